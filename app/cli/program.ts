@@ -1,0 +1,41 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { escapeText } from '../../services/text/escape.ts';
+import { addExamples } from './shell/examples.ts';
+import { reportError } from './shell/output.ts';
+import { SUBCOMMANDS } from './subcommands.ts';
+
+/** With `only`, the other subcommands are left out. */
+export async function createProgram(only?: string): Promise<Command> {
+  const program = new Command('purser')
+    .description('A dual-pane file commander for disks, encrypted vaults and result sets.')
+    .usage('[options] [LEFT [RIGHT]]\n       purser COMMAND [options] ...')
+    .version(manifest.version)
+    .option('--read-only', 'refuse every change')
+    .option('--password-file <FILE>', 'read vault passwords from FILE (or set PURSER_PASSWORD_FILE)')
+    .option('--cd-file <FILE>', 'when the commander ends, write its folder to FILE')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(escapeText).join('\n')) })
+    .showHelpAfterError('Add --help to see how it is used.')
+    .exitOverride();
+  addExamples(program, [
+    ['purser /var/log ~/safe.cdb/', 'open the commander on a folder and a vault'],
+    ["purser find ~/Music --name '*.mp3' --save mix.xspf", 'make a playlist'],
+    ['purser cp taxes safe.cdb/', 'a slash after a vault, playlist or archive enters it'],
+    ["purser wipe /var/log --name '*.gz' --older 30d --dry-run", 'see what a cleanup would destroy'],
+  ]);
+  for (const [name, load] of SUBCOMMANDS) {
+    if (only === undefined || only === name) (await load()).define(program.command(name));
+  }
+  return program;
+}
+
+export async function runProgram(args: readonly string[]): Promise<void> {
+  try {
+    const program = await createProgram(SUBCOMMANDS.has(args[0] ?? '') ? args[0] : undefined);
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else reportError(error);
+  }
+}

@@ -1,0 +1,39 @@
+import { openSync } from 'node:fs';
+import { isatty, ReadStream } from 'node:tty';
+import { cancellation } from '../../../services/errors/failure.ts';
+import { escapeText } from '../../../services/text/escape.ts';
+
+function openTerminal(): ReadStream | undefined {
+  try {
+    return new ReadStream(openSync('/dev/tty', 'r'));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Standard input may be a pipe full of data, so answers are read from the terminal itself. */
+export function canPrompt(): boolean {
+  const terminal = isatty(2) ? openTerminal() : undefined;
+  terminal?.destroy();
+  return terminal !== undefined;
+}
+
+/** Asks on the terminal for one line. Ctrl+C, Ctrl+D and a hang-up throw a cancellation. */
+export async function prompt(question: string, { hidden = false } = {}): Promise<string> {
+  const { createInterface } = await import('node:readline');
+  const input = openTerminal();
+  if (!input) throw cancellation();
+  const lines = createInterface({ input, output: hidden ? undefined : process.stderr, terminal: true });
+  try {
+    return await new Promise((resolve, reject) => {
+      const giveUp = () => reject(cancellation());
+      lines.on('close', giveUp).on('error', giveUp).on('SIGINT', giveUp);
+      if (hidden) process.stderr.write(`\r\x1b[K${escapeText(question)}`);
+      lines.question(escapeText(question), resolve);
+    });
+  } finally {
+    if (hidden) process.stderr.write('\n');
+    lines.close();
+    input.destroy();
+  }
+}

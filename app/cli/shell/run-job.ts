@@ -1,0 +1,27 @@
+import { type Answers, type Job, UNATTENDED } from '../../../services/jobs/job.ts';
+import { summarize } from '../../../services/jobs/summary.ts';
+import { createTask, type Task } from '../../../services/jobs/task.ts';
+import { isPipeClosed, warn } from './output.ts';
+
+const PROGRESS_INTERVAL_MS = 250;
+
+/** Runs a job to its end with progress on a terminal, prints its report and sets the exit status. */
+export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<Task> {
+  const task = createTask(job, answers);
+  const showProgress = () =>
+    process.stderr.write(`\r${summarize(task).slice(0, process.stderr.columns - 1)}\x1b[K`);
+  const timer = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
+  process.on('SIGINT', task.cancel).on('SIGTERM', task.cancel);
+  task.start();
+  await task.ended;
+  process.off('SIGINT', task.cancel).off('SIGTERM', task.cancel);
+  clearInterval(timer);
+  if (timer) process.stderr.write('\r\x1b[K');
+
+  for (const note of task.notes) warn(note);
+  for (const { location, cause } of task.problems) warn(`${location}: ${cause}`);
+  const cancelled = task.status === 'cancelled' && !isPipeClosed();
+  if (cancelled) warn('Cancelled.');
+  if (cancelled || task.problems.length > 0) process.exitCode = 1;
+  return task;
+}

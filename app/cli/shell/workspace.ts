@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../../../services/config/load.ts';
+import { passwordFileOf, readPasswordFile } from '../../../services/config/password-file.ts';
+import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
+import { describeError } from '../../../services/errors/describe.ts';
+import { type Failure, isCancellation, refusal } from '../../../services/errors/failure.ts';
+import { reportError, warn } from './output.ts';
+import { canPrompt, prompt } from './prompt.ts';
+
+const PASSWORD_TRIES = 3;
+
+/** Runs a subcommand's work, then closes whatever it opened. */
+export async function withWorkspace(command: Command, work: (workspace: Workspace) => Promise<void>) {
+  const options = command.optsWithGlobals<{ readOnly?: boolean; passwordFile?: string }>();
+  const passwordFile = passwordFileOf(options.passwordFile);
+  let wrongPasswords = 0;
+
+  async function askPassword(location: string, problem?: Failure): Promise<string> {
+    if (problem && (passwordFile || ++wrongPasswords >= PASSWORD_TRIES)) throw problem;
+    if (passwordFile) return readPasswordFile(passwordFile);
+    if (!canPrompt()) {
+      throw refusal('A password is needed and there is no terminal. Use --password-file FILE.', location);
+    }
+    if (problem) warn(describeError(problem));
+    return prompt(`Password for ${location}: `, { hidden: true });
+  }
+
+  const config = await loadConfig();
+  const workspace = createWorkspace({ config, readOnly: options.readOnly ?? false, askPassword, warn });
+  try {
+    await work(workspace);
+  } finally {
+    await workspace.closeAll();
+  }
+}
+
+/** One that fails is reported, and the rest go on. */
+export async function forEachLocation(
+  locations: readonly string[],
+  work: (location: string) => Promise<void>,
+) {
+  for (const location of locations) {
+    try {
+      await work(location);
+    } catch (error) {
+      if (isCancellation(error)) throw error;
+      reportError(error, location);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+import { processArguments } from './cli/shell/arguments.ts';
+
+const args = processArguments();
+await (await import('./cli/program.ts')).runProgram(args);

@@ -1,0 +1,16 @@
+import { homedir } from 'node:os';
+
+// The XDG specification has relative values ignored.
+function xdgFolder(variable: string, fallback: string): string {
+  const value = process.env[variable];
+  return `${value?.startsWith('/') ? value : `${homedir()}/${fallback}`}/purser`;
+}
+
+export function configFolder(): string {
+  return xdgFolder('XDG_CONFIG_HOME', '.config');
+}
+
+/** May be missing, read-only or full: whoever writes here carries on without it. */
+export function stateFolder(): string {
+  return xdgFolder('XDG_STATE_HOME', '.local/state');
+}

@@ -1,0 +1,152 @@
+import type { WipeMode } from '../wipe/modes.ts';
+import type { Reference, References } from './result-set/reference.ts';
+
+export type EntryKind = 'file' | 'folder' | 'link' | 'other';
+
+/** What a listing knows of an entry without a `stat`. */
+export interface Entry {
+  readonly name: string;
+  readonly kind: EntryKind;
+  /** Stands for the entry in paths on a device whose names may repeat. */
+  readonly id?: string;
+}
+
+export interface Attributes {
+  /** Permission bits only. */
+  readonly mode?: number;
+  readonly mtimeMs?: number;
+  readonly atimeMs?: number;
+  readonly uid?: number;
+  readonly gid?: number;
+}
+
+export interface Stat extends Attributes {
+  readonly kind: EntryKind;
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly ctimeMs?: number;
+  /** Bytes taken on the medium, where the device knows. */
+  readonly allocated?: number;
+  readonly linkTarget?: string;
+  readonly hardLinks?: number;
+  /** Equal for two names of one file, and for nothing else on the device. */
+  readonly identity?: string;
+  /** Differs between the file systems that are mounted in one device. */
+  readonly fileSystem?: number;
+  /** Further facts for people, such as a message's sender. */
+  readonly details?: readonly (readonly [label: string, value: string])[];
+}
+
+/** A chunk belongs to its receiver: whoever yields it never reuses its memory. */
+export type Content = AsyncIterable<Uint8Array>;
+
+export interface ReadOptions {
+  readonly start?: number;
+  /** Exclusive. */
+  readonly end?: number;
+  readonly signal?: AbortSignal;
+}
+
+export interface WriteOptions {
+  /** Without it, an existing name fails with `EEXIST`. */
+  readonly overwrite?: boolean;
+  readonly attributes?: Attributes;
+  /** The expected length, where known. Only a hint: the content decides. */
+  readonly size?: number;
+  readonly signal?: AbortSignal;
+}
+
+export interface DestroyOptions {
+  readonly mode: WipeMode;
+  readonly signal?: AbortSignal;
+  readonly onBytes?: (overwritten: number) => void;
+}
+
+export interface Space {
+  readonly free: number;
+  readonly total: number;
+  readonly freeInodes?: number;
+  readonly totalInodes?: number;
+}
+
+export interface Capabilities {
+  /** New files and folders. */
+  readonly write: boolean;
+  /** Rename, overwrite and destroy. */
+  readonly change: boolean;
+  /** A read from the middle costs no more than one from the start. */
+  readonly seek: boolean;
+}
+
+export interface StoredEntry {
+  readonly path: string;
+  readonly stat: Stat;
+  /** Valid until the next entry is asked for. */
+  readonly content: Content;
+}
+
+/** Of a device that is written once, front to back, and exists only after `flush`: a new archive. */
+export interface OneShot {
+  /** Throws, before anything is written, if one of these cannot be stored correctly. */
+  check(items: readonly { readonly path: string; readonly stat: Stat }[]): void;
+  /** Leaves nothing behind. */
+  abandon(): Promise<void>;
+}
+
+/**
+ * Paths are absolute within the device, normalised, and in the string form of `text/names.ts`.
+ * Errors carry the system's codes. Only `read`, `list` and `stat` with `follow` follow a final symlink.
+ */
+export interface Device {
+  /** For people: "disk", "vault"... Code asks for a capability instead. */
+  readonly label: string;
+  /** The location of the root without its final slash: '' for the disk, else that of the container file. */
+  readonly handle: string;
+  /** The file that holds this device. */
+  readonly container?: Place;
+  readonly can: Capabilities;
+  /** Names and content must not reach a disk unless the user asks. See `isConfidential`. */
+  readonly confidential?: boolean;
+
+  list(folder: string, signal?: AbortSignal): Promise<readonly Entry[]>;
+  stat(path: string, options?: { readonly follow?: boolean }): Promise<Stat>;
+  /** Refuses whatever is not a regular file. */
+  read(path: string, options?: ReadOptions): Content;
+  /** The file appears whole or not at all. It is durable after `flush`. */
+  write(path: string, content: Content, options?: WriteOptions): Promise<void>;
+  makeFolder(path: string, attributes?: Attributes): Promise<void>;
+  makeLink(path: string, target: string, options?: WriteOptions): Promise<void>;
+  setAttributes(path: string, attributes: Attributes): Promise<void>;
+  /** Fails with `EXDEV` where only a copy would do. */
+  rename(from: string, to: string, options?: { readonly overwrite?: boolean }): Promise<void>;
+  /** One file, link or empty folder. It is gone for good after `flush`. */
+  destroy(path: string, options: DestroyOptions): Promise<void>;
+  /** Resolves once the changes to `paths` would survive a power cut. */
+  flush(paths: readonly string[]): Promise<void>;
+  close(): Promise<void>;
+
+  space?(path: string): Promise<Space>;
+  /** Reports changes to a folder, in batches, until the returned function is called. */
+  watch?(folder: string, onChange: (change: FolderChange) => void): () => void;
+  /** The same file for the operating system: opens the way to kernel copies, workers and other programs. */
+  hostPath?(path: string): string;
+  /** `path` with every symlink resolved. */
+  realPath?(path: string): Promise<string>;
+  /** Everything under a folder in stored order, in one pass, where reading file by file would take many. */
+  scan?(folder: string, signal?: AbortSignal): AsyncIterable<StoredEntry>;
+  readonly oneShot?: OneShot;
+  /** Present on a device that holds references instead of files. Its `list` yields `Reference`s. */
+  readonly references?: References;
+}
+
+/** `content`: sizes or times may differ. `names`: entries may also have come or gone. */
+export type FolderChange = 'content' | 'names';
+
+export interface Place {
+  readonly device: Device;
+  readonly path: string;
+}
+
+export function isReference(entry: Entry): entry is Reference {
+  return 'handle' in entry;
+}

@@ -1,0 +1,31 @@
+import { realpath } from 'node:fs/promises';
+import { decodeName, toDiskPath } from '../../text/names.ts';
+import { watchFolder } from '../../watch/watch-folder.ts';
+import type { Device } from '../device.ts';
+import { listFolder, spaceAt, statPath } from './inspect.ts';
+import { readFile } from './read.ts';
+import { flushPaths, makeFolder, makeLink, renamePath, setAttributes, writeFile } from './write.ts';
+
+/** Everything that is mounted on this machine, as one device. */
+export function createDisk(): Device {
+  return {
+    label: 'disk',
+    handle: '',
+    can: { write: true, change: true, seek: true },
+    list: listFolder,
+    stat: statPath,
+    read: readFile,
+    write: writeFile,
+    makeFolder,
+    makeLink,
+    setAttributes,
+    rename: renamePath,
+    destroy: async (path, options) => (await import('./destroy.ts')).destroyPath(path, options),
+    flush: flushPaths,
+    close: async () => {},
+    space: spaceAt,
+    watch: watchFolder,
+    hostPath: (path) => path,
+    realPath: async (path) => decodeName(await realpath(toDiskPath(path), 'buffer')),
+  };
+}

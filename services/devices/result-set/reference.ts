@@ -1,0 +1,55 @@
+import { posix } from 'node:path';
+import type { Entry, EntryKind, Place } from '../device.ts';
+
+/** A device, by its handle, and a path on it. The device need not be open. Never another reference. */
+export interface Target {
+  /** Empty for the disk and for a remote track. */
+  readonly handle: string;
+  /** For a remote track, its URL. */
+  readonly path: string;
+}
+
+export interface Track {
+  readonly title?: string;
+  readonly artist?: string;
+  readonly album?: string;
+  readonly durationMs?: number;
+}
+
+export interface NewReference extends Target {
+  readonly name: string;
+  readonly kind: EntryKind;
+  readonly track?: Track;
+  /** Entries with the same number belong together, as copies of one file do. */
+  readonly group?: number;
+}
+
+export interface Reference extends Entry, NewReference {
+  readonly id: string;
+}
+
+/** The ordered list inside a result set. */
+export interface References {
+  /** The file's name, or what made the set: "find *.mp3". */
+  readonly title: string;
+  /** Whether closing would lose something. */
+  readonly unsaved: boolean;
+  all(): readonly Reference[];
+  /** The reference at a path of the set's device. */
+  at(path: string): Reference | undefined;
+  /** Appends, or inserts before the entry at `position`. Each gets a new id. */
+  insert(references: readonly NewReference[], position?: number): void;
+  /** Any other edit: the new list is made of the old entries, which keep their ids. */
+  edit(change: (all: readonly Reference[]) => readonly Reference[]): void;
+}
+
+export function isRemote(target: Target): boolean {
+  return !target.path.startsWith('/');
+}
+
+/** A reference to a place, or a copy of the reference that is there. */
+export function referenceTo(place: Place, kind: EntryKind): NewReference {
+  const { device, path } = place;
+  const name = posix.basename(path === '/' ? device.handle : path) || '/';
+  return device.references?.at(path) ?? { name, kind, handle: device.handle, path };
+}

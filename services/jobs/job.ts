@@ -1,0 +1,58 @@
+import type { Device, Stat } from '../devices/device.ts';
+
+/** Counters that a job raises and a screen samples. A total of 0 is not known yet. */
+export interface Progress {
+  bytes: number;
+  totalBytes: number;
+  files: number;
+  totalFiles: number;
+}
+
+export interface Problem {
+  readonly location: string;
+  /** The cause and what to do. */
+  readonly cause: string;
+}
+
+export interface Conflict {
+  readonly source: { readonly location: string; readonly stat: Stat };
+  readonly target: { readonly location: string; readonly stat: Stat };
+}
+
+export type ConflictChoice = 'fail' | 'skip' | 'overwrite' | 'newer' | 'rename';
+
+/** Whoever a job asks: a dialog, a prompt, or a fixed policy. */
+export interface Answers {
+  conflict(conflict: Conflict): Promise<{ choice: ConflictChoice; forAll: boolean } | 'stop'>;
+  problem(problem: Problem): Promise<'retry' | 'skip' | 'skip-all' | 'stop'>;
+}
+
+/** Skips whatever would need an answer. */
+export const UNATTENDED: Answers = {
+  conflict: async () => ({ choice: 'fail', forAll: false }),
+  problem: async () => 'skip',
+};
+
+export interface JobControl {
+  readonly signal: AbortSignal;
+  readonly progress: Progress;
+  /** Waits while the job is paused, and throws once it is cancelled. */
+  checkpoint(): Promise<void>;
+  settleConflict(conflict: Conflict): Promise<ConflictChoice>;
+  /** Runs `action`, offering to retry, skip or stop when it fails. False if it was skipped. */
+  attempt(location: string, action: () => Promise<void>): Promise<boolean>;
+  /** Records a failure without asking. */
+  fail(location: string, error: unknown): void;
+  /** Adds a remark to the report. */
+  note(message: string): void;
+}
+
+export interface Job {
+  /** "Copy 3 files to /mnt" */
+  readonly title: string;
+  /** Jobs that change files run one at a time, in order. The others start at once. */
+  readonly changesFiles: boolean;
+  /** These stay open until the job ends. */
+  readonly uses: readonly Device[];
+  run(control: JobControl): Promise<void>;
+}

@@ -1,0 +1,42 @@
+import type { Device } from '../devices/device.ts';
+import type { Answers, Job } from './job.ts';
+import { createTask, hasEnded, type Task } from './task.ts';
+
+export interface Queue {
+  /** Oldest first, the last ended ones included. */
+  tasks(): readonly Task[];
+  add(job: Job): Task;
+  isUsing(device: Device): boolean;
+  /** Resolves when every task has ended. */
+  drained(): Promise<void>;
+}
+
+const ENDED_TASKS_KEPT = 50;
+
+export function createQueue(answers: Answers, onChange: () => void): Queue {
+  let tasks: readonly Task[] = [];
+  const unfinished = () => tasks.filter((task) => !hasEnded(task));
+
+  function advance(): void {
+    unfinished()
+      .find((task) => task.job.changesFiles)
+      ?.start();
+    onChange();
+  }
+
+  return {
+    tasks: () => tasks,
+    isUsing: (device) => unfinished().some((task) => task.job.uses.includes(device)),
+    add(job) {
+      const task = createTask(job, answers, advance);
+      const forgotten = new Set(tasks.filter(hasEnded).slice(0, -ENDED_TASKS_KEPT));
+      tasks = [...tasks.filter((old) => !forgotten.has(old)), task];
+      if (!job.changesFiles) task.start();
+      advance();
+      return task;
+    },
+    async drained() {
+      while (unfinished().length > 0) await Promise.all(unfinished().map((task) => task.ended));
+    },
+  };
+}

@@ -1,0 +1,24 @@
+import { formatCount, formatDuration, formatNumber, formatSize } from '../text/quantities.ts';
+import type { Task } from './task.ts';
+
+/** From 0 to 1, or undefined while the total is not known. */
+export function fractionDone({ progress }: Task): number | undefined {
+  if (progress.totalBytes > 0) return Math.min(1, progress.bytes / progress.totalBytes);
+  return progress.totalFiles > 0 ? Math.min(1, progress.files / progress.totalFiles) : undefined;
+}
+
+/** "3/10 files  1.5G/4.0G  120M/s  0:21 left" */
+export function summarize(task: Task): string {
+  const { bytes, totalBytes, files, totalFiles } = task.progress;
+  const parts = [
+    totalFiles ? `${formatNumber(files)}/${formatCount(totalFiles, 'file')}` : formatCount(files, 'file'),
+  ];
+  if (totalBytes) parts.push(`${formatSize(bytes)}/${formatSize(totalBytes)}`);
+  else if (bytes) parts.push(formatSize(bytes));
+  if (task.status === 'running' && task.elapsedMs > 0) {
+    const done = fractionDone(task);
+    if (bytes) parts.push(`${formatSize((bytes * 1000) / task.elapsedMs)}/s`);
+    if (done) parts.push(`${formatDuration((task.elapsedMs * (1 - done)) / done)} left`);
+  }
+  return parts.join('  ');
+}

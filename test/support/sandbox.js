@@ -1,0 +1,67 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdtempSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+import { readTree, removeTree, writeTree } from './files.js';
+
+export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = join(PROJECT, 'dist/purser.js');
+export const PASSWORD = 'correct horse battery';
+const NOBODY = 65534;
+
+/**
+ * A temporary folder holding `tree`, with a home of its own beside it. Both go when the test ends.
+ * With `unprivileged`, the program runs without root's right to ignore permissions.
+ */
+export function createSandbox(tree = {}, { unprivileged = false } = {}) {
+  const base = realpathSync(mkdtempSync(join(tmpdir(), 'purser-test-')));
+  onTestFinished(() => removeTree(base));
+  writeTree(base, { 'home/': '', 'tmp/': '', 'files/': '', password: `${PASSWORD}\n` });
+  const root = join(base, 'files');
+  const home = join(base, 'home');
+  writeTree(root, tree);
+
+  const dropsRoot = unprivileged && process.getuid() === 0;
+  if (dropsRoot) {
+    for (const part of ['dist', 'package.json'])
+      cpSync(join(PROJECT, part), join(base, part), { recursive: true });
+    spawnSync('chown', ['-hR', `${NOBODY}:${NOBODY}`, base]);
+  }
+
+  const sandbox = {
+    root,
+    home,
+    bin: dropsRoot ? join(base, 'dist/purser.js') : BIN,
+    user: dropsRoot ? { uid: NOBODY, gid: NOBODY } : {},
+    passwordFile: join(base, 'password'),
+    env: {
+      PATH: `${dirname(process.execPath)}:${process.env.PATH}`,
+      HOME: home,
+      TMPDIR: join(base, 'tmp'),
+      LANG: 'C.UTF-8',
+      TERM: 'xterm-256color',
+      SHELL: '/bin/sh',
+      TZ: 'UTC',
+    },
+    path: (name) => join(root, name),
+    write: (more) => writeTree(root, more),
+    tree: (folder = '.', encoding = 'utf8') => readTree(join(root, folder), encoding),
+    configure: (toml) => writeTree(home, { '.config/purser/config.toml': toml }),
+
+    /** Runs the built CLI without a terminal. Vaults open with `PASSWORD`. */
+    run(args, { input, env } = {}) {
+      const { status, stdout, stderr } = spawnSync(process.execPath, [sandbox.bin, ...args], {
+        ...sandbox.user,
+        cwd: root,
+        env: { ...sandbox.env, PURSER_PASSWORD_FILE: sandbox.passwordFile, ...env },
+        input,
+        maxBuffer: 2 ** 28,
+        timeout: 50_000,
+      });
+      return { status, bytes: stdout, stdout: stdout.toString(), stderr: stderr.toString() };
+    },
+  };
+  return sandbox;
+}
