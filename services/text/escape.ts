@@ -2,8 +2,13 @@
 const UNSAFE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
 const SHORT_FORMS: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\x1b': '\\e' };
 
+export function isPlainAscii(text: string): boolean {
+  return !/[^ -~]/.test(text);
+}
+
 /** Makes any text safe to send to a terminal. */
 export function escapeText(text: string): string {
+  if (isPlainAscii(text)) return text;
   return text.replace(UNSAFE, (character) => SHORT_FORMS[character] ?? escapeCharacter(character));
 }
 
