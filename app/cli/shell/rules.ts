@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { hasRules, type Rules } from '../../../services/search/rules.ts';
+import { parseRules, type TypedRules } from '../../../services/search/typed-rules.ts';
+
+const gather = (value: string, earlier: readonly string[] = []) => [...earlier, value];
+
+/** Call it after the command's own options: the rules get a heading of their own in the help. */
+export function addRules(command: Command): Command {
+  return command
+    .optionsGroup('Rules:')
+    .option('--name <GLOB>', 'the whole name matches: * is any run, ? is one character (repeatable)', gather)
+    .option('--exclude <GLOB>', 'leave out these names, and all inside such folders (repeatable)', gather)
+    .option('--case', 'tell upper from lower case, in names and content')
+    .option('--type <f|d|l>', 'only files, folders or links')
+    .option('--larger <SIZE>', 'files larger than SIZE: 200K, 1.5G, 100 MB')
+    .option('--smaller <SIZE>', 'files smaller than SIZE')
+    .option('--older <AGE>', 'last modified before: 90min, 12h, 30d, 2w, 2026-01-31')
+    .option('--newer <AGE>', 'last modified after')
+    .option('--contains <TEXT>', 'files that contain TEXT')
+    .option('--depth <N>', "go N levels down at most: 1 is a folder's own entries")
+    .option('--one-file-system', 'stay out of other mounts');
+}
+
+/** Undefined where no rule was given. Throws a usage error for one that cannot be understood. */
+export function readRules(command: Command): Rules | undefined {
+  const rules = parseRules(command.opts<TypedRules>(), (rule) => `--${rule}`);
+  return hasRules(rules) ? rules : undefined;
+}
