@@ -1,0 +1,92 @@
+import { setImmediate } from 'node:timers/promises';
+import { childOf } from '../devices/place.ts';
+import { causeOf } from '../errors/describe.ts';
+import { isCancellation } from '../errors/failure.ts';
+import { isMissing } from '../errors/is-missing.ts';
+import { createWorkerPool } from '../jobs/worker-pool.ts';
+import type { HostFolder } from './read-host-folder.ts';
+import { addFile, type Reading, startReading } from './reading.ts';
+import type { Spot } from './spot.ts';
+import type { SurveyRequest } from './survey.worker.ts';
+
+export interface SurveyOptions {
+  /** Whether the folders that are found may be read too. Each comes after its parent. */
+  readonly descends?: boolean;
+  readonly listsFiles?: boolean;
+  /** Treats every file as having several names. */
+  readonly tracksAll?: boolean;
+}
+
+export interface Survey {
+  /** Reads for a moment, starting with the first spots. Ask again for those that have no reading. */
+  read(spots: readonly Spot[], options: SurveyOptions): Promise<Reading[]>;
+  close(): void;
+}
+
+/** Short enough that totals move and a cancel is prompt; long enough that workers rarely wait. */
+const WORKER_BUDGET_MS = 50;
+const FIRST_BUDGET_MS = 2;
+const OWN_THREAD_BUDGET_MS = 4;
+
+/** Reads folders in workers where the device has host paths, else through the device. */
+export function createSurvey(): Survey {
+  const pool = createWorkerPool<SurveyRequest, Reading[]>('survey');
+
+  async function readInWorkers(folders: readonly HostFolder[], options: SurveyOptions) {
+    const shares = Array.from({ length: Math.min(pool.size, folders.length) }, (_, worker) =>
+      folders.filter((_folder, at) => at % pool.size === worker).reverse(),
+    );
+    const budgetMs = shares.length < pool.size ? FIRST_BUDGET_MS : WORKER_BUDGET_MS;
+    return (
+      await Promise.all(shares.map((share) => pool.ask({ ...options, folders: share, budgetMs })))
+    ).flat();
+  }
+
+  return {
+    close: pool.close,
+    read(spots, options) {
+      const onHost = spots.flatMap(({ device, path, ...rest }) =>
+        device.hostPath ? { ...rest, path: device.hostPath(path) } : [],
+      );
+      return onHost.length > 0 ? readInWorkers(onHost, options) : readThroughDevices(spots, options);
+    },
+  };
+}
+
+async function readThroughDevices(spots: readonly Spot[], options: SurveyOptions): Promise<Reading[]> {
+  const readings: Reading[] = [];
+  const deadline = performance.now() + OWN_THREAD_BUDGET_MS;
+  for (const spot of spots) {
+    readings.push(await readDeviceFolder(spot, options));
+    if (performance.now() > deadline) break;
+  }
+  await setImmediate();
+  return readings;
+}
+
+const STATS_BETWEEN_BREAKS = 512;
+
+async function readDeviceFolder(spot: Spot, { listsFiles = false, tracksAll }: SurveyOptions) {
+  const { device } = spot;
+  const reading = startReading(spot.key, listsFiles);
+  const note = (error: unknown) => {
+    if (isCancellation(error)) throw error;
+    if (!isMissing(error)) reading.problem = causeOf(error);
+  };
+  const entries = await device.list(spot.path).catch(note);
+  if (!entries && !reading.problem) reading.state = 'gone';
+  for (const [at, entry] of entries?.entries() ?? []) {
+    if (at % STATS_BETWEEN_BREAKS === STATS_BETWEEN_BREAKS - 1) await setImmediate();
+    const { path } = childOf(spot, entry);
+    const stat = await device.stat(path).catch(note);
+    const name = entry.id ?? entry.name;
+    if (stat?.kind === 'folder') reading.folders.push(name);
+    else if (stat) {
+      const target = device.references?.at(path) ?? { handle: device.handle, path };
+      const isShared = tracksAll || (stat.hardLinks ?? 1) > 1;
+      const identity = isShared ? target.handle + (stat.identity ?? target.path) : '';
+      addFile(reading, name, { ...stat, allocated: stat.allocated ?? stat.size, identity });
+    }
+  }
+  return reading;
+}
