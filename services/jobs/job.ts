@@ -17,6 +17,8 @@ export interface Problem {
 export interface Conflict {
   readonly source: { readonly location: string; readonly stat: Stat };
   readonly target: { readonly location: string; readonly stat: Stat };
+  /** Why overwriting is not among the choices. */
+  readonly obstacle?: string;
 }
 
 export type ConflictChoice = 'fail' | 'skip' | 'overwrite' | 'newer' | 'rename';
@@ -55,4 +57,6 @@ export interface Job {
   /** These stay open until the job ends. */
   readonly uses: readonly Device[];
   run(control: JobControl): Promise<void>;
+  /** After a run: a job for what failed in it, if that can be tried again. */
+  retry?(): Job | undefined;
 }

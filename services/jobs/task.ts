@@ -80,7 +80,8 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     },
 
     async settleConflict(conflict) {
-      if (conflictPolicy) return conflictPolicy;
+      const overwrites = conflictPolicy === 'overwrite' || conflictPolicy === 'newer';
+      if (conflictPolicy && !(overwrites && conflict.obstacle)) return conflictPolicy;
       const answer = await waitFor(answers.conflict(conflict));
       if (answer === 'stop') stop();
       if (answer.forAll) conflictPolicy = answer.choice;

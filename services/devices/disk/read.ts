@@ -8,16 +8,22 @@ const CHUNK_BYTES = 1024 * 1024;
 const PROBE_BYTES = 4096;
 
 /** Opening a FIFO blocks and opening a device can act on it, so the kind is checked before and after. */
-export async function openRegularFile(path: string): Promise<{ file: FileHandle; size: number }> {
+export async function openRegularFile(
+  path: string,
+  flags = 0,
+): Promise<{ file: FileHandle; size: number; allocated: number }> {
   const notAFile = () => refusal('This is a pipe, socket or device, and Purser never opens those.', path);
   const before = await stat(toDiskPath(path));
   if (before.isDirectory()) throw new Failure('EISDIR', path);
   if (!before.isFile()) throw notAFile();
-  const file = await open(toDiskPath(path), constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
+  const file = await open(
+    toDiskPath(path),
+    constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY | flags,
+  );
   try {
     const opened = await file.stat();
     if (!opened.isFile()) throw notAFile();
-    return { file, size: opened.size };
+    return { file, size: opened.size, allocated: opened.blocks * 512 };
   } catch (error) {
     await file.close();
     throw error;

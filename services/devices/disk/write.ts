@@ -1,45 +1,94 @@
-import { chmod, lchown, lstat, lutimes, mkdir, open, rename, symlink, unlink } from 'node:fs/promises';
+import { constants } from 'node:fs';
+import {
+  chmod,
+  type FileHandle,
+  lchown,
+  link,
+  lstat,
+  lutimes,
+  mkdir,
+  open,
+  readdir,
+  rename,
+  symlink,
+  unlink,
+} from 'node:fs/promises';
 import { posix } from 'node:path';
-import { Failure, unlessMissing } from '../../errors/failure.ts';
-import { toDiskPath } from '../../text/names.ts';
+import { codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
+import { encodeName, toDiskPath } from '../../text/names.ts';
 import type { Attributes, Content, WriteOptions } from '../device.ts';
-import { joinPath } from '../place.ts';
+import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
+
+const SYNCS_IN_FLIGHT = 3;
 
 async function refuseExisting(path: string): Promise<void> {
   if (await unlessMissing(lstat(toDiskPath(path)))) throw new Failure('EEXIST', path);
 }
 
+/** Whether `to` exists only as another spelling of `from`, on a file system that ignores case. */
+async function isRespelling(from: string, to: string): Promise<boolean> {
+  if (posix.dirname(from) !== posix.dirname(to)) return false;
+  const [one, other] = await Promise.all([lstat(toDiskPath(from)), lstat(toDiskPath(to))]);
+  if (one.dev !== other.dev || one.ino !== other.ino) return false;
+  const name = encodeName(posix.basename(to));
+  return !(await readdir(toDiskPath(posix.dirname(to)), 'buffer')).some((listed) => listed.equals(name));
+}
+
 export async function renamePath(from: string, to: string, { overwrite = false } = {}): Promise<void> {
-  if (!overwrite) await refuseExisting(to);
-  await rename(toDiskPath(from), toDiskPath(to));
+  const move = (one: string, other: string) => rename(toDiskPath(one), toDiskPath(other));
+  if (overwrite || !(await unlessMissing(lstat(toDiskPath(to))))) return move(from, to);
+  if (!(await isRespelling(from, to))) throw new Failure('EEXIST', to);
+  // Renaming a file to what counts as its own name would do nothing.
+  const detour = `${temporaryBeside(from)}.renaming`;
+  await move(from, detour);
+  await move(detour, to).catch(async (error) => {
+    await move(detour, from);
+    throw error;
+  });
+}
+
+/** Unlike a rename, a link never replaces a file that someone else has just made. */
+async function takeFreeName(temporary: string, path: string): Promise<void> {
+  try {
+    await link(toDiskPath(temporary), toDiskPath(path));
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new Failure('EEXIST', path);
+    return renamePath(temporary, path);
+  }
+  await unlink(toDiskPath(temporary));
 }
 
 /** Makes the entry under a temporary name, so that `path` appears whole or not at all. */
-async function publish(path: string, options: WriteOptions, make: (temporary: string) => Promise<void>) {
+export async function publish(
+  path: string,
+  options: WriteOptions,
+  make: (temporary: string) => Promise<void>,
+) {
   if (!options.overwrite) await refuseExisting(path);
-  const temporary = joinPath(posix.dirname(path), `.purser-${Math.random().toString(36).slice(2)}.part`);
+  const temporary = temporaryBeside(path);
   try {
     await make(temporary);
-    if (options.attributes) await setAttributes(temporary, options.attributes);
-    await renamePath(temporary, path, options);
+    options.signal?.throwIfAborted();
+    await (options.overwrite ? renamePath(temporary, path, options) : takeFreeName(temporary, path));
   } catch (error) {
     await unlink(toDiskPath(temporary)).catch(() => {});
     throw error;
   }
 }
 
-export function writeFile(path: string, content: Content, options: WriteOptions = {}): Promise<void> {
+async function keepAttributes(file: FileHandle, { mode, mtimeMs, atimeMs, uid = -1, gid = -1 }: Attributes) {
+  const isOwned = (uid < 0 && gid < 0) || (await whereKept(file.chown(uid, gid)));
+  if (!isOwned) await whereKept(file.chown(-1, gid));
+  if (mode !== undefined) await whereKept(file.chmod(isOwned ? mode : mode & ~SET_ID_BITS));
+  if (mtimeMs !== undefined) await whereKept(file.utimes(...timesOf(mtimeMs, atimeMs)));
+}
+
+export function publishFile(path: string, options: WriteOptions, fill: (file: FileHandle) => Promise<void>) {
   return publish(path, options, async (temporary) => {
-    const file = await open(
-      toDiskPath(temporary),
-      'wx',
-      options.attributes?.mode === undefined ? 0o666 : 0o600,
-    );
+    const file = await open(toDiskPath(temporary), 'wx', interimMode(options.attributes));
     try {
-      for await (const chunk of content) {
-        options.signal?.throwIfAborted();
-        await file.writeFile(chunk);
-      }
+      await fill(file);
+      if (options.attributes) await keepAttributes(file, options.attributes);
       // The old file must not be replaced by one that a power cut would leave empty.
       if (options.overwrite) await file.sync();
     } finally {
@@ -48,13 +97,41 @@ export function writeFile(path: string, content: Content, options: WriteOptions 
   });
 }
 
-export function makeLink(path: string, target: string, options: WriteOptions = {}): Promise<void> {
-  return publish(path, options, (temporary) => symlink(toDiskPath(target), toDiskPath(temporary)));
+export async function writeAt(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < data.length; ) {
+    done += (await file.write(data, done, data.length - done, position + done)).bytesWritten;
+  }
 }
 
-export async function makeFolder(path: string, attributes?: Attributes): Promise<void> {
-  await mkdir(toDiskPath(path));
-  if (attributes) await setAttributes(path, attributes);
+export function writeFile(path: string, content: Content, options: WriteOptions = {}): Promise<void> {
+  return publishFile(path, options, async (file) => {
+    let position = 0;
+    let writing = Promise.resolve();
+    for await (const chunk of content) {
+      await writing;
+      options.signal?.throwIfAborted();
+      // The next chunk is made while this one is written. A failure shows when it is waited for.
+      writing = writeAt(file, chunk, position);
+      writing.catch(() => {});
+      position += chunk.length;
+    }
+    await writing;
+  });
+}
+
+export function makeLink(path: string, target: string, options: WriteOptions = {}): Promise<void> {
+  return publish(path, options, async (temporary) => {
+    const { uid = -1, gid = -1, mtimeMs, atimeMs } = options.attributes ?? {};
+    const diskPath = toDiskPath(temporary);
+    await symlink(toDiskPath(target), diskPath);
+    await whereKept(lchown(diskPath, uid, gid));
+    if (mtimeMs !== undefined) await whereKept(lutimes(diskPath, ...timesOf(mtimeMs, atimeMs)));
+  });
+}
+
+export async function makeFolder(path: string, attributes: Attributes = {}): Promise<void> {
+  await mkdir(toDiskPath(path), attributes.mode);
+  await whereKept(setAttributes(path, attributes));
 }
 
 export async function setAttributes(path: string, { mode, mtimeMs, atimeMs, uid, gid }: Attributes) {
@@ -62,14 +139,28 @@ export async function setAttributes(path: string, { mode, mtimeMs, atimeMs, uid,
   const current = await lstat(diskPath);
   if (uid !== undefined || gid !== undefined) await lchown(diskPath, uid ?? -1, gid ?? -1);
   if (mode !== undefined && !current.isSymbolicLink()) await chmod(diskPath, mode);
-  if (mtimeMs !== undefined) await lutimes(diskPath, (atimeMs ?? mtimeMs) / 1000, mtimeMs / 1000);
+  if (mtimeMs !== undefined) await lutimes(diskPath, ...timesOf(mtimeMs, atimeMs));
 }
 
-export async function flushPaths(paths: readonly string[]): Promise<void> {
-  for (const path of new Set([...paths, ...paths.map(posix.dirname)])) {
-    const stats = await unlessMissing(lstat(toDiskPath(path)));
-    if (!stats?.isFile() && !stats?.isDirectory()) continue;
-    const file = await open(toDiskPath(path), 'r');
-    await file.sync().finally(() => file.close());
+async function syncPath(path: string): Promise<void> {
+  const stats = await unlessMissing(lstat(toDiskPath(path)));
+  if (!stats?.isFile() && !stats?.isDirectory()) return;
+  const file = await open(toDiskPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    await file.sync();
+  } catch (error) {
+    // Some network file systems cannot sync a folder, and have no need to.
+    if (!stats.isDirectory() || codeOf(error) !== 'EINVAL') throw error;
+  } finally {
+    await file.close();
   }
+}
+
+/** Leaves one thread of the pool free, so that the panes still answer. */
+export async function flushPaths(paths: readonly string[]): Promise<void> {
+  const queue = new Set([...paths, ...paths.map((path) => posix.dirname(path))]).values();
+  const lane = async () => {
+    for (const path of queue) await syncPath(path);
+  };
+  await Promise.all(Array.from({ length: SYNCS_IN_FLIGHT }, lane));
 }

@@ -1,0 +1,82 @@
+import { addAbortSignal } from 'node:stream';
+import { type Command, Option } from 'commander';
+import { nameOf } from '../../../services/devices/place.ts';
+import type { Workspace } from '../../../services/devices/workspace.ts';
+import { badUsage, refusal, unlessMissing } from '../../../services/errors/failure.ts';
+import { inputJob } from '../../../services/transfer/input-job.ts';
+import type { Source } from '../../../services/transfer/request.ts';
+import { transferJob } from '../../../services/transfer/transfer-job.ts';
+import { parseWipeMode } from '../../../services/wipe/modes.ts';
+import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
+import { addRules, readRules } from './rules.ts';
+import { runJob } from './run-job.ts';
+import { forEachLocation, withWorkspace } from './workspace.ts';
+
+interface TransferOptions {
+  readonly onConflict: ConflictPolicy;
+  readonly numbered?: boolean;
+  readonly verify?: boolean;
+  readonly mode?: string;
+}
+
+/** All that `cp` and `mv` share. */
+export function defineTransfer(command: Command, { move }: { move: boolean }): void {
+  const onConflict = new Option(
+    '--on-conflict <POLICY>',
+    'where a name is taken; without a terminal, ask fails',
+  );
+  command
+    .usage('[options] SOURCE... TARGET')
+    .argument('<LOCATION...>', 'the sources, then a folder, a result set or the new name')
+    .addOption(onConflict.choices(CONFLICT_POLICIES).default('ask'))
+    .option('--numbered', 'put each position before the name, to keep the order of a result set')
+    .option('--verify', 'read each copy back');
+  addRules(command).action((locations: string[], options: TransferOptions) =>
+    withWorkspace(command, async (workspace) => {
+      const typed = locations.slice(0, -1);
+      const to = locations.at(-1) ?? '';
+      if (typed.length === 0) throw badUsage('Name a target after the source.');
+      const rules = readRules(command);
+      const { numbered, verify } = options;
+      const mode = parseWipeMode(options.mode ?? 'default', workspace.config.wipe.mode);
+      const answers = answersFor(options.onConflict);
+
+      if (typed.includes('-')) {
+        if (move || rules || numbered || typed.length > 1 || to.endsWith('/')) {
+          throw badUsage('Standard input is copied alone, to the name of a file: purser cp - FILE');
+        }
+        const target = await workspace.resolve(to, { create: true });
+        const open = (signal: AbortSignal) => addAbortSignal(signal, process.stdin);
+        await runJob(inputJob(workspace, { open, target, verify }), answers);
+        return;
+      }
+
+      const sources: Source[] = [];
+      await forEachLocation(typed, async (location) => {
+        sources.push(await resolveSource(workspace, location, move));
+      });
+      if (sources.length === 0) return;
+      const target = await workspace.resolve(to, { create: true });
+      const targetIsFolder = typed.length > 1 || /\/\.?$/.test(to);
+      const request = { sources, target, targetIsFolder, move, mode, rules, numbered, verify };
+      await runJob(transferJob(workspace, request), answers);
+    }),
+  );
+}
+
+/** As for cp, `folder/.` is what is in the folder, and `link/` is the folder behind the link. */
+async function resolveSource(workspace: Workspace, location: string, move: boolean): Promise<Source> {
+  const place = await workspace.resolve(location);
+  const { device, path } = place;
+  const contentsOnly = /(^|\/)\.\.?\/*$/.test(location);
+  const isEntered = contentsOnly || location.endsWith('/');
+  if (!isEntered || !device.realPath || (await unlessMissing(device.stat(path)))?.kind !== 'link') {
+    return { ...place, contentsOnly };
+  }
+  if (move && !contentsOnly) {
+    throw refusal(
+      'This is a link. Leave out the slash to move the link, or add "." to move what is behind it.',
+    );
+  }
+  return { device, path: await device.realPath(path), contentsOnly, name: nameOf(place) };
+}

@@ -1,0 +1,71 @@
+import { constants } from 'node:fs';
+import { type FileHandle, link } from 'node:fs/promises';
+import { codeOf } from '../../errors/failure.ts';
+import { toDiskPath } from '../../text/names.ts';
+import type { WriteOptions } from '../device.ts';
+import { openRegularFile } from './read.ts';
+import { publish, publishFile, writeAt } from './write.ts';
+
+const BUFFER_BYTES = 1024 * 1024;
+const BLOCK_BYTES = 4096;
+const ZEROS = Buffer.alloc(BLOCK_BYTES);
+
+/** Leaves out the blocks that hold only zeros. Node cannot ask where a file's holes are. */
+async function writeSparsely(file: FileHandle, data: Buffer, position: number): Promise<void> {
+  let start = 0;
+  for (let at = 0; at < data.length; at += BLOCK_BYTES) {
+    const end = Math.min(at + BLOCK_BYTES, data.length);
+    if (data.compare(ZEROS, 0, end - at, at, end) !== 0) continue;
+    if (at > start) await writeAt(file, data.subarray(start, at), position + start);
+    start = end;
+  }
+  await writeAt(file, data.subarray(start), position + start);
+}
+
+/** Copies a regular file with its holes, reading into one buffer while the other is written. */
+export async function copyFile(
+  from: string,
+  to: string,
+  options: WriteOptions,
+  onBytes: (count: number) => Promise<void>,
+): Promise<void> {
+  const { file: source, size, allocated } = await openRegularFile(from, constants.O_NOFOLLOW);
+  const isSparse = allocated < size;
+  const length = Math.min(BUFFER_BYTES, size + BLOCK_BYTES);
+  const buffers: [Buffer, Buffer] = [Buffer.allocUnsafe(length), Buffer.allocUnsafe(length)];
+  const readAt = async (position: number) => {
+    const [buffer] = buffers.reverse() as typeof buffers;
+    return buffer.subarray(0, (await source.read(buffer, 0, length, position)).bytesRead);
+  };
+  try {
+    await publishFile(to, options, async (target) => {
+      let position = 0;
+      for (let data = await readAt(0); data.length > 0; ) {
+        await onBytes(data.length);
+        const written = (isSparse ? writeSparsely : writeAt)(target, data, position);
+        position += data.length;
+        [data] = await Promise.all([readAt(position), written]);
+      }
+      if (isSparse) await target.truncate(position);
+    });
+  } finally {
+    await source.close();
+  }
+}
+
+const NO_HARD_LINK = ['EPERM', 'EXDEV', 'EMLINK', 'ENOTSUP', 'ENOSYS', 'ENOENT'];
+
+/** Gives `existing` the further name `path`. False where that cannot be done there. */
+export async function linkFile(
+  existing: string,
+  path: string,
+  { overwrite }: WriteOptions,
+): Promise<boolean> {
+  try {
+    await publish(path, { overwrite }, (temporary) => link(toDiskPath(existing), toDiskPath(temporary)));
+    return true;
+  } catch (error) {
+    if (NO_HARD_LINK.includes(codeOf(error) ?? '')) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,41 @@
+// What the two ways of writing a file, on the thread pool and in the worker, have in common.
+import { posix } from 'node:path';
+import { codeOf } from '../../errors/failure.ts';
+import type { Attributes } from '../device.ts';
+import { joinPath } from '../place.ts';
+
+export const SET_ID_BITS = 0o6000;
+
+export function temporaryBeside(path: string): string {
+  return joinPath(posix.dirname(path), `.purser-${Math.random().toString(36).slice(2)}.part`);
+}
+
+/** Private until it is complete, where it will get a mode of its own. */
+export function interimMode(attributes?: Attributes): number {
+  return attributes?.mode === undefined ? 0o666 : 0o600;
+}
+
+/**
+ * As text, because Node takes a negative number to mean now. The added half microsecond makes up for
+ * the rounding of a double, which the system call would cut down to the microsecond before.
+ */
+export function timesOf(mtimeMs: number, atimeMs = mtimeMs): [atime: string, mtime: string] {
+  const seconds = (ms: number) => String(ms / 1000 + Math.sign(ms) * 5e-7);
+  return [seconds(atimeMs), seconds(mtimeMs)];
+}
+
+/** Whether the user may not set this attribute, or the file system (FAT, many mounts) has none like it. */
+export function isNotKept(error: unknown): boolean {
+  return ['EPERM', 'EACCES', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(codeOf(error) ?? '');
+}
+
+/** Resolves to false where the attribute is not kept. */
+export async function whereKept(setting: Promise<void>): Promise<boolean> {
+  try {
+    await setting;
+    return true;
+  } catch (error) {
+    if (isNotKept(error)) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,39 @@
+import { posix } from 'node:path';
+import type { Place } from '../devices/device.ts';
+import { locationOf } from '../devices/place.ts';
+import { Failure, refusal, unlessMissing } from '../errors/failure.ts';
+import type { TransferRequest } from './request.ts';
+import { isWholeSet, type Root } from './roots.ts';
+
+export interface Destination {
+  /** The folder that takes the sources. */
+  readonly folder: Place;
+  readonly isMissing?: boolean;
+  /** Of the single source, where the target is its new name. */
+  readonly newName?: string;
+}
+
+/** Reads the target as `cp` does: an existing folder takes the sources, anything else is a new name. */
+export async function findDestination(
+  request: TransferRequest,
+  roots: readonly Root[],
+): Promise<Destination> {
+  const { target, sources } = request;
+  const { device, path } = target;
+  const location = locationOf(target);
+  const own = await unlessMissing(device.stat(path));
+  const stat = own?.kind === 'link' ? await device.stat(path, { follow: true }).catch(() => own) : own;
+  if (stat?.kind === 'folder') return { folder: target };
+
+  const takesList = request.makeTarget || request.numbered || sources.some(isWholeSet);
+  if (!stat && takesList) return { folder: target, isMissing: true };
+  const isFile = roots[0]?.stat.kind !== 'folder';
+  if (takesList || sources.length > 1 || (request.targetIsFolder && (isFile || stat))) {
+    if (stat) throw new Failure('ENOTDIR', location);
+    throw refusal('There is no such folder to put the files in. Make it first.', location);
+  }
+  const folder = { device, path: posix.dirname(path) };
+  const above = await unlessMissing(device.stat(folder.path, { follow: true }));
+  if (above?.kind !== 'folder') throw new Failure(above ? 'ENOTDIR' : 'ENOENT', locationOf(folder));
+  return { folder, newName: posix.basename(path) };
+}

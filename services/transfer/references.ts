@@ -1,0 +1,52 @@
+import type { Place } from '../devices/device.ts';
+import { locationOf } from '../devices/place.ts';
+import { type NewReference, type References, referenceTo } from '../devices/result-set/reference.ts';
+import { refusal } from '../errors/failure.ts';
+import { planTree } from './plan.ts';
+import { entriesOf } from './roots.ts';
+import type { Survey } from './transfer.ts';
+
+async function referencesFor(survey: Survey, entry: Place): Promise<NewReference[]> {
+  const { rules, move } = survey.request;
+  const own = entry.device.references?.at(entry.path);
+  if (own && !rules) return [own];
+  const source = await survey.workspace.target(entry);
+  const stat = await source.device.stat(source.path);
+  if (!rules) return [referenceTo(source, stat.kind)];
+  const selected: NewReference[] = [];
+  await planTree(survey, { source, stat, name: '' }, (item) => {
+    const isCarried = item.parent !== undefined && !item.parent.onlyHolds;
+    if (item.onlyHolds || isCarried || (move && item.parent)) return;
+    selected.push(referenceTo(item.parent ? item.source : entry, item.stat.kind));
+  });
+  return selected;
+}
+
+/** Copies or moves into a result set, which touches no file. Gives the number of references added. */
+export async function transferReferences(survey: Survey, references: References): Promise<number> {
+  const { sources, move, target, position } = survey.request;
+  const entries = sources.flatMap(entriesOf);
+  const real = entries.find(({ device }) => !device.references);
+  if (move && real) {
+    const reason = 'A result set holds references, so a file cannot be moved into it. Copy it to add one.';
+    throw refusal(reason, locationOf(real));
+  }
+  const added: NewReference[] = [];
+  const taken = new Map<Place['device'], Set<string>>();
+  for (const entry of entries) {
+    await survey.attempt(entry, async () => {
+      const found = await referencesFor(survey, entry);
+      for (const reference of found) added.push(reference);
+      const ids = taken.get(entry.device) ?? new Set();
+      if (move && found.length > 0) taken.set(entry.device, ids.add(entry.path.slice(1)));
+    });
+  }
+  references.insert(added, position);
+  // Only a set that has been kept may cost another its entries.
+  await target.device.flush(['/']);
+  for (const [device, ids] of taken) {
+    device.references?.edit((all) => all.filter(({ id }) => !ids.has(id)));
+    await device.flush(['/']);
+  }
+  return added.length;
+}

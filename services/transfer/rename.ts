@@ -1,0 +1,52 @@
+import { posix } from 'node:path';
+import { joinPath } from '../devices/place.ts';
+import { codeOf, unlessMissing } from '../errors/failure.ts';
+import { claimName } from './conflicts.ts';
+import { folderFor, takeFolder } from './folders.ts';
+import type { Item, TargetFolder } from './item.ts';
+import { childrenOf, staysBehind } from './plan.ts';
+import type { Transfer } from './transfer.ts';
+
+/** Whether the target is the source's own entry, spelled in another case on a file system that ignores it. */
+async function isRespelling({ device }: Transfer, { source, stat, name }: Item, folder: TargetFolder) {
+  const fold = (text: string) => text.normalize('NFC').toLowerCase();
+  const own = posix.basename(source.path);
+  if (own === name || fold(own) !== fold(name) || stat.identity === undefined) return false;
+  if ((await unlessMissing(device.stat(joinPath(folder.path, name))))?.identity !== stat.identity)
+    return false;
+  return !(await device.list(folder.path)).some((entry) => entry.name === name);
+}
+
+/** Moves an item within its file system, merging folders. Gives what has to be copied after all. */
+export async function renameTree(transfer: Transfer, item: Item): Promise<Item[]> {
+  const { device, control } = transfer;
+  const { source } = item;
+  const folder = await folderFor(transfer, item);
+  if (!folder || staysBehind(transfer, item)) return [];
+  const toCopy: Item[] = [];
+  await transfer.attempt(source, async () => {
+    if (item.made) return;
+    const claim = (await isRespelling(transfer, item, folder))
+      ? { path: joinPath(folder.path, item.name) }
+      : await claimName(transfer, item, folder);
+    if (!claim) return;
+    if (claim.existing?.kind === 'folder') return takeFolder(transfer, item, folder, claim);
+    const replaced = claim.existing !== undefined;
+    try {
+      await device.rename(source.path, claim.path, { overwrite: replaced });
+    } catch (error) {
+      if (codeOf(error) !== 'EXDEV') throw error;
+      toCopy.push(item);
+      return;
+    }
+    transfer.ledger.record(folder, claim.path);
+    transfer.changes.push({ kind: 'renamed', from: source, to: { device, path: claim.path }, replaced });
+    control.progress.files++;
+  });
+  if (item.made) {
+    for (const child of (await childrenOf(transfer, item)) ?? []) {
+      for (const left of await renameTree(transfer, child)) toCopy.push(left);
+    }
+  }
+  return toCopy;
+}

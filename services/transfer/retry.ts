@@ -1,0 +1,30 @@
+import { locationOf } from '../devices/place.ts';
+import type { JobControl } from '../jobs/job.ts';
+import { lineageOf } from './real-paths.ts';
+import type { Survey } from './transfer.ts';
+
+/** Adds the location of each source that fails to `failed`. With `only`, nothing but those is wanted. */
+export function trackFailures(
+  control: JobControl,
+  failed: Set<string>,
+  only?: ReadonlySet<string>,
+): Pick<Survey, 'attempt' | 'fail' | 'isWanted'> {
+  const leads = new Set([...(only ?? [])].flatMap(lineageOf));
+  return {
+    async attempt(source, action) {
+      const location = locationOf(source);
+      const isDone = await control.attempt(location, action);
+      if (!isDone) failed.add(location);
+      return isDone;
+    },
+    fail(source, error) {
+      failed.add(locationOf(source));
+      control.fail(locationOf(source), error);
+    },
+    isWanted(source, kind) {
+      if (!only) return true;
+      const location = locationOf(source);
+      return (kind === 'leads-to' && leads.has(location)) || lineageOf(location).some((at) => only.has(at));
+    },
+  };
+}

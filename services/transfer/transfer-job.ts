@@ -1,0 +1,105 @@
+import type { Change } from '../devices/changes.ts';
+import type { Device } from '../devices/device.ts';
+import { makeFolders } from '../devices/make-folders.ts';
+import { locationOf, nameOf } from '../devices/place.ts';
+import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import type { Workspace } from '../devices/workspace.ts';
+import { Failure } from '../errors/failure.ts';
+import type { Job, JobControl } from '../jobs/job.ts';
+import { formatCount } from '../text/quantities.ts';
+import { carry } from './carry.ts';
+import { findDestination } from './destination.ts';
+import { createGuards } from './guards.ts';
+import type { Item } from './item.ts';
+import { createLedger } from './ledger.ts';
+import { transferReferences } from './references.ts';
+import type { TransferRequest } from './request.ts';
+import { trackFailures } from './retry.ts';
+import { entriesOf, findRoots } from './roots.ts';
+import type { Survey } from './transfer.ts';
+
+/** Copies or moves. `only` limits it to the locations that failed in an earlier run. */
+export function transferJob(workspace: Workspace, request: TransferRequest, only?: ReadonlySet<string>): Job {
+  const { device } = request.target;
+  const failed = new Set<string>();
+  const entries = request.sources.flatMap(entriesOf);
+  const what = entries.length === 1 && entries[0] ? nameOf(entries[0]) : formatCount(entries.length, 'item');
+  const where = device.references?.title ?? locationOf(request.target);
+  const title = `${request.move ? 'Move' : 'Copy'} ${what || '/'} to ${where}`;
+  const handles = new Set(entries.map((entry) => entry.device.references?.at(entry.path)?.handle));
+  const uses = () => {
+    const referred = workspace.devices().filter(({ handle }) => handles.has(handle));
+    return [...new Set([device, ...request.sources.map((source) => source.device), ...referred])];
+  };
+  return {
+    title,
+    changesFiles: !device.references,
+    get uses() {
+      return uses();
+    },
+    async run(control) {
+      const survey = { workspace, request, control, ...trackFailures(control, failed, only) };
+      if (device.references) control.progress.files = await transferReferences(survey, device.references);
+      else await writingTo(workspace, device, () => transferFiles(survey, control, title));
+    },
+    retry: () =>
+      failed.size > 0 && !device.oneShot && !device.references
+        ? transferJob(workspace, request, failed)
+        : undefined,
+  };
+}
+
+/** A new archive exists only if `work` has flushed it, and takes nothing more afterwards. */
+export async function writingTo(
+  workspace: Workspace,
+  device: Device,
+  work: () => Promise<void>,
+): Promise<void> {
+  if (!device.can.write) {
+    const reason = workspace.readOnly
+      ? READ_ONLY_REASON
+      : `This ${device.label} is read-only. Choose another target.`;
+    throw new Failure('EROFS', device.handle || '/', reason);
+  }
+  try {
+    await work();
+  } catch (error) {
+    await device.oneShot?.abandon();
+    throw error;
+  } finally {
+    if (device.oneShot) await workspace.close(device);
+  }
+}
+
+async function transferFiles(survey: Survey, control: JobControl, title: string): Promise<void> {
+  const { request, workspace } = survey;
+  const { device } = request.target;
+  const found = await findRoots(survey);
+  if (found.length === 0) return;
+  const destination = await findDestination(request, found);
+  const { folder, newName } = destination;
+  const guards = await createGuards(survey, found, destination);
+  const top = { path: folder.path, isOurs: false };
+  const roots = found.flatMap((root): Item[] => {
+    try {
+      guards.checkRoot(root);
+    } catch (error) {
+      survey.fail(root.source, error);
+      return [];
+    }
+    return [newName ? { ...root, name: newName } : { ...root, made: root.contentsOnly ? top : undefined }];
+  });
+  if (roots.length === 0) return;
+
+  const operation = { title };
+  const changes: Change[] = [];
+  const announce = () => workspace.changes.announce(operation, changes.splice(0));
+  const state = { ledger: createLedger(device), folders: [], firstCopies: new Map(), changes, announce };
+  try {
+    for (const place of destination.isMissing ? await makeFolders(folder) : [])
+      changes.push({ kind: 'written', place });
+    await carry({ ...survey, ...state, control, device, top, guards }, roots);
+  } finally {
+    announce();
+  }
+}

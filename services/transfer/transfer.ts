@@ -1,0 +1,38 @@
+import type { Change } from '../devices/changes.ts';
+import type { Device, Place } from '../devices/device.ts';
+import type { Workspace } from '../devices/workspace.ts';
+import type { JobControl } from '../jobs/job.ts';
+import type { Guards } from './guards.ts';
+import type { Copied, Item, TargetFolder } from './item.ts';
+import type { Ledger } from './ledger.ts';
+import type { TransferRequest } from './request.ts';
+
+/** What reading the sources needs. A preview has no more than this. */
+export interface Survey {
+  readonly workspace: Workspace;
+  readonly request: TransferRequest;
+  readonly control: Pick<JobControl, 'signal' | 'checkpoint'>;
+  /** As a job's own, and remembers what failed for a retry. */
+  attempt(source: Place, action: () => Promise<void>): Promise<boolean>;
+  fail(source: Place, error: unknown): void;
+  /** False, in a retry, for what is neither a failed entry, nor above one, nor below one. */
+  isWanted(source: Place, kind: 'leads-to' | 'itself'): boolean;
+}
+
+/** One run of a copy or a move between real devices. */
+export interface Transfer extends Survey {
+  readonly control: JobControl;
+  /** The target's device. */
+  readonly device: Device;
+  /** Where the sources themselves go. */
+  readonly top: TargetFolder;
+  readonly guards: Guards;
+  readonly ledger: Ledger;
+  /** The folders that have a counterpart at the target, outermost first. */
+  readonly folders: { readonly item: Item; readonly path: string; readonly isNew: boolean }[];
+  /** The first copy of each file that has several names. */
+  readonly firstCopies: Map<string, Copied>;
+  /** Changes that are yet to be announced. */
+  readonly changes: Change[];
+  announce(): void;
+}
