@@ -1,3 +1,122 @@
+import { Option } from 'commander';
+import type { Place } from '../../services/devices/device.ts';
+import { locationOf } from '../../services/devices/place.ts';
+import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
+import type { Workspace } from '../../services/devices/workspace.ts';
+import { badUsage, refusal } from '../../services/errors/failure.ts';
+import { recordOf } from '../../services/listing/record.ts';
+import type { Scheme } from '../../services/playlists/playlist.ts';
+import type { Rules } from '../../services/search/rules.ts';
+import { type Found, walk } from '../../services/search/walk.ts';
+import { toJson } from '../../services/text/escape.ts';
+import { formatCount } from '../../services/text/quantities.ts';
+import { addExamples } from './shell/examples.ts';
+import { reportError, warn, writeLines } from './shell/output.ts';
+import { addRules, readRules } from './shell/rules.ts';
+import { forEachLocation, withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
-export const define: Define = (command) => command.description('not built yet');
+interface Options {
+  readonly null?: boolean;
+  readonly json?: boolean;
+  readonly save?: string;
+  readonly scheme?: Scheme;
+}
+
+interface Search extends Options {
+  readonly workspace: Workspace;
+  readonly locations: readonly string[];
+  readonly rules?: Rules;
+}
+
+export const define: Define = (command) => {
+  command
+    .description('find files by name, size, age or content, and make playlists of them')
+    .argument('[LOCATION...]', 'where to look', ['.'])
+    .addOption(new Option('-0, --null', 'end each path with NUL, for xargs -0').conflicts('json'))
+    .option('--json', 'print one JSON object a line')
+    .option('--save <FILE>', 'save the results as a playlist: .xspf, .m3u8, .m3u or .pls')
+    .addOption(
+      new Option('--scheme <SCHEME>', 'absolute, or relative to the playlist').choices([
+        'full',
+        'restricted',
+      ]),
+    )
+    .action((locations: string[], options: Options) => {
+      const rules = readRules(command);
+      if (options.scheme && options.save === undefined) throw badUsage('--scheme needs --save FILE.');
+      return withWorkspace(command, async (workspace) => {
+        const search = { ...options, workspace, locations, rules };
+        if (options.save === undefined) await find(search, (_batch, lines) => print(lines(), options));
+        else await findAndSave(search, await workspace.resolve(options.save));
+      });
+    });
+  addRules(command);
+  addExamples(command, [
+    ["purser find /var/log --name '*.gz' --older 30d", 'old compressed logs'],
+    ["purser find . --name '*.conf' --contains password", 'search inside files'],
+    [
+      "purser find Music --name '*.mp3' --save Music/all.m3u8 --scheme restricted",
+      'a playlist that moves with its files',
+    ],
+  ]);
+};
+
+const print = (lines: readonly string[], options: Options) => writeLines(lines, options.null ? '\0' : '\n');
+
+/** Resolves to whether every location could be searched. */
+async function find(search: Search, take: (batch: readonly Found[], lines: () => string[]) => unknown) {
+  const { workspace, locations, rules, json } = search;
+  let searched = 0;
+  let unreadable = 0;
+  await forEachLocation(locations, async (location) => {
+    const start = await workspace.resolve(location);
+    const lineOf = json ? (found: Found) => toJson(recordOf(found)) : pathsAsTyped(location, start);
+    const onUnreadable = (where: string, error: unknown) => {
+      if (where === locationOf(start)) throw error;
+      unreadable++;
+      reportError(error, where);
+    };
+    for await (const batch of walk(start, { rules, withStats: json, onUnreadable })) {
+      await take(batch, () => batch.map(lineOf));
+    }
+    searched++;
+  });
+  if (unreadable > 0)
+    warn(`${formatCount(unreadable, 'folder or file', 'folders or files')} could not be read.`);
+  return searched === locations.length;
+}
+
+function pathsAsTyped(location: string, start: Place): (found: Found) => string {
+  if (start.device.references) return locationOf;
+  const prefix = location.endsWith('/') ? location : `${location}/`;
+  const cut = start.path === '/' ? 1 : start.path.length + 1;
+  return ({ depth, path }) => (depth === 0 ? location : prefix + path.slice(cut));
+}
+
+async function findAndSave(search: Search, file: Place): Promise<void> {
+  const { workspace, scheme } = search;
+  const { checkPlaylistFile, exposureWarning, savePlaylist } = await import(
+    '../../services/playlists/save.ts'
+  );
+  const { runJob } = await import('./shell/run-job.ts');
+  checkPlaylistFile(workspace, file);
+  const entries: NewReference[] = [];
+  const output: string[][] = [];
+  const isComplete = await find(search, (batch, lines) => {
+    for (const found of batch) entries.push(referenceTo(found, found.kind));
+    if (search.json || search.null) output.push(lines());
+  });
+  if (!isComplete) throw refusal('Not saved, because a location could not be searched.', locationOf(file));
+  const warning = exposureWarning(workspace, entries, file);
+  if (warning) warn(warning);
+  const { status } = await runJob({
+    title: locationOf(file),
+    changesFiles: true,
+    uses: [file.device],
+    run: ({ signal }) => savePlaylist(workspace, entries, file, { scheme, overwrite: true, signal }),
+  });
+  if (status === 'done' && process.stderr.isTTY)
+    warn(`Saved ${formatCount(entries.length, 'entry', 'entries')}.`);
+  for (const lines of output) await print(lines, search);
+}

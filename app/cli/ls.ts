@@ -1,3 +1,76 @@
+import { Option } from 'commander';
+import type { Place } from '../../services/devices/device.ts';
+import { locationOf } from '../../services/devices/place.ts';
+import { type ListingRecord, recordOf } from '../../services/listing/record.ts';
+import { compilePattern } from '../../services/search/pattern.ts';
+import { type Found, walk } from '../../services/search/walk.ts';
+import { escapeText, toJson } from '../../services/text/escape.ts';
+import { formatDate, formatSize } from '../../services/text/quantities.ts';
+import { addExamples } from './shell/examples.ts';
+import { reportError, writeLines } from './shell/output.ts';
+import { withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
-export const define: Define = (command) => command.description('not built yet');
+interface Options {
+  readonly recursive?: boolean;
+  readonly long?: boolean;
+  readonly filter?: string;
+  readonly json?: boolean;
+  readonly xml?: boolean;
+}
+
+export const define: Define = (command) => {
+  command
+    .description('list a folder, a vault, an archive or a playlist')
+    .argument('[LOCATION]', 'what to list', '.')
+    .option('-r, --recursive', 'also list what is in its folders')
+    .option('-l, --long', 'show sizes and dates, and where references point')
+    .option('--filter <GLOB>', 'only folders, and files whose name matches')
+    .option('--json', 'print one JSON object a line')
+    .addOption(new Option('--xml', 'print the listing as XML').conflicts('json'))
+    .action((location: string, options: Options) =>
+      withWorkspace(command, async (workspace) => list(await workspace.resolve(location), options)),
+    );
+  addExamples(command, [
+    ['purser ls safe.cdb/ -r', 'everything in a vault'],
+    ['purser ls mix.xspf/ --json', "a playlist's entries, with the missing ones marked"],
+  ]);
+};
+
+async function list(start: Place, options: Options): Promise<void> {
+  const { recursive, long, filter, json, xml } = options;
+  const batches = walk(start, {
+    rules: recursive ? {} : { depth: 1 },
+    withStats: long || json || xml,
+    onUnreadable: (location, error) => reportError(error, location),
+  });
+  const prefixLength = start.path === '/' ? 1 : start.path.length + 1;
+  const pathOf = (found: Found) => (found.depth > 1 ? found.path.slice(prefixLength) : found.name);
+
+  if (xml) {
+    const records: ListingRecord[] = [];
+    for await (const batch of batches) {
+      records.push(...batch.map((found) => ({ ...recordOf(found), name: pathOf(found) })));
+    }
+    const { xmlListing } = await import('../../services/listing/xml-listing.ts');
+    return writeLines([...xmlListing(records, { location: locationOf(start), filter })]);
+  }
+  const passes = compilePattern(filter ?? '*');
+  const lineOf = (found: Found) => {
+    if (json) return toJson(recordOf(found));
+    const marksFolder = found.kind === 'folder' && (long || process.stdout.isTTY);
+    const path = pathOf(found) + (marksFolder ? '/' : '');
+    return long ? longLine(found, path) : path;
+  };
+  for await (const batch of batches) {
+    await writeLines(batch.filter(({ kind, name }) => kind === 'folder' || passes(name)).map(lineOf));
+  }
+}
+
+function longLine(found: Found, path: string): string {
+  const { stat, missing, device } = found;
+  const size = stat?.kind === 'file' ? formatSize(stat.size) : '-';
+  const date = missing ? 'missing' : stat ? formatDate(stat.mtimeMs) : '-';
+  const target = device.references ? locationOf(found) : stat?.linkTarget;
+  return escapeText(`${size.padStart(5)}  ${date.padEnd(16)}  ${path}${target ? ` -> ${target}` : ''}`);
+}

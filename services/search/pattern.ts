@@ -8,11 +8,23 @@ const NOT_ASCII = /[^\0-\x7f]/;
  */
 export function compilePattern(pattern: string, { matchCase = false } = {}): NameMatcher {
   const characters = (text: string): ArrayLike<string> => {
-    const folded = matchCase ? text : text.toLowerCase();
-    return NOT_ASCII.test(folded) ? Array.from(folded.normalize('NFC')) : folded;
+    if (!NOT_ASCII.test(text)) return matchCase ? text : text.toLowerCase();
+    return Array.from(text.normalize('NFC'), (character) => (matchCase ? character : foldCase(character)));
   };
   const wanted = characters(pattern);
-  return (name) => matches(wanted, characters(name));
+  const ending = NOT_ASCII.test(pattern) ? undefined : /[^*?]$/.exec(pattern)?.[0];
+  const endings = ending && ending.toLowerCase() + ending.toUpperCase();
+  return (name) => {
+    // Most names fail on their last character, which costs next to nothing to look at.
+    const last = name.charAt(name.length - 1);
+    if (endings && last < '\x80' && !endings.includes(last)) return false;
+    return matches(wanted, characters(name));
+  };
+}
+
+// One character at a time, so that "İ" stays one and a sigma is the same wherever it stands.
+function foldCase(character: string): string {
+  return character.toLowerCase().replace('ς', 'σ');
 }
 
 // Only the last star is ever retried, which bounds the work by the product of the two lengths.

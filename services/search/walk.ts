@@ -1,14 +1,16 @@
-import { type Entry, isReference, type Place, type Stat } from '../devices/device.ts';
-import { childOf, locationOf, nameOf } from '../devices/place.ts';
-import { codeOf, isCancellation } from '../errors/failure.ts';
-import { naturalKey } from '../text/natural-order.ts';
+import type { Entry, Place, Stat } from '../devices/device.ts';
+import { nameOf } from '../devices/place.ts';
+import { inSlices } from '../jobs/pace.ts';
+import { descend } from './descend.ts';
 import { compileRules, type Rules } from './rules.ts';
 
 export interface Found extends Place, Entry {
   /** The starting point is at 0. */
   readonly depth: number;
-  /** Present with `withStats`, except for a reference whose target is missing or remote. */
+  /** Present with `withStats`, except for a reference whose target is missing, remote or locked. */
   readonly stat?: Stat;
+  /** With `withStats`, of a reference whose target is gone. */
+  readonly missing?: true;
 }
 
 export interface WalkOptions {
@@ -21,61 +23,63 @@ export interface WalkOptions {
   onUnreadable(location: string, error: unknown): void;
 }
 
+export type Batches = AsyncIterable<readonly Found[]>;
+
 /**
  * What passes the rules under `start`, in the order of the panes, each folder before its content.
  * Follows no symlink under the start, and stays out of /proc and /sys unless it starts there.
  * A result set yields its own entries only. Throws if the start is missing, and when cancelled.
  */
-export async function* walk(start: Place, options: WalkOptions): AsyncIterable<readonly Found[]> {
-  const { device } = start;
-  const { signal } = options;
-  const rules = compileRules(options.rules ?? {});
-  const top = await device.stat(start.path, { follow: !options.withStart });
-  const needsStat = options.withStats || rules.needsStat || options.rules?.contains !== undefined;
+export async function* walk(start: Place, options: WalkOptions): Batches {
+  const { device, path } = start;
+  if (device.references && path === '/') return yield* walkEntries(start, device.references.all(), options);
+  const reference = device.references?.at(path);
+  if (reference) return yield* walkEntries({ device, path: '/' }, [reference], options);
 
-  async function guard<T>(place: Place, attempt: () => Promise<T>): Promise<T | undefined> {
-    signal?.throwIfAborted();
-    try {
-      return await attempt();
-    } catch (error) {
-      if (isCancellation(error)) throw error;
-      if (codeOf(error) !== 'ENOENT') options.onUnreadable(locationOf(place), error);
-      return undefined;
-    }
+  const named = await device.stat(path);
+  const follows = named.kind === 'link' && !options.withStart;
+  const target = follows ? await device.stat(path, { follow: true }).catch(() => named) : named;
+  const top = target.kind === 'folder' ? target : named;
+  const first: Found = { device, path, name: nameOf(start), kind: top.kind, depth: 0 };
+  const judgesStart = options.withStart || top.kind !== 'folder';
+  yield* examined(descend([first], { ...options, judgesStart, top }), start, options);
+}
+
+/** Like `walk`, over some entries of a folder and what lies under them. They are at depth 1. */
+export async function* walkEntries(folder: Place, entries: readonly Entry[], options: WalkOptions): Batches {
+  const { device } = folder;
+  const prefix = folder.path === '/' ? '/' : `${folder.path}/`;
+  const found = ({ name, kind, id }: Entry) => ({
+    device,
+    path: prefix + (id ?? name),
+    name,
+    kind,
+    depth: 1,
+  });
+  if (!device.references) {
+    const top = await device.stat(folder.path, { follow: true });
+    const candidates = descend(entries.map(found), { ...options, judgesStart: true, top });
+    return yield* examined(candidates, folder, options);
   }
-
-  async function judge(found: Found): Promise<Found[]> {
-    if (!rules.matchesEntry(found)) return [];
-    if (!needsStat) return [found];
-    const judged = await guard(found, async () => {
-      const stat = await device.stat(found.path);
-      return (await rules.matches(found, found.name, stat, signal)) ? [{ ...found, stat }] : [];
-    });
-    return judged ?? [];
-  }
-
-  async function* under(folder: Found): AsyncIterable<readonly Found[]> {
-    const entries = (await guard(folder, () => device.list(folder.path, signal))) ?? [];
-    const key = (entry: Entry) => (entry.kind === 'folder' ? '0' : '1') + naturalKey(entry.name);
-    const ordered = device.references ? entries : entries.toSorted((a, b) => (key(a) < key(b) ? -1 : 1));
-    let batch: Found[] = [];
-    for (const entry of ordered) {
-      const { name, kind } = entry;
-      const found = { ...childOf(folder, entry), name, kind, depth: folder.depth + 1 };
-      const isFolder = kind === 'folder' && !isReference(entry);
-      if (isFolder && device.hostPath && /^\/(proc|sys)$/.test(found.path)) continue;
-      if (isFolder && rules.isForeign((await guard(found, () => device.stat(found.path))) ?? top, top))
-        continue;
-      batch.push(...(await judge(found)));
-      if (!isFolder || !rules.descends(name, found.depth)) continue;
+  // A playlist does not say what kind of thing each entry is, so only names are judged here.
+  const { names, excludes, matchCase } = options.rules ?? {};
+  const { matchesEntry } = compileRules({ names, excludes, matchCase });
+  async function* named(): Batches {
+    for await (const slice of inSlices(entries, options.signal)) {
+      const batch = slice.filter(matchesEntry).map(found);
       if (batch.length > 0) yield batch;
-      batch = [];
-      yield* under(found);
     }
-    if (batch.length > 0) yield batch;
   }
+  yield* examined(named(), folder, options);
+}
 
-  const first = { ...start, name: nameOf(start), kind: top.kind, depth: 0 };
-  if (options.withStart || top.kind !== 'folder') yield await judge(first);
-  if (top.kind === 'folder' && rules.descends(first.name, 0)) yield* under(first);
+async function* examined(candidates: Batches, start: Place, options: WalkOptions): Batches {
+  const { rules = {} } = options;
+  const mayRefuse =
+    compileRules(rules).needsStat ||
+    rules.contains !== undefined ||
+    (rules.type !== undefined && start.device.references !== undefined);
+  if (!mayRefuse && !options.withStats) return yield* candidates;
+  const { examine } = await import('./examine.ts');
+  yield* examine(candidates, start, { ...options, mayRefuse });
 }

@@ -5,7 +5,7 @@ import type { Entry, EntryKind, Place } from '../device.ts';
 export interface Target {
   /** Empty for the disk and for a remote track. */
   readonly handle: string;
-  /** For a remote track, its URL. */
+  /** For a remote track, its URL. Empty for a track that a playlist gives no location. */
   readonly path: string;
 }
 
@@ -16,12 +16,24 @@ export interface Track {
   readonly durationMs?: number;
 }
 
+/** What a playlist said that Purser has no use for. It is written back to a file of the same format. */
+export interface Extras {
+  /** Whole elements. */
+  readonly xspf?: readonly string[];
+  /** Whole lines. */
+  readonly m3u?: readonly string[];
+  /** What stood between the duration and the comma of `#EXTINF`. */
+  readonly extinf?: string;
+  readonly pls?: readonly (readonly [key: string, value: string])[];
+}
+
 export interface NewReference extends Target {
   readonly name: string;
   readonly kind: EntryKind;
   readonly track?: Track;
   /** Entries with the same number belong together, as copies of one file do. */
   readonly group?: number;
+  readonly extras?: Extras;
 }
 
 export interface Reference extends Entry, NewReference {
@@ -47,9 +59,15 @@ export function isRemote(target: Target): boolean {
   return !target.path.startsWith('/');
 }
 
+export function nameOfTarget({ handle, path }: Target): string {
+  return posix.basename(path === '/' ? handle : path) || '/';
+}
+
 /** A reference to a place, or a copy of the reference that is there. */
-export function referenceTo(place: Place, kind: EntryKind): NewReference {
+export function referenceTo(place: Place & { readonly name?: string }, kind: EntryKind): NewReference {
   const { device, path } = place;
-  const name = posix.basename(path === '/' ? device.handle : path) || '/';
-  return device.references?.at(path) ?? { name, kind, handle: device.handle, path };
+  const { handle } = device;
+  return (
+    device.references?.at(path) ?? { name: place.name ?? nameOfTarget({ handle, path }), kind, handle, path }
+  );
 }

@@ -1,72 +1,142 @@
 import { Failure } from '../../errors/failure.ts';
+import type { Change } from '../changes.ts';
 import type { Device, FolderChange, Place } from '../device.ts';
+import { locationOf, nameOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
+import { createReferenceList, type ReferenceList } from './list.ts';
 import type { Reference, References } from './reference.ts';
+import { createTargets } from './targets.ts';
+import { createTrail } from './trail.ts';
 
-export interface ResultSet extends Device {
-  readonly references: References;
+/** The playlist that a set was opened from or saved to. */
+export interface Binding {
+  readonly file: Place;
+  /** The revision of the list that the file holds. Absent while there is no file yet. */
+  readonly revision?: number;
+  save(set: ResultSet): Promise<void>;
 }
 
+export interface ResultSet extends Device {
+  readonly references: References & ReferenceList;
+  /** From now on the set goes by the file's name and location, and `flush` saves it there. */
+  bind(binding: Binding): void;
+}
+
+export function isResultSet(device: Device): device is ResultSet {
+  return device.references !== undefined && 'bind' in device;
+}
+
+const NOTICE_MS = 100;
 let setsMade = 0;
 
 /** A new, empty result set, open in `workspace`. */
 export function createResultSet(workspace: Workspace, title: string): ResultSet {
-  const handle = `set:${++setsMade}`;
+  return workspace.add(buildResultSet(workspace, title));
+}
+
+/** For a container module, whose devices the workspace adds itself. */
+export function buildResultSet(workspace: Workspace, title: string): ResultSet {
+  const ownHandle = `set:${++setsMade}`;
   const createdMs = Date.now();
-  const watchers = new Set<(change: FolderChange) => void>();
-  let all: readonly Reference[] = [];
-  let byId = new Map<string, Reference>();
-  let lastId = 0;
+  const { watch, notify } = createNotices();
+  const list = createReferenceList(notify);
+  const targets = createTargets(workspace, notify);
+  let binding: Binding | undefined;
 
-  const references: References = {
-    title,
-    get unsaved() {
-      return all.length > 0;
-    },
-    all: () => all,
-    at: (path) => byId.get(path.slice(1)),
-    insert(added, position = all.length) {
-      const fresh = added.map((reference) => ({ ...reference, id: String(++lastId) }));
-      references.edit(() => all.slice(0, position).concat(fresh, all.slice(position)));
-    },
-    edit(change) {
-      all = change(all);
-      byId = new Map(all.map((reference) => [reference.id, reference]));
-      for (const watcher of watchers) watcher('names');
-    },
-  };
+  const unsubscribe = workspace.changes.subscribe((_operation, changes) => {
+    list.follow(changes);
+    binding &&= followFile(workspace, binding, changes);
+  });
 
-  async function targetAt(path: string): Promise<Place> {
-    const reference = references.at(path);
-    if (!reference) throw new Failure(path === '/' ? 'EISDIR' : 'ENOENT', handle + path);
-    return workspace.reach(reference);
+  function referenceAt(path: string): Reference {
+    const reference = list.at(path);
+    if (reference?.path) return reference;
+    throw new Failure(path === '/' ? 'EISDIR' : 'ENOENT', reference?.name ?? set.handle + path);
   }
 
-  return workspace.add<ResultSet>({
-    ...refuseChanges(() => title, 'A result set holds references, not files. Use a folder or a vault.'),
+  const set: ResultSet = {
+    ...refuseChanges(
+      () => set.references.title,
+      'A result set holds references, not files. Use a folder or a vault.',
+    ),
     label: 'result set',
-    handle,
+    get handle() {
+      return binding ? locationOf(binding.file) : ownHandle;
+    },
+    get container() {
+      return binding?.file;
+    },
     can: { write: false, change: false, seek: true },
-    references,
+    references: {
+      ...list,
+      get title() {
+        return binding ? nameOf(binding.file) : title;
+      },
+      get unsaved() {
+        return binding?.revision === undefined ? list.all().length > 0 : binding.revision !== list.revision();
+      },
+    },
+    bind(next) {
+      binding = next;
+      notify();
+    },
     async list(folder) {
-      if (folder !== '/') throw new Failure(references.at(folder) ? 'ENOTDIR' : 'ENOENT', handle + folder);
-      return all;
+      if (folder !== '/') throw new Failure(list.at(folder) ? 'ENOTDIR' : 'ENOENT', set.handle + folder);
+      return list.all();
     },
     async stat(path, options) {
       if (path === '/') return { kind: 'folder', size: 0, mtimeMs: createdMs };
-      const target = await targetAt(path);
+      const target = await targets.reachQuietly(referenceAt(path));
       return target.device.stat(target.path, options);
     },
     async *read(path, options) {
-      const target = await targetAt(path);
+      const target = await workspace.reach(referenceAt(path));
       yield* target.device.read(target.path, options);
     },
-    watch(_folder, onChange) {
-      watchers.add(onChange);
-      return () => watchers.delete(onChange);
+    watch: (_folder, onChange) => watch(onChange),
+    async flush() {
+      if (binding && binding.revision !== list.revision()) await binding.save(set);
     },
-    flush: async () => {},
-    close: async () => {},
-  });
+    async close() {
+      unsubscribe();
+      targets.close();
+    },
+  };
+  return set;
+}
+
+/** The first change is told at once, and those that follow it closely are told together. */
+function createNotices() {
+  const watchers = new Set<(change: FolderChange) => void>();
+  let timer: NodeJS.Timeout | undefined;
+  let isOwed = false;
+
+  function tell(): void {
+    timer = isOwed ? setTimeout(tell, NOTICE_MS).unref() : undefined;
+    if (!isOwed) return;
+    isOwed = false;
+    for (const watcher of watchers) watcher('names');
+  }
+
+  return {
+    watch(watcher: (change: FolderChange) => void): () => void {
+      watchers.add(watcher);
+      return () => watchers.delete(watcher);
+    },
+    notify(): void {
+      isOwed = watchers.size > 0;
+      if (!timer) tell();
+    },
+  };
+}
+
+function followFile(workspace: Workspace, binding: Binding, changes: readonly Change[]): Binding | undefined {
+  const trail = createTrail();
+  trail.add(changes);
+  const before = { handle: binding.file.device.handle, path: binding.file.path };
+  const after = trail.trace(before);
+  if (after === before) return binding;
+  const device = after && workspace.find(after.handle);
+  return device && { ...binding, file: { device, path: after.path } };
 }

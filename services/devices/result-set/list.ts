@@ -1,0 +1,155 @@
+import { refusal } from '../../errors/failure.ts';
+import { formatNumber } from '../../text/quantities.ts';
+import type { Change } from '../changes.ts';
+import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';
+import { createTrail } from './trail.ts';
+
+export const MAX_ENTRIES = 5_000_000;
+const MAX_UNDO_STEPS = 100;
+/** Bounds the memory that undo holds for a huge set. */
+const MAX_UNDO_ENTRIES = 8_000_000;
+
+export interface ReferenceList extends Pick<References, 'all' | 'at' | 'insert' | 'edit'> {
+  /** Appends what a search or a file yields. Undo leaves these in place. */
+  gather(references: readonly NewReference[]): void;
+  /** Takes back the last `insert` or `edit`. False if there is none. A wiped file does not come back. */
+  undo(): boolean;
+  follow(changes: readonly Change[]): void;
+  /** Equal at two times only if the list is. */
+  revision(): number;
+}
+
+interface UndoStep {
+  restore(all: readonly Reference[]): readonly Reference[];
+  readonly weight: number;
+  readonly revisions: readonly [before: number, after: number];
+}
+
+/** Appending and following cost only what they bring: the whole list is built when it is asked for. */
+export function createReferenceList(onChange: () => void): ReferenceList {
+  /** By id, the present form of each reference that was ever in the list and is not wiped. */
+  const known: (Reference | undefined)[] = [undefined];
+  let isListed: boolean[] = [false];
+  let built: readonly Reference[] = [];
+  let appended: Reference[] = [];
+  let trail = createTrail();
+  let history: UndoStep[] = [];
+  let revision = 0;
+  let lastRevision = 0;
+
+  const present = (references: readonly Reference[]) =>
+    references.map(({ id }) => known[Number(id)]).filter((reference) => reference !== undefined);
+
+  function traced(reference: Reference | undefined): Reference | undefined {
+    if (!reference || trail.isEmpty()) return reference;
+    const target = trail.trace(reference);
+    if (target === reference) return reference;
+    return target && { ...reference, ...target, name: nameOfTarget(target) };
+  }
+
+  function catchUp(): void {
+    if (trail.isEmpty()) return;
+    let hasChanged = false;
+    for (const [id, reference] of known.entries()) {
+      known[id] = traced(reference);
+      hasChanged ||= known[id] !== reference && isListed[id] === true;
+    }
+    trail = createTrail();
+    if (!hasChanged) return;
+    built = present(all());
+    revision = ++lastRevision;
+  }
+
+  function all(): readonly Reference[] {
+    catchUp();
+    if (appended.length > 0) [built, appended] = [built.concat(appended), []];
+    return built;
+  }
+
+  function admit(references: readonly NewReference[]): Reference[] {
+    catchUp();
+    if (built.length + appended.length + references.length > MAX_ENTRIES) {
+      throw refusal(`A result set holds ${formatNumber(MAX_ENTRIES)} entries at most. Narrow it down.`);
+    }
+    return references.map(({ name, kind, handle, path, track, group, extras }) => {
+      const plain = { name, kind, handle, path, id: String(known.length) };
+      const reference = (track ?? group ?? extras) === undefined ? plain : { ...plain, track, group, extras };
+      known.push(reference);
+      isListed.push(true);
+      return reference;
+    });
+  }
+
+  function replace(next: readonly Reference[]): void {
+    built = next;
+    isListed = known.map(() => false);
+    for (const reference of next) {
+      isListed[Number(reference.id)] = true;
+      known[Number(reference.id)] = reference;
+    }
+  }
+
+  function changed(undo?: Omit<UndoStep, 'revisions'>): void {
+    if (undo) {
+      let weight = 0;
+      history = [...history, { ...undo, revisions: [revision, lastRevision + 1] as const }].slice(
+        -MAX_UNDO_STEPS,
+      );
+      history = history.slice(
+        history.findLastIndex((step) => {
+          weight += step.weight;
+          return weight > MAX_UNDO_ENTRIES;
+        }) + 1,
+      );
+    }
+    revision = ++lastRevision;
+    onChange();
+  }
+
+  return {
+    all,
+    at(path) {
+      const id = Number(path.slice(1));
+      return isListed[id] && path === `/${id}` ? traced(known[id]) : undefined;
+    },
+    gather(references) {
+      for (const reference of admit(references)) appended.push(reference);
+      changed();
+    },
+    insert(references, position) {
+      if (references.length === 0) return;
+      const fresh = admit(references);
+      const [first, end] = [known.length - fresh.length, known.length];
+      if (position === undefined) for (const reference of fresh) appended.push(reference);
+      else built = all().slice(0, position).concat(fresh, all().slice(position));
+      changed({ weight: 0, restore: (now) => now.filter(({ id }) => +id < first || +id >= end) });
+    },
+    edit(change) {
+      const before = all();
+      const after = change(before);
+      if (after.length === before.length && after.every((reference, at) => reference === before[at])) return;
+      const end = known.length;
+      replace(after);
+      changed({
+        weight: before.length,
+        restore: (now) => present(before).concat(now.filter(({ id }) => +id >= end)),
+      });
+    },
+    undo() {
+      const step = history.pop();
+      if (!step) return false;
+      replace(step.restore(all()));
+      revision = revision === step.revisions[1] ? step.revisions[0] : ++lastRevision;
+      onChange();
+      return true;
+    },
+    follow(changes) {
+      trail.add(changes);
+      if (!trail.isEmpty()) onChange();
+    },
+    revision() {
+      catchUp();
+      return revision;
+    },
+  };
+}
