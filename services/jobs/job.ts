@@ -1,4 +1,4 @@
-import type { Device, Stat } from '../devices/device.ts';
+import type { Device, Place, Stat } from '../devices/device.ts';
 
 /** Counters that a job raises and a screen samples. A total of 0 is not known yet. */
 export interface Progress {
@@ -23,17 +23,20 @@ export interface Conflict {
 
 export type ConflictChoice = 'fail' | 'skip' | 'overwrite' | 'newer' | 'rename';
 
-/** Whoever a job asks: a dialog, a prompt, or a fixed policy. */
+/** Whoever a job asks: a dialog, a prompt, or a fixed policy. `signal` withdraws the question. */
 export interface Answers {
-  conflict(conflict: Conflict): Promise<{ choice: ConflictChoice; forAll: boolean } | 'stop'>;
-  problem(problem: Problem): Promise<'retry' | 'skip' | 'skip-all' | 'stop'>;
+  conflict(
+    conflict: Conflict,
+    signal: AbortSignal,
+  ): Promise<{ choice: ConflictChoice; forAll: boolean } | 'stop'>;
+  problem(problem: Problem, signal: AbortSignal): Promise<'retry' | 'skip' | 'skip-all' | 'stop'>;
 }
 
 /** Skips whatever would need an answer. */
-export const UNATTENDED: Answers = {
+export const UNATTENDED = {
   conflict: async () => ({ choice: 'fail', forAll: false }),
   problem: async () => 'skip',
-};
+} satisfies Answers;
 
 export interface JobControl {
   readonly signal: AbortSignal;
@@ -56,6 +59,13 @@ export interface Job {
   readonly changesFiles: boolean;
   /** These stay open until the job ends. */
   readonly uses: readonly Device[];
+  /** What it reads or writes, with all that lies under these. */
+  readonly places?: readonly Place[];
+  /**
+   * Runs as soon as the job is queued, while `ahead` still wait or run. A job that has it is run
+   * even if it is cancelled while queued, to undo it.
+   */
+  prepare?(control: JobControl, ahead: readonly Job[]): void;
   run(control: JobControl): Promise<void>;
   /** After a run: a job for what failed in it, if that can be tried again. */
   retry?(): Job | undefined;

@@ -29,6 +29,7 @@ export function createQueue(answers: Answers, onChange: () => void): Queue {
     isUsing: (device) => unfinished().some((task) => task.job.uses.includes(device)),
     add(job) {
       const task = createTask(job, answers, advance);
+      task.prepare(unfinished().map((ahead) => ahead.job));
       const forgotten = new Set(tasks.filter(hasEnded).slice(0, -ENDED_TASKS_KEPT));
       tasks = [...tasks.filter((old) => !forgotten.has(old)), task];
       if (!job.changesFiles) task.start();

@@ -1,6 +1,7 @@
-import { causeOf } from '../errors/describe.ts';
-import { cancellation, Failure, isCancellation } from '../errors/failure.ts';
-import type { Answers, ConflictChoice, Job, JobControl, Problem, Progress } from './job.ts';
+import { cancellation, isCancellation } from '../errors/failure.ts';
+import type { Answers, Job, JobControl, Problem, Progress } from './job.ts';
+import { createQuestions } from './questions.ts';
+import { createStopwatch } from './stopwatch.ts';
 
 export type TaskStatus = 'queued' | 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
 
@@ -8,6 +9,8 @@ export type TaskStatus = 'queued' | 'running' | 'paused' | 'done' | 'failed' | '
 export interface Task {
   readonly job: Job;
   readonly status: TaskStatus;
+  /** Waiting for the answer to a question. */
+  readonly isAsking: boolean;
   readonly progress: Readonly<Progress>;
   readonly problems: readonly Problem[];
   readonly notes: readonly string[];
@@ -15,6 +18,8 @@ export interface Task {
   readonly elapsedMs: number;
   /** Never rejects: what went wrong is in `problems`. */
   readonly ended: Promise<void>;
+  /** For the queue, before `start`. */
+  prepare(ahead: readonly Job[]): void;
   start(): void;
   pause(): void;
   resume(): void;
@@ -27,85 +32,51 @@ export function hasEnded({ status }: Task): boolean {
 
 export function createTask(job: Job, answers: Answers, onStatus: () => void = () => {}): Task {
   const abort = new AbortController();
+  const { signal } = abort;
   const progress: Progress = { bytes: 0, totalBytes: 0, files: 0, totalFiles: 0 };
   const problems: Problem[] = [];
   const notes: string[] = [];
+  const stopwatch = createStopwatch();
   let status: TaskStatus = 'queued';
-  let startedMs = 0;
-  let endedMs: number | undefined;
-  let waitedMs = 0;
-  let skipAll = false;
-  let conflictPolicy: ConflictChoice | undefined;
+  let isAsking = false;
   let resumed = Promise.resolve();
   let wake = () => {};
   let finish = () => {};
 
-  function setStatus(next: TaskStatus): void {
+  function setStatus(next: TaskStatus, asking = isAsking): void {
     status = next;
+    isAsking = asking;
+    stopwatch.setRunning(status === 'running' && !isAsking);
     onStatus();
   }
 
   function end(last: TaskStatus): void {
-    endedMs = Date.now();
     setStatus(last);
     finish();
   }
 
-  async function waitFor<T>(answer: Promise<T>): Promise<T> {
-    const since = Date.now();
-    return answer.finally(() => {
-      waitedMs += Date.now() - since;
-    });
+  async function checkpoint(): Promise<void> {
+    while (status === 'paused') await resumed;
+    signal.throwIfAborted();
   }
 
-  function stop(): never {
-    task.cancel();
-    throw cancellation();
-  }
-
-  const problemOf = (location: string, error: unknown): Problem => ({
-    location: (error instanceof Failure && error.location) || location,
-    cause: causeOf(error),
+  const questions = createQuestions({
+    answers,
+    signal,
+    problems,
+    checkpoint,
+    setAsking: (asking) => setStatus(status, asking),
+    stop() {
+      task.cancel();
+      throw cancellation();
+    },
   });
-
   const control: JobControl = {
-    signal: abort.signal,
+    ...questions,
+    signal,
     progress,
-    fail: (location, error) => problems.push(problemOf(location, error)),
-    note: (message) => notes.push(message),
-
-    async checkpoint() {
-      if (status === 'paused') await waitFor(resumed);
-      abort.signal.throwIfAborted();
-    },
-
-    async settleConflict(conflict) {
-      const overwrites = conflictPolicy === 'overwrite' || conflictPolicy === 'newer';
-      if (conflictPolicy && !(overwrites && conflict.obstacle)) return conflictPolicy;
-      const answer = await waitFor(answers.conflict(conflict));
-      if (answer === 'stop') stop();
-      if (answer.forAll) conflictPolicy = answer.choice;
-      return answer.choice;
-    },
-
-    async attempt(location, action) {
-      for (;;) {
-        await control.checkpoint();
-        try {
-          await action();
-          return true;
-        } catch (error) {
-          if (isCancellation(error)) throw error;
-          const problem = problemOf(location, error);
-          const answer = skipAll ? 'skip' : await waitFor(answers.problem(problem));
-          if (answer === 'retry') continue;
-          problems.push(problem);
-          if (answer === 'stop') stop();
-          skipAll ||= answer === 'skip-all';
-          return false;
-        }
-      }
-    },
+    checkpoint,
+    note: (text) => notes.push(text),
   };
 
   async function run(): Promise<TaskStatus> {
@@ -129,17 +100,20 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     get status() {
       return status;
     },
-    get elapsedMs() {
-      return startedMs && (endedMs ?? Date.now()) - startedMs - waitedMs;
+    get isAsking() {
+      return isAsking;
     },
+    get elapsedMs() {
+      return stopwatch.elapsedMs();
+    },
+    prepare: (ahead) => job.prepare?.(control, ahead),
     start() {
       if (status !== 'queued') return;
-      startedMs = Date.now();
       setStatus('running');
       void run().then(end);
     },
     pause() {
-      if (status !== 'running') return;
+      if (status !== 'running' || signal.aborted) return;
       resumed = new Promise((resolve) => {
         wake = resolve;
       });
@@ -152,8 +126,9 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     },
     cancel() {
       abort.abort();
-      if (status === 'queued') end('cancelled');
-      else task.resume();
+      if (status !== 'queued') task.resume();
+      else if (job.prepare) task.start();
+      else end('cancelled');
     },
   };
   return task;

@@ -64,6 +64,7 @@ export async function claimName(
   if (!existing) return { path };
 
   const isOurs = await transfer.ledger.isOurs(folder, path, existing);
+  if (isOurs && item.supersedes && !kindObstacle(item.stat, existing)) return { path, existing };
   const merges = existing.kind === 'folder' && item.stat.kind === 'folder' && !(isOurs && item.referenced);
   const isItself = item.source.device === device && isSameEntry(item, path, existing);
   if (isItself && transfer.request.move) throw refusal('This is already there. Choose another target.');

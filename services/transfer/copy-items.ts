@@ -2,7 +2,7 @@ import { collect, contentOf } from '../devices/content.ts';
 import { copyMany, type Parcel } from './copy-many.ts';
 import { copyOne } from './copy-one.ts';
 import { ensureFolder, folderFor } from './folders.ts';
-import { bytesOf, type Copied, type Item, isHardLinked, type TargetFolder } from './item.ts';
+import { bytesOf, type Copied, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
 import type { Settlement } from './settle.ts';
 import type { Transfer } from './transfer.ts';
 
@@ -17,7 +17,7 @@ export async function copyItems(
   items: AsyncIterable<Item> | Iterable<Item>,
   settlement: Settlement,
 ) {
-  const { control, ledger } = transfer;
+  const { control, ledger, firstCopies } = transfer;
   let gathered: Parcel[] = [];
   let gatheredBytes = 0;
   let underWay: { parcels: Parcel[]; results: Promise<(Copied | undefined)[]> } | undefined;
@@ -27,6 +27,10 @@ export async function copyItems(
     if (!copied) control.progress.totalBytes = Math.max(0, control.progress.totalBytes - bytesOf(item));
     if (!copied || !folder) return;
     ledger.record(folder, copied.path);
+    // An archive tells of a file's further names only when it comes to them.
+    const mayComeAgain = isHardLinked(item.stat) || (item.source.device.scan && item.stat.kind === 'file');
+    if (item.supersedes) firstCopies.delete(versionOf(item.supersedes));
+    if (mayComeAgain) firstCopies.set(versionOf(item), copied);
     settlement.add(copied);
   }
 
@@ -96,7 +100,8 @@ export async function copyItems(
 
 function isParcel({ device, guards }: Transfer, item: Item): boolean {
   const { stat, source } = item;
-  if (stat.kind !== 'file' || stat.size > SMALL_BYTES || guards.refusalOf(item)) return false;
+  if (stat.kind !== 'file' || stat.size > SMALL_BYTES || item.supersedes || guards.refusalOf(item))
+    return false;
   const hasHoles = source.device.hostPath !== undefined && (stat.allocated ?? Infinity) < stat.size;
   return device.hostPath === undefined || !(hasHoles || isHardLinked(stat));
 }

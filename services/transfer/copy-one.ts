@@ -3,7 +3,7 @@ import { copyFile, linkFile } from '../devices/disk/copy.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { claimName } from './conflicts.ts';
 import { attributesOf } from './folders.ts';
-import { bytesOf, type Copied, type Item, isHardLinked, type TargetFolder } from './item.ts';
+import { bytesOf, type Copied, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
 import type { Transfer } from './transfer.ts';
 import { digesting, digestOf } from './verify.ts';
 
@@ -69,11 +69,6 @@ async function linkToFirstCopy(
   return isLinked ? { item, path, digest: first.digest } : undefined;
 }
 
-/** A file that changed between two of its names must be copied again. */
-function versionOf({ source, stat }: Item): string {
-  return [source.device.handle, stat.identity, stat.size, stat.mtimeMs].join('\0');
-}
-
 async function copyContent(
   transfer: Transfer,
   item: Item,
@@ -97,7 +92,5 @@ async function copyContent(
     await device.write(path, checked?.content ?? content, options);
     digest = checked?.digest();
   }
-  const copied = { item, path, digest };
-  if (isHardLinked(item.stat)) transfer.firstCopies.set(versionOf(item), copied);
-  return copied;
+  return { item, path, digest };
 }

@@ -44,6 +44,7 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
     title,
     changesFiles: true,
     uses: [device],
+    places: [target],
     run: (control) => writingTo(workspace, device, () => store(control)),
   };
 }

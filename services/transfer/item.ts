@@ -14,6 +14,8 @@ export interface Item {
   onlyHolds?: boolean;
   /** Of a file that a device hands out in passing. It can be read once, until the next item. */
   content?: Content;
+  /** What a device that is read in one pass listed earlier under the same path: `tar -r` appends. */
+  supersedes?: Item;
   /** Of a folder, once decided: where its content goes, or that it is left out. */
   made?: TargetFolder | 'skipped';
 }
@@ -34,6 +36,11 @@ export interface Copied {
 
 export function isHardLinked(stat: Stat): stat is Stat & { identity: string } {
   return stat.kind === 'file' && (stat.hardLinks ?? 1) > 1 && stat.identity !== undefined;
+}
+
+/** Equal for the names of one file, unless it changed between them. */
+export function versionOf({ source, stat }: Item): string {
+  return [source.device.handle, stat.identity, stat.size, stat.mtimeMs].join('\0');
 }
 
 export function bytesOf({ stat }: Item): number {

@@ -38,14 +38,15 @@ export async function wipeSources(transfer: Transfer, copies: readonly Copied[])
       (error) => transfer.fail(copied.item.source, error),
     );
   }
+  const sources = removable.map(({ item }) => ({ place: item.source, stat: item.stat }));
+  const { wipeMoved } = await import('../wipe/moved.ts');
+  const gone = new Set(await wipeMoved(transfer.workspace, control, sources, mode));
   for (const { item, path } of removable) {
-    const { source } = item;
-    await transfer.attempt(source, async () => {
-      await source.device.destroy(source.path, { mode });
-      await source.device.flush([source.path]);
-      transfer.changes.push({ kind: 'moved', from: source, to: { device, path } });
-    });
+    if (gone.has(item.source))
+      transfer.changes.push({ kind: 'moved', from: item.source, to: { device, path } });
+    else transfer.keepForRetry(item.source);
   }
+  await control.checkpoint();
 }
 
 /** Of the source folders, removes those that the move has emptied. */

@@ -8,7 +8,7 @@ export function trackFailures(
   control: JobControl,
   failed: Set<string>,
   only?: ReadonlySet<string>,
-): Pick<Survey, 'attempt' | 'fail' | 'isWanted'> {
+): Pick<Survey, 'attempt' | 'fail' | 'keepForRetry' | 'isWanted'> {
   const leads = new Set([...(only ?? [])].flatMap(lineageOf));
   return {
     async attempt(source, action) {
@@ -21,6 +21,7 @@ export function trackFailures(
       failed.add(locationOf(source));
       control.fail(locationOf(source), error);
     },
+    keepForRetry: (source) => failed.add(locationOf(source)),
     isWanted(source, kind) {
       if (!only) return true;
       const location = locationOf(source);

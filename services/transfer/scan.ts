@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import type { Device, Stat } from '../devices/device.ts';
+import type { Device, Stat, StoredEntry } from '../devices/device.ts';
 import { checkName, isWithin } from '../devices/place.ts';
-import { refusal } from '../errors/failure.ts';
-import type { Item } from './item.ts';
+import { isCancellation, refusal } from '../errors/failure.ts';
+import { type Item, versionOf } from './item.ts';
 import type { Survey } from './transfer.ts';
 
 function commonFolder(items: readonly Item[]): string {
@@ -14,8 +14,19 @@ function commonFolder(items: readonly Item[]): string {
   return common;
 }
 
-function scanAround(survey: Survey, device: Device, items: readonly Item[]) {
-  return device.scan?.(commonFolder(items), survey.control.signal) ?? [];
+/** What was copied before the device gave out is kept. */
+async function* scanAround(
+  survey: Survey,
+  device: Device,
+  items: readonly Item[],
+): AsyncIterable<StoredEntry> {
+  const folder = commonFolder(items);
+  try {
+    yield* device.scan?.(folder, survey.control.signal) ?? [];
+  } catch (error) {
+    if (isCancellation(error)) throw error;
+    survey.fail({ device, path: folder }, error);
+  }
 }
 
 /** Items that are already planned, in the order in which their device stores them. */
@@ -35,7 +46,7 @@ export async function* scanPlanned(
   for await (const { path, stat, content } of scanAround(survey, device, [...files.values()])) {
     const item = files.get(path);
     // An archive may hold earlier versions under the same path.
-    if (item?.stat.size !== stat.size || item.stat.mtimeMs !== stat.mtimeMs) continue;
+    if (!item || versionOf(item) !== versionOf({ ...item, stat })) continue;
     files.delete(path);
     yield Object.assign(item, { content });
     if (files.size === 0) break;
@@ -48,6 +59,8 @@ export async function* scanPlanned(
 export async function* scanTree(survey: Survey, root: Item): AsyncIterable<Item> {
   const { device } = root.source;
   const folders = new Map([[root.source.path, root]]);
+
+  const others = new Map<string, Item>();
 
   /** An archive need not name a folder before its content, or at all. */
   function folderAt(path: string, { mtimeMs }: Stat): Item {
@@ -76,6 +89,10 @@ export async function* scanTree(survey: Survey, root: Item): AsyncIterable<Item>
     } catch (error) {
       survey.fail({ device, path }, error);
       continue;
+    }
+    if (stat.kind !== 'folder') {
+      item.supersedes = others.get(path);
+      others.set(path, item);
     }
     yield stat.kind === 'file' ? Object.assign(item, { content }) : item;
   }

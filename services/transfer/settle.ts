@@ -48,7 +48,9 @@ export function createSettlement(transfer: Transfer): Settlement {
   async function settle(copies: readonly Copied[]): Promise<void> {
     transfer.announce();
     if (!needsFlush || !(await flush(copies))) return;
-    const sound = request.verify ? await readBack(transfer, copies) : copies;
+    // Of the versions that an archive holds under one path, only the last is still there.
+    const current = [...new Map(copies.map((copied) => [copied.path, copied])).values()];
+    const sound = request.verify ? await readBack(transfer, current) : current;
     if (request.move) await wipeSources(transfer, sound);
     transfer.announce();
   }

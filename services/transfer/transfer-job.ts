@@ -34,6 +34,7 @@ export function transferJob(workspace: Workspace, request: TransferRequest, only
   return {
     title,
     changesFiles: !device.references,
+    places: [...entries, request.target],
     get uses() {
       return uses();
     },

@@ -15,6 +15,8 @@ export interface Survey {
   /** As a job's own, and remembers what failed for a retry. */
   attempt(source: Place, action: () => Promise<void>): Promise<boolean>;
   fail(source: Place, error: unknown): void;
+  /** For a failure that has already been reported. */
+  keepForRetry(source: Place): void;
   /** False, in a retry, for what is neither a failed entry, nor above one, nor below one. */
   isWanted(source: Place, kind: 'leads-to' | 'itself'): boolean;
 }

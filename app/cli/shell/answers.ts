@@ -25,7 +25,7 @@ async function askLetter(question: string, letters: string): Promise<string | un
 
 async function askConflict(conflict: Conflict): ReturnType<Answers['conflict']> {
   const { source, target, obstacle } = conflict;
-  if (!canPrompt()) return UNATTENDED.conflict(conflict);
+  if (!canPrompt()) return UNATTENDED.conflict();
   warn(`${target.location} already exists. ${obstacle ?? ''}`);
   for (const [label, { stat }] of [
     ['new', source],
@@ -36,7 +36,7 @@ async function askConflict(conflict: Conflict): ReturnType<Answers['conflict']> 
   }
   const question = `${obstacle ? '' : '[o]verwrite, [n]ewer only, '}[s]kip, [k]eep both, [q]uit (capital: for all)? `;
   const letter = await askLetter(question, obstacle ? 'skSKqQ' : 'onskONSKqQ');
-  if (!letter) return UNATTENDED.conflict(conflict);
+  if (!letter) return UNATTENDED.conflict();
   const choice = CHOICES[letter.toLowerCase()];
   return choice ? { choice, forAll: letter !== letter.toLowerCase() } : 'stop';
 }

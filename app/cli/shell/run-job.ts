@@ -4,14 +4,19 @@ import { createTask, type Task } from '../../../services/jobs/task.ts';
 import { isPipeClosed, warn } from './output.ts';
 
 const PROGRESS_INTERVAL_MS = 250;
+const finishAnyway = () => {};
 
 /** Runs a job to its end with progress on a terminal, prints its report and sets the exit status. */
 export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<Task> {
   const task = createTask(job, answers);
-  const showProgress = () =>
-    process.stderr.write(`\r${summarize(task).slice(0, process.stderr.columns - 1)}\x1b[K`);
+  const showProgress = () => {
+    if (task.isAsking) return;
+    process.stderr.write(`\r${summarize(task).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  };
   const timer = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
   process.on('SIGINT', task.cancel).on('SIGTERM', task.cancel);
+  // Stays in place afterwards, while the vaults are closed.
+  process.on('SIGHUP', finishAnyway);
   task.start();
   await task.ended;
   process.off('SIGINT', task.cancel).off('SIGTERM', task.cancel);
