@@ -1,0 +1,82 @@
+// Basic authentication, as in RFC 7617.
+import type { IncomingMessage } from 'node:http';
+import type { Config } from '../../config/config.ts';
+import { decodeName } from '../../text/names.ts';
+import { Rejection } from '../http/reply.ts';
+import { isPassword } from './passwords.ts';
+import { digestOf, isSameSecret, newSecret } from './secrets.ts';
+import { createThrottle } from './throttle.ts';
+import type { Users } from './users-file.ts';
+
+export interface Credentials {
+  readonly user: string;
+  readonly password: string;
+}
+
+export interface Basic {
+  credentialsOf(request: IncomingMessage): Credentials | undefined;
+  /** Rejects with the challenge, or with 429 after too many failures from `client`. */
+  verify(credentials: Credentials, client: string): Promise<void>;
+  challenge(): Rejection;
+}
+
+const HEADERS = {
+  401: { challenge: 'www-authenticate', credentials: 'authorization' },
+  407: { challenge: 'proxy-authenticate', credentials: 'proxy-authorization' },
+};
+
+export function createBasic(users: Users, settings: Config['gateway']): Basic {
+  const challengeHeader = (settings.challenge_header ?? HEADERS[settings.status].challenge).toLowerCase();
+  const credentialsHeader = (
+    settings.credentials_header ?? HEADERS[settings.status].credentials
+  ).toLowerCase();
+  const throttle = createThrottle();
+  // A player sends its password with every seek, and only the first should pay for scrypt.
+  const proven = new Map<string, string>();
+  const pepper = newSecret();
+  let queue: Promise<unknown> = Promise.resolve();
+
+  const challenge = () =>
+    new Rejection(settings.status, settings.message, {
+      [challengeHeader]: `Basic realm=${quote(settings.realm)}, charset="UTF-8"`,
+    });
+
+  async function check({ user, password }: Credentials, client: string): Promise<void> {
+    const seconds = throttle.secondsToWait(client);
+    if (seconds > 0) {
+      const message = `Too many failed sign-ins. Try again in ${seconds} s.`;
+      throw new Rejection(429, message, { 'retry-after': String(seconds) });
+    }
+    const proof = digestOf(pepper + password);
+    if (isSameSecret(proof, proven.get(user) ?? '') || (await isPassword(password, users.get(user)))) {
+      proven.set(user, proof);
+      return;
+    }
+    throttle.countFailure(client);
+    throw challenge();
+  }
+
+  return {
+    challenge,
+    credentialsOf: (request) => parseCredentials(request.headers[credentialsHeader]?.toString() ?? ''),
+    verify(credentials, client) {
+      // One at a time: guesses sent together must not all slip past the throttle.
+      const checked = queue.then(() => check(credentials, client));
+      queue = checked.catch(() => {});
+      return checked;
+    },
+  };
+}
+
+function parseCredentials(header: string): Credentials | undefined {
+  const encoded = /^Basic +(\S+)$/i.exec(header)?.[1];
+  if (!encoded) return undefined;
+  const [user = '', ...rest] = decodeName(Buffer.from(encoded, 'base64')).split(':');
+  return { user: user.normalize('NFC'), password: rest.join(':') };
+}
+
+/** Node writes a header's characters as single bytes, so UTF-8 is spelled out here. */
+function quote(text: string): string {
+  const escaped = text.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
+  return `"${Buffer.from(escaped).toString('latin1')}"`;
+}

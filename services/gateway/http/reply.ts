@@ -1,0 +1,43 @@
+import type { Content } from '../../devices/device.ts';
+
+export interface Reply {
+  readonly status: number;
+  /** Names in lower case. */
+  readonly headers: Readonly<Record<string, string>>;
+  /** A string is text that the gateway wrote. A stream is opened only if it is going to be sent. */
+  readonly body?: string | Content;
+}
+
+/** Ends a request with a status and words for the visitor. */
+export class Rejection extends Error {
+  readonly status: number;
+  readonly headers: Reply['headers'];
+
+  constructor(status: number, message: string, headers: Reply['headers'] = {}) {
+    super(message);
+    this.status = status;
+    this.headers = headers;
+  }
+}
+
+/** The same for what is missing and what lies outside the share, so that neither can be told apart. */
+export function notShared(): Rejection {
+  return new Rejection(404, 'Nothing is shared at this address. It may have been moved or removed.');
+}
+
+export function redirect(location: string): Reply {
+  return { status: 303, headers: { location } };
+}
+
+export function textReply(type: string, body: string): Reply {
+  return { status: 200, headers: { 'content-type': `${type}; charset=utf-8` }, body };
+}
+
+export function withHeaders(reply: Reply, headers: Reply['headers']): Reply {
+  return { ...reply, headers: { ...reply.headers, ...headers } };
+}
+
+/** Without parameters; empty where the reply names none. */
+export function typeOf(reply: Reply): string {
+  return (reply.headers['content-type'] ?? '').replace(/;.*/s, '').trim().toLowerCase();
+}

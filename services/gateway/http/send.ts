@@ -1,0 +1,32 @@
+import type { ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import type { Content } from '../../devices/device.ts';
+import type { Reply } from './reply.ts';
+
+const ALWAYS = {
+  'cache-control': 'no-store',
+  'cross-origin-resource-policy': 'same-origin',
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+};
+
+/** Rejects before any header is out if a stream fails at its start, so that the error can still be told. */
+export async function send({ status, headers, body }: Reply, response: ServerResponse): Promise<void> {
+  const writeHead = (more = {}) => response.writeHead(status, { ...ALWAYS, ...headers, ...more });
+  if (typeof body === 'string') {
+    writeHead({ 'content-length': Buffer.byteLength(body) }).end(body);
+  } else if (!body || response.req.method === 'HEAD') {
+    writeHead().end();
+  } else {
+    const chunks = body[Symbol.asyncIterator]();
+    try {
+      await pipeline(resume(await chunks.next(), chunks), writeHead());
+    } finally {
+      await chunks.return?.();
+    }
+  }
+}
+
+async function* resume(next: IteratorResult<Uint8Array>, rest: AsyncIterator<Uint8Array>): Content {
+  for (; !next.done; next = await rest.next()) yield next.value;
+}

@@ -1,0 +1,21 @@
+import { decodePath, encodePath } from '../../text/percent.ts';
+import { notShared } from './reply.ts';
+
+/** The names that lead from the top of a share to something in it. */
+export type Trail = readonly string[];
+
+export type Section = 'browse' | 'files' | 'list' | 'play' | 'relay';
+
+/** Safe in HTML, XML and headers as it is. */
+export function urlOf(section: Section, trail: Trail): string {
+  if (section === 'browse' && trail.length === 0) return '/';
+  return encodePath(`/${[section, ...trail].join('/')}`);
+}
+
+/** Decodes each segment once, and refuses any that is not a plain name. A final slash is ignored. */
+export function parsePath(path: string): string[] {
+  if (!path.startsWith('/')) throw notShared();
+  const names = path.replace(/\/$/, '').split('/').slice(1).map(decodePath);
+  if (names.some((name) => /^\.{0,2}$|[/\0]/.test(name))) throw notShared();
+  return names;
+}

@@ -1,0 +1,37 @@
+import { html } from 'hono/html';
+import { escapeText } from '../../text/escape.ts';
+import { formatCount, formatDuration } from '../../text/quantities.ts';
+import type { Reply } from '../http/reply.ts';
+import { urlOf } from '../http/urls.ts';
+import { contentPathOf, mediumOf, titleOf } from '../share/media.ts';
+import type { Item, Shared } from '../share/share.ts';
+import type { Visit } from '../visit.ts';
+import { label, type Markup, renderPage } from './layout.ts';
+import { type Paged, pager } from './paging.ts';
+
+/** Without scripts it plays the first track, and each row opens its own. */
+export function playerPage(visit: Visit, folder: Shared, page: Paged<Item>): Reply {
+  const { share } = visit;
+  const [first] = page.items;
+  return renderPage({
+    title: 'Play all',
+    summary: formatCount(page.total, 'track'),
+    above: [...share.ancestors(folder.trail), { name: folder.name || share.title, trail: folder.trail }],
+    content: first
+      ? html`${player(visit, first, page)}${pager(urlOf('play', folder.trail), page)}`
+      : html`<p class="card empty">There is no sound or video here.</p>`,
+  });
+}
+
+function player({ relay }: Visit, first: Item, { items, offset }: Paged<Item>): Markup {
+  const source = contentPathOf(first, relay);
+  const media = items.some((item) => mediumOf(item) === 'video')
+    ? html`<video controls autoplay playsinline src="${source}"></video>`
+    : html`<audio controls autoplay src="${source}"></audio>`;
+  const rows = items.map((item, index) => {
+    const duration = item.track?.durationMs ? formatDuration(item.track.durationMs) : '';
+    return html`<li><a class="row track" href="${contentPathOf(item, relay)}"><small>${offset + index + 1}</small>${label(titleOf(item) || item.name)}<small>${duration}</small></a></li>\n`;
+  });
+  return html`<div class="stage">${media}<p id="playing" aria-live="polite">${escapeText(titleOf(first) || first.name)}</p></div>
+<ol class="card">${rows}</ol>`;
+}

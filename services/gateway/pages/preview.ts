@@ -1,0 +1,70 @@
+import { html } from 'hono/html';
+import type { Stat } from '../../devices/device.ts';
+import { escapeText } from '../../text/escape.ts';
+import { formatDate, formatNumber, formatSize } from '../../text/quantities.ts';
+import type { Reply } from '../http/reply.ts';
+import { urlOf } from '../http/urls.ts';
+import { contentPathOf, isPlayable, mediumOf, titleOf } from '../share/media.ts';
+import type { Item } from '../share/share.ts';
+import type { Visit } from '../visit.ts';
+import { label, type Markup, renderPage } from './layout.ts';
+import { stepper } from './paging.ts';
+
+export interface Text {
+  readonly content: string;
+  readonly shownBytes: number;
+}
+
+export interface Preview {
+  readonly item: Item;
+  readonly stat?: Stat;
+  readonly text?: Text;
+  readonly previous?: Item;
+  readonly next?: Item;
+  readonly position: number;
+  readonly count: number;
+}
+
+export function previewPage({ share, relay }: Visit, preview: Preview): Reply {
+  const { item, stat, previous, next, position, count } = preview;
+  const source = contentPathOf(item, relay);
+  const facts = stat ? [formatSize(stat.size), formatDate(stat.mtimeMs)] : ['Remote track'];
+  const steps = stepper({
+    previous: previous && urlOf('browse', previous.trail),
+    next: next && urlOf('browse', next.trail),
+    nextPlays: next && isPlayable(next),
+    position: `${formatNumber(position)} of ${formatNumber(count)}`,
+  });
+  return renderPage({
+    title: item.name,
+    summary: [titleOf(item), ...facts].filter(Boolean).join(' · '),
+    above: share.ancestors(item.trail),
+    content: html`
+${count > 1 && steps}
+${source ? view(preview, source) : html`<p class="card empty">This track is on another server, and is not relayed:<br>${label(item.remote ?? '')}</p>`}
+${stat && html`<p class="bar"><a class="button main" href="${source}?download">Download</a><a class="button" href="${source}">Open by itself</a></p>`}`,
+  });
+}
+
+function view({ item, stat, text }: Preview, source: string): Markup {
+  const name = escapeText(item.name);
+  if (text) return textView(text, stat?.size ?? 0);
+  switch (mediumOf(item)) {
+    case 'audio':
+      return html`<div class="card padded"><audio controls autoplay src="${source}"></audio></div>`;
+    case 'video':
+      return html`<video class="card" controls autoplay playsinline src="${source}"></video>`;
+    case 'image':
+      return html`<div class="card"><img alt="${name}" src="${source}"></div>`;
+    case 'html':
+      return html`<iframe class="card" title="${name}" sandbox="allow-same-origin" src="${source}"></iframe>`;
+    default:
+      return html`<p class="card empty">There is no preview of this kind of file.</p>`;
+  }
+}
+
+function textView({ content, shownBytes }: Text, size: number): Markup {
+  if (size === 0) return html`<p class="card empty">This file is empty.</p>`;
+  return html`<pre class="card padded">\n${content.replace(/[^\t\r\n]+/g, escapeText)}</pre>
+${shownBytes < size && html`<p class="soft">This is the first ${formatSize(shownBytes)}. Download the file for the rest.</p>`}`;
+}

@@ -1,0 +1,70 @@
+import type { Content } from '../../devices/device.ts';
+import { mediaTypeOf } from '../../devices/media-type.ts';
+import { isConfidential, locationOf } from '../../devices/place.ts';
+import { Failure } from '../../errors/failure.ts';
+import { encodePath } from '../../text/percent.ts';
+import { digestOf } from '../access/secrets.ts';
+import { type ByteRange, checkConditions, chooseRange, type Version } from '../http/conditions.ts';
+import { notShared, type Reply } from '../http/reply.ts';
+import type { Trail } from '../http/urls.ts';
+import { readShared } from '../share/read-shared.ts';
+import type { Shared } from '../share/share.ts';
+import type { Visit } from '../visit.ts';
+
+export async function serveFile({ share, request, query, signal }: Visit, trail: Trail): Promise<Reply> {
+  const file = await share.open(trail);
+  if (file.kind !== 'file') throw notShared();
+  const { size } = file.stat;
+  const version = versionOf(file);
+  const about = {
+    etag: version.etag,
+    'last-modified': new Date(version.modifiedMs).toUTCString(),
+    'accept-ranges': 'bytes',
+    // A browser's cache is a disk too.
+    'cache-control': isConfidential(file.place.device) ? 'no-store' : 'private, no-cache',
+  };
+  const status = checkConditions(request.headers, version);
+  if (status) return { status, headers: about };
+  const range = chooseRange(request.headers, version, size);
+  if (range === 'unsatisfiable')
+    return { status: 416, headers: { ...about, 'content-range': `bytes */${size}` } };
+  const { start, end } = range ?? { start: 0, end: size };
+  return {
+    status: range ? 206 : 200,
+    headers: {
+      ...about,
+      ...(range && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
+      'content-type': contentTypeOf(file.name),
+      'content-length': String(end - start),
+      'content-disposition': dispositionOf(file.name, query.has('download')),
+    },
+    body: readExactly(file, { start, end }, signal),
+  };
+}
+
+function versionOf({ stat: { size, mtimeMs, ctimeMs, identity } }: Shared): Version {
+  const etag = `"${digestOf([size, mtimeMs, ctimeMs, identity].join()).slice(0, 20)}"`;
+  return { etag, modifiedMs: Math.floor(mtimeMs / 1000) * 1000 };
+}
+
+/** HTML and XML name their own encoding. */
+function contentTypeOf(name: string): string {
+  const type = mediaTypeOf(name) ?? 'application/octet-stream';
+  return /^text\/(?!html|xml)/.test(type) ? `${type}; charset=utf-8` : type;
+}
+
+function dispositionOf(name: string, download: boolean): string {
+  const text = name.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}]/gu, '_');
+  return `${download ? 'attachment' : 'inline'}; filename*=UTF-8''${encodePath(text)}`;
+}
+
+/** A file that shrinks must break the connection, or the client would wait for the rest. */
+async function* readExactly(file: Shared, range: ByteRange, signal: AbortSignal): Content {
+  let missing = range.end - range.start;
+  for await (const chunk of readShared(file, { ...range, signal })) {
+    missing -= chunk.length;
+    yield chunk;
+  }
+  if (missing > 0)
+    throw new Failure('EIO', locationOf(file.place), 'The file shrank while it was being sent.');
+}

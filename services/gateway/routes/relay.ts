@@ -1,0 +1,56 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { codeOf } from '../../errors/failure.ts';
+import { notShared, Rejection, type Reply } from '../http/reply.ts';
+import type { Trail } from '../http/urls.ts';
+import { jarOf } from '../relay/jars.ts';
+import { fetchUpstream } from '../relay/upstream.ts';
+import type { Visit } from '../visit.ts';
+
+// Only these cross the relay: no cookie, credential or address of one side reaches the other.
+const OUTWARD = [
+  'range',
+  'if-range',
+  'if-match',
+  'if-none-match',
+  'if-modified-since',
+  'if-unmodified-since',
+];
+const INWARD = [
+  'content-type',
+  'content-length',
+  'content-range',
+  'content-encoding',
+  'accept-ranges',
+  'etag',
+  'last-modified',
+];
+const PASSED_ON = [200, 206, 304, 412, 416];
+
+/** The address comes from the shared set alone. Nothing in the request can name one. */
+export async function relayTrack(
+  { share, relay, request, session, signal }: Visit,
+  trail: Trail,
+): Promise<Reply> {
+  const listed = relay && share.remote(trail)?.remote;
+  if (!listed) throw notShared();
+  const headers = { ...pick(request.headers, OUTWARD), 'user-agent': 'Purser' };
+  const jar = jarOf(session);
+  const answer = await fetchUpstream(listed, { method: request.method, headers, jar, signal }).catch(
+    (error) => {
+      if (error instanceof Rejection) throw error;
+      throw new Rejection(502, `The remote server could not be reached (${codeOf(error) ?? 'no answer'}).`);
+    },
+  );
+  const status = answer.statusCode ?? 0;
+  if (!PASSED_ON.includes(status))
+    throw new Rejection(502, `The remote server answered with status ${status}.`);
+  const hasContent = status === 200 || status === 206;
+  if (hasContent) return { status, headers: pick(answer.headers, INWARD), body: answer };
+  return { status, headers: pick(answer.headers, ['content-range', 'etag']) };
+}
+
+function pick(headers: IncomingHttpHeaders, names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(
+    names.filter((name) => headers[name]).map((name) => [name, String(headers[name])]),
+  );
+}

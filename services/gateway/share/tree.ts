@@ -1,0 +1,59 @@
+import { posix } from 'node:path';
+import type { Place } from '../../devices/device.ts';
+import { isWithin, joinPath } from '../../devices/place.ts';
+import { inSlices } from '../../jobs/pace.ts';
+import { naturalKey } from '../../text/natural-order.ts';
+import { notShared } from '../http/reply.ts';
+import type { Trail } from '../http/urls.ts';
+import type { Item, Shared } from './share.ts';
+
+export interface Tree {
+  /** What `names` lead to from `root`, which holds no symlink. `trail` is its address in the share. */
+  descend(root: Place, names: Trail, trail: Trail): Promise<Shared>;
+  /** Folders first, then in natural order. `open` says where a link leads, if anywhere. */
+  list(folder: Shared, open: (trail: Trail) => Promise<Shared>): Promise<Item[]>;
+}
+
+/** The rules for what lies under a shared folder. */
+export function createTree(showHidden: boolean): Tree {
+  const isShown = (name: string) => showHidden || !name.startsWith('.');
+
+  return {
+    async descend(root, names, trail) {
+      if (!names.every(isShown)) throw notShared();
+      const place = await resolveLinks(root, names).catch(() => undefined);
+      if (!place || !isWithin(place.path, root.path)) throw notShared();
+      if (!posix.relative(root.path, place.path).split('/').every(isShown)) throw notShared();
+      const stat = await place.device.stat(place.path);
+      if (stat.kind !== 'file' && stat.kind !== 'folder') throw notShared();
+      return { name: trail.at(-1) ?? '', kind: stat.kind, trail, place, stat };
+    },
+
+    async list(folder, open) {
+      const rows: { key: string; item: Item }[] = [];
+      for await (const entries of inSlices(await folder.place.device.list(folder.place.path))) {
+        for (const { name, kind: listed } of entries.filter((entry) => isShown(entry.name))) {
+          const trail = [...folder.trail, name];
+          const kind = listed === 'link' ? (await open(trail).catch(() => undefined))?.kind : listed;
+          if (kind !== 'file' && kind !== 'folder') continue;
+          rows.push({
+            key: `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`,
+            item: { name, kind, trail },
+          });
+        }
+      }
+      return rows.sort((one, other) => (one.key < other.key ? -1 : 1)).map(({ item }) => item);
+    },
+  };
+}
+
+/** A device that cannot say where its links lead has none followed. */
+export async function resolveLinks({ device, path: start }: Place, names: Trail = []): Promise<Place> {
+  if (device.realPath) return { device, path: await device.realPath(names.reduce(joinPath, start)) };
+  let path = start;
+  for (const name of names) {
+    if ((await device.stat(path)).kind !== 'folder') throw notShared();
+    path = joinPath(path, name);
+  }
+  return { device, path };
+}
