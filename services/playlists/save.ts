@@ -5,7 +5,7 @@ import { isRemote, type NewReference } from '../devices/result-set/reference.ts'
 import type { Workspace } from '../devices/workspace.ts';
 import { codeOf, Failure, refusal, unlessMissing } from '../errors/failure.ts';
 import { formatOf, type Heading, type Scheme } from './playlist.ts';
-import { fullUrl, relativeUrls } from './urls.ts';
+import { fullUrl, homeOf, relativeUrls } from './urls.ts';
 import { writeM3u, writePls } from './write-m3u.ts';
 import { writeXspf } from './write-xspf.ts';
 
@@ -35,7 +35,7 @@ export async function savePlaylist(
   checkPlaylistFile(workspace, file);
   const obstacle = scheme === 'restricted' && whyNotRestricted(entries, file);
   if (obstacle) throw refusal(`${obstacle} Use the full scheme.`, locationOf(file));
-  const relativeUrl = relativeUrls(file);
+  const relativeUrl = relativeUrls(await homeOf(file));
   const urlOf = (entry: NewReference) =>
     isOnDeviceOf(file, entry) && isRelative(entry) ? relativeUrl(entry) : fullUrl(entry);
 

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { Place } from '../devices/device.ts';
+import { isWithin } from '../devices/place.ts';
 import { isRemote, type NewReference, type Target } from '../devices/result-set/reference.ts';
 import { encodePath } from '../text/percent.ts';
 
@@ -16,13 +17,29 @@ export function fullUrl(target: Located): string {
   return markFolder(device + encodePath(target.path), target);
 }
 
-/** URLs relative to the folder of `playlist`, for targets on its device. */
-export function relativeUrls(playlist: Place): (target: Located) => string {
-  const folder = posix.dirname(playlist.path);
-  const prefix = folder === '/' ? folder : `${folder}/`;
+/** URLs relative to a playlist's folder, for targets on its device. */
+export function relativeUrls(home: Home): (target: Located) => string {
+  const prefix = home.path === '/' ? '/' : `${home.path}/`;
   return (target) => {
     const { path } = target;
-    const relative = path.startsWith(prefix) ? path.slice(prefix.length) : posix.relative(folder, path);
+    const from = isWithin(path, home.lastLink) ? home.path : home.realPath;
+    const relative = path.startsWith(prefix) ? path.slice(prefix.length) : posix.relative(from, path);
     return markFolder(encodePath(relative || '.'), target);
   };
+}
+
+/** A playlist's folder. A player's `..` out of a symlink leads to the parent of the link's target. */
+export interface Home extends Target {
+  /** The deepest symlink in `path`, or the root. */
+  readonly lastLink: string;
+  readonly realPath: string;
+}
+
+export async function homeOf({ device, path: file }: Place): Promise<Home> {
+  const path = posix.dirname(file);
+  const realPath = (await device.realPath?.(path)) ?? path;
+  let lastLink = realPath === path ? '/' : path;
+  while (lastLink !== '/' && (await device.stat(lastLink)).kind !== 'link')
+    lastLink = posix.dirname(lastLink);
+  return { handle: device.handle, path, lastLink, realPath };
 }

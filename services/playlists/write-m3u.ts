@@ -10,7 +10,11 @@ const OPEN_TO_DOUBT = /\\|%[\da-f]{2}/i;
 
 /** Extended M3U in UTF-8. A local file is written as a plain path wherever a line can hold it. */
 export function writeM3u<E extends NewReference>(entries: readonly E[], options: WriterOptions<E>): Content {
-  const head = ['#EXTM3U', ...directive('PLAYLIST', options.title), ...(options.extras?.m3u ?? [])];
+  const head = [
+    `#EXTM3U${options.extras?.extinf ?? ''}`,
+    ...directive('PLAYLIST', options.title),
+    ...(options.extras?.m3u ?? []),
+  ];
   return serialize(`${head.join('\n')}\n`, entries, (entry) => {
     const url = options.urlOf(entry);
     if (url === '') return '';

@@ -1,10 +1,11 @@
 import type { Place, Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { isRemote } from '../devices/result-set/reference.ts';
-import { codeOf, isCancellation } from '../errors/failure.ts';
+import { codeOf, Failure, isCancellation } from '../errors/failure.ts';
+import type { WorkerPool } from '../jobs/worker-pool.ts';
 import { compileText, containsText } from './contains.ts';
-import { createExaminers } from './examiners.ts';
-import { compileRules } from './rules.ts';
+import type { Answer, Request } from './examine.worker.ts';
+import { compileRules, type Rules } from './rules.ts';
 import type { Batches, Found, WalkOptions } from './walk.ts';
 
 interface ExamineOptions extends WalkOptions {
@@ -13,7 +14,7 @@ interface ExamineOptions extends WalkOptions {
 }
 
 /** A match, with its stat if that is wanted; no match; or trouble. */
-export type Verdict = Stat | boolean | { readonly error: unknown };
+type Verdict = Stat | boolean | { readonly error: unknown };
 
 const GROUP_LENGTH = 128;
 const GROUPS_AHEAD = 8;
@@ -23,7 +24,8 @@ const STATS_WITHOUT_WORKERS = 512;
 /** Applies the rules that need a stat or the content, keeping the order. */
 export async function* examine(candidates: Batches, start: Place, options: ExamineOptions): Batches {
   const { rules = {}, signal, withStats = false } = options;
-  const examiners = createExaminers({ rules, withStats }, signal);
+  const examiners = createExaminers(rules, withStats);
+  signal?.addEventListener('abort', examiners.stop);
   const judgeHere = await createJudge(start, options);
   const ahead: Promise<Found[]>[] = [];
   let seen = 0;
@@ -60,8 +62,22 @@ export async function* examine(candidates: Batches, start: Place, options: Exami
     }
     yield* drain(0);
   } finally {
+    signal?.removeEventListener('abort', examiners.stop);
     examiners.stop();
   }
+}
+
+function createExaminers(rules: Rules, withStats: boolean) {
+  let pool: Promise<WorkerPool<Request, Answer[]>> | undefined;
+  return {
+    async examine(paths: readonly string[]): Promise<Verdict[]> {
+      if (paths.length === 0) return [];
+      pool ??= import('../jobs/worker-pool.ts').then(({ createWorkerPool }) => createWorkerPool('examine'));
+      const answers = await (await pool).ask({ rules, withStats, paths });
+      return answers.map((answer) => (typeof answer === 'string' ? { error: new Failure(answer) } : answer));
+    },
+    stop: () => void pool?.then(({ close }) => close()),
+  };
 }
 
 function hostPathOf({ device, path }: Found): string | undefined {

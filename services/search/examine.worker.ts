@@ -1,25 +1,42 @@
 import { closeSync, constants, lstatSync, openSync, readlinkSync, readSync } from 'node:fs';
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
+import type { Stat } from '../devices/device.ts';
 import { toStat } from '../devices/disk/inspect.ts';
 import { codeOf } from '../errors/failure.ts';
 import { decodeName, toDiskPath } from '../text/names.ts';
 import { compileText, type Scanner } from './contains.ts';
-import type { Answer, Assignment } from './examiners.ts';
-import { compileRules } from './rules.ts';
+import { compileRules, type Rules } from './rules.ts';
 
-const { rules, withStats }: Assignment = workerData;
-const { matchesEntry, matchesStat } = compileRules({ ...rules, names: [], excludes: [] });
-const search = rules.contains === undefined ? undefined : compileText(rules.contains, rules);
+export interface Request {
+  readonly rules: Rules;
+  readonly withStats: boolean;
+  readonly paths: readonly string[];
+}
+
+/** A match, with its stat if that is wanted; no match; or an error's code. */
+export type Answer = Stat | boolean | string;
+
 // Small enough for its text to be a young object, which costs the collector nothing.
 const buffer = Buffer.allocUnsafeSlow(96 * 1024);
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
 
-function examine(path: string | Buffer): Answer {
-  const stats = lstatSync(path);
-  const stat = toStat(stats, stats.isSymbolicLink() ? decodeName(readlinkSync(path, 'buffer')) : undefined);
-  if (!matchesEntry({ name: '', kind: stat.kind }) || !matchesStat(stat)) return false;
-  if (search && !contains(path, stat.size, search())) return false;
-  return !withStats || stat;
+function examine({ rules, withStats, paths }: Request): Answer[] {
+  const { matchesEntry, matchesStat } = compileRules({ ...rules, names: [], excludes: [] });
+  const search = rules.contains === undefined ? undefined : compileText(rules.contains, rules);
+  return paths.map(toDiskPath).map((path) => {
+    try {
+      const stats = lstatSync(path);
+      const stat = toStat(
+        stats,
+        stats.isSymbolicLink() ? decodeName(readlinkSync(path, 'buffer')) : undefined,
+      );
+      if (!matchesEntry({ name: '', kind: stat.kind }) || !matchesStat(stat)) return false;
+      if (search && !contains(path, stat.size, search())) return false;
+      return !withStats || stat;
+    } catch (error) {
+      return codeOf(error) ?? 'EIO';
+    }
+  });
 }
 
 function contains(path: string | Buffer, size: number, scan: Scanner): boolean {
@@ -38,13 +55,4 @@ function contains(path: string | Buffer, size: number, scan: Scanner): boolean {
   }
 }
 
-parentPort?.on('message', (paths: readonly string[]) => {
-  const answers = paths.map((path) => {
-    try {
-      return examine(toDiskPath(path));
-    } catch (error) {
-      return codeOf(error) ?? 'EIO';
-    }
-  });
-  parentPort?.postMessage(answers);
-});
+parentPort?.on('message', (request: Request) => parentPort?.postMessage(examine(request)));

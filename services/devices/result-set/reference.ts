@@ -22,7 +22,7 @@ export interface Extras {
   readonly xspf?: readonly string[];
   /** Whole lines. */
   readonly m3u?: readonly string[];
-  /** What stood between the duration and the comma of `#EXTINF`. */
+  /** The attributes of an `#EXTINF` or `#EXTM3U` line. */
   readonly extinf?: string;
   readonly pls?: readonly (readonly [key: string, value: string])[];
 }

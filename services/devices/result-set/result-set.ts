@@ -1,4 +1,5 @@
 import { Failure } from '../../errors/failure.ts';
+import type { SaveOptions } from '../../playlists/save.ts';
 import type { Change } from '../changes.ts';
 import type { Device, FolderChange, Place } from '../device.ts';
 import { locationOf, nameOf } from '../place.ts';
@@ -14,11 +15,15 @@ export interface Binding {
   readonly file: Place;
   /** The revision of the list that the file holds. Absent while there is no file yet. */
   readonly revision?: number;
-  save(set: ResultSet): Promise<void>;
+  /** Tells whether another program has written the file since. */
+  readonly stamp?: string;
+  /** How the set is written to it, the same way each time. */
+  readonly style: Pick<SaveOptions, 'title' | 'extras' | 'scheme' | 'isRelative'>;
 }
 
 export interface ResultSet extends Device {
   readonly references: References & ReferenceList;
+  readonly binding: Binding | undefined;
   /** From now on the set goes by the file's name and location, and `flush` saves it there. */
   bind(binding: Binding): void;
 }
@@ -77,6 +82,9 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
         return binding?.revision === undefined ? list.all().length > 0 : binding.revision !== list.revision();
       },
     },
+    get binding() {
+      return binding;
+    },
     bind(next) {
       binding = next;
       notify();
@@ -91,12 +99,14 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
       return target.device.stat(target.path, options);
     },
     async *read(path, options) {
-      const target = await workspace.reach(referenceAt(path));
+      const target = await targets.reach(referenceAt(path));
       yield* target.device.read(target.path, options);
     },
     watch: (_folder, onChange) => watch(onChange),
     async flush() {
-      if (binding && binding.revision !== list.revision()) await binding.save(set);
+      if (!binding || binding.revision === list.revision()) return;
+      const { saveAgain } = await import('../../playlists/bound-file.ts');
+      await saveAgain(workspace, set, binding);
     },
     async close() {
       unsubscribe();

@@ -1,4 +1,4 @@
-import { codeOf, Failure, isCancellation } from '../../errors/failure.ts';
+import { codeOf, Failure, isCancellation, refusal } from '../../errors/failure.ts';
 import type { Place } from '../device.ts';
 import { isConfidential } from '../place.ts';
 import type { Workspace } from '../workspace.ts';
@@ -17,16 +17,25 @@ export function createTargets(workspace: Workspace, notify: () => void) {
     notify();
   });
 
+  async function reach(reference: Reference): Promise<Place> {
+    const target = await workspace.reach(reference);
+    if (!target.device.references) return target;
+    throw refusal(
+      'An entry cannot point into another playlist. Remove it.',
+      reference.handle + reference.path,
+    );
+  }
+
   async function reachQuietly(reference: Reference): Promise<Place> {
     const { handle } = reference;
     if (refused.has(handle) && !workspace.find(handle)) throw refused.get(handle);
     try {
-      return await workspace.reach(reference);
+      return await reach(reference);
     } catch (error) {
       if (handle === '' || codeOf(error) === 'ENOENT') throw error;
       refused.set(handle, isCancellation(error) ? locked(handle) : error);
       throw refused.get(handle);
     }
   }
-  return { reachQuietly, close };
+  return { reach, reachQuietly, close };
 }

@@ -1,0 +1,62 @@
+import { asLegacyText } from './decode.ts';
+import { brokenAt, type Parser, type ParserContext, trackOf, wholeNumberOf } from './draft.ts';
+import { durationOf, parseLines } from './lines.ts';
+import { readLine } from './readings.ts';
+
+interface Fields {
+  readonly line: number;
+  readonly known: Record<string, string | undefined>;
+  readonly others: [key: string, value: string][];
+}
+
+const KNOWN = /^(file|title|length|pursergroup|purserspelling)$/i;
+
+/** Entries are ordered by their numbers, which may have gaps. */
+export function parsePls(context: ParserContext): Parser {
+  const numbered = new Map<number, Fields[]>();
+  const heading: [string, string][] = [];
+  let title: string | undefined;
+
+  function take(text: string, line: number): void {
+    if (/^\s*([#;]|\[playlist\])/i.test(text)) return;
+    const equals = text.indexOf('=');
+    if (equals < 1) throw brokenAt(line, 'This is not a PLS playlist: the line is not like File1=song.mp3.');
+    const [, key = '', digits] = /^(.*\D)?(\d*)$/s.exec(text.slice(0, equals).trim().slice(0, 100)) ?? [];
+    const value = text.slice(equals + 1).trim();
+    if (digits) setField(Number(digits), key, value, line);
+    else if (/^(x-gnome-title|playlistname)$/i.test(key)) title = asLegacyText(value);
+    else if (!/^(numberofentries|version)$/i.test(key)) heading.push([key, asLegacyText(value)]);
+  }
+
+  function setField(number: number, key: string, value: string, line: number): void {
+    const entries = numbered.get(number) ?? [];
+    numbered.set(number, entries);
+    let fields = entries.at(-1);
+    const repeats = /^file$/i.test(key) && fields?.known.file !== undefined;
+    if (repeats) context.remark(line, `There is more than one File${number}.`);
+    if (!fields || repeats) {
+      fields = { line, known: {}, others: [] };
+      entries.push(fields);
+    }
+    if (KNOWN.test(key)) fields.known[key.toLowerCase()] = value;
+    else fields.others.push([key, asLegacyText(value)]);
+  }
+
+  function add({ line, known, others }: Fields): void {
+    if (!known.file) {
+      context.remark(line, 'An entry has no File line, and was left out.');
+      return;
+    }
+    context.add({
+      locations: [readLine(known.file, context.home, known.purserspelling)],
+      track: trackOf({ title: asLegacyText(known.title ?? ''), durationMs: durationOf(known.length) }),
+      group: wholeNumberOf(known.pursergroup),
+      extras: others.length > 0 ? { pls: others } : undefined,
+    });
+  }
+
+  return parseLines(context, take, () => {
+    for (const number of Float64Array.from(numbered.keys()).sort()) numbered.get(number)?.forEach(add);
+    return { title, extras: { pls: heading } };
+  });
+}
