@@ -1,3 +1,96 @@
+import { constants } from 'node:fs';
+import { open as openFile, realpath } from 'node:fs/promises';
 import type { ContainerModule } from '../devices/containers.ts';
+import type { Place } from '../devices/device.ts';
+import { locationOf } from '../devices/place.ts';
+import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import { codeOf, Failure, refusal } from '../errors/failure.ts';
+import { spillContent } from '../spill/spill.ts';
+import { decodeName, toDiskPath } from '../text/names.ts';
+import { createVaultDevice, located, type VaultOptions } from './device.ts';
+import { flawsOfFront } from './store/front.ts';
+import { findOtherWriter, takeLock } from './store/lock.ts';
+import { fileMedium, type Medium, readOnlyMedium } from './store/medium.ts';
+import type { Store } from './store/store.ts';
+import { unlock } from './unlock.ts';
 
-export const open: ContainerModule['open'] = () => Promise.reject(new Error('This device is not built yet.'));
+interface Access extends Pick<VaultOptions, 'takeLock' | 'readOnly'> {
+  readonly medium: Medium;
+  readonly warning?: string;
+}
+
+const NOT_WRITABLE: Record<string, string> = {
+  EROFS: 'The vault lies on a read-only file system. Copy it elsewhere to change it.',
+  EACCES: 'You may not write to the file of this vault. Check its owner and mode.',
+  EPERM: 'You may not write to the file of this vault. Check whether it is immutable (lsattr).',
+};
+
+async function openOnDisk(hostPath: string, reason: string | undefined): Promise<Access> {
+  const path = decodeName(await realpath(toDiskPath(hostPath), 'buffer'));
+  const flags = (reason ? constants.O_RDONLY : constants.O_RDWR) | constants.O_NONBLOCK;
+  const file = await openFile(toDiskPath(path), flags).catch((error) => {
+    const unwritable = reason ? undefined : NOT_WRITABLE[codeOf(error) ?? ''];
+    if (!unwritable) throw error;
+    return unwritable;
+  });
+  if (typeof file === 'string') return openOnDisk(path, file);
+  const { dev, ino } = await file.stat({ bigint: true });
+  const other = reason ? undefined : await findOtherWriter(path);
+  return {
+    medium: fileMedium(file),
+    takeLock: () => takeLock(path, `${dev}-${ino}`),
+    readOnly: reason ?? other?.message,
+    warning: other && `Opened for reading only. ${other.message}`,
+  };
+}
+
+async function openInContainer({ device, path }: Place, size: number): Promise<Access> {
+  const copy = device.can.seek ? undefined : await spillContent(device.read(path));
+  const medium = copy
+    ? readOnlyMedium(copy.size, copy.read, copy.dispose)
+    : readOnlyMedium(
+        size,
+        (range) => device.read(path, range),
+        async () => {},
+      );
+  const readOnly = `This vault lies inside a ${device.label}. Copy it to a disk to change it.`;
+  return { medium, readOnly, takeLock: () => Promise.reject(new Failure('EROFS', undefined, readOnly)) };
+}
+
+async function warningsAbout(store: Store): Promise<string[]> {
+  const warnings = flawsOfFront(store).map((flaw) => `${flaw} The next change repairs it.`);
+  if ((await store.medium.stat()).size < store.root.end) {
+    warnings.push('The file has been cut short. Run "purser vault verify" to see what is lost.');
+  }
+  // Someone who swaps a vault for an unencrypted one must not get away with it unnoticed.
+  if (!store.suite.encrypts) warnings.push('This vault is not encrypted.');
+  return warnings;
+}
+
+export const open: ContainerModule['open'] = async (file, workspace) => {
+  const location = locationOf(file);
+  const { kind, size } = await file.device.stat(file.path, { follow: true });
+  if (kind !== 'file') throw refusal('This is not a regular file, so it is no vault.', location);
+  const hostPath = file.device.hostPath?.(file.path);
+  const mayChange = !workspace.readOnly && file.device.can.change;
+  const { medium, warning, ...access } = await (hostPath === undefined
+    ? openInContainer(file, size)
+    : openOnDisk(hostPath, mayChange ? undefined : READ_ONLY_REASON));
+  try {
+    const store = await unlock(medium, location, workspace.askPassword);
+    for (const text of [warning, ...(await warningsAbout(store))])
+      if (text) workspace.warn(`${location}: ${text}`);
+    return createVaultDevice(store, { file, limits: workspace.config.vault, ...access });
+  } catch (error) {
+    await medium.close();
+    throw located(error, location);
+  }
+};
+
+export const create: ContainerModule['create'] = async (file) => {
+  throw new Failure(
+    'ENOENT',
+    locationOf(file),
+    'There is no such vault. Make it with "purser vault create".',
+  );
+};
