@@ -1,10 +1,10 @@
 import { collect, contentOf } from '../devices/content.ts';
-import { copyOnHost, readOnHost } from '../devices/disk/bulk.ts';
+import type { KnownFile } from '../devices/disk/bulk.ts';
 import { joinPath } from '../devices/place.ts';
 import { attributesOf } from './folders.ts';
 import type { Copied, Item, TargetFolder } from './item.ts';
 import type { Transfer } from './transfer.ts';
-import { digestOf } from './verify.ts';
+import { digestOfBytes } from './verify.ts';
 
 /** A small file whose name is probably free. */
 export interface Parcel {
@@ -27,10 +27,13 @@ async function tryEach<T, R>(inputs: readonly T[], work: (input: T, index: numbe
   return results;
 }
 
-function readAll(parcels: readonly Parcel[], signal: AbortSignal): Promise<(Uint8Array | undefined)[]> {
+function known({ source, stat }: Item, hostPath: (path: string) => string): KnownFile {
+  return [hostPath(source.path), stat.size, stat.mtimeMs, stat.ctimeMs];
+}
+
+async function readAll({ bulk, control: { signal } }: Transfer, parcels: readonly Parcel[]) {
   const hostPath = parcels[0]?.item.source.device.hostPath;
-  if (hostPath)
-    return readOnHost(parcels.map(({ item }) => ({ path: hostPath(item.source.path), stat: item.stat })));
+  if (hostPath) return bulk.read(parcels.map(({ item }) => known(item, hostPath)));
   return tryEach(parcels, async ({ item: { source, stat }, data }) => {
     const read = data ?? (await collect(source.device.read(source.path, { end: stat.size + 1, signal })));
     return read.length === stat.size ? read : undefined;
@@ -45,33 +48,29 @@ export async function copyMany(
   transfer: Transfer,
   parcels: readonly Parcel[],
 ): Promise<(Copied | undefined)[]> {
-  const { device, request } = transfer;
-  const { signal } = transfer.control;
+  const { device, request, bulk } = transfer;
   const from = parcels[0]?.item.source.device.hostPath;
   const to = device.hostPath;
-  const contents = from && to && !request.verify ? undefined : await readAll(parcels, signal);
-  const files = parcels.map(({ item, folder }, index) => ({
-    item,
-    path: joinPath(folder.path, item.name),
-    attributes: attributesOf(item.stat),
-    data: contents?.[index],
-  }));
+  const copies = parcels.map(({ item, folder }) => ({ item, path: joinPath(folder.path, item.name) }));
+  if (from && to && !request.verify) {
+    const arrived = await bulk.copy(copies.map(({ item, path }) => [to(path), known(item, from)]));
+    return copies.map((copied, index) => (arrived[index] ? copied : undefined));
+  }
 
+  const { signal } = transfer.control;
+  const contents = await readAll(transfer, parcels);
   const arrived = to
-    ? await copyOnHost(
-        files.map(({ item, path, attributes, data }) => ({
-          path: to(path),
-          attributes,
-          from: from && !contents ? { path: from(item.source.path), stat: item.stat } : data,
-        })),
+    ? await bulk.write(
+        copies.map(({ item, path }, index) => [to(path), contents[index], attributesOf(item.stat)]),
       )
-    : await tryEach(files, async ({ path, attributes, data }) => {
-        if (data) await device.write(path, contentOf(data), { attributes, size: data.length, signal });
+    : await tryEach(copies, async ({ item, path }, index) => {
+        const data = contents[index];
+        const options = { attributes: attributesOf(item.stat), size: item.stat.size, signal };
+        if (data) await device.write(path, contentOf(data), options);
         return data !== undefined;
       });
-
-  return tryEach(files, async ({ item, path, data }, index) => {
-    if (!arrived[index]) return undefined;
-    return { item, path, digest: request.verify && data ? await digestOf(contentOf(data)) : undefined };
+  return copies.map((copied, index) => {
+    const data = arrived[index] ? contents[index] : undefined;
+    return data && { ...copied, digest: request.verify ? digestOfBytes(data) : undefined };
   });
 }

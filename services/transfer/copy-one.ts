@@ -3,7 +3,7 @@ import { copyFile, linkFile } from '../devices/disk/copy.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { claimName } from './conflicts.ts';
 import { attributesOf } from './folders.ts';
-import { bytesOf, type Copied, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
+import { type Copied, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
 import type { Transfer } from './transfer.ts';
 import { digesting, digestOf } from './verify.ts';
 
@@ -25,7 +25,6 @@ export async function copyOne(
   const { progress, signal } = transfer.control;
   const { device, path: from } = item.source;
   const before = progress.bytes;
-  const planned = bytesOf(item);
   let copied: Copied | undefined;
   await transfer.attempt(item.source, async () => {
     progress.bytes = before;
@@ -52,7 +51,7 @@ export async function copyOne(
     }
   });
   item.content = undefined;
-  progress.bytes = before + (copied ? planned : 0);
+  progress.bytes = before;
   return copied;
 }
 

@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import { joinPath } from '../devices/place.ts';
 import { codeOf, unlessMissing } from '../errors/failure.ts';
+import { childrenOf } from './children.ts';
 import { claimName } from './conflicts.ts';
 import { folderFor, takeFolder } from './folders.ts';
 import type { Item, TargetFolder } from './item.ts';
-import { childrenOf, staysBehind } from './plan.ts';
+import { staysBehind } from './plan.ts';
 import type { Transfer } from './transfer.ts';
 
 /** Whether the target is the source's own entry, spelled in another case on a file system that ignores it. */

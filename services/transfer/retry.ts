@@ -22,10 +22,10 @@ export function trackFailures(
       control.fail(locationOf(source), error);
     },
     keepForRetry: (source) => failed.add(locationOf(source)),
-    isWanted(source, kind) {
+    isWanted(source) {
       if (!only) return true;
       const location = locationOf(source);
-      return (kind === 'leads-to' && leads.has(location)) || lineageOf(location).some((at) => only.has(at));
+      return leads.has(location) || lineageOf(location).some((at) => only.has(at));
     },
   };
 }

@@ -37,7 +37,7 @@ export async function findRoots(survey: Survey): Promise<Root[]> {
   for (const [index, entry] of named.entries()) {
     await survey.attempt(entry, async () => {
       const source = await workspace.target(entry);
-      if (!survey.isWanted(source, 'leads-to')) return;
+      if (!survey.isWanted(source)) return;
       const referenced = entry.device.references !== undefined;
       const contentsOnly = entry.contentsOnly === true || source.path === '/';
       const stat = await source.device.stat(source.path);

@@ -79,7 +79,7 @@ export async function* scanTree(survey: Survey, root: Item): AsyncIterable<Item>
 
   yield root;
   for await (const { path, stat, content } of scanAround(survey, device, [root])) {
-    if (path === root.source.path || !survey.isWanted({ device, path }, 'leads-to')) continue;
+    if (path === root.source.path || !survey.isWanted({ device, path })) continue;
     let item: Item;
     try {
       if (!isWithin(path, root.source.path) || posix.normalize(path) !== path) {

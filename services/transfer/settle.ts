@@ -9,7 +9,8 @@ import { digestOf, mismatch, reopened } from './verify.ts';
 export interface Settlement {
   add(copied: Copied): void;
   /** A move frees its source's space as it goes, and not only at its end. */
-  settleIfDue(): Promise<void>;
+  isDue(): boolean;
+  settle(): Promise<void>;
   /** False where some copy may not be durable. */
   settleAll(): Promise<boolean>;
 }
@@ -62,8 +63,8 @@ export function createSettlement(transfer: Transfer): Settlement {
       (request.move && isHardLinked(copied.item.stat) ? hardLinked : waiting).push(copied);
       waitingBytes += bytesOf(copied.item);
     },
-    async settleIfDue() {
-      if (device.oneShot || (waiting.length < DUE_FILES && waitingBytes < DUE_BYTES)) return;
+    isDue: () => !device.oneShot && (waiting.length >= DUE_FILES || waitingBytes >= DUE_BYTES),
+    async settle() {
       const due = waiting;
       waiting = [];
       waitingBytes = 0;

@@ -1,5 +1,6 @@
 import type { Change } from '../devices/changes.ts';
 import type { Device } from '../devices/device.ts';
+import { createBulk } from '../devices/disk/bulk.ts';
 import { makeFolders } from '../devices/make-folders.ts';
 import { locationOf, nameOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
@@ -22,6 +23,7 @@ import type { Survey } from './transfer.ts';
 export function transferJob(workspace: Workspace, request: TransferRequest, only?: ReadonlySet<string>): Job {
   const { device } = request.target;
   const failed = new Set<string>();
+  let canRetry = false;
   const entries = request.sources.flatMap(entriesOf);
   const what = entries.length === 1 && entries[0] ? nameOf(entries[0]) : formatCount(entries.length, 'item');
   const where = device.references?.title ?? locationOf(request.target);
@@ -39,14 +41,23 @@ export function transferJob(workspace: Workspace, request: TransferRequest, only
       return uses();
     },
     async run(control) {
-      const survey = { workspace, request, control, ...trackFailures(control, failed, only) };
-      if (device.references) control.progress.files = await transferReferences(survey, device.references);
-      else await writingTo(workspace, device, () => transferFiles(survey, control, title));
+      const survey = {
+        workspace,
+        request,
+        control,
+        bulk: createBulk(),
+        ...trackFailures(control, failed, only),
+      };
+      try {
+        if (device.references) control.progress.files = await transferReferences(survey, device.references);
+        else await writingTo(workspace, device, () => transferFiles(survey, control, title));
+      } finally {
+        survey.bulk.close();
+      }
+      // After a job that stopped early, more is left than what failed.
+      canRetry = failed.size > 0 && !device.oneShot && !device.references;
     },
-    retry: () =>
-      failed.size > 0 && !device.oneShot && !device.references
-        ? transferJob(workspace, request, failed)
-        : undefined,
+    retry: () => (canRetry ? transferJob(workspace, request, failed) : undefined),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Change } from '../devices/changes.ts';
 import type { Device, Place } from '../devices/device.ts';
+import type { Bulk } from '../devices/disk/bulk.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import type { JobControl } from '../jobs/job.ts';
 import type { Guards } from './guards.ts';
@@ -11,6 +12,7 @@ import type { TransferRequest } from './request.ts';
 export interface Survey {
   readonly workspace: Workspace;
   readonly request: TransferRequest;
+  readonly bulk: Bulk;
   readonly control: Pick<JobControl, 'signal' | 'checkpoint'>;
   /** As a job's own, and remembers what failed for a retry. */
   attempt(source: Place, action: () => Promise<void>): Promise<boolean>;
@@ -18,7 +20,7 @@ export interface Survey {
   /** For a failure that has already been reported. */
   keepForRetry(source: Place): void;
   /** False, in a retry, for what is neither a failed entry, nor above one, nor below one. */
-  isWanted(source: Place, kind: 'leads-to' | 'itself'): boolean;
+  isWanted(source: Place): boolean;
 }
 
 /** One run of a copy or a move between real devices. */

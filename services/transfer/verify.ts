@@ -21,6 +21,10 @@ export async function digestOf(content: Content): Promise<string> {
   return hash.digest('base64');
 }
 
+export function digestOfBytes(data: Uint8Array): string {
+  return createHash('sha256').update(data).digest('base64');
+}
+
 export function mismatch(copy: string): Failure {
   const cause = `The copy at ${copy} reads back differently from its source. Check that disk, and copy again.`;
   return new Failure('EIO', undefined, cause);

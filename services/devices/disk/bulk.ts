@@ -1,26 +1,18 @@
 // For many small files, a trip to the thread pool costs more than the system call that it makes.
 // A worker makes the calls of a whole batch. It reports no errors: the caller repeats what failed.
-import type { Worker } from 'node:worker_threads';
-import { startWorker } from '../../jobs/worker.ts';
-import type { Attributes, Stat } from '../device.ts';
+import { createWorkerPool } from '../../jobs/worker-pool.ts';
+import type { Attributes } from '../device.ts';
+import { type Listing, type PackedListing, unpackListing } from './packed-listing.ts';
 
-/** A file that is read only if it is still as `stat` describes it. */
-export interface KnownFile {
-  readonly path: string;
-  readonly stat: Pick<Stat, 'size' | 'mtimeMs' | 'ctimeMs'>;
-}
+/** A file that is read only if it still has this size and these times. */
+export type KnownFile = readonly [path: string, size: number, mtimeMs: number, ctimeMs: number | undefined];
 
-export interface NewFile {
-  readonly path: string;
-  readonly attributes: Attributes;
-  readonly from: KnownFile | Uint8Array | undefined;
-}
-
+/** What a worker does with one input. Nothing is ever overwritten. */
 export interface BulkCalls {
-  stat(path: string): Stat;
+  list(folder: string): PackedListing;
   read(file: KnownFile): Uint8Array;
-  /** Never overwrites. */
-  write(file: NewFile): true;
+  write(file: readonly [path: string, data: Uint8Array | undefined, attributes: Attributes]): boolean;
+  copy(file: readonly [path: string, from: KnownFile]): boolean;
 }
 
 export interface BulkRequest {
@@ -28,45 +20,31 @@ export interface BulkRequest {
   readonly inputs: readonly unknown[];
 }
 
-const IDLE_MS = 2000;
-const BATCH_INPUTS = 2048;
+type Batched<Call extends keyof BulkCalls, Result = ReturnType<BulkCalls[Call]>> = (
+  inputs: readonly Parameters<BulkCalls[Call]>[0][],
+) => Promise<(Result | undefined)[]>;
 
-let running: { worker: Worker; waiting: ((results: never[]) => void)[] } | undefined;
-
-function start(): NonNullable<typeof running> {
-  const worker = startWorker('bulk', { resourceLimits: { maxYoungGenerationSizeMb: 8 } });
-  const waiting: ((results: never[]) => void)[] = [];
-  const stop = () => {
-    if (running?.worker === worker) running = undefined;
-    for (const resolve of waiting.splice(0)) resolve([]);
-    void worker.terminate();
-  };
-  const idle = setTimeout(() => waiting.length === 0 && stop(), IDLE_MS).unref();
-  worker.on('error', stop).on('message', (results) => {
-    waiting.shift()?.(results);
-    if (waiting.length === 0) worker.unref();
-    idle.refresh();
-  });
-  return { worker, waiting };
+/** Each call gives undefined for an input that failed. */
+export interface Bulk {
+  readonly list: Batched<'list', Listing>;
+  readonly read: Batched<'read'>;
+  readonly write: Batched<'write'>;
+  readonly copy: Batched<'copy'>;
+  close(): void;
 }
 
-function inBulk<Call extends keyof BulkCalls>(call: Call) {
-  type Result = ReturnType<BulkCalls[Call]> | undefined;
-  return async (all: readonly Parameters<BulkCalls[Call]>[0][]): Promise<Result[]> => {
-    const results: Result[] = [];
-    for (let at = 0; at < all.length; at += BATCH_INPUTS) {
-      running ??= start();
-      const { worker, waiting } = running;
-      const inputs = all.slice(at, at + BATCH_INPUTS);
-      worker.postMessage({ call, inputs } satisfies BulkRequest);
-      worker.ref();
-      const answers = await new Promise<Result[]>((resolve) => waiting.push(resolve));
-      results.push(...inputs.map((_, index) => answers[index]));
-    }
-    return results;
+export function createBulk(): Bulk {
+  const pool = createWorkerPool<BulkRequest, never[]>('bulk');
+  const batched =
+    <Call extends keyof BulkCalls>(call: Call): Batched<Call> =>
+    (inputs) =>
+      pool.ask({ call, inputs }).catch(() => []);
+  return {
+    list: async (folders) =>
+      (await batched('list')(folders)).map((packed) => packed && unpackListing(packed)),
+    read: batched('read'),
+    write: batched('write'),
+    copy: batched('copy'),
+    close: pool.close,
   };
 }
-
-export const statOnHost = inBulk('stat');
-export const readOnHost = inBulk('read');
-export const copyOnHost = inBulk('write');

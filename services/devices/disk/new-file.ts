@@ -1,13 +1,11 @@
 // What the two ways of writing a file, on the thread pool and in the worker, have in common.
-import { posix } from 'node:path';
 import { codeOf } from '../../errors/failure.ts';
 import type { Attributes } from '../device.ts';
-import { joinPath } from '../place.ts';
 
 export const SET_ID_BITS = 0o6000;
 
 export function temporaryBeside(path: string): string {
-  return joinPath(posix.dirname(path), `.purser-${Math.random().toString(36).slice(2)}.part`);
+  return `${path.slice(0, path.lastIndexOf('/'))}/.purser-${Math.random().toString(36).slice(2)}.part`;
 }
 
 /** Private until it is complete, where it will get a mode of its own. */
@@ -16,11 +14,14 @@ export function interimMode(attributes?: Attributes): number {
 }
 
 /**
- * As text, because Node takes a negative number to mean now. The added half microsecond makes up for
+ * Node takes a negative number to mean now, but not its text. The added half microsecond makes up for
  * the rounding of a double, which the system call would cut down to the microsecond before.
  */
-export function timesOf(mtimeMs: number, atimeMs = mtimeMs): [atime: string, mtime: string] {
-  const seconds = (ms: number) => String(ms / 1000 + Math.sign(ms) * 5e-7);
+export function timesOf(
+  mtimeMs: number,
+  atimeMs = mtimeMs,
+): [atime: number | string, mtime: number | string] {
+  const seconds = (ms: number) => (ms < 0 ? String(ms / 1000) : ms / 1000 + 5e-7);
   return [seconds(atimeMs), seconds(mtimeMs)];
 }
 
