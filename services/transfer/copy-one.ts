@@ -79,9 +79,13 @@ async function copyContent(
   const read = () => source.device.read(source.path, { signal: control.signal });
   let digest: string | undefined;
   if (source.device.hostPath && device.hostPath) {
-    await copyFile(source.device.hostPath(source.path), device.hostPath(path), options, (bytes) => {
-      control.progress.bytes += bytes;
-      return control.checkpoint();
+    await copyFile(source.device.hostPath(source.path), device.hostPath(path), {
+      ...options,
+      willSync: Boolean(request.move || request.verify),
+      onBytes(count) {
+        control.progress.bytes += count;
+        return control.checkpoint();
+      },
     });
     if (request.verify) digest = await digestOf(read());
   } else {

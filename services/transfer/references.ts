@@ -24,7 +24,7 @@ async function referencesFor(survey: Survey, entry: Place): Promise<NewReference
 
 /** Copies or moves into a result set, which touches no file. Gives the number of references added. */
 export async function transferReferences(survey: Survey, references: References): Promise<number> {
-  const { sources, move, target, position } = survey.request;
+  const { sources, move, target, position, saveSets } = survey.request;
   const entries = sources.flatMap(entriesOf);
   const real = entries.find(({ device }) => !device.references);
   if (move && real) {
@@ -43,10 +43,10 @@ export async function transferReferences(survey: Survey, references: References)
   }
   references.insert(added, position);
   // Only a set that has been kept may cost another its entries.
-  await target.device.flush(['/']);
+  if (saveSets) await target.device.flush(['/']);
   for (const [device, ids] of taken) {
     device.references?.edit((all) => all.filter(({ id }) => !ids.has(id)));
-    await device.flush(['/']);
+    if (saveSets) await device.flush(['/']);
   }
   return added.length;
 }

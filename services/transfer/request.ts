@@ -26,6 +26,8 @@ export interface TransferRequest {
   readonly numbered?: boolean;
   /** Reads each copy back. */
   readonly verify?: boolean;
+  /** Saves the result sets that were changed to their files, as a command line must. */
+  readonly saveSets?: boolean;
   /** Where references go in a result set: before the entry at this index. At its end by default. */
   readonly position?: number;
 }

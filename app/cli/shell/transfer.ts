@@ -1,6 +1,6 @@
 import { addAbortSignal } from 'node:stream';
 import { type Command, Option } from 'commander';
-import { nameOf } from '../../../services/devices/place.ts';
+import { isConfidential, nameOf } from '../../../services/devices/place.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
 import { badUsage, refusal, unlessMissing } from '../../../services/errors/failure.ts';
 import { inputJob } from '../../../services/transfer/input-job.ts';
@@ -8,6 +8,7 @@ import type { Source } from '../../../services/transfer/request.ts';
 import { transferJob } from '../../../services/transfer/transfer-job.ts';
 import { parseWipeMode } from '../../../services/wipe/modes.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
+import { warn } from './output.ts';
 import { addRules, readRules } from './rules.ts';
 import { runJob } from './run-job.ts';
 import { forEachLocation, withWorkspace } from './workspace.ts';
@@ -58,8 +59,24 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
       if (sources.length === 0) return;
       const target = await workspace.resolve(to, { create: true });
       const targetIsFolder = typed.length > 1 || /\/\.?$/.test(to);
-      const request = { sources, target, targetIsFolder, move, mode, rules, numbered, verify };
+      const request = {
+        sources,
+        target,
+        targetIsFolder,
+        move,
+        mode,
+        rules,
+        numbered,
+        verify,
+        saveSets: true,
+      };
       await runJob(transferJob(workspace, request), answers);
+      // A playlist follows its files, unless that would put the names in a vault on a disk.
+      const sets = new Set(sources.map(({ device }) => device).filter((device) => move && device.references));
+      for (const set of sets) {
+        if (!isConfidential(target.device) || isConfidential(set)) await set.flush(['/']);
+        else warn(`${set.handle} still names the old places, so that it does not show what is in the vault.`);
+      }
     }),
   );
 }

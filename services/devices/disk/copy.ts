@@ -3,8 +3,9 @@ import { type FileHandle, link } from 'node:fs/promises';
 import { codeOf } from '../../errors/failure.ts';
 import { toDiskPath } from '../../text/names.ts';
 import type { WriteOptions } from '../device.ts';
+import { createWriteBack, writeAt } from './append.ts';
 import { openRegularFile } from './read.ts';
-import { publish, publishFile, writeAt } from './write.ts';
+import { publish, publishFile } from './write.ts';
 
 const BUFFER_BYTES = 1024 * 1024;
 const BLOCK_BYTES = 4096;
@@ -22,13 +23,15 @@ async function writeSparsely(file: FileHandle, data: Buffer, position: number): 
   await writeAt(file, data.subarray(start), position + start);
 }
 
+export interface CopyOptions extends WriteOptions {
+  /** The copy is going to be flushed. */
+  readonly willSync: boolean;
+  /** Holds the copy up until it resolves. */
+  onBytes(count: number): Promise<void>;
+}
+
 /** Copies a regular file with its holes, reading into one buffer while the other is written. */
-export async function copyFile(
-  from: string,
-  to: string,
-  options: WriteOptions,
-  onBytes: (count: number) => Promise<void>,
-): Promise<void> {
+export async function copyFile(from: string, to: string, options: CopyOptions): Promise<void> {
   const { file: source, size, allocated } = await openRegularFile(from, constants.O_NOFOLLOW);
   const isSparse = allocated < size;
   const length = Math.min(BUFFER_BYTES, size + BLOCK_BYTES);
@@ -39,14 +42,17 @@ export async function copyFile(
   };
   try {
     await publishFile(to, options, async (target) => {
+      const writeBack = createWriteBack(target);
       let position = 0;
       for (let data = await readAt(0); data.length > 0; ) {
-        await onBytes(data.length);
+        await options.onBytes(data.length);
+        if (options.willSync || options.overwrite) writeBack.reached(position);
         const written = (isSparse ? writeSparsely : writeAt)(target, data, position);
         position += data.length;
         [data] = await Promise.all([readAt(position), written]);
       }
       if (isSparse) await target.truncate(position);
+      await writeBack.ended();
     });
   } finally {
     await source.close();

@@ -3,6 +3,7 @@ import { type FileHandle, open, stat } from 'node:fs/promises';
 import { Failure, refusal } from '../../errors/failure.ts';
 import { toDiskPath } from '../../text/names.ts';
 import type { Content, ReadOptions } from '../device.ts';
+import { inBackground } from './append.ts';
 
 const CHUNK_BYTES = 1024 * 1024;
 const PROBE_BYTES = 4096;
@@ -35,15 +36,21 @@ export async function* readFile(
   { start = 0, end = Infinity, signal }: ReadOptions = {},
 ): Content {
   const { file, size } = await openRegularFile(path);
+  // Reads past the stated size, because logs grow and files in /proc claim to be empty.
+  async function readAt(position: number): Promise<Buffer> {
+    const length = Math.min(end - position, CHUNK_BYTES, Math.max(size - position, PROBE_BYTES));
+    const { bytesRead, buffer } = await file.read(Buffer.allocUnsafeSlow(length), 0, length, position);
+    return buffer.subarray(0, bytesRead);
+  }
   try {
-    // Reads past the stated size, because logs grow and files in /proc claim to be empty.
+    let ahead: Promise<Buffer> | undefined;
     for (let position = start; position < end; ) {
       signal?.throwIfAborted();
-      const length = Math.min(end - position, CHUNK_BYTES, Math.max(size - position, PROBE_BYTES));
-      const { bytesRead, buffer } = await file.read(Buffer.allocUnsafeSlow(length), 0, length, position);
-      if (bytesRead === 0) return;
-      position += bytesRead;
-      yield buffer.subarray(0, bytesRead);
+      const chunk = await (ahead ?? readAt(position));
+      if (chunk.length === 0) return;
+      position += chunk.length;
+      ahead = position < Math.min(size, end) ? inBackground(readAt(position)) : undefined;
+      yield chunk;
     }
   } finally {
     await file.close();

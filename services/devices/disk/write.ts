@@ -17,6 +17,7 @@ import { posix } from 'node:path';
 import { codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
 import { encodeName, toDiskPath } from '../../text/names.ts';
 import type { Attributes, Content, WriteOptions } from '../device.ts';
+import { writeContent } from './append.ts';
 import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
 
 const SYNCS_IN_FLIGHT = 3;
@@ -97,26 +98,8 @@ export function publishFile(path: string, options: WriteOptions, fill: (file: Fi
   });
 }
 
-export async function writeAt(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
-  for (let done = 0; done < data.length; ) {
-    done += (await file.write(data, done, data.length - done, position + done)).bytesWritten;
-  }
-}
-
 export function writeFile(path: string, content: Content, options: WriteOptions = {}): Promise<void> {
-  return publishFile(path, options, async (file) => {
-    let position = 0;
-    let writing = Promise.resolve();
-    for await (const chunk of content) {
-      await writing;
-      options.signal?.throwIfAborted();
-      // The next chunk is made while this one is written. A failure shows when it is waited for.
-      writing = writeAt(file, chunk, position);
-      writing.catch(() => {});
-      position += chunk.length;
-    }
-    await writing;
-  });
+  return publishFile(path, options, (file) => writeContent(file, content, options.signal));
 }
 
 export function makeLink(path: string, target: string, options: WriteOptions = {}): Promise<void> {

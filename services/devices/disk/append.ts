@@ -1,0 +1,69 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { Content } from '../device.ts';
+
+const GATHER_BYTES = 1024 * 1024;
+const GATHER_CHUNKS = 256;
+const WRITE_BACK_BYTES = 32 * 1024 * 1024;
+
+/** For a promise that is waited for later, when its failure will show. */
+export function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
+export async function writeAt(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < data.length; ) {
+    done += (await file.write(data, done, data.length - done, position + done)).bytesWritten;
+  }
+}
+
+async function writeChunks(file: FileHandle, chunks: Uint8Array[], length: number, position: number) {
+  const { bytesWritten } = await file.writev(chunks, position);
+  if (bytesWritten < length)
+    await writeAt(file, Buffer.concat(chunks).subarray(bytesWritten), position + bytesWritten);
+}
+
+/** Has the disk take what is written while more follows, so that a sync at the end has little left to do. */
+export function createWriteBack(file: FileHandle) {
+  let syncing = Promise.resolve();
+  let isIdle = true;
+  let due = WRITE_BACK_BYTES;
+  return {
+    reached(position: number): void {
+      if (!isIdle || position < due) return;
+      isIdle = false;
+      due = position + WRITE_BACK_BYTES;
+      syncing = inBackground(
+        file.datasync().then(() => {
+          isIdle = true;
+        }),
+      );
+    },
+    /** The system reports a failed sync only once, so this must be waited for. */
+    ended: () => syncing,
+  };
+}
+
+/** Writes in large pieces, each while the next is being made. */
+export async function writeContent(file: FileHandle, content: Content, signal?: AbortSignal): Promise<void> {
+  const writeBack = createWriteBack(file);
+  let chunks: Uint8Array[] = [];
+  let length = 0;
+  let position = 0;
+  let writing = Promise.resolve();
+  for await (const chunk of content) {
+    signal?.throwIfAborted();
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length < GATHER_BYTES && chunks.length < GATHER_CHUNKS) continue;
+    await writing;
+    writeBack.reached(position);
+    writing = inBackground(writeChunks(file, chunks, length, position));
+    position += length;
+    chunks = [];
+    length = 0;
+  }
+  await writing;
+  if (length > 0) await writeChunks(file, chunks, length, position);
+  await writeBack.ended();
+}
