@@ -17,7 +17,7 @@ const REQUIRED_ATTRIBUTE = new Map([
 ]);
 const URLS = new Set(['location', 'identifier', 'info', 'image', 'license', 'link']);
 const NOT_IN_A_URL = /[\s<>"{}|\\^`]|%(?![\da-f]{2})/i;
-const DATE = /^-?\d{4,}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
+const DATE = /^-?\d{4,}-(0\d|1[0-2])-[0-3]\dT[0-2]\d:[0-5]\d:[0-6]\d(\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
 
 /** The first fault of an element and of the children that it still holds. */
 export function faultOf(element: XmlElement): { line: number; message: string } | undefined {
@@ -59,7 +59,12 @@ function ownFault(element: XmlElement): string | undefined {
     if (value === undefined) return `lacks its "${required}"`;
     if (parent ? NOT_IN_A_URL.test(value) : !/^[01]$/.test(value)) return `has a wrong "${required}"`;
   }
-  return name === 'extension' ? undefined : contentFault(element);
+  if (name !== 'extension') return contentFault(element);
+  return rootOf(element).attributes.version === '0' ? 'needs version 1' : undefined;
+}
+
+function rootOf(element: XmlElement): XmlElement {
+  return element.parent ? rootOf(element.parent) : element;
 }
 
 function contentFault(element: XmlElement): string | undefined {

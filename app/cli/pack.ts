@@ -1,0 +1,33 @@
+import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
+import { badUsage } from '../../services/errors/failure.ts';
+import { packJob } from '../../services/playlists/pack.ts';
+import { walk } from '../../services/search/walk.ts';
+import { addExamples } from './shell/examples.ts';
+import { reportError } from './shell/output.ts';
+import { runJob } from './shell/run-job.ts';
+import { forEachLocation, withWorkspace } from './shell/workspace.ts';
+import type { Define } from './subcommands.ts';
+
+export const define: Define = (command) => {
+  command
+    .description('copy files side by side and write a playlist of the copies, for a USB stick or a CD')
+    .usage('[options] SOURCE... PLAYLIST')
+    .argument('<LOCATION...>', 'entered playlists, files or folders, then the playlist to write')
+    .option('--numbered', 'put each position before the name, for players that ignore playlists')
+    .action((locations: string[], { numbered }: { numbered?: boolean }) =>
+      withWorkspace(command, async (workspace) => {
+        if (locations.length < 2) throw badUsage('Name the playlist to write after the source.');
+        const playlist = await workspace.resolve(locations.at(-1) ?? '');
+        const entries: NewReference[] = [];
+        await forEachLocation(locations.slice(0, -1), async (location) => {
+          const onUnreadable = (where: string, error: unknown) => reportError(error, where);
+          for await (const batch of walk(await workspace.resolve(location), { onUnreadable })) {
+            const taken = batch.filter(({ kind, device }) => kind !== 'folder' || device.references);
+            entries.push(...taken.map((found) => referenceTo(found, found.kind)));
+          }
+        });
+        await runJob(packJob(workspace, { entries, playlist, numbered }));
+      }),
+    );
+  addExamples(command, [['purser pack mix.xspf/ /media/stick/mix.m3u8 --numbered', 'take a playlist along']]);
+};
