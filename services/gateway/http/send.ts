@@ -14,7 +14,9 @@ const ALWAYS = {
 export async function send({ status, headers, body }: Reply, response: ServerResponse): Promise<void> {
   const writeHead = (more = {}) => response.writeHead(status, { ...ALWAYS, ...headers, ...more });
   if (typeof body === 'string') {
-    writeHead({ 'content-length': Buffer.byteLength(body) }).end(body);
+    // Given a string, Node would encode the headers along with it.
+    const bytes = Buffer.from(body);
+    writeHead({ 'content-length': bytes.length }).end(bytes);
   } else if (!body || response.req.method === 'HEAD') {
     writeHead().end();
   } else {

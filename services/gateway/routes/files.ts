@@ -17,6 +17,8 @@ export async function serveFile({ share, request, query, signal }: Visit, trail:
   const { size } = file.stat;
   const version = versionOf(file);
   const about = {
+    // Also on a 304, whose headers replace the stored ones and so must pass the same filters.
+    'content-type': contentTypeOf(file.name),
     etag: version.etag,
     'last-modified': new Date(version.modifiedMs).toUTCString(),
     'accept-ranges': 'bytes',
@@ -34,7 +36,6 @@ export async function serveFile({ share, request, query, signal }: Visit, trail:
     headers: {
       ...about,
       ...(range && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
-      'content-type': contentTypeOf(file.name),
       'content-length': String(end - start),
       'content-disposition': dispositionOf(file.name, query.has('download')),
     },

@@ -1,0 +1,157 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { truncateSync, utimesSync } from 'node:fs';
+import { get as httpGet } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { expect, test, vi } from 'vitest';
+import { Failure } from '../../../services/errors/failure.ts';
+import { encodePath } from '../../../services/text/percent.ts';
+import { AWKWARD_NAMES } from '../../support/files.js';
+import { shareTree } from '../../support/gateway.js';
+
+test('a file comes whole, with its type, length and date', async () => {
+  const song = randomBytes(3_000_000);
+  const { get, sandbox } = await shareTree({ 'song.mp3': song, 'notes.txt': 'é', empty: '' });
+  utimesSync(sandbox.path('shared/song.mp3'), 1e9, 1e9);
+  const { bytes, headers } = await get('/files/song.mp3');
+  expect(bytes.equals(song)).toBe(true);
+  expect(headers).toMatchObject({
+    'content-type': 'audio/mpeg',
+    'content-length': '3000000',
+    'last-modified': 'Sun, 09 Sep 2001 01:46:40 GMT',
+    'accept-ranges': 'bytes',
+    'referrer-policy': 'no-referrer',
+    'x-content-type-options': 'nosniff',
+  });
+  expect((await get('/files/notes.txt')).headers['content-type']).toBe('text/plain; charset=utf-8');
+  expect(await get('/files/empty')).toMatchObject({
+    status: 200,
+    text: '',
+    headers: { 'content-type': 'application/octet-stream' },
+  });
+});
+
+test('HEAD gives the headers and reads nothing', async () => {
+  const { get, workspace } = await shareTree({ 'a.mp3': 'abcdef' });
+  const read = vi.spyOn(workspace.disk, 'read');
+  expect(await get('/files/a.mp3', { method: 'HEAD' })).toMatchObject({
+    status: 200,
+    text: '',
+    headers: { 'content-length': '6' },
+  });
+  expect(read).not.toHaveBeenCalled();
+});
+
+test('ranges', async () => {
+  const { get } = await shareTree({ a: '0123456789' });
+  for (const [range, ...expected] of [
+    ['bytes=2-4', 206, '234', 'bytes 2-4/10'],
+    ['bytes=0-0', 206, '0', 'bytes 0-0/10'],
+    ['bytes=7-', 206, '789', 'bytes 7-9/10'],
+    ['bytes=-2', 206, '89', 'bytes 8-9/10'],
+    ['bytes=-99', 206, '0123456789', 'bytes 0-9/10'],
+    ['bytes=8-99999999999999999999', 206, '89', 'bytes 8-9/10'],
+    ['bytes=10-', 416, '', 'bytes */10'],
+    ['bytes=-0', 416, '', 'bytes */10'],
+    ...['bytes=5-2', 'bytes=0-1,4-5', 'bytes=-', 'lines=1-2'].map((bad) => [
+      bad,
+      200,
+      '0123456789',
+      undefined,
+    ]),
+  ]) {
+    const { status, text, headers } = await get('/files/a', { headers: { range } });
+    expect([status, text, headers['content-range']], range).toEqual(expected);
+  }
+});
+
+test('conditional requests', async () => {
+  const { get, sandbox } = await shareTree({ a: '0123456789' });
+  const { etag, 'last-modified': date } = (await get('/files/a')).headers;
+  const earlier = new Date(1e12).toUTCString();
+  for (const [headers, status] of [
+    [{ 'if-none-match': `"other", W/${etag}` }, 304],
+    [{ 'if-none-match': '"other"', 'if-modified-since': date }, 200],
+    [{ 'if-modified-since': date }, 304],
+    [{ 'if-modified-since': earlier }, 200],
+    [{ 'if-modified-since': 'soon' }, 200],
+    [{ 'if-match': etag }, 200],
+    [{ 'if-match': `W/${etag}` }, 412],
+    [{ 'if-unmodified-since': earlier }, 412],
+    [{ range: 'bytes=1-', 'if-range': etag }, 206],
+    [{ range: 'bytes=1-', 'if-range': date }, 206],
+    [{ range: 'bytes=1-', 'if-range': '"other"' }, 200],
+  ]) {
+    expect((await get('/files/a', { headers })).status, JSON.stringify(headers)).toBe(status);
+  }
+  sandbox.write({ 'shared/a': 'changed' });
+  expect((await get('/files/a', { headers: { 'if-none-match': etag } })).text).toBe('changed');
+});
+
+test('any name can be fetched, and stays text in the header', async () => {
+  const names = [...AWKWARD_NAMES, 'a"\r\nSet-Cookie: b', '%2e%2e', 'back\\slash'];
+  const { get } = await shareTree(Object.fromEntries(names.map((name, index) => [name, `${index}`])));
+  for (const [index, name] of names.entries()) {
+    const { text, headers } = await get(`/files/${encodePath(name)}?download`);
+    expect(text).toBe(`${index}`);
+    expect(headers['content-disposition']).toMatch(/^attachment; filename\*=UTF-8''[\w.%-]+$/);
+  }
+});
+
+test('a file that cannot be read gets an error, and the user hears of it', async () => {
+  const { get, workspace } = await shareTree({ a: 'text' });
+  vi.spyOn(workspace.disk, 'read').mockImplementation(async function* () {
+    yield await Promise.reject(new Failure('EIO', '/where/it/lies'));
+  });
+  const { status, text } = await get('/files/a');
+  expect([status, text]).toEqual([
+    500,
+    'Input/output error. The disk may be failing: check the system log.\n',
+  ]);
+  expect(workspace.warnings).toEqual([expect.stringContaining('/where/it/lies')]);
+});
+
+async function startBigDownload() {
+  const shared = await shareTree({ big: '' });
+  truncateSync(shared.sandbox.path('shared/big'), 2 ** 30);
+  const progress = { bytes: 0, closed: false };
+  const { read } = shared.workspace.disk;
+  shared.workspace.disk.read = async function* (...args) {
+    try {
+      for await (const chunk of read(...args)) {
+        progress.bytes += chunk.length;
+        yield chunk;
+      }
+    } finally {
+      progress.closed = true;
+    }
+  };
+  const [response] = await once(
+    httpGet(`${shared.origin}/files/big`, { headers: { cookie: shared.get.cookie } }),
+    'response',
+  );
+  return { ...shared, progress, response };
+}
+
+test('a slow client holds the reading back, and one that leaves ends it quietly', async () => {
+  const { response, progress, get, workspace } = await startBigDownload();
+  for (let turn = 0; turn < 30; turn++) await get('/');
+  response.destroy();
+  await expect.poll(() => progress.closed, { timeout: 30_000 }).toBe(true);
+  expect(progress.bytes).toBeLessThan(64 * 2 ** 20);
+  await get('/');
+  expect(workspace.warnings).toEqual([]);
+});
+
+test('a file that shrinks breaks the connection', async () => {
+  const { response, sandbox } = await startBigDownload();
+  truncateSync(sandbox.path('shared/big'), 0);
+  await expect(buffer(response)).rejects.toThrow('aborted');
+});
+
+test('stopping ends the streams that are open', async () => {
+  const { response, progress, stop } = await startBigDownload();
+  response.on('error', () => {});
+  expect(await stop()).toBe('stopped');
+  expect(progress.closed).toBe(true);
+});
