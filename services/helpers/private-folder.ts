@@ -13,8 +13,8 @@ export interface PrivateFolder {
   readonly inMemory: boolean;
   /** Overwrites and removes all that is in it, such as an editor's backups too. */
   wipe(): Promise<void>;
-  /** Exempts it from the wipe after a crash. Resolves to its new path. */
-  keep(): Promise<string>;
+  /** Exempts it from the wipe after a crash, which changes its path. */
+  keep(): Promise<void>;
 }
 
 export interface PrivateFolderOptions {
@@ -40,7 +40,8 @@ const prefix = () => `purser-${createHash('sha256').update(stateFolder()).digest
 /** Process ids are used again; with the start time, where the system tells it, they are not. */
 async function startTimeOf(pid: number): Promise<string> {
   const status = await readFile(`/proc/${pid}/stat`, 'latin1').catch(() => '');
-  return status.slice(status.lastIndexOf(')')).split(' ')[20] ?? '0';
+  const fields = status.slice(status.lastIndexOf(')')).split(' ');
+  return (fields[1] !== 'Z' && fields[20]) || '0';
 }
 
 async function hasRoomInMemory(parent: string, bytes: number): Promise<boolean> {
@@ -69,15 +70,18 @@ export async function createPrivateFolder({
   return folderAt(path, false);
 }
 
-function folderAt(path: string, inMemory: boolean): PrivateFolder {
+function folderAt(made: string, inMemory: boolean): PrivateFolder {
+  let path = made;
   return {
-    path,
     inMemory,
+    get path() {
+      return path;
+    },
     wipe: () => wipeTree(path),
     async keep() {
-      const kept = `${posix.dirname(path)}/${prefix()}${KEPT}-${path.split('-').at(-1)}`;
+      const kept = `${posix.dirname(made)}/${prefix()}${KEPT}-${made.split('-').at(-1)}`;
       await rename(path, kept);
-      return kept;
+      path = kept;
     },
   };
 }
@@ -120,8 +124,10 @@ export async function wipeAbandonedFolders(): Promise<{ wiped: number; kept: str
       const path = `${parent}/${name}`;
       const stats = await unlessMissing(lstat(path));
       if (!stats?.isDirectory() || stats.uid !== process.getuid?.()) continue;
-      if (pid === undefined) found.kept.push(path);
-      else if (!(await isRunning(Number(pid), startTime))) {
+      if (pid === undefined) {
+        if ((await readdir(path)).length > 0) found.kept.push(path);
+        else await wipeTree(path);
+      } else if (!(await isRunning(Number(pid), startTime))) {
         await wipeTree(path);
         found.wiped++;
       }
