@@ -1,0 +1,68 @@
+export type ImageFormat = 'PNG' | 'JPEG';
+
+export interface ImageHeader {
+  readonly width: number;
+  readonly height: number;
+  /** As in Exif: 1 is upright, 2 to 8 are mirrored or turned. */
+  readonly orientation: number;
+}
+
+const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
+const EXIF_SIGNATURE = 'Exif\0\0';
+const ORIENTATION_TAG = 0x112;
+const START_OF_SCAN = 0xda;
+const APP1 = 0xe1;
+
+export function imageFormatOf(head: Buffer): ImageFormat | undefined {
+  if (PNG_SIGNATURE.equals(head.subarray(0, PNG_SIGNATURE.length))) return 'PNG';
+  return head[0] === 0xff && head[1] === 0xd8 && head[2] === 0xff ? 'JPEG' : undefined;
+}
+
+export function pngChunks(file: Buffer, type: string): Buffer[] {
+  const chunks: Buffer[] = [];
+  for (let at = PNG_SIGNATURE.length; at + 8 <= file.length; at += file.readUInt32BE(at) + 12) {
+    if (file.toString('latin1', at + 4, at + 8) === type)
+      chunks.push(file.subarray(at + 8, at + 8 + file.readUInt32BE(at)));
+  }
+  return chunks;
+}
+
+function pngHeader(file: Buffer): ImageHeader | undefined {
+  // The decoder would believe a second header.
+  const [header, second] = pngChunks(file, 'IHDR');
+  if (header?.length !== 13 || second) return undefined;
+  return { width: header.readUInt32BE(0), height: header.readUInt32BE(4), orientation: 1 };
+}
+
+function exifOrientation(tiff: Buffer): number {
+  const order = tiff[0] === 0x49 ? 'LE' : 'BE';
+  const short = (at: number) => (at + 2 <= tiff.length ? tiff[`readUInt16${order}`](at) : 0);
+  const directory = tiff.length >= 8 ? tiff[`readUInt32${order}`](4) : 0;
+  for (let entry = 0; entry < short(directory); entry++) {
+    const at = directory + 2 + entry * 12;
+    if (short(at) === ORIENTATION_TAG && short(at + 8) >= 1 && short(at + 8) <= 8) return short(at + 8);
+  }
+  return 1;
+}
+
+const isStartOfFrame = (marker: number) => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
+
+function jpegHeader(file: Buffer): ImageHeader | undefined {
+  let orientation = 1;
+  for (let at = 2; at + 9 <= file.length && file[at] === 0xff && file[at + 1] !== START_OF_SCAN; ) {
+    const marker = file.readUInt8(at + 1);
+    if (isStartOfFrame(marker))
+      return { height: file.readUInt16BE(at + 5), width: file.readUInt16BE(at + 7), orientation };
+    const end = marker === 0xff ? at + 1 : at + 2 + file.readUInt16BE(at + 2);
+    if (marker === APP1 && file.toString('latin1', at + 4, at + 10) === EXIF_SIGNATURE)
+      orientation = exifOrientation(file.subarray(at + 10, end));
+    at = end;
+  }
+  return undefined;
+}
+
+/** Decodes no pixel. Undefined for a damaged file. */
+export function readImageHeader(file: Buffer, format: ImageFormat): ImageHeader | undefined {
+  const header = format === 'PNG' ? pngHeader(file) : jpegHeader(file);
+  return header && header.width > 0 && header.height > 0 ? header : undefined;
+}
