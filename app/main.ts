@@ -1,5 +1,18 @@
 #!/usr/bin/env node
+import { isatty } from 'node:tty';
+import { badUsage } from '../services/errors/failure.ts';
 import { processArguments } from './cli/shell/arguments.ts';
+import { commanderInvocation } from './invocation.ts';
 
-const args = processArguments();
-await (await import('./cli/program.ts')).runProgram(args);
+const NO_TERMINAL =
+  'The commander needs a terminal (over SSH, use ssh -t). In a script, use a subcommand such as ls, cp, find or wipe: see purser --help.';
+
+async function main(): Promise<void> {
+  const args = processArguments();
+  const invocation = commanderInvocation(args);
+  if (!invocation) return (await import('./cli/program.ts')).runProgram(args);
+  if (!isatty(0) || !isatty(1) || process.env.TERM === 'dumb') throw badUsage(NO_TERMINAL);
+  return (await import('./commander.ts')).runCommander(invocation);
+}
+
+main().catch(async (error) => (await import('./cli/shell/output.ts')).reportError(error));

@@ -2,6 +2,7 @@ import { chmodSync, readdirSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { inkStandIns } from './ink-stand-ins.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -24,6 +25,7 @@ await build({
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
+  plugins: [inkStandIns],
   logLevel: 'warning',
 });
 chmodSync('dist/purser.js', 0o755);

@@ -1,5 +1,66 @@
+import { stat } from 'node:fs/promises';
 import type { FolderChange } from '../devices/device.ts';
+import { hasRawBytes, toDiskPath } from '../text/names.ts';
 
-export function watchFolder(_folder: string, _onChange: (change: FolderChange) => void): () => void {
-  return () => {};
+const BATCH_MS = 150;
+const POLL_MS = 1000;
+// Even with a watch: it hears nothing of other hosts on a network mount, or of a renamed ancestor.
+const SAFETY_POLL_MS = 4000;
+// Passing through a folder should not cost a watch, and the first frame should not wait for chokidar.
+const SETTLE_MS = 200;
+const CLOCK_TICK_MS = 20;
+
+/** Reports outside changes to one folder, in batches. Polls where it cannot get a watch. */
+export function watchFolder(folder: string, onChange: (change: FolderChange) => void): () => void {
+  const sinceMs = Date.now() - CLOCK_TICK_MS;
+  let stopped = false;
+  let watcher: { close(): Promise<void> } | undefined;
+  let watchFailed = hasRawBytes(folder);
+  let pending: FolderChange | undefined;
+  let batchTimer: NodeJS.Timeout | undefined;
+  let pollTimer: NodeJS.Timeout | undefined;
+  let lastSeen: string | undefined;
+
+  function report(change: FolderChange): void {
+    if (stopped) return;
+    if (pending !== 'names') pending = change;
+    batchTimer ??= setTimeout(() => {
+      const batch = pending ?? change;
+      pending = batchTimer = undefined;
+      onChange(batch);
+    }, BATCH_MS);
+  }
+
+  async function poll(): Promise<void> {
+    const stats = await stat(toDiskPath(folder)).catch(() => undefined);
+    const seen = `${stats?.dev} ${stats?.ino} ${stats?.ctimeMs}`;
+    const changed = lastSeen === undefined ? !stats || stats.ctimeMs >= sinceMs : seen !== lastSeen;
+    lastSeen = seen;
+    if (changed || watchFailed) report(changed ? 'names' : 'content');
+    pollIn(watchFailed ? POLL_MS : SAFETY_POLL_MS);
+  }
+
+  function pollIn(delayMs: number): void {
+    clearTimeout(pollTimer);
+    if (!stopped) pollTimer = setTimeout(poll, delayMs);
+  }
+
+  async function start(): Promise<void> {
+    const { watchNatively } = await import('./folder-watcher.ts');
+    if (stopped) return;
+    const onError = () => {
+      watchFailed = true;
+      pollIn(POLL_MS);
+    };
+    const onEvent = (event: string) => report(event === 'change' ? 'content' : 'names');
+    // The first poll catches up with what happened before the watch was in place.
+    watcher = watchNatively(folder, onEvent, onError).on('ready', () => pollIn(0));
+  }
+
+  const startTimer = setTimeout(watchFailed ? poll : start, SETTLE_MS);
+  return () => {
+    stopped = true;
+    for (const timer of [startTimer, batchTimer, pollTimer]) clearTimeout(timer);
+    void watcher?.close();
+  };
 }

@@ -75,6 +75,7 @@ export function runOnPty(program, args, { columns = 100, rows = 30, ...options }
     },
     waitForGone: (text) => session.waitFor((screen) => !screen.includes(text)),
   };
+  emulator.onData((answer) => child.write(answer));
   child.onData((data) => {
     session.output += data;
     emulator.write(data);

@@ -3,6 +3,12 @@ import { isatty, ReadStream } from 'node:tty';
 import { cancellation } from '../../../services/errors/failure.ts';
 import { escapeText } from '../../../services/text/escape.ts';
 
+let prompting = false;
+
+export function isPrompting(): boolean {
+  return prompting;
+}
+
 function openTerminal(): ReadStream | undefined {
   try {
     return new ReadStream(openSync('/dev/tty', 'r'));
@@ -23,6 +29,7 @@ export async function prompt(question: string, { hidden = false } = {}): Promise
   const { createInterface } = await import('node:readline');
   const input = openTerminal();
   if (!input) throw cancellation();
+  prompting = true;
   const lines = createInterface({ input, output: hidden ? undefined : process.stderr, terminal: true });
   try {
     return await new Promise((resolve, reject) => {
@@ -32,6 +39,7 @@ export async function prompt(question: string, { hidden = false } = {}): Promise
       lines.question(escapeText(question), resolve);
     });
   } finally {
+    prompting = false;
     if (hidden) process.stderr.write('\n');
     lines.close();
     input.destroy();

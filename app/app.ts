@@ -1,0 +1,59 @@
+import type { Notice } from '../components/status-line.ts';
+import type { Keys } from '../keymaps/resolve.ts';
+import type { Config } from '../services/config/config.ts';
+import type { Workspace } from '../services/devices/workspace.ts';
+import type { Job } from '../services/jobs/job.ts';
+import type { Queue } from '../services/jobs/queue.ts';
+import type { Task } from '../services/jobs/task.ts';
+import type { Command, Feature } from './commands/command.ts';
+import type { Dialogs } from './dialogs/stack.ts';
+import type { Pane } from './panes/pane.ts';
+import type { View } from './screen/view.ts';
+import type { Terminal } from './terminal/terminal.ts';
+
+/** The running commander, as commands see it. */
+export interface App {
+  readonly config: Config;
+  readonly workspace: Workspace;
+  readonly queue: Queue;
+  readonly terminal: Terminal;
+  readonly dialogs: Dialogs;
+  readonly keys: Keys;
+  readonly features: readonly Feature[];
+  readonly commands: ReadonlyMap<string, Command>;
+  readonly passwordFile?: string;
+
+  /** Left, right. */
+  panes: readonly [Pane, Pane];
+  /** The one that has the keyboard. */
+  readonly pane: Pane;
+  readonly otherPane: Pane;
+  activate(pane: Pane): void;
+
+  readonly view: View | undefined;
+  setView(view: View | undefined): void;
+  /** Stays until the next key. */
+  notice: Notice | undefined;
+  notify(text: string): void;
+  /** Shows an error as a notice. A cancellation is none. */
+  report(error: unknown, location?: string): void;
+  /** Short, lasting signs at the right of the status line. */
+  readonly badges: ReadonlyMap<string, string>;
+  setBadge(id: string, text: string | undefined): void;
+  /** Draws once, soon. Keys, commands and running jobs do this by themselves. */
+  redraw(): void;
+
+  run(commandId: string): void;
+  /** Runs work as a command is run: what it throws is reported, and keys wait for it. */
+  perform(work: () => unknown): void;
+  /** Lets keys through while the running command goes on with something slow. */
+  releaseKeys(): void;
+  /** The key to name in a message: "t", "Ctrl+S". */
+  keyLabel(commandId: string): string;
+  /** Queues a job. When it ends the user is told, with `quiet` only if it failed or has remarks. */
+  start(job: Job, options?: { readonly quiet?: boolean }): Task;
+  /** Runs another program on the terminal. */
+  handOver<T>(work: () => Promise<T>): Promise<T>;
+  /** Closes everything and exits, without asking. */
+  exit(): Promise<void>;
+}

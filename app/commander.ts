@@ -1,0 +1,37 @@
+import { homedir } from 'node:os';
+import { checkBinding } from '../keymaps/resolve.ts';
+import { loadConfig } from '../services/config/load.ts';
+import { passwordFileOf } from '../services/config/password-file.ts';
+import type { App } from './app.ts';
+import { COMMANDS } from './commands/features.ts';
+import { createApp } from './create-app.ts';
+import type { Invocation } from './invocation.ts';
+import { fallBackTo } from './panes/follow.ts';
+import { goToLocation } from './panes/go-to.ts';
+import type { Pane } from './panes/pane.ts';
+
+/** A location that cannot be shown is reported, and the pane opens nearby. */
+async function openPane(app: App, pane: Pane, location: string): Promise<void> {
+  try {
+    await goToLocation(app, pane, await app.workspace.resolve(location));
+  } catch (error) {
+    app.report(error, location);
+    const nearby = await app.workspace.resolve('.').catch(() => app.workspace.resolve(homedir()));
+    await fallBackTo(pane, nearby);
+  }
+}
+
+export async function runCommander({ locations, readOnly, passwordFile, cdFile }: Invocation): Promise<void> {
+  const config = await loadConfig((context, keys, command) =>
+    checkBinding(context, keys, command, (id) => COMMANDS.has(id)),
+  );
+  const app = createApp({ config, readOnly, cdFile, passwordFile: passwordFileOf(passwordFile) });
+  app.perform(async () => {
+    const [left, right] = app.panes;
+    await openPane(app, left, locations[0] ?? '.');
+    await openPane(app, right, locations[1] ?? '.');
+    setImmediate(() => {
+      for (const feature of app.features) Promise.resolve(feature.start?.(app)).catch(app.report);
+    });
+  });
+}

@@ -1,0 +1,41 @@
+import { archives } from './archives/index.ts';
+import { browsing } from './browsing/index.ts';
+import { cleanup } from './cleanup/index.ts';
+import type { Command, Feature } from './command.ts';
+import { files } from './files/index.ts';
+import { gateway } from './gateway/index.ts';
+import { helpers } from './helpers/index.ts';
+import { jobs } from './jobs/index.ts';
+import { listing } from './listing/index.ts';
+import { program } from './program/index.ts';
+import { recovery } from './recovery/index.ts';
+import { search } from './search/index.ts';
+import { sets } from './sets/index.ts';
+import { transfer } from './transfer/index.ts';
+import { vault } from './vault/index.ts';
+import { viewer } from './viewer/index.ts';
+import { wipe } from './wipe/index.ts';
+
+/** In the order of the help. */
+export const FEATURES: readonly Feature[] = [
+  program,
+  browsing,
+  listing,
+  transfer,
+  files,
+  wipe,
+  viewer,
+  helpers,
+  search,
+  sets,
+  vault,
+  archives,
+  cleanup,
+  gateway,
+  jobs,
+  recovery,
+];
+
+export const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  FEATURES.flatMap(({ commands }) => commands).map((command) => [command.id, command]),
+);

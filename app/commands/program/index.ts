@@ -1,0 +1,22 @@
+import type { Feature } from '../command.ts';
+import { help, menu, palette } from './command-lists.ts';
+import { quit } from './quit.ts';
+import { shell } from './shell.ts';
+
+export const program: Feature = {
+  title: 'The program',
+  commands: [
+    help,
+    menu,
+    palette,
+    shell,
+    {
+      id: 'app.suspend',
+      title: 'Suspend (fg comes back)',
+      menu: false,
+      run: (app) => app.terminal.suspend(),
+    },
+    { id: 'app.repaint', title: 'Paint the screen again', menu: false, run: (app) => app.terminal.repaint() },
+    quit,
+  ],
+};

@@ -1,0 +1,159 @@
+import { BOTTOM_ROWS } from '../components/screen.tsx';
+import { labelOfKeys } from '../keymaps/key-names.ts';
+import { resolveKeymap } from '../keymaps/resolve.ts';
+import type { Config } from '../services/config/config.ts';
+import { locationOf, parentOf } from '../services/devices/place.ts';
+import { createWorkspace } from '../services/devices/workspace.ts';
+import { describeError } from '../services/errors/describe.ts';
+import { isCancellation } from '../services/errors/failure.ts';
+import type { App } from './app.ts';
+import { whyBlocked } from './commands/command.ts';
+import { COMMANDS, FEATURES } from './commands/features.ts';
+import { askPassword } from './dialogs/password.ts';
+import { createDialogs } from './dialogs/stack.ts';
+import { createRouter } from './input/router.ts';
+import { createTurns } from './input/turns.ts';
+import { createTypeAhead } from './input/type-ahead.ts';
+import { createJobs } from './jobs.ts';
+import { createLifecycle } from './lifecycle.ts';
+import { fallBackTo, followWorkspace } from './panes/follow.ts';
+import { createPane, type Pane, type PaneHost } from './panes/pane.ts';
+import { renderScreen } from './screen/screen.tsx';
+import type { View } from './screen/view.ts';
+import { resize } from './state/pane.ts';
+import { createRenderer } from './terminal/renderer.ts';
+import { openTerminal } from './terminal/terminal.ts';
+
+export interface AppOptions {
+  readonly config: Config;
+  readonly readOnly: boolean;
+  readonly passwordFile?: string;
+  readonly cdFile?: string;
+}
+
+const FRAME_ROWS = 2;
+
+/** Takes over the terminal and wires the parts together. The panes are still empty. */
+export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions): App {
+  let drawPending = false;
+  let view: View | undefined;
+  const badges = new Map<string, string>(readOnly ? [['read-only', 'read-only']] : []);
+
+  function redraw(): void {
+    if (drawPending) return;
+    drawPending = true;
+    setImmediate(() => {
+      fitPanes();
+      drawPending = false;
+      if (terminal.canDraw()) render(renderScreen(app));
+    });
+  }
+
+  function fitPanes(): void {
+    const height = Math.max(1, terminal.size().rows - BOTTOM_ROWS - FRAME_ROWS);
+    for (const pane of app.panes)
+      if (pane.state.height !== height) pane.update((state) => resize(state, height));
+  }
+
+  function show(text: string, isError: boolean): void {
+    app.notice = { text, isError };
+    redraw();
+  }
+
+  const workspace = createWorkspace({
+    config,
+    readOnly,
+    askPassword: (location, problem) => askPassword(app, location, problem),
+    warn: (message) => show(message, true),
+  });
+  const host: PaneHost = {
+    workspace,
+    redraw,
+    lensFor: (pane, folder) => FEATURES.map((feature) => feature.lensFor?.(app, pane, folder)).find(Boolean),
+    async onLost(pane, error) {
+      if (pane.loading) return;
+      app.report(error, locationOf(pane.place));
+      await fallBackTo(pane, parentOf(pane.place));
+    },
+  };
+  const panes = [createPane(host), createPane(host)] as const;
+  let active: Pane = panes[0];
+
+  const turns = createTurns(() => {
+    redraw();
+    typeAhead.deliver();
+  });
+  const typeAhead = createTypeAhead(turns, (input) => route(input));
+  const terminal = openTerminal(config, {
+    onInput: typeAhead.add,
+    onReady: redraw,
+    onHangUp: () => lifecycle.hangUp(),
+  });
+  const render = createRenderer(terminal, (error) => lifecycle.crash(error));
+  const jobs = createJobs(() => app);
+
+  const app: App = {
+    ...{ config, workspace, terminal, passwordFile, panes, badges, redraw },
+    queue: jobs.queue,
+    dialogs: createDialogs(turns, redraw),
+    keys: resolveKeymap(config.keymap, config.keys),
+    features: FEATURES,
+    commands: COMMANDS,
+    notice: undefined,
+    get pane() {
+      return active;
+    },
+    get otherPane() {
+      return active === panes[0] ? panes[1] : panes[0];
+    },
+    get view() {
+      return view;
+    },
+    activate(pane) {
+      active = pane;
+      redraw();
+    },
+    setView(next) {
+      const old = view;
+      view = next;
+      if (old !== next) old?.onClose?.();
+      redraw();
+    },
+    setBadge(id, text) {
+      if (text === undefined) badges.delete(id);
+      else badges.set(id, text);
+      redraw();
+    },
+    notify: (text) => show(text, false),
+    report(error, location) {
+      if (!isCancellation(error)) show(describeError(error, location), true);
+    },
+    run(id) {
+      const command = COMMANDS.get(id);
+      const reason = command && whyBlocked(app, command);
+      if (reason) show(reason, true);
+      else app.perform(() => command?.run(app));
+    },
+    perform(work) {
+      turns.take(work, (error) => app.report(error));
+      redraw();
+    },
+    releaseKeys: () => void turns.giveUp(),
+    keyLabel(id) {
+      const key = app.keys.keysFor(COMMANDS.get(id)?.context ?? 'pane', id).at(-1);
+      return key ? labelOfKeys(key) : `the command ${id}`;
+    },
+    start(job, options) {
+      turns.giveUp();
+      return jobs.start(job, options);
+    },
+    handOver: (work) => terminal.handOver(work).finally(() => panes.map((pane) => pane.refresh('names'))),
+    exit: () => lifecycle.quit(),
+  };
+
+  const route = createRouter(app);
+  const lifecycle = createLifecycle(app, { cdFile, onUnattended: jobs.leaveUnattended });
+  for (const pane of panes) followWorkspace(pane, workspace);
+  fitPanes();
+  return app;
+}

@@ -1,0 +1,25 @@
+import { readPasswordFile } from '../../services/config/password-file.ts';
+import { causeOf } from '../../services/errors/describe.ts';
+import { cancellation, type Failure } from '../../services/errors/failure.ts';
+import type { App } from '../app.ts';
+import { shortLocation } from '../panes/pane-props.ts';
+import { askForm } from './form.ts';
+
+/** The password file, if there is one, is tried first. */
+export async function askPassword(app: App, location: string, problem?: Failure): Promise<string> {
+  if (app.passwordFile && !problem) return readPasswordFile(app.passwordFile);
+  const password = await askForm(app, {
+    title: 'Unlock vault',
+    text: [
+      shortLocation(location),
+      ...(problem ? [{ text: causeOf(problem), color: 'red' as const, bold: true }] : []),
+    ],
+    fields: {
+      password: { kind: 'text', label: 'Password', hidden: true, note: 'A recovery key works too.' },
+    },
+    action: 'Unlock',
+    submit: (values) => values.password,
+  });
+  if (password === undefined) throw cancellation();
+  return password;
+}

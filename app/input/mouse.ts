@@ -1,0 +1,52 @@
+import { keyBar } from '../../components/key-bar.ts';
+import { spanAt } from '../../components/spans.ts';
+import type { App } from '../app.ts';
+import { keyBarButtons } from '../screen/key-bar-buttons.ts';
+import { regionsOf } from '../screen/regions.ts';
+import { setMarks } from '../state/marks.ts';
+import { moveCursorTo, scrollBy } from '../state/pane.ts';
+import type { Input } from '../terminal/input.ts';
+
+type MouseInput = Extract<Input, { kind: 'click' | 'wheel' }>;
+
+const DOUBLE_CLICK_MS = 400;
+
+/** `press` gets the key that a click on the key bar stands for. */
+export function createMouse(app: App, press: (keys: string) => void): (input: MouseInput) => void {
+  let last = { spot: '', atMs: 0 };
+
+  function isDoubleClick(spot: string): boolean {
+    const isDouble = last.spot === spot && Date.now() - last.atMs < DOUBLE_CLICK_MS;
+    last = { spot: isDouble ? '' : spot, atMs: Date.now() };
+    return isDouble;
+  }
+
+  return (input) => {
+    const { columns, rows } = app.terminal.size();
+    if (input.kind === 'click' && input.row === rows - 1) {
+      const keys = spanAt(keyBar(keyBarButtons(app), columns), input.column)?.press;
+      if (keys) press(keys);
+      return;
+    }
+    const region = regionsOf(app).findLast(({ column }) => column <= input.column);
+    if (!region || input.row >= region.height - 1) return;
+    const { pane, view } = region;
+    if (input.kind === 'wheel') {
+      if (view) view.onWheel?.(input.lines);
+      else pane.update((state) => scrollBy(state, input.lines));
+      return;
+    }
+    if (view) return;
+
+    app.activate(pane);
+    const isDouble = input.button === 'left' && isDoubleClick(`${region.column} ${input.row}`);
+    if (input.row === 0) return isDouble ? app.run('pane.parent') : undefined;
+    const row = pane.state.top + input.row - 1;
+    const entry = pane.state.rows[row];
+    if (!entry) return;
+    pane.update((state) =>
+      moveCursorTo(input.button === 'right' ? setMarks(state, [entry], 'invert') : state, row),
+    );
+    if (isDouble) app.run('pane.open');
+  };
+}

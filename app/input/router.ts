@@ -1,0 +1,64 @@
+import type { App } from '../app.ts';
+import type { OpenDialog } from '../dialogs/stack.ts';
+import { isEditingKey } from '../state/line-editor.ts';
+import type { Input } from '../terminal/input.ts';
+import { sendToDialog } from './dialog-input.ts';
+import { createMouse } from './mouse.ts';
+
+// A question that pops up under a browsing user's fingers must not take their next key for its answer.
+const DEAF_MS = 500;
+const EVERYWHERE = ['app.suspend', 'app.repaint'];
+const BROWSING = /^(cursor|mark)\./;
+
+/** Sends each input to the dialog on top, or through the keymap to a command. Returns what to take in its place. */
+export function createRouter(app: App): (input: Input) => readonly Input[] {
+  const mouse = createMouse(app, pressKeys);
+  let prefix = '';
+  let lastBrowsedMs = 0;
+
+  function pressKeys(keys: string): void {
+    const context = app.view?.context ?? 'pane';
+    const command = app.keys.commandFor(context, keys);
+    prefix = !command && app.keys.continues(context, keys) ? `${keys} ` : '';
+    lastBrowsedMs = command && BROWSING.test(command) ? Date.now() : 0;
+    if (command) app.run(command);
+    else if (keys === 'ctrl+c')
+      app.notify(
+        `To quit, press ${app.keyLabel('app.quit')}. To stop a job, press ${app.keyLabel('jobs.show')}.`,
+      );
+  }
+
+  function isDeaf({ unbidden, openedMs }: OpenDialog): boolean {
+    return unbidden && openedMs - lastBrowsedMs < DEAF_MS && Date.now() - openedMs < DEAF_MS;
+  }
+
+  /** Over a slow line, Esc and the key after it arrive together and look like Alt+key. */
+  function isEscapeThenKey(key: string): boolean {
+    if (!key.startsWith('alt+')) return false;
+    if (app.dialogs.top()) return !isEditingKey(key);
+    return app.view?.context !== undefined && !app.keys.commandFor(app.view.context, key);
+  }
+
+  function route(input: Input): void {
+    const dialog = app.dialogs.top();
+    const command =
+      input.kind === 'key' && input.key.startsWith('ctrl+') && app.keys.commandFor('pane', input.key);
+    if (command && EVERYWHERE.includes(command)) app.run(command);
+    else if (dialog) {
+      if (!isDeaf(dialog)) sendToDialog(dialog, input, app.terminal.size());
+    } else if (input.kind === 'key') pressKeys(prefix + input.key);
+    else if (input.kind === 'paste')
+      app.notify('Pasted text goes into a field, never to the keys. Open one first.');
+    else mouse(input);
+  }
+
+  return (input) => {
+    app.notice = undefined;
+    app.redraw();
+    if (input.kind === 'key' && isEscapeThenKey(input.key)) {
+      return ['escape', input.key.slice('alt+'.length)].map((key) => ({ kind: 'key', key }));
+    }
+    route(input);
+    return [];
+  };
+}

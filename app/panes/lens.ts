@@ -1,0 +1,29 @@
+import type { RowProps } from '../../components/pane-row.tsx';
+import type { Entry, Place } from '../../services/devices/device.ts';
+import type { PaneState } from '../state/pane.ts';
+import type { RowStat } from './row-stats.ts';
+
+/**
+ * Another way to show a pane, such as disk usage. Marks and commands work under it as ever.
+ * When its data changes, its owner calls `app.redraw()`, or `pane.rearrange()` if the order changes.
+ */
+export interface Lens {
+  /** Shown in the pane's title. */
+  readonly title?: string;
+  readonly showsHidden?: boolean;
+  /** The lens is dropped when the pane goes to a folder that it does not cover. */
+  covers(folder: Place): boolean;
+  /** Replaces the pane's sort order. */
+  arrange?(entries: readonly Entry[], folder: Place): readonly Entry[];
+  /** Called for each visible row of each frame, so it must be quick. It may start loading what it lacks. */
+  row?(
+    entry: Entry,
+    folder: Place,
+    stat: RowStat | undefined,
+  ): Partial<Pick<RowProps, 'name' | 'size' | 'detail'>>;
+  detailWidth?(paneWidth: number): number;
+  /** Replace the texts under the pane, left and right. `usual` is what would be there. */
+  summary?(usual: string, pane: PaneState): string;
+  space?(usual: string, pane: PaneState): string;
+  onDrop?(): void;
+}

@@ -1,0 +1,210 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Entry, FolderChange, Place } from '../../services/devices/device.ts';
+import { childOf, isSamePlace } from '../../services/devices/place.ts';
+import type { Workspace } from '../../services/devices/workspace.ts';
+import { applyFilter } from '../state/filter.ts';
+import { dropStaleMarks, markedRows } from '../state/marks.ts';
+import { emptyPane, focusOn, keyAtCursor, type PaneState, type Transition } from '../state/pane.ts';
+import { needsStats, sortEntries } from '../state/sort.ts';
+import { coalesce } from './coalesce.ts';
+import { createFolderFacts, type FolderFacts } from './folder-facts.ts';
+import { afterLeaving, type History, lastVisitTo } from './history.ts';
+import type { Lens } from './lens.ts';
+
+/** In a result set, `place` is the reference's; `workspace.target` gives the file's. */
+export interface Item {
+  readonly entry: Entry;
+  readonly place: Place;
+}
+
+export interface Pane {
+  readonly state: PaneState;
+  readonly place: Place;
+  readonly facts: FolderFacts;
+  readonly lens: Lens | undefined;
+  /** The folder that is being read while the old one still shows. */
+  readonly loading: Place | undefined;
+  history: History;
+  update(transition: Transition): void;
+  /** Throws, and stays where it is, when the folder cannot be listed. `focus` is an entry's key. */
+  go(place: Place, options?: { readonly focus?: string; readonly direction?: keyof History }): Promise<void>;
+  stopLoading(): void;
+  /** Lists the folder again. Cursor and marks stay on their entries, unless `focus` names another. */
+  reload(focus?: string): Promise<void>;
+  /** Reloads soon, once for many calls. */
+  refresh(change: FolderChange): void;
+  /** After the sort order, or a lens's data, has changed. */
+  rearrange(): Promise<void>;
+  setLens(lens: Lens | undefined): Promise<void>;
+  current(): Item | undefined;
+  marked(): Item[];
+  /** What a command acts on: the marked entries, or else the one under the cursor. */
+  selection(): Item[];
+}
+
+export interface PaneHost {
+  readonly workspace: Workspace;
+  redraw(): void;
+  lensFor(pane: Pane, folder: Place): Lens | undefined;
+  /** The folder on show can no longer be listed. */
+  onLost(pane: Pane, error: unknown): Promise<void>;
+}
+
+// Long enough for the rows to come complete in one frame, short enough not to be felt.
+const WAIT_FOR_STATS_MS = 40;
+
+export function createPane(host: PaneHost): Pane {
+  const { workspace, redraw } = host;
+  let state = emptyPane({ device: workspace.disk, path: '/' }, workspace.config.show_hidden);
+  let facts = createFolderFacts(workspace, state.place, redraw);
+  let lens: Lens | undefined;
+  let journey: { place: Place; abort: AbortController } | undefined;
+  let unwatch: (() => void) | undefined;
+  let latestListing = 0;
+  let listing: readonly Entry[] = [];
+
+  const itemOf = (entry: Entry): Item => ({ entry, place: childOf(state.place, entry) });
+
+  async function arrange(
+    entries: readonly Entry[],
+    folder: Place,
+    { stats }: FolderFacts,
+    signal?: AbortSignal,
+  ) {
+    if (lens?.arrange && lens.covers(folder)) return lens.arrange(entries, folder);
+    if (folder.device.references) return entries;
+    if (needsStats(state.sort)) await stats.load(entries, signal);
+    return sortEntries(entries, state.sort, stats.of);
+  }
+
+  function replaceLens(next: Lens | undefined): void {
+    const old = lens;
+    lens = next ?? host.lensFor(pane, state.place);
+    state = { ...state, lensShowsHidden: lens?.showsHidden };
+    old?.onDrop?.();
+  }
+
+  function arrive(next: PaneState, nextFacts: FolderFacts, direction?: keyof History): void {
+    const left = { place: state.place, focus: keyAtCursor(state) };
+    if (unwatch) pane.history = afterLeaving(pane.history, left, direction);
+    unwatch?.();
+    facts.close();
+    state = next;
+    facts = nextFacts;
+    unwatch = next.place.device.watch?.(next.place.path, pane.refresh) ?? (() => {});
+    if (!lens?.covers(next.place)) replaceLens(undefined);
+  }
+
+  const reloadSoon = coalesce(() => pane.reload());
+  const restatSoon = coalesce(async () => {
+    facts.expire();
+    if (needsStats(state.sort)) await pane.rearrange();
+    redraw();
+  });
+
+  const pane: Pane = {
+    get state() {
+      return state;
+    },
+    get place() {
+      return state.place;
+    },
+    get facts() {
+      return facts;
+    },
+    get lens() {
+      return lens;
+    },
+    get loading() {
+      return journey?.place;
+    },
+    history: { back: [], forward: [] },
+
+    update(transition) {
+      state = transition(state);
+      redraw();
+    },
+
+    async go(place, { focus = lastVisitTo(pane.history, place)?.focus, direction } = {}) {
+      pane.stopLoading();
+      if (unwatch && !direction && isSamePlace(place, state.place)) return pane.reload(focus);
+      const abort = new AbortController();
+      journey = { place, abort };
+      try {
+        const nextFacts = createFolderFacts(workspace, place, redraw);
+        const listed = await place.device.list(place.path, abort.signal);
+        const entries = await arrange(listed, place, nextFacts, abort.signal);
+        const filter = { ...state.filter, text: '' };
+        const lensShowsHidden = lens?.covers(place) && lens.showsHidden;
+        let next = applyFilter({
+          ...state,
+          place,
+          entries,
+          rows: [],
+          cursor: 0,
+          top: 0,
+          marks: new Set(),
+          filter,
+          lensShowsHidden,
+        });
+        if (focus !== undefined) next = focusOn(next, focus);
+        await Promise.race([
+          nextFacts.stats.load(next.rows.slice(next.top, next.top + next.height)),
+          delay(WAIT_FOR_STATS_MS),
+        ]);
+        if (abort.signal.aborted) return;
+        listing = listed;
+        latestListing++;
+        arrive(next, nextFacts, direction);
+      } finally {
+        if (journey?.abort === abort) pane.stopLoading();
+      }
+    },
+
+    stopLoading() {
+      journey?.abort.abort();
+      journey = undefined;
+      redraw();
+    },
+
+    async reload(focus) {
+      const { place } = state;
+      try {
+        const listed = await place.device.list(place.path);
+        if (state.place !== place) return;
+        listing = listed;
+        facts.expire();
+        await pane.rearrange();
+        if (focus !== undefined) pane.update((current) => focusOn(current, focus));
+      } catch (error) {
+        if (state.place === place) await host.onLost(pane, error);
+      }
+    },
+
+    refresh: (change) => (change === 'names' ? reloadSoon() : restatSoon()),
+
+    async rearrange() {
+      const mine = ++latestListing;
+      const entries = await arrange(listing, state.place, facts);
+      if (mine === latestListing)
+        pane.update((current) => dropStaleMarks(applyFilter({ ...current, entries })));
+    },
+
+    async setLens(next) {
+      replaceLens(next);
+      await pane.rearrange();
+    },
+
+    current() {
+      const entry = state.rows[state.cursor];
+      return entry && itemOf(entry);
+    },
+    marked: () => markedRows(state).map(itemOf),
+    selection() {
+      const marked = pane.marked();
+      const current = pane.current();
+      return marked.length === 0 && current ? [current] : marked;
+    },
+  };
+  return pane;
+}

@@ -1,0 +1,66 @@
+import { type Entry, isReference, type Place } from '../../services/devices/device.ts';
+import { childOf } from '../../services/devices/place.ts';
+import { isRemote } from '../../services/devices/result-set/reference.ts';
+import type { Workspace } from '../../services/devices/workspace.ts';
+import { unlessMissing } from '../../services/errors/failure.ts';
+import { keyOf } from '../state/pane.ts';
+
+/** What a row shows of a file. `closed`: a reference into a device that is not open. */
+export interface RowStat {
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly linkTarget?: string;
+  readonly trouble?: 'missing' | 'unreadable' | 'closed' | 'remote';
+}
+
+export interface RowStats {
+  /** May be out of date while a fresh one loads. */
+  of(entry: Entry): RowStat | undefined;
+  /** Resolves when these are fresh. */
+  load(entries: readonly Entry[], signal?: AbortSignal): Promise<void>;
+  isFresh(entry: Entry): boolean;
+  expire(): void;
+}
+
+// Few at a time, so that a hung mount cannot take all of the thread pool.
+const LANES = 2;
+const troubled = (trouble: RowStat['trouble']): RowStat => ({ size: 0, mtimeMs: 0, trouble });
+
+async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promise<RowStat> {
+  if (isReference(entry) && isRemote(entry)) return troubled('remote');
+  // Looking at a list must never ask for a password.
+  if (isReference(entry) && !workspace.find(entry.handle)) return troubled('closed');
+  try {
+    const stat = await unlessMissing(folder.device.stat(childOf(folder, entry).path));
+    return stat
+      ? { size: stat.size, mtimeMs: stat.mtimeMs, linkTarget: stat.linkTarget }
+      : troubled('missing');
+  } catch {
+    return troubled('unreadable');
+  }
+}
+
+export function createRowStats(workspace: Workspace, folder: Place): RowStats {
+  const known = new Map<string, RowStat & { readonly generation: number }>();
+  let generation = 0;
+  const isFresh = (entry: Entry) => known.get(keyOf(entry))?.generation === generation;
+
+  return {
+    isFresh,
+    of: (entry) => known.get(keyOf(entry)),
+    expire: () => generation++,
+    async load(entries, signal) {
+      const waiting = entries.values();
+      async function lane(): Promise<void> {
+        for (const entry of waiting) {
+          if (signal?.aborted) return;
+          if (isFresh(entry)) continue;
+          const asOf = generation;
+          const { size, mtimeMs, linkTarget, trouble } = await statRow(workspace, folder, entry);
+          known.set(keyOf(entry), { size, mtimeMs, linkTarget, trouble, generation: asOf });
+        }
+      }
+      await Promise.all(Array.from({ length: LANES }, lane));
+    },
+  };
+}

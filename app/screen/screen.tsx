@@ -1,0 +1,79 @@
+import { Box } from 'ink';
+import type { ReactNode } from 'react';
+import { layOutDialog } from '../../components/dialog-layout.ts';
+import { keyBar } from '../../components/key-bar.ts';
+import { Line } from '../../components/line.tsx';
+import type { OverlayProps } from '../../components/overlay.tsx';
+import { Pane } from '../../components/pane.tsx';
+import { Screen } from '../../components/screen.tsx';
+import { type JobProps, noticeRows, promptLine, statusLine } from '../../components/status-line.ts';
+import { fractionDone, summarize } from '../../services/jobs/summary.ts';
+import { hasEnded } from '../../services/jobs/task.ts';
+import { cut, textWidth } from '../../services/text/width.ts';
+import type { App } from '../app.ts';
+import { button } from '../dialogs/buttons.ts';
+import { paneProps } from '../panes/pane-props.ts';
+import { keyBarButtons } from './key-bar-buttons.ts';
+import { type Region, regionsOf } from './regions.ts';
+
+const LEAST = { columns: 20, rows: 6 };
+const PROMPT_BUTTONS = [button('enter', 'Accept'), button('escape', 'Cancel')];
+
+function jobProps({ queue }: App): JobProps | undefined {
+  const unfinished = queue.tasks().filter((task) => !hasEnded(task));
+  const task = unfinished.find(({ status }) => status === 'running') ?? unfinished[0];
+  if (!task) return undefined;
+  const state = task.status === 'running' ? '' : `${task.status}  `;
+  const others = unfinished.length > 1 ? `+${unfinished.length - 1} more  ` : '';
+  return { title: task.job.title, fraction: fractionDone(task), summary: state + others + summarize(task) };
+}
+
+/** The name under the cursor, where the pane is likely to have cut it. Repeating every name would cost bytes. */
+function longName({ pane, view }: App, width: number): string {
+  const name = view?.placement === 'full' ? '' : (pane.current()?.entry.name ?? '');
+  const room = width - (width < 50 ? 23 : 29) - (pane.place.device.references ? width / 5 : 0);
+  return textWidth(name) > room ? name : '';
+}
+
+function renderRegion(app: App, { pane, view, width, height }: Region, side: number): ReactNode {
+  if (view) {
+    return (
+      <Box key={side} width={width} flexShrink={0} flexDirection="column">
+        {view.render(width, height)}
+      </Box>
+    );
+  }
+  pane.facts.loadAround(pane.state);
+  return <Pane key={side} {...paneProps(pane, { width, height }, pane === app.pane)} />;
+}
+
+/** The whole screen, from the state as it is now. */
+export function renderScreen(app: App): ReactNode {
+  const { columns, rows } = app.terminal.size();
+  if (columns < LEAST.columns || rows < LEAST.rows) {
+    return <Line spans={[{ text: cut('Window too small', columns) }]} />;
+  }
+  const regions = regionsOf(app);
+  const dialog = app.dialogs.top();
+  const asked = dialog?.props();
+  const prompt = asked && !('title' in asked) ? asked : undefined;
+
+  const overlays: OverlayProps[] = [];
+  if (app.notice && !prompt) {
+    const lines = noticeRows(app.notice, columns).slice(1 - rows);
+    overlays.push({ column: 0, row: rows - 1 - lines.length, rows: lines.map((spans) => ({ spans })) });
+  }
+  if (asked && 'title' in asked)
+    overlays.push(layOutDialog({ ...asked, scroll: dialog?.scroll }, columns, rows));
+
+  const idle = longName(app, regions[0]?.width ?? columns);
+  const status = prompt
+    ? promptLine(prompt, columns)
+    : statusLine(jobProps(app), idle, [...app.badges.values()], columns);
+  const buttons = prompt ? PROMPT_BUTTONS : dialog ? [] : keyBarButtons(app);
+  return (
+    <Screen {...{ columns, rows, status, overlays }} keys={keyBar(buttons, columns)}>
+      {regions.map((region, side) => renderRegion(app, region, side))}
+    </Screen>
+  );
+}

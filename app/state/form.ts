@@ -1,0 +1,86 @@
+import type { FieldProps } from '../../components/dialog-props.ts';
+import type { Input } from '../terminal/input.ts';
+import { type EditedLine, editLine, lineOf } from './line-editor.ts';
+
+export interface TextField {
+  readonly kind: 'text';
+  readonly label: string;
+  readonly value?: string;
+  /** Where the cursor starts. At the end by default. */
+  readonly cursor?: number;
+  readonly hidden?: boolean;
+  readonly placeholder?: string;
+  readonly note?: string;
+  /** For Tab: the whole texts that this one could become. */
+  complete?(text: string): Promise<readonly string[]>;
+}
+
+export interface CheckField {
+  readonly kind: 'check';
+  readonly label: string;
+  readonly value?: boolean;
+  readonly note?: string;
+}
+
+export interface Option<T> {
+  readonly value: T;
+  readonly label: string;
+  readonly note?: string;
+  /** Why it cannot be chosen. It is then shown greyed out, with this reason. */
+  readonly disabled?: string;
+}
+
+export interface ChoiceField<T> {
+  readonly kind: 'choice';
+  readonly label: string;
+  readonly value: T;
+  readonly options: readonly Option<T>[];
+}
+
+export type Field = TextField | CheckField | ChoiceField<unknown>;
+
+export type FieldState = (TextField & { readonly line: EditedLine }) | CheckField | ChoiceField<unknown>;
+
+export function startField(field: Field): FieldState {
+  return field.kind === 'text' ? { ...field, line: lineOf(field.value ?? '', field.cursor) } : field;
+}
+
+export function fieldValue(field: FieldState): unknown {
+  if (field.kind === 'text') return field.line.text;
+  return field.kind === 'check' ? (field.value ?? false) : field.value;
+}
+
+export function editField(field: FieldState, input: Input): FieldState {
+  if (field.kind === 'text') return { ...field, line: editLine(field.line, input) ?? field.line };
+  const step = input.kind === 'key' ? { space: 1, right: 1, left: -1 }[input.key] : undefined;
+  if (step === undefined) return field;
+  if (field.kind === 'check') return { ...field, value: !field.value };
+  const available = field.options.filter(({ disabled }) => disabled === undefined);
+  const index = available.findIndex(({ value }) => value === field.value);
+  const chosen = available.at((index + step) % available.length);
+  return chosen ? { ...field, value: chosen.value } : field;
+}
+
+export function fieldProps(field: FieldState, focused: boolean): FieldProps {
+  const { label } = field;
+  if (field.kind === 'check')
+    return { kind: 'check', label, focused, note: field.note, checked: field.value ?? false };
+  if (field.kind === 'text') {
+    const { line, hidden, placeholder, note } = field;
+    return {
+      kind: 'text',
+      label,
+      focused,
+      note,
+      hidden,
+      placeholder,
+      text: line.text,
+      cursor: focused ? line.cursor : undefined,
+    };
+  }
+  const chosen = field.options.find(({ value }) => value === field.value);
+  const unavailable = field.options.flatMap((option) =>
+    option.disabled ? [`Not ${option.label}: ${option.disabled}`] : [],
+  );
+  return { kind: 'choice', label, focused, note: chosen?.note, chosen: chosen?.label ?? '', unavailable };
+}

@@ -1,0 +1,15 @@
+// Stands in for the package of this name, so that Ink and the screen writer measure alike.
+import { textWidth } from '../../../services/text/width.ts';
+
+const REMEMBERED_LINES = 1000;
+const widths = new Map<string, number>();
+
+export default function stringWidth(line: string): number {
+  let width = widths.get(line);
+  if (width === undefined) {
+    if (widths.size >= REMEMBERED_LINES) widths.clear();
+    width = textWidth(line);
+    widths.set(line, width);
+  }
+  return width;
+}

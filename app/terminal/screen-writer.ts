@@ -1,0 +1,107 @@
+import { blankCells, type Cells, paint } from './cells.ts';
+import { adaptStyle, type Display, toAscii } from './display.ts';
+
+export interface ScreenWriter {
+  /** The bytes that turn what the terminal shows into `frame`. */
+  update(frame: string): string;
+  /** Forgets what the terminal shows: the next update paints everything. */
+  reset(columns: number, rows: number): void;
+}
+
+// Below this many cells, writing them again is no longer than the sequence that skips or erases them.
+const WORTH_A_SEQUENCE = 5;
+const UNKNOWN = -1;
+
+export function createScreenWriter(display: Display): ScreenWriter {
+  let width = 0;
+  let shown: { line: string; cells: Cells }[] = [];
+  let output = '';
+  let cursorRow = UNKNOWN;
+  let cursorColumn = UNKNOWN;
+  let pen = '';
+
+  function moveTo(row: number, column: number): void {
+    if (row !== cursorRow) output += `\x1b[${row + 1};${column + 1}H`;
+    else if (column !== cursorColumn) output += `\x1b[${column + 1}G`;
+    cursorRow = row;
+    cursorColumn = column;
+  }
+
+  function setPen(style: string): void {
+    if (style === pen) return;
+    output += style === '' ? '\x1b[m' : `\x1b[${pen === '' ? '' : '0;'}${style}m`;
+    pen = style;
+  }
+
+  function toCells(line: string): Cells {
+    const cells = blankCells(width);
+    const adapt = (_: string, style: string) => `\x1b[${adaptStyle(style, display.colors)}m`;
+    paint(cells, line.replace(/\x1b\[([\d;]+)m/g, adapt));
+    if (display.unicode) return cells;
+    return {
+      ...cells,
+      characters: cells.characters.map((character) => (character ? toAscii(character) : '?')),
+    };
+  }
+
+  /** Writes the cells from `start` up to `end`. */
+  function writeRun(row: number, { characters, styles }: Cells, start: number, end: number): void {
+    for (let column = start; column < end; ) {
+      let blanks = 0;
+      while (column + blanks < end && characters[column + blanks] === ' ' && styles[column + blanks] === '')
+        blanks++;
+      moveTo(row, column);
+      setPen(styles[column] ?? '');
+      if (blanks >= 2 * WORTH_A_SEQUENCE) {
+        output += `\x1b[${blanks}X`;
+        column += blanks;
+        continue;
+      }
+      const character = characters[column] ?? '';
+      output += character;
+      column += characters[column + 1] === '' ? 2 : 1;
+      // Terminals differ on the width of newer symbols. Placing the next cell keeps the columns straight.
+      const isUncertain = character.length > 1 || (character >= '\u2600' && character < '\u2e80');
+      cursorColumn = isUncertain || column >= width ? UNKNOWN : column;
+    }
+  }
+
+  function writeRow(row: number, before: Cells, after: Cells): void {
+    const differs = (column: number) =>
+      before.characters[column] !== after.characters[column] ||
+      before.styles[column] !== after.styles[column];
+    for (let column = 0; column < width; column++) {
+      if (!differs(column)) continue;
+      const start = after.characters[column] === '' ? column - 1 : column;
+      let end = column + 1;
+      for (; column < width && column < end + WORTH_A_SEQUENCE; column++)
+        if (differs(column)) end = column + 1;
+      writeRun(row, after, start, end);
+      column--;
+    }
+  }
+
+  return {
+    reset(columns, rows) {
+      width = columns;
+      shown = Array.from({ length: rows }, () => ({ line: '', cells: blankCells(columns) }));
+      output = '\x1b[m\x1b[2J';
+      cursorRow = cursorColumn = UNKNOWN;
+      pen = '';
+    },
+
+    update(frame) {
+      const lines = frame.split('\n');
+      for (const [row, before] of shown.entries()) {
+        const line = lines[row] ?? '';
+        if (line === before.line) continue;
+        const cells = toCells(line);
+        writeRow(row, before.cells, cells);
+        shown[row] = { line, cells };
+      }
+      const bytes = output;
+      output = '';
+      return bytes;
+    },
+  };
+}

@@ -1,0 +1,147 @@
+import { encodeName } from '../../services/text/names.ts';
+import { type Display, detectDisplay } from './display.ts';
+import type { Input } from './input.ts';
+import { createKeyDecoder, type Decoded } from './key-decoder.ts';
+import { createLink } from './link.ts';
+import { createScreenWriter } from './screen-writer.ts';
+
+export interface Size {
+  readonly columns: number;
+  readonly rows: number;
+}
+
+export interface TerminalEvents {
+  onInput(inputs: readonly Input[]): void;
+  /** The size may have changed, or a frame that had to wait can now be shown. */
+  onReady(): void;
+  onHangUp(): void;
+}
+
+export interface Terminal {
+  readonly display: Display;
+  size(): Size;
+  /** False while backed up, handed over or gone. */
+  canDraw(): boolean;
+  draw(frame: string): void;
+  /** Paints everything again with the next frame. */
+  repaint(): void;
+  copyToClipboard(text: string): void;
+  /** Gives the terminal, as Purser found it, to whatever `work` runs. Jobs go on meanwhile. */
+  handOver<T>(work: () => Promise<T>): Promise<T>;
+  isHandedOver(): boolean;
+  suspend(): Promise<void>;
+  close(): Promise<void>;
+}
+
+// Alternate screen, no cursor, no wrapping at the margin, bracketed paste.
+const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
+const MOUSE = '\x1b[?1000h\x1b[?1006h';
+// The screen is cleared first, for terminals that have no alternate one.
+const LEAVE = '\x1b[m\x1b[2J\x1b[H\x1b[?1006l\x1b[?1000l\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
+const STOP_TAKES_EFFECT_MS = 50;
+
+export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEvents): Terminal {
+  const { stdin, stdout } = process;
+  const display = detectDisplay(process.env);
+  const writer = createScreenWriter(display);
+  const link = createLink(events.onReady, hangUp);
+  const decoder = createKeyDecoder();
+  let phase: 'drawing' | 'leaving' | 'handed-over' | 'closed' = 'handed-over';
+  let decoderTimer: NodeJS.Timeout | undefined;
+
+  const size = () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 });
+
+  function deliver(decoded: readonly Decoded[]): void {
+    const inputs = decoded.filter((item) => item.kind !== 'status');
+    if (inputs.length > 0 && phase === 'drawing') events.onInput(inputs);
+    for (let answers = decoded.length - inputs.length; answers > 0; answers--) link.acknowledge();
+  }
+
+  function receive(bytes: Buffer): void {
+    clearTimeout(decoderTimer);
+    deliver(decoder.feed(bytes));
+    const patienceMs = decoder.patienceMs();
+    if (patienceMs) decoderTimer = setTimeout(() => deliver(decoder.flush()), patienceMs);
+  }
+
+  function repaint(): void {
+    writer.reset(size().columns, size().rows);
+    events.onReady();
+  }
+
+  function enter(): void {
+    if (phase === 'closed') return;
+    phase = 'drawing';
+    stdin.setRawMode(true).resume();
+    link.send(mouse ? ENTER + MOUSE : ENTER);
+    // The window may have changed while another program had the terminal.
+    process.emit('SIGWINCH', 'SIGWINCH');
+    repaint();
+  }
+
+  function leaveNow(next: 'handed-over' | 'closed'): void {
+    const wasOurs = phase === 'drawing' || phase === 'leaving';
+    if (phase !== 'closed') phase = next;
+    if (!wasOurs) return;
+    link.finish(LEAVE);
+    stdin.setRawMode(false).pause();
+  }
+
+  async function leave(next: 'handed-over' | 'closed'): Promise<void> {
+    if (phase === 'drawing') {
+      phase = 'leaving';
+      await link.settled();
+    }
+    leaveNow(next);
+  }
+
+  function hangUp(): void {
+    if (phase === 'closed') return;
+    leaveNow('closed');
+    events.onHangUp();
+  }
+
+  async function handOver<T>(work: () => Promise<T>): Promise<T> {
+    await leave('handed-over');
+    try {
+      return await work();
+    } finally {
+      enter();
+    }
+  }
+
+  async function stop(): Promise<void> {
+    process.off('SIGTSTP', suspend);
+    process.kill(0, 'SIGTSTP');
+    await new Promise((resolve) => setTimeout(resolve, STOP_TAKES_EFFECT_MS));
+    process.on('SIGTSTP', suspend);
+  }
+
+  function suspend(): Promise<void> {
+    return phase === 'drawing' ? handOver(stop) : stop();
+  }
+
+  stdin.on('data', receive).on('end', hangUp).on('error', hangUp);
+  stdout.on('resize', repaint).on('error', () => {});
+  process.stderr.on('error', () => {});
+  process.on('SIGHUP', hangUp).on('SIGTSTP', suspend);
+  process.on('SIGCONT', () => phase === 'drawing' && enter());
+  process.on('exit', () => leaveNow('closed'));
+  enter();
+
+  return {
+    display,
+    size,
+    repaint,
+    handOver,
+    suspend,
+    canDraw: () => phase === 'drawing' && link.isClear(),
+    isHandedOver: () => phase === 'handed-over',
+    close: () => leave('closed'),
+    copyToClipboard: (text) => link.send(`\x1b]52;c;${encodeName(text).toString('base64')}\x07`),
+    draw(frame) {
+      const changes = phase === 'drawing' ? writer.update(frame) : '';
+      if (changes) link.send(changes);
+    },
+  };
+}

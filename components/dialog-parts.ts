@@ -1,0 +1,65 @@
+import { cut, fit, spaces, textWidth, wrap } from '../services/text/width.ts';
+import type { ButtonProps, FieldProps, ListItemProps, Paragraph } from './dialog-props.ts';
+import { type Span, widthOf } from './spans.ts';
+import { textField } from './text-field.ts';
+
+export interface DialogRow {
+  readonly spans: readonly Span[];
+  /** The field or list item that a click on this row picks. */
+  readonly item?: number;
+}
+
+export function paragraphRows(paragraph: Paragraph | undefined, width: number): DialogRow[] {
+  if (paragraph === undefined) return [];
+  const span = typeof paragraph === 'string' ? { text: paragraph } : paragraph;
+  return wrap(span.text, width).map((text) => ({ spans: [{ ...span, text }] }));
+}
+
+function control(field: FieldProps, width: number): Span[] {
+  if (field.kind === 'text') return textField(field, width);
+  if (field.kind === 'check') {
+    return [{ text: field.checked ? '[x]' : '[ ]', inverse: field.focused }, { text: ` ${field.label}` }];
+  }
+  return [{ text: `< ${cut(field.chosen, width - 4)} >`, inverse: field.focused }];
+}
+
+export function fieldRows(fields: readonly FieldProps[], width: number): DialogRow[] {
+  const labels = fields.map((field) => (field.kind === 'check' ? '' : field.label));
+  const widest = Math.max(0, ...labels.map(textWidth));
+  const indent = widest && Math.min(widest + 2, Math.floor(width / 2));
+  return fields.flatMap((field, item) => {
+    const label = { text: fit(labels[item] ?? '', indent), bold: field.focused };
+    const remarks = [
+      ...(field.note ? [field.note] : []),
+      ...(field.kind === 'choice' ? field.unavailable : []),
+    ];
+    const remarkRows = remarks
+      .flatMap((remark) => wrap(remark, width - indent))
+      .map((text) => ({ item, spans: [{ text: spaces(indent) }, { text, dim: true }] }));
+    return [{ item, spans: [label, ...control(field, width - indent)] }, ...remarkRows];
+  });
+}
+
+export function listRow(
+  { label, detail = '', disabled }: ListItemProps,
+  chosen: boolean,
+  width: number,
+): Span[] {
+  const right = cut(detail, Math.max(Math.floor(width / 2), width - 4 - textWidth(label)));
+  const text = `${chosen ? '>' : ' '} ${fit(label, width - 3 - textWidth(right), 'middle')} ${right}`;
+  return [{ text, inverse: chosen, dim: disabled !== undefined }];
+}
+
+export function buttonRows(buttons: readonly ButtonProps[], width: number): DialogRow[] {
+  const rows: Span[][] = [];
+  for (const { press, key, label, focused } of buttons) {
+    const button = [
+      { text: `[${key}]`, bold: true, inverse: focused, press },
+      { text: ` ${label}`, inverse: focused, press },
+    ];
+    const row = rows.at(-1);
+    if (row && widthOf(row) + 2 + widthOf(button) <= width) row.push({ text: '  ' }, ...button);
+    else rows.push(button);
+  }
+  return rows.map((spans) => ({ spans }));
+}

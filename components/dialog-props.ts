@@ -1,0 +1,58 @@
+import type { Style } from './spans.ts';
+import type { TextFieldProps } from './text-field.ts';
+
+/** Wrapped to the dialog's width. */
+export type Paragraph = string | (Style & { readonly text: string });
+
+export type FieldProps = {
+  readonly label: string;
+  readonly focused: boolean;
+  /** A remark under the field. */
+  readonly note?: string;
+} & (
+  | ({ readonly kind: 'text' } & TextFieldProps)
+  | { readonly kind: 'check'; readonly checked: boolean }
+  | { readonly kind: 'choice'; readonly chosen: string; readonly unavailable: readonly string[] }
+);
+
+export interface ListItemProps {
+  readonly label: string;
+  /** At the right: a key, a size, a state. */
+  readonly detail?: string;
+  /** Why it cannot be chosen. */
+  readonly disabled?: string;
+  /** Shown under the list while the cursor is on it. */
+  readonly note?: string;
+}
+
+export interface ListProps {
+  readonly items: readonly ListItemProps[];
+  readonly cursor: number;
+  readonly query?: TextFieldProps;
+  /** Rows to reserve, so that the dialog keeps its size while the list is filtered. */
+  readonly height: number;
+  readonly hasNotes: boolean;
+  readonly empty: string;
+}
+
+export interface ButtonProps {
+  /** As the keymap names it, for a click. */
+  readonly press: string;
+  /** As people read it. */
+  readonly key: string;
+  readonly label: string;
+  readonly focused?: boolean;
+}
+
+export interface DialogProps {
+  readonly title: string;
+  readonly danger?: boolean;
+  readonly wide?: boolean;
+  readonly text?: readonly Paragraph[];
+  /** Lines of `text` scrolled out of sight. */
+  readonly scroll?: number;
+  readonly fields?: readonly FieldProps[];
+  readonly list?: ListProps;
+  readonly error?: string;
+  readonly buttons: readonly ButtonProps[];
+}

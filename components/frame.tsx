@@ -1,0 +1,47 @@
+import { Box } from 'ink';
+import { Line } from './line.tsx';
+import { cutSpans, fitSpans, type Span, type Style, widthOf } from './spans.ts';
+
+const CORNERS = { top: ['┌', '┐'], bottom: ['└', '┘'] } as const;
+
+/** The top or bottom of a frame, with a label at each end. The right one gives way first. */
+export function edge(
+  which: 'top' | 'bottom',
+  width: number,
+  left: readonly Span[],
+  right: readonly Span[] = [],
+  style: Style = {},
+): Span[] {
+  const label = cutSpans(left, width - 2);
+  const trailer = widthOf(label) + widthOf(right) <= width - 2 ? right : [];
+  const rule = '─'.repeat(Math.max(0, width - 2 - widthOf(label) - widthOf(trailer)));
+  const [start, end] = CORNERS[which];
+  return [{ ...style, text: start }, ...label, { ...style, text: rule }, ...trailer, { ...style, text: end }];
+}
+
+/** A row between the sides of a frame. */
+export function framed(spans: readonly Span[], width: number, style: Style = {}): Span[] {
+  const side = { ...style, text: '│' };
+  return [side, ...fitSpans(spans, width - 2), side];
+}
+
+export interface FrameProps {
+  readonly width: number;
+  readonly height: number;
+  readonly title: readonly Span[];
+  readonly footer?: readonly Span[];
+  readonly lines: readonly (readonly Span[])[];
+}
+
+/** A framed box of exactly this size. */
+export function Frame({ width, height, title, footer = [], lines }: FrameProps) {
+  return (
+    <Box flexDirection="column" width={width} flexShrink={0}>
+      <Line spans={edge('top', width, title)} />
+      {Array.from({ length: height - 2 }, (_, row) => (
+        <Line key={row} spans={framed(lines[row] ?? [], width)} />
+      ))}
+      <Line spans={edge('bottom', width, footer)} />
+    </Box>
+  );
+}

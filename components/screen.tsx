@@ -1,0 +1,32 @@
+import { Box } from 'ink';
+import type { ReactNode } from 'react';
+import { Line } from './line.tsx';
+import { Overlay, type OverlayProps } from './overlay.tsx';
+import type { Span } from './spans.ts';
+
+export interface ScreenProps {
+  readonly columns: number;
+  readonly rows: number;
+  /** The panes, or views in their place, side by side. */
+  readonly children: ReactNode;
+  readonly status: readonly Span[];
+  readonly keys: readonly Span[];
+  readonly overlays: readonly OverlayProps[];
+}
+
+export const BOTTOM_ROWS = 2;
+
+export function Screen({ columns, rows, children, status, keys, overlays }: ScreenProps) {
+  return (
+    <Box flexDirection="column" width={columns} height={rows}>
+      <Box height={rows - BOTTOM_ROWS} flexShrink={0}>
+        {children}
+      </Box>
+      <Line spans={status} />
+      <Line spans={keys} />
+      {overlays.map((overlay, index) => (
+        <Overlay key={index} {...overlay} />
+      ))}
+    </Box>
+  );
+}

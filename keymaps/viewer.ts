@@ -1,0 +1,3 @@
+import type { Bindings } from './keymap.ts';
+
+export const viewer: Bindings = {};
