@@ -1,9 +1,14 @@
 import type { Place, Stat } from '../devices/device.ts';
-import { locationOf } from '../devices/place.ts';
+import { locationOf, nameOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
-import { refusal } from '../errors/failure.ts';
+import { isCancellation } from '../errors/failure.ts';
 import type { JobControl } from '../jobs/job.ts';
+import { type Doomed, doom } from './doomed.ts';
+import { checkChangeable } from './guards.ts';
 import type { WipeMode } from './modes.ts';
+import type { WipeRun } from './run.ts';
+import { collectSites } from './sites.ts';
+import { beginRun, eraseSites } from './wipe-sites.ts';
 
 export interface MovedSource {
   readonly place: Place;
@@ -11,25 +16,53 @@ export interface MovedSource {
   readonly stat: Stat;
 }
 
+/**
+ * Wipes the files and links that a move has copied, except those that have changed since they were read.
+ * Asks nothing, announces nothing and leaves the progress alone. Resolves to the places that are gone, also
+ * when the job is cancelled meanwhile.
+ */
 export async function wipeMoved(
-  _workspace: Workspace,
-  control: JobControl,
+  workspace: Workspace,
+  jobControl: JobControl,
   sources: readonly MovedSource[],
   mode: WipeMode,
 ): Promise<Place[]> {
-  const gone: Place[] = [];
-  for (const { place, stat } of mode === 'none' ? [] : sources) {
-    if (control.signal.aborted) break;
+  if (mode === 'none') return [];
+  const control = quietly(jobControl);
+  const collected = collectSites();
+  const places = new Map<Doomed, Place>();
+  for (const { place, stat } of sources) {
     try {
-      const now = await place.device.stat(place.path);
-      if (now.identity !== stat.identity || now.size !== stat.size || now.mtimeMs !== stat.mtimeMs)
-        throw refusal('It changed after it was read, so it was not wiped.');
-      await place.device.destroy(place.path, { mode });
-      await place.device.flush([place.path]);
-      gone.push(place);
+      checkChangeable(workspace, place);
+      const entry = doom(nameOf(place), stat);
+      await collected.add(await collected.folderOf(place), entry);
+      places.set(entry, place);
     } catch (error) {
       control.fail(locationOf(place), error);
     }
   }
-  return gone;
+  const sites = collected.all();
+  const settings = { mode, inPlace: false, onlyUnchanged: true, pauseMs: workspace.config.wipe.pause_ms };
+  await eraseSites(await beginRun(sites, settings, control), sites).catch((error) => {
+    if (!isCancellation(error)) control.fail(sites.map(({ folder }) => locationOf(folder))[0] ?? '', error);
+  });
+  return Array.from(places).flatMap(([entry, place]) => (entry.fate === 'gone' ? [place] : []));
+}
+
+function quietly(control: JobControl): WipeRun['control'] {
+  return {
+    ...control,
+    progress: { bytes: 0, totalBytes: 0, files: 0, totalFiles: 0 },
+    async attempt(location, action) {
+      await control.checkpoint();
+      try {
+        await action();
+        return true;
+      } catch (error) {
+        if (isCancellation(error)) throw error;
+        control.fail(location, error);
+        return false;
+      }
+    },
+  };
 }

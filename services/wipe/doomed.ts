@@ -1,0 +1,88 @@
+import { posix } from 'node:path';
+import type { EntryKind, Place, Stat } from '../devices/device.ts';
+import { childOf } from '../devices/place.ts';
+import { refusal } from '../errors/failure.ts';
+
+/** What tells later whether an entry is still the one that was chosen. */
+export type Likeness = Pick<Stat, 'kind' | 'identity' | 'size' | 'mtimeMs'>;
+
+/** An entry chosen for wiping, as it was when chosen, and how far the wipe has got with it. */
+export interface Doomed extends Likeness {
+  readonly name: string;
+  readonly kind: EntryKind;
+  readonly ctimeMs: number | undefined;
+  readonly hardLinks: number;
+  /** Of a folder: all that is in it. */
+  readonly children: readonly Doomed[] | undefined;
+  /** The random name that it has, or is to get. */
+  alias: string | undefined;
+  renamed: boolean;
+  /** From `begun` on, the content is no longer whole. */
+  fate: 'whole' | 'begun' | 'gone';
+}
+
+/** A folder that stays, and the entries that go from it. Its path is free of symlinks. */
+export interface Site {
+  readonly folder: Place;
+  readonly identity: string | undefined;
+  readonly entries: readonly Doomed[];
+}
+
+export function doom(name: string, stat: Stat, children?: readonly Doomed[]): Doomed {
+  const { kind, identity, size, mtimeMs, ctimeMs, hardLinks = 1 } = stat;
+  return {
+    name,
+    kind,
+    identity,
+    size,
+    mtimeMs,
+    ctimeMs,
+    hardLinks,
+    children,
+    alias: undefined,
+    renamed: false,
+    fate: 'whole',
+  };
+}
+
+export function currentName({ name, alias, renamed }: Doomed): string {
+  return renamed && alias ? alias : name;
+}
+
+export function remaining(entries: readonly Doomed[]): Doomed[] {
+  return entries.filter(({ fate }) => fate !== 'gone');
+}
+
+/** Throws unless `now` is the entry that was chosen; with `onlyUnchanged`, also unless it is as it was. */
+export function checkLikeness(entry: Doomed, now: Likeness, onlyUnchanged: boolean): void {
+  if (now.kind !== entry.kind || now.identity !== entry.identity)
+    throw refusal('Something else has taken its place since it was chosen, so it was not wiped.');
+  const mustMatch = onlyUnchanged && entry.kind === 'file' && entry.fate === 'whole';
+  if (mustMatch && (now.size !== entry.size || now.mtimeMs !== entry.mtimeMs))
+    throw refusal('It has changed since it was read, so it was not wiped.');
+}
+
+export interface Visit {
+  readonly entry: Doomed;
+  /** Under the original names. */
+  readonly folder: Place;
+}
+
+/** Every entry, each folder before its content. Stays out of the folders that `enters` turns down. */
+export function* everyEntry(sites: readonly Site[], enters = (_: Doomed) => true): Iterable<Visit> {
+  const pending = sites.toReversed().map(({ folder, entries }) => ({ folder, rest: entries.values() }));
+  for (let top = pending.at(-1); top; top = pending.at(-1)) {
+    const entry: Doomed | undefined = top.rest.next().value;
+    if (!entry) pending.pop();
+    else {
+      yield { entry, folder: top.folder };
+      if (entry.children && enters(entry))
+        pending.push({ folder: childOf(top.folder, entry), rest: entry.children.values() });
+    }
+  }
+}
+
+/** `path` itself, then each folder above it. */
+export function* upwardsFrom(path: string): Iterable<string> {
+  for (let at = path, below = ''; at !== below; below = at, at = posix.dirname(at)) yield at;
+}

@@ -1,0 +1,126 @@
+import { rmdir } from 'node:fs/promises';
+import type { Place } from '../devices/device.ts';
+import { childOf, locationOf } from '../devices/place.ts';
+import { codeOf, isCancellation, refusal } from '../errors/failure.ts';
+import { toDiskPath } from '../text/names.ts';
+import { takeName } from './aliases.ts';
+import { currentName, type Doomed, remaining, type Site } from './doomed.ts';
+import { eraseFile } from './erase-file.ts';
+import { type OpenFolder, openFolder, syncFolder } from './open-folder.ts';
+import { BUFFER_BYTES } from './overwrite.ts';
+import { type WipeRun, withProgress } from './run.ts';
+
+/** A small file's time goes to waiting for syncs, which the file system merges when they come together. */
+const LANES = 8;
+const OWNER_MAY_ALL = 0o700;
+
+interface Spot {
+  readonly run: WipeRun;
+  readonly folder: OpenFolder;
+  /** The same folder, as the user knows it. */
+  readonly place: Place;
+}
+
+/** The second step. Touches only the entries that were chosen, reaching each through its open folder. */
+export async function eraseOnDisk(run: WipeRun, { folder: place, identity, entries }: Site): Promise<void> {
+  await run.control.attempt(locationOf(place), async () => {
+    const folder = await openFolder(place.path, identity);
+    try {
+      // After a power cut, noise must not be found under the original name.
+      await syncFolder(folder);
+      await eraseEntries({ run, folder, place }, remaining(entries));
+      await syncFolder(folder);
+    } finally {
+      await folder.handle.close();
+    }
+  });
+}
+
+const isSmall = ({ kind, size, hardLinks }: Doomed) =>
+  kind !== 'folder' && size <= BUFFER_BYTES && hardLinks === 1;
+
+async function eraseEntries(spot: Spot, entries: readonly Doomed[]): Promise<void> {
+  const { control } = spot.run;
+  const small = entries.filter(isSmall);
+  const failures = new Map<Doomed, unknown>();
+  let next = 0;
+  async function lane(): Promise<void> {
+    for (let entry = small[next++]; entry; entry = failures.size === 0 ? small[next++] : undefined) {
+      try {
+        await control.checkpoint();
+        await eraseEntry(spot, entry);
+      } catch (error) {
+        failures.set(entry, error);
+      }
+    }
+  }
+  // The lanes stop at a failure, so that questions come one at a time and nothing goes while one is open.
+  while (next < small.length) {
+    await Promise.all(Array.from({ length: LANES }, lane));
+    for (const entry of failures.keys()) await attemptEntry(spot, entry, failures);
+  }
+  for (const entry of entries) if (!isSmall(entry)) await attemptEntry(spot, entry, failures);
+}
+
+async function attemptEntry(spot: Spot, entry: Doomed, failures: Map<Doomed, unknown>): Promise<void> {
+  await spot.run.control.attempt(locationOf(childOf(spot.place, entry)), () => {
+    const error = failures.get(entry);
+    return failures.delete(entry) ? Promise.reject(error) : eraseEntry(spot, entry);
+  });
+}
+
+async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
+  const { run, folder } = spot;
+  const location = locationOf(childOf(spot.place, entry));
+  const stats = await takeName(run, folder, entry).catch((error) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+  });
+  if (!stats) {
+    entry.fate = 'gone';
+    return run.control.fail(
+      location,
+      refusal('It was moved or removed by something else before it was wiped.'),
+    );
+  }
+  if (entry.kind === 'folder') return eraseFolder(spot, entry);
+
+  async function onBegin(): Promise<void> {
+    if (!entry.renamed) await run.journal?.markBegun(entry);
+    entry.fate = 'begun';
+  }
+  // A small file is finished rather than left half overwritten.
+  const pace = isSmall(entry) ? { checkpoint: async () => {} } : run.control;
+  await withProgress(run, entry, async (onBytes) => {
+    const options = { ...pace, mode: run.mode, pauseMs: run.pauseMs, onBytes, onBegin };
+    const outcome = await eraseFile(folder.pathOf(currentName(entry)), stats, options).catch(explainNoSpace);
+    if (outcome === 'shared') run.shared.set(entry.identity, location);
+    else run.shared.delete(entry.identity);
+  });
+}
+
+function explainNoSpace(error: unknown): never {
+  if (isCancellation(error) || codeOf(error) !== 'ENOSPC') throw error;
+  throw refusal('This file system needs free space even to overwrite. The mode "unlink" needs none.');
+}
+
+async function eraseFolder({ run, folder: outer, place }: Spot, entry: Doomed): Promise<void> {
+  const path = outer.pathOf(currentName(entry));
+  const children = entry.children ?? [];
+  if (!entry.renamed) await run.journal?.markBegun(entry);
+  const folder = await openFolder(path, entry.identity);
+  const { mode, uid } = folder.stats;
+  const isLocked = (mode & OWNER_MAY_ALL) !== OWNER_MAY_ALL && uid === process.geteuid?.();
+  try {
+    if (isLocked) await folder.handle.chmod(mode | OWNER_MAY_ALL);
+    await eraseEntries({ run, folder, place: childOf(place, entry) }, remaining(children));
+  } finally {
+    if (isLocked) await folder.handle.chmod(mode).catch(() => {});
+    await folder.handle.close();
+  }
+  if (remaining(children).length > 0) return;
+  await rmdir(toDiskPath(path)).catch((error) => {
+    const hasGrown = codeOf(error) === 'ENOTEMPTY' || codeOf(error) === 'EEXIST';
+    throw hasGrown ? refusal('Something new has appeared in this folder, so it stays.') : error;
+  });
+  entry.fate = 'gone';
+}

@@ -1,0 +1,71 @@
+import { homedir } from 'node:os';
+import type { Device, Place, Stat } from '../devices/device.ts';
+import { isWithin, locationOf } from '../devices/place.ts';
+import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import type { Workspace } from '../devices/workspace.ts';
+import { Failure, refusal } from '../errors/failure.ts';
+import { isKernelInterface, listMounts, mountOf } from '../system/mounts.ts';
+
+export interface Guards {
+  /** Throws if nothing at or under the place that the user named may be wiped. */
+  checkStart(place: Place, stat: Stat, isTakenWhole: boolean): void;
+  /** Throws if the file holds a vault or an archive that is open. */
+  checkClosed(place: Place, stat: Pick<Stat, 'identity'>): void;
+  isHome(place: Place, stat: Stat): boolean;
+  isMountPoint(place: Place, stat: Stat, above: Stat): boolean;
+}
+
+export function checkChangeable({ readOnly }: Workspace, place: Place): void {
+  if (place.device.can.change) return;
+  const reason = `Nothing can be wiped in this ${place.device.label}, which is open for reading only.`;
+  throw new Failure('EROFS', locationOf(place), readOnly ? READ_ONLY_REASON : reason);
+}
+
+/** The places that it is given must be free of symlinks. */
+export async function loadGuards(workspace: Workspace): Promise<Guards> {
+  const { disk } = workspace;
+  const mounts = await listMounts();
+  const mountPoints = new Set(mounts.map(({ path }) => path));
+  const identityAt = async ({ device, path }: Place) =>
+    (await device.stat(path, { follow: true }).catch(() => undefined))?.identity;
+  const home = (await disk.realPath?.(homedir()).catch(() => undefined)) ?? homedir();
+  const [homeIdentity, rootIdentity] = await Promise.all(
+    [home, '/'].map((path) => identityAt({ device: disk, path })),
+  );
+  const open: { holder: Device; file: Place; identity: string | undefined }[] = [];
+  for (const holder of workspace.devices()) {
+    // A result set is all in memory, and does not mind.
+    const file = holder.references ? undefined : holder.container;
+    if (file) open.push({ holder, file, identity: await identityAt(file) });
+  }
+  const isHome = ({ device }: Place, { identity }: Stat) => device === disk && identity === homeIdentity;
+
+  return {
+    isHome,
+    checkStart(place, stat, isTakenWhole) {
+      if (place.device !== disk) return;
+      if (place.path === '/' || stat.identity === rootIdentity)
+        throw refusal('Purser does not wipe the root folder. Name the folders in it that are to go.');
+      if (isTakenWhole && (isHome(place, stat) || isWithin(home, place.path))) {
+        const what = isHome(place, stat) ? 'your home folder' : 'a folder that holds your home folder';
+        throw refusal(`Purser does not wipe ${what}. Name what is to go from it.`);
+      }
+      const mount = mountOf(place.path, mounts);
+      if (mount && isKernelInterface(mount))
+        throw refusal(
+          `This is a control of the kernel (${mount.type}), not stored data. It cannot be wiped.`,
+        );
+    },
+    checkClosed({ device, path }, { identity }) {
+      const found = open.find(
+        (one) =>
+          one.file.device === device && (identity ? one.identity === identity : one.file.path === path),
+      );
+      if (found) throw refusal(`This ${found.holder.label} is open. Close it before you wipe it.`);
+    },
+    // Only a folder is judged by its device number: overlayfs gives files that of their layer.
+    isMountPoint: ({ device, path }, stat, above) =>
+      device === disk &&
+      (mountPoints.has(path) || (stat.kind === 'folder' && stat.fileSystem !== above.fileSystem)),
+  };
+}

@@ -1,0 +1,43 @@
+import { constants, existsSync, type Stats } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { joinPath } from '../devices/place.ts';
+import { codeOf, refusal } from '../errors/failure.ts';
+import { toDiskPath } from '../text/names.ts';
+
+export interface OpenFolder {
+  readonly handle: FileHandle;
+  readonly stats: Stats;
+  /** On Linux this leads through the open folder, whatever has become of the folder's own path. */
+  pathOf(name: string): string;
+}
+
+export const REACHES_BY_DESCRIPTOR = existsSync('/proc/self/fd');
+
+export function identityOf({ dev, ino }: Stats): string {
+  return `${dev}:${ino}`;
+}
+
+/** Refuses a symlink, and any folder but the one with `identity`. The caller closes the handle. */
+export async function openFolder(path: string, identity: string | undefined): Promise<OpenFolder> {
+  const handle = await open(
+    toDiskPath(path),
+    constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW,
+  );
+  try {
+    const stats = await handle.stat();
+    if (identityOf(stats) !== identity)
+      throw refusal('Another folder has taken its place since it was chosen, so nothing in it was wiped.');
+    const base = REACHES_BY_DESCRIPTOR ? `/proc/self/fd/${handle.fd}` : path;
+    return { handle, stats, pathOf: (name) => joinPath(base, name) };
+  } catch (error) {
+    await handle.close();
+    throw error;
+  }
+}
+
+/** Some network and FUSE file systems cannot sync a folder. */
+export async function syncFolder({ handle }: Pick<OpenFolder, 'handle'>): Promise<void> {
+  await handle.sync().catch((error) => {
+    if (codeOf(error) !== 'EINVAL' && codeOf(error) !== 'ENOTSUP') throw error;
+  });
+}

@@ -1,0 +1,83 @@
+import type { Device } from '../devices/device.ts';
+import { childOf, locationOf } from '../devices/place.ts';
+import { causeOf } from '../errors/describe.ts';
+import { refusal } from '../errors/failure.ts';
+import { formatCount } from '../text/quantities.ts';
+import { giveNamesBack } from './aliases.ts';
+import { currentName, type Doomed, everyEntry, type Site } from './doomed.ts';
+import { eraseOnDevice } from './erase-on-device.ts';
+import { eraseOnDisk } from './erase-on-disk.ts';
+import { writeJournal } from './journal.ts';
+import type { WipeRun, WipeSettings } from './run.ts';
+
+const MOST_NOTES = 20;
+
+export const isOnDisk = (site: Site) => site.folder.device.hostPath !== undefined;
+
+/** Writes the journal, or says that there is none. */
+export async function beginRun(sites: readonly Site[], settings: WipeSettings, control: WipeRun['control']) {
+  const onDisk = sites.filter(isOnDisk);
+  const withoutJournal = (error: unknown) => {
+    control.note(`Wiping without a journal, so a crash would leave .wipe-* files behind. ${causeOf(error)}`);
+    return undefined;
+  };
+  const journal = onDisk.length > 0 ? await writeJournal(onDisk, settings).catch(withoutJournal) : undefined;
+  return { ...settings, control, journal, shared: new Map() } satisfies WipeRun;
+}
+
+/** However it ends, what is whole has its name again, and what is half overwritten is named and journaled. */
+export async function eraseSites(run: WipeRun, sites: readonly Site[], onSiteDone?: (site: Site) => void) {
+  const destroyed = new Map<Device, string[]>();
+  try {
+    for (const site of sites) {
+      await run.control.checkpoint();
+      const paths = destroyed.get(site.folder.device) ?? [];
+      destroyed.set(site.folder.device, paths);
+      await (isOnDisk(site) ? eraseOnDisk(run, site) : eraseOnDevice(run, site, paths));
+      onSiteDone?.(site);
+    }
+  } finally {
+    // First of all, so that a crash from here on cannot finish a wipe that was cancelled.
+    await run.journal?.remove();
+    for (const site of sites.filter(isOnDisk)) await giveNamesBack(run, site);
+    await keepLeftovers(run, sites);
+    noteShared(run);
+    for (const [device, paths] of destroyed) if (paths.length > 0) await device.flush(paths);
+  }
+}
+
+async function keepLeftovers(run: WipeRun, sites: readonly Site[]): Promise<void> {
+  const leftovers: Site[] = [];
+  for (const { entry, folder } of everyEntry(sites, ({ fate }) => fate !== 'gone')) {
+    if (entry.fate !== 'begun') continue;
+    const stat = await folder.device.stat(folder.path).catch(() => undefined);
+    leftovers.push({ folder, identity: stat?.identity, entries: [entry] });
+  }
+  if (leftovers.length === 0) return;
+  const journal = await writeJournal(leftovers, run).catch(() => undefined);
+  const advice = journal ? 'Finish it with "purser wipe --resume".' : 'Wipe it again.';
+  for (const { entry, folder } of everyEntry(leftovers)) {
+    if (!entry.renamed) await journal?.markBegun(entry);
+    const leftover = locationOf(childOf(folder, { name: currentName(entry) }));
+    const cause = `Partly overwritten, and left as ${leftover}. ${advice}`;
+    run.control.fail(locationOf(childOf(folder, entry)), refusal(cause));
+  }
+  await journal?.release();
+}
+
+function noteShared({ shared, control }: WipeRun): void {
+  for (const location of [...shared.values()].slice(0, MOST_NOTES))
+    control.note(`${location}: Unlinked, not overwritten, because it has other hard links.`);
+  if (shared.size > MOST_NOTES)
+    control.note(`The same goes for ${formatCount(shared.size - MOST_NOTES, 'more file')}.`);
+}
+
+export function countFiles(sites: readonly Site[], sizeOf: (entry: Doomed) => number) {
+  const total = { files: 0, folders: 0, bytes: 0 };
+  for (const { entry } of everyEntry(sites)) {
+    if (entry.fate === 'gone') continue;
+    total[entry.kind === 'folder' ? 'folders' : 'files']++;
+    if (entry.kind === 'file') total.bytes += sizeOf(entry);
+  }
+  return total;
+}
