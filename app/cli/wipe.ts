@@ -1,3 +1,145 @@
+import { type Command, Option } from 'commander';
+import type { Place } from '../../services/devices/device.ts';
+import { locationOf } from '../../services/devices/place.ts';
+import type { Workspace } from '../../services/devices/workspace.ts';
+import { badUsage, cancellation, refusal } from '../../services/errors/failure.ts';
+import type { Rules } from '../../services/search/rules.ts';
+import { formatSize } from '../../services/text/quantities.ts';
+import { describeAmount, describeReach, listDoomed, NO_UNDO } from '../../services/wipe/describe.ts';
+import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/wipe/free-space.ts';
+import { wipeJob } from '../../services/wipe/job.ts';
+import { describeMode, parseWipeMode, passCount, type WipeMode } from '../../services/wipe/modes.ts';
+import { planWipe, type WipePlan } from '../../services/wipe/plan.ts';
+import { doubtOverwriting, findWarnings } from '../../services/wipe/warnings.ts';
+import { addExamples } from './shell/examples.ts';
+import { reportError, warn, writeLines } from './shell/output.ts';
+import { canPrompt, prompt } from './shell/prompt.ts';
+import { addRules, readRules } from './shell/rules.ts';
+import { runJob } from './shell/run-job.ts';
+import { forEachLocation, withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
-export const define: Define = (command) => command.description('not built yet');
+interface Options {
+  readonly mode: string;
+  readonly inPlace?: boolean;
+  readonly yes?: boolean;
+  readonly dryRun?: boolean;
+  readonly resume?: boolean;
+  readonly freeSpace?: string;
+}
+
+type Request = Omit<Options, 'mode'> & { readonly mode: WipeMode; readonly rules: Rules | undefined };
+
+const LINES_AT_ONCE = 1000;
+
+export const define: Define = (command) => {
+  command
+    .description('destroy files for good: overwrite, then remove')
+    .usage('LOCATION... [options]\n       purser wipe --resume | --free-space FOLDER')
+    .argument('[LOCATION...]')
+    .option('--mode <MODE>', 'none, unlink, simple, fips, schneier or gutmann', 'default')
+    .option('--in-place', 'do not rename before overwriting')
+    .option('-y, --yes', 'do not ask; needed without a terminal')
+    .option('-n, --dry-run', 'list what would go, and change nothing')
+    .addOption(
+      new Option('--resume', 'finish interrupted wipes').conflicts([
+        'mode',
+        'inPlace',
+        'dryRun',
+        'freeSpace',
+      ]),
+    )
+    .addOption(
+      new Option('--free-space <FOLDER>', "overwrite the free space of FOLDER's file system").conflicts(
+        'inPlace',
+      ),
+    )
+    .action((locations: string[], options: Options) => run(command, locations, options));
+  addRules(command);
+  addExamples(command, [
+    ['purser wipe dump.sql', 'show count, size and warnings, ask, then destroy'],
+    ["purser wipe /var/log --name '*.gz' --older 30d --dry-run", 'see what a cleanup would destroy'],
+    ['purser wipe cache --mode unlink --yes', 'remove without overwriting, from a script'],
+    ['purser wipe old.xspf/', 'destroy the files that a result set refers to'],
+  ]);
+};
+
+function run(command: Command, locations: readonly string[], options: Options): Promise<void> {
+  const rules = readRules(command);
+  const standsAlone = options.resume || options.freeSpace !== undefined;
+  if (standsAlone && (locations.length > 0 || rules))
+    throw badUsage('--resume and --free-space take no other locations and no rules.');
+  if (!standsAlone && locations.length === 0)
+    throw badUsage('Name what to wipe. Add --help to see how it is used.');
+  return withWorkspace(command, async (workspace) => {
+    const request = { ...options, rules, mode: parseWipeMode(options.mode, workspace.config.wipe.mode) };
+    if (options.resume) await runJob((await import('../../services/wipe/resume.ts')).resumeJob(workspace));
+    else if (options.freeSpace !== undefined) await wipeFreeSpace(workspace, options.freeSpace, request);
+    else if (request.mode !== 'none') await wipe(workspace, locations, request);
+  });
+}
+
+async function wipe(workspace: Workspace, locations: readonly string[], request: Request): Promise<void> {
+  if (!request.yes && !request.dryRun && !canPrompt())
+    throw refusal(
+      'There is no terminal to ask on. Add --yes to wipe, or --dry-run to see what would go.',
+      locations[0],
+    );
+  const places: Place[] = [];
+  await forEachLocation(
+    locations,
+    async (location) => void places.push(await resolveAsLink(workspace, location)),
+  );
+  const plan = await planWipe(workspace, places, { rules: request.rules });
+  for (const [location, error] of plan.refused) reportError(error, location);
+  if (plan.sites.length === 0) {
+    if (!process.exitCode && process.stderr.isTTY)
+      warn(request.rules ? 'Nothing matches.' : 'There is nothing to wipe.');
+    return;
+  }
+  const { mode } = request;
+  const asks = !request.yes && workspace.config.confirm_irreversible;
+  const { lastCopies, heldOpen, overwriting } = await findWarnings(workspace, plan);
+  if (request.dryRun) await printDoomed(plan);
+  const details =
+    asks || request.dryRun ? [...describeReach(plan), ...(passCount(mode) > 0 ? overwriting : [])] : [];
+  for (const sentence of [...details, ...heldOpen, ...lastCopies]) warn(sentence);
+  const what = `${describeAmount(plan)}, mode ${mode} (${describeMode(mode)})`;
+  if (request.dryRun) return warn(`Would wipe ${what}.`);
+  if (asks) await confirm(`Wipe ${what}? ${NO_UNDO}`);
+  const task = await runJob(wipeJob(workspace, { ...plan, refused: new Map() }, request));
+  if (task.status === 'done' && process.stderr.isTTY) warn(`Wiped ${describeAmount(plan)}.`);
+}
+
+/** Shells complete a link's name with a slash. It still means the link, even where that leads to a vault. */
+async function resolveAsLink(workspace: Workspace, location: string): Promise<Place> {
+  const bare = location.replace(/(?<=[^/])\/+$/, '');
+  const place = await workspace.resolve(bare);
+  if (bare === location || (await place.device.stat(place.path)).kind === 'link') return place;
+  return workspace.resolve(location);
+}
+
+async function printDoomed(plan: WipePlan): Promise<void> {
+  const lines: string[] = [];
+  for (const { location } of listDoomed(plan)) {
+    if (lines.push(location) === LINES_AT_ONCE) await writeLines(lines.splice(0));
+  }
+  await writeLines(lines);
+}
+
+async function wipeFreeSpace(workspace: Workspace, location: string, request: Request): Promise<void> {
+  const named = await workspace.resolve(location);
+  const folder = { ...named, path: (await named.device.realPath?.(named.path)) ?? named.path };
+  const job = freeSpaceJob(workspace, folder, request.mode);
+  const free = formatSize(await checkFreeSpace(workspace, folder));
+  const what = `${free} of free space at ${locationOf(folder)}, mode ${request.mode}`;
+  for (const doubt of await doubtOverwriting([folder])) warn(doubt);
+  if (request.dryRun) return warn(`Would wipe ${what}.`);
+  if (!request.yes && workspace.config.confirm_irreversible && canPrompt())
+    await confirm(`Wipe ${what}? ${FILLS_THE_DISK}`);
+  await runJob(job);
+}
+
+async function confirm(question: string): Promise<void> {
+  if (!/^y(es)?$/i.test((await prompt(`${question} [y/N] `)).trim())) throw cancellation();
+}

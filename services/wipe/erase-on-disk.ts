@@ -1,9 +1,9 @@
 import { rmdir } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
 import { childOf, locationOf } from '../devices/place.ts';
-import { codeOf, isCancellation, refusal } from '../errors/failure.ts';
+import { codeOf, refusal } from '../errors/failure.ts';
 import { toDiskPath } from '../text/names.ts';
-import { takeName } from './aliases.ts';
+import { isAlias, takeName } from './aliases.ts';
 import { currentName, type Doomed, remaining, type Site } from './doomed.ts';
 import { eraseFile } from './erase-file.ts';
 import { type OpenFolder, openFolder, syncFolder } from './open-folder.ts';
@@ -77,6 +77,8 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
   });
   if (!stats) {
     entry.fate = 'gone';
+    // An earlier wipe was at work in this folder, and has finished.
+    if (isAlias(entry.name)) return;
     return run.control.fail(
       location,
       refusal('It was moved or removed by something else before it was wiped.'),
@@ -99,7 +101,7 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
 }
 
 function explainNoSpace(error: unknown): never {
-  if (isCancellation(error) || codeOf(error) !== 'ENOSPC') throw error;
+  if (codeOf(error) !== 'ENOSPC') throw error;
   throw refusal('This file system needs free space even to overwrite. The mode "unlink" needs none.');
 }
 

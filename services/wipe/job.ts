@@ -1,14 +1,14 @@
-import type { Change } from '../devices/changes.ts';
 import type { Place } from '../devices/device.ts';
 import { childOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import type { Job, JobControl } from '../jobs/job.ts';
 import { formatCount } from '../text/quantities.ts';
 import { takeNames } from './aliases.ts';
-import { type Doomed, everyEntry, remaining, type Site } from './doomed.ts';
+import { remaining } from './doomed.ts';
 import { placesInUse } from './in-use.ts';
 import type { WipeMode } from './modes.ts';
-import { spellingsOf, type WipePlan } from './plan.ts';
+import { collectNews } from './news.ts';
+import type { WipePlan } from './plan.ts';
 import { bytesToWrite, type WipeRun } from './run.ts';
 import { beginRun, countFiles, eraseSites, isOnDisk } from './wipe-sites.ts';
 
@@ -16,8 +16,6 @@ export interface WipeChoice {
   readonly mode: WipeMode;
   readonly inPlace?: boolean;
 }
-
-const ANNOUNCE_EVERY_MS = 500;
 
 /** Renames what the plan holds as soon as it is queued, and overwrites it when its turn comes. */
 export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = false }: WipeChoice): Job {
@@ -59,39 +57,5 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = 
       sites.some(({ entries }) => remaining(entries).length > 0)
         ? wipeJob(workspace, { ...plan, refused: new Map() }, { mode, inPlace })
         : undefined,
-  };
-}
-
-/** Announces what is gone, in batches, since each batch makes every result set look through its entries. */
-function collectNews(workspace: Workspace, plan: WipePlan, title: string, mode: WipeMode) {
-  const operation = { title };
-  const told = new Set<Site>();
-  let changes: Change[] = [];
-  let announcedMs = Date.now();
-
-  function gather(site: Site): void {
-    told.add(site);
-    const stays = ({ fate }: Doomed) => fate !== 'gone';
-    for (const { folder, entry } of everyEntry([site], stays)) {
-      if (stays(entry)) continue;
-      for (const place of spellingsOf(plan, folder, entry)) changes.push({ kind: 'wiped', place, mode });
-    }
-  }
-
-  function announce(): void {
-    workspace.changes.announce(operation, changes);
-    changes = [];
-    announcedMs = Date.now();
-  }
-
-  return {
-    add(site: Site): void {
-      gather(site);
-      if (Date.now() - announcedMs >= ANNOUNCE_EVERY_MS) announce();
-    },
-    finish(sites: readonly Site[]): void {
-      for (const site of sites) if (!told.has(site)) gather(site);
-      announce();
-    },
   };
 }

@@ -98,7 +98,11 @@ export function entriesOfSet(place: Place): Place[] {
 }
 
 /** The place, and the paths through symlinks by which it or something in it was named. */
-export function spellingsOf({ spellings }: WipePlan, folder: Place, entry: Doomed): Place[] {
+export function spellingsOf(
+  { spellings }: Pick<WipePlan, 'spellings'>,
+  folder: Place,
+  entry: Doomed,
+): Place[] {
   const place = childOf(folder, entry);
   const { device, path } = place;
   const paths = new Set([path]);

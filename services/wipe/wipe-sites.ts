@@ -65,7 +65,7 @@ async function keepLeftovers(run: WipeRun, sites: readonly Site[]): Promise<void
   await journal?.release();
 }
 
-function noteShared({ shared, control }: WipeRun): void {
+export function noteShared({ shared, control }: WipeRun): void {
   for (const location of [...shared.values()].slice(0, MOST_NOTES))
     control.note(`${location}: Unlinked, not overwritten, because it has other hard links.`);
   if (shared.size > MOST_NOTES)
