@@ -12,6 +12,7 @@ export const SUBCOMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['mkdir', () => import('./mkdir.ts')],
   ['wipe', () => import('./wipe.ts')],
   ['find', () => import('./find.ts')],
+  ['pack', () => import('./pack.ts')],
   ['du', () => import('./du.ts')],
   ['dupes', () => import('./dupes.ts')],
   ['held', () => import('./held.ts')],

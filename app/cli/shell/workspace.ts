@@ -30,6 +30,10 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   try {
     await work(workspace);
   } finally {
+    // A playlist whose files were moved or wiped through it must stay true.
+    for (const device of workspace.devices()) {
+      if (device.references?.unsaved) await device.flush(['/']).catch((error) => reportError(error));
+    }
     await workspace.closeAll();
   }
 }
