@@ -94,7 +94,10 @@ export function createInspector(control: JobControl): Inspector {
   }
 
   return {
-    close: pool.close,
+    close() {
+      signal.removeEventListener('abort', pool.close);
+      pool.close();
+    },
     samples: async (files) =>
       (await inspect('sample', files)).map((answer) => (typeof answer === 'number' ? answer : undefined)),
     digests: async (files) =>

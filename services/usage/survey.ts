@@ -73,6 +73,9 @@ async function readDeviceFolder(spot: Spot, { listsFiles = false, tracksAll }: S
     if (isCancellation(error)) throw error;
     if (!isMissing(error)) reading.problem = causeOf(error);
   };
+  const own = await device.stat(spot.path).catch(note);
+  reading.size = own?.size ?? 0;
+  reading.allocated = own?.allocated ?? reading.size;
   const entries = await device.list(spot.path).catch(note);
   if (!entries && !reading.problem) reading.state = 'gone';
   for (const [at, entry] of entries?.entries() ?? []) {

@@ -1,0 +1,48 @@
+import { stat } from 'node:fs/promises';
+import { refuseIfReadOnly } from '../devices/refuse-unchangeable.ts';
+import type { Workspace } from '../devices/workspace.ts';
+import { refusal, unlessMissing } from '../errors/failure.ts';
+import { truncateIfSame } from '../properties/empty-file.ts';
+import { listOpenFiles, type OpenFile } from '../system/open-files.ts';
+
+/** A deleted file whose space stays taken until all of `holders` have closed it. */
+export interface HeldFile extends Pick<OpenFile, 'path' | 'size' | 'allocated' | 'identity' | 'fileSystem'> {
+  readonly holders: Pick<OpenFile, 'pid' | 'command' | 'descriptor'>[];
+}
+
+/** Memory that programs share under a made-up name. It was never on a disk. */
+const ANONYMOUS = /^\/(memfd:|SYSV|anon_hugepage|dev\/zero$)/;
+
+/** Largest first, each once. Only root sees what other users' processes hold. */
+export async function listHeldFiles(signal?: AbortSignal): Promise<HeldFile[]> {
+  if (process.platform !== 'linux') throw refusal('Only Linux tells this. Try lsof +L1 instead.');
+  const files = new Map<string, HeldFile>();
+  const wanted = (path: string, seemsDeleted: boolean) => seemsDeleted && !ANONYMOUS.test(path);
+  for (const { pid, command, descriptor, deleted, ...facts } of await listOpenFiles({ signal, wanted })) {
+    if (!deleted) continue;
+    const file = files.get(facts.identity) ?? { ...facts, holders: [] };
+    file.holders.push({ pid, command, descriptor });
+    files.set(facts.identity, file);
+  }
+  return [...files.values()].sort((one, other) => other.allocated - one.allocated || other.size - one.size);
+}
+
+/** `nginx (812), nginx (813)` */
+export function describeHolders({ holders }: HeldFile): string {
+  return holders.map(({ command, pid }) => `${command} (${pid})`).join(', ');
+}
+
+/** Gives the space back while the processes go on. Whatever they still wanted to read there is lost. */
+export async function emptyHeldFile(
+  workspace: Workspace,
+  { path, holders, identity }: HeldFile,
+): Promise<void> {
+  refuseIfReadOnly(workspace, { device: workspace.disk, path });
+  for (const { pid, descriptor } of holders) {
+    // The number may since have gone to a pipe or a device, and those are never opened.
+    const link = `/proc/${pid}/fd/${descriptor}`;
+    const now = await unlessMissing(stat(link));
+    if (now?.isFile() && now.nlink === 0) return truncateIfSame(link, identity);
+  }
+  throw refusal('No process holds it any more, so its space is back.', path);
+}

@@ -1,0 +1,35 @@
+import { rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { duplicatesJob, referencesTo } from '../../../services/duplicates/find-duplicates.ts';
+import { spareCopies } from '../../../services/duplicates/spare-copies.ts';
+import { createSandbox } from '../../support/sandbox.js';
+import { openWorkspace, runToEnd } from '../../support/workspace.js';
+
+async function findTwins() {
+  const sandbox = createSandbox({ a: 'same', b: 'same', c: 'same', x: 'too', y: 'too' });
+  for (const [name, time] of Object.entries({ a: 2, b: 1, c: 3, x: 5, y: 5 }))
+    utimesSync(sandbox.path(name), time, time);
+  const workspace = openWorkspace();
+  const set = createResultSet(workspace, 'duplicates');
+  const onGroups = (groups) => set.references.insert(referencesTo(groups));
+  await runToEnd(
+    duplicatesJob(workspace, { sources: [{ device: workspace.disk, path: sandbox.root }], onGroups }),
+  );
+  const control = { progress: { files: 0 }, checkpoint: async () => {} };
+  const spare = async (keep) => (await spareCopies(set, keep, control)).map(({ name }) => name).join('');
+  return { sandbox, set, spare };
+}
+
+test('one copy in each group is kept, also where the times are equal', async () => {
+  const { spare } = await findTwins();
+  expect([await spare('oldest'), await spare('newest'), await spare('first')]).toEqual(['acy', 'aby', 'bcy']);
+});
+
+test('the copy that is kept exists, has the same size, and is not marked under another entry', async () => {
+  const { sandbox, set, spare } = await findTwins();
+  set.references.insert(set.references.all().filter(({ name }) => name === 'b'));
+  rmSync(sandbox.path('a'));
+  writeFileSync(sandbox.path('x'), 'changed since');
+  expect(await spare('first')).toBe('c');
+});
