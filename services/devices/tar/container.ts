@@ -1,3 +1,19 @@
-import type { ContainerModule } from '../containers.ts';
+import { openArchive } from '../archive/archive-device.ts';
+import type { Device, Place } from '../device.ts';
+import type { Workspace } from '../workspace.ts';
+import { loadTar } from './catalog.ts';
+import { isGzipped } from './compression.ts';
+import { scanTar } from './scan.ts';
 
-export const open: ContainerModule['open'] = () => Promise.reject(new Error('This device is not built yet.'));
+export async function open(file: Place, workspace: Workspace): Promise<Device> {
+  const gzipped = await isGzipped(file);
+  const tar = await openArchive(file, workspace, {
+    label: gzipped ? 'tar.gz' : 'tar',
+    canSeek: !gzipped && file.device.can.seek,
+    load: loadTar,
+  });
+  return Object.assign(tar.device, {
+    legacyNames: tar.legacyNames,
+    scan: (folder: string, signal?: AbortSignal) => scanTar(tar, folder, signal),
+  });
+}

@@ -1,3 +1,14 @@
-import type { ContainerModule } from '../containers.ts';
+import { openArchive } from '../archive/archive-device.ts';
+import type { Device, Place } from '../device.ts';
+import type { Workspace } from '../workspace.ts';
+import { loadZip } from './catalog.ts';
 
-export const open: ContainerModule['open'] = () => Promise.reject(new Error('This device is not built yet.'));
+export async function open(file: Place, workspace: Workspace): Promise<Device> {
+  const { device, legacyNames, catalog } = await openArchive(file, workspace, {
+    label: 'zip',
+    canSeek: false,
+    load: loadZip,
+  });
+  await catalog();
+  return Object.assign(device, { legacyNames });
+}

@@ -1,0 +1,62 @@
+import type { Place, Stat } from '../device.ts';
+import type { NameDecoder } from './name-decoder.ts';
+import type { TreeNode } from './tree.ts';
+import { unlessCancelled } from './unless-cancelled.ts';
+
+/** What one pass over a container found. */
+export interface Catalog {
+  readonly root: TreeNode;
+  close(): Promise<void>;
+}
+
+/** What a format needs to read its container. */
+export interface Reading {
+  readonly file: Place;
+  readonly location: string;
+  readonly container: Stat;
+  readonly decode: NameDecoder;
+  readonly signal?: AbortSignal;
+  /** Says each thing once. */
+  warn(message: string): void;
+}
+
+export interface CatalogCache<C extends Catalog> {
+  readonly isEmpty: boolean;
+  /** Loading stops when all who wait for it have cancelled. */
+  get(signal?: AbortSignal): Promise<C>;
+  forget(): Promise<void>;
+}
+
+export function createCatalogCache<C extends Catalog>(
+  load: (signal: AbortSignal) => Promise<C>,
+): CatalogCache<C> {
+  let current: { catalog: Promise<C>; abort: AbortController; waiting: number; done?: C } | undefined;
+
+  async function forget(): Promise<void> {
+    const old = current;
+    current = undefined;
+    old?.abort.abort();
+    await (await old?.catalog.catch(() => undefined))?.close();
+  }
+
+  return {
+    forget,
+    get isEmpty() {
+      return !current;
+    },
+    async get(signal) {
+      signal?.throwIfAborted();
+      if (current?.done) return current.done;
+      const abort = new AbortController();
+      current ??= { catalog: load(abort.signal), abort, waiting: 0 };
+      const loading = current;
+      loading.waiting++;
+      try {
+        loading.done = await unlessCancelled(loading.catalog, signal);
+        return loading.done;
+      } finally {
+        if (--loading.waiting === 0 && !loading.done && current === loading) void forget().catch(() => {});
+      }
+    },
+  };
+}

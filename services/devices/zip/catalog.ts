@@ -1,0 +1,81 @@
+import { decodeName } from '../../text/names.ts';
+import { formatCount } from '../../text/quantities.ts';
+import type { Catalog, Reading } from '../archive/catalog.ts';
+import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
+import { createTree, type Member } from '../archive/tree.ts';
+import { collect } from '../content.ts';
+import type { ReadOptions, Stat } from '../device.ts';
+import { readDirectory, type ZipEntry } from './directory.ts';
+import { findDirectory } from './find-directory.ts';
+import { encryptionOf, methodNameOf, obstacleOf } from './methods.ts';
+import { METHOD } from './records.ts';
+import { unpack } from './unpack.ts';
+
+const MAX_LINK_BYTES = 4096;
+
+// A class, so that a million entries share their methods.
+class ZipMember implements Member {
+  readonly entry: ZipEntry;
+  readonly archive: { readonly source: Source; readonly location: string };
+  limit = 0;
+
+  constructor(entry: ZipEntry, archive: ZipMember['archive']) {
+    this.entry = entry;
+    this.archive = archive;
+  }
+
+  /** A link whose target cannot be had is shown as the file that holds it. Reading that says why. */
+  get kind() {
+    const { kind, size } = this.entry;
+    return kind === 'link' && (size === 0 || size > MAX_LINK_BYTES || obstacleOf(this.entry)) ? 'file' : kind;
+  }
+
+  async stat(): Promise<Stat> {
+    const { kind, entry } = this;
+    const { size, mode, mtimeMs } = entry;
+    if (kind === 'folder') return { kind, size: 0, mode, mtimeMs };
+    const linkTarget =
+      kind === 'link' ? decodeName(await collect(this.read({}, this.archive.location))) : undefined;
+    return { kind, size, mode, mtimeMs, linkTarget, details: detailsOf(entry) };
+  }
+
+  read(options: ReadOptions, location: string) {
+    return unpack({ source: this.archive.source, entry: this.entry, limit: this.limit, location }, options);
+  }
+}
+
+function detailsOf(entry: ZipEntry): Stat['details'] {
+  const details: [string, string][] = [
+    ['Compression', entry.method === METHOD.aes ? '' : methodNameOf(entry)],
+    ['Packed size', formatCount(entry.packedSize, 'byte')],
+    ['CRC-32', entry.crc.toString(16).padStart(8, '0')],
+    ['Encryption', encryptionOf(entry) ?? ''],
+    ['Comment', entry.comment],
+  ];
+  return details.filter(([, value]) => value !== '');
+}
+
+/** Reads the central directory and nothing else. */
+export async function loadZip(reading: Reading): Promise<Catalog> {
+  const { file, container, location, warn } = reading;
+  const source = sourceOf(file, container.size);
+  try {
+    const directory = await findDirectory(source, container.size, location);
+    const archive = { source: withReadAhead(source), location };
+    const tree = createTree<ZipMember>({ location, laterReplaces: false, warn });
+    const members: ZipMember[] = [];
+    for await (const { path, entry } of readDirectory(source, directory, reading)) {
+      const member = new ZipMember(entry, archive);
+      members.push(member);
+      tree.add(path, member);
+    }
+    members.sort((a, b) => a.entry.offset - b.entry.offset);
+    for (const [index, member] of members.entries()) {
+      member.limit = Math.min(members[index + 1]?.entry.offset ?? Infinity, directory.start);
+    }
+    return { root: tree.root, close: source.close };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
