@@ -13,8 +13,6 @@ export interface Format<C extends Catalog> {
   readonly label: string;
   readonly canSeek: boolean;
   load(reading: Reading): Promise<C>;
-  /** Facts about the whole, which must be known without loading. */
-  readonly details?: Stat['details'];
 }
 
 export interface OpenedArchive<C extends Catalog> {
@@ -84,7 +82,7 @@ export async function openArchive<C extends Catalog>(
     },
 
     async stat(path, { follow = false } = {}) {
-      if (path === '/') return { ...(await statOf({})), details: format.details };
+      if (path === '/' && !cache.loaded) return statOf({});
       return statOf((await find(await cache.get(), path, follow)).node);
     },
 
@@ -108,5 +106,5 @@ export async function openArchive<C extends Catalog>(
       await cache.forget();
     },
   };
-  return { device, legacyNames, catalog, isLoaded: () => !cache.isEmpty, startReading, statOf };
+  return { device, legacyNames, catalog, isLoaded: () => cache.loaded !== undefined, startReading, statOf };
 }

@@ -21,7 +21,7 @@ export interface Reading {
 }
 
 export interface CatalogCache<C extends Catalog> {
-  readonly isEmpty: boolean;
+  readonly loaded: C | undefined;
   /** Loading stops when all who wait for it have cancelled. */
   get(signal?: AbortSignal): Promise<C>;
   forget(): Promise<void>;
@@ -41,8 +41,8 @@ export function createCatalogCache<C extends Catalog>(
 
   return {
     forget,
-    get isEmpty() {
-      return !current;
+    get loaded() {
+      return current?.done;
     },
     async get(signal) {
       signal?.throwIfAborted();

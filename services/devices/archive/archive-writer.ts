@@ -1,0 +1,110 @@
+import { causeOf } from '../../errors/describe.ts';
+import { cancellation, Failure, isCancellation, refusal } from '../../errors/failure.ts';
+import { spillContent } from '../../spill/spill.ts';
+import { formatCount } from '../../text/quantities.ts';
+import type { Content, Place } from '../device.ts';
+import { locationOf } from '../place.ts';
+import { type ByteReader, createByteReader } from './byte-reader.ts';
+import { createDeflater } from './deflater.ts';
+import { type Outlet, openOutlet } from './outlet.ts';
+import type { CreatePacker, NewEntry } from './packer.ts';
+
+/** One call at a time. */
+export interface ArchiveWriter {
+  readonly label: string;
+  /** Calls `onStored` with the size once the entry is in the archive, which it can be though this fails. */
+  add(entry: NewEntry, content: Content, onStored: (size: number) => void): Promise<void>;
+  finish(): Promise<void>;
+  abandon(): Promise<void>;
+}
+
+/** A file is read this far before any of it is written, so most failures cost that file only. */
+const HELD_BYTES = 1024 * 1024;
+
+export function createArchiveWriter(file: Place, createPacker: CreatePacker): ArchiveWriter {
+  const deflater = createDeflater();
+  const packer = createPacker(deflater);
+  let outlet: Outlet | undefined;
+  let ended: unknown;
+
+  async function abandon(reason: unknown = cancellation()): Promise<void> {
+    ended ??= reason;
+    await outlet?.abandon();
+    await deflater.close();
+  }
+
+  /** What is half written cannot be taken back, so a failure here ends the archive. */
+  async function append(content: Content, then?: (outlet: Outlet) => Promise<void>): Promise<void> {
+    if (ended) throw ended;
+    try {
+      outlet ??= openOutlet(file, packer.wrap);
+      await outlet.send(content);
+      await then?.(outlet);
+    } catch (error) {
+      const lost = new Failure('ABANDONED', locationOf(file), `The archive was not made. ${causeOf(error)}`);
+      await abandon(isCancellation(error) ? error : lost);
+      throw error;
+    }
+  }
+
+  async function addLarge(entry: NewEntry, head: Buffer, reader: ByteReader): Promise<number> {
+    const { stat } = entry;
+    async function* content(size: number): Content {
+      yield head;
+      yield* reader.stream(size - head.length);
+      if (reader.position < size && size < Infinity)
+        throw refusal('The file shrank while it was packed. Try again.');
+    }
+    // A size below what has been read is no guide, as with the files of /proc.
+    const size = stat.size < head.length ? Infinity : stat.size;
+    if (size < Infinity || !packer.needsSize) {
+      await append(
+        packer.addLarge(
+          { ...entry, stat: { ...stat, size } },
+          content(packer.needsSize ? size : Infinity),
+          head,
+        ),
+      );
+      return reader.position;
+    }
+    const spill = await spillContent(content(Infinity));
+    try {
+      await append(packer.addLarge({ ...entry, stat: { ...stat, size: spill.size } }, spill.read(), head));
+      return spill.size;
+    } finally {
+      await spill.dispose();
+    }
+  }
+
+  return {
+    label: packer.label,
+    abandon: () => abandon(),
+
+    async add(entry, content, onStored) {
+      if (ended) throw ended;
+      const reader = createByteReader(content);
+      try {
+        const head = await reader.take(HELD_BYTES);
+        if (head.length < HELD_BYTES) {
+          await append(packer.add({ ...entry, stat: { ...entry.stat, size: head.length } }, head));
+          return onStored(head.length);
+        }
+        const size = await addLarge(entry, head, reader);
+        onStored(size);
+        if ((await reader.take(1)).length > 0) {
+          throw refusal(
+            `The file grew while it was packed. The archive holds its first ${formatCount(size, 'byte')}.`,
+          );
+        }
+      } finally {
+        await reader.close();
+      }
+    },
+
+    async finish() {
+      await append(packer.finish(), (outlet) => outlet.finish());
+      ended = new Failure('EROFS', locationOf(file), 'The archive is finished, and takes nothing more.');
+      await deflater.close();
+    },
+  };
+}
