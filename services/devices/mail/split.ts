@@ -1,3 +1,4 @@
+import type { Transform } from 'node:stream';
 import { Splitter } from '@zone-eu/mailsplit';
 import type { MimeNode, SplitterChunk } from '@zone-eu/mailsplit/lib/types.js';
 import { codeOf, refusal } from '../../errors/failure.ts';
@@ -21,7 +22,7 @@ export async function* splitMessage(content: Content, location: string): AsyncIt
     maxChildNodes: MAX_PARTS,
   });
   try {
-    for await (const chunk of pipeThrough<SplitterChunk>(content, splitter, weigh)) {
+    for await (const chunk of pipeThrough(content, splitter as Transform, weigh)) {
       if (chunk.type === 'node') checkLimits(chunk, location);
       yield chunk;
     }
