@@ -3,7 +3,7 @@ import { locationOf } from '../devices/place.ts';
 import { codeOf } from '../errors/failure.ts';
 import { type Claim, claimName } from './conflicts.ts';
 import type { Item, TargetFolder } from './item.ts';
-import type { Transfer } from './transfer.ts';
+import type { TakenFolder, Transfer } from './transfer.ts';
 
 const SET_IDS = 0o6000;
 
@@ -31,7 +31,13 @@ export async function ensureFolder(transfer: Transfer, item: Item): Promise<Targ
   return item.made === 'skipped' ? undefined : item.made;
 }
 
-export async function takeFolder(transfer: Transfer, item: Item, above: TargetFolder, claim: Claim) {
+export async function takeFolder(
+  transfer: Transfer,
+  item: Item,
+  above: TargetFolder,
+  claim: Claim,
+  merged: TakenFolder['how'] = 'merged',
+) {
   const { device } = transfer;
   const { path, existing } = claim;
   if (!existing) {
@@ -42,7 +48,7 @@ export async function takeFolder(transfer: Transfer, item: Item, above: TargetFo
     if (!above.isOurs) transfer.changes.push({ kind: 'written', place: { device, path } });
   }
   item.made = { path, isOurs: !existing || claim.isOurs === true };
-  transfer.folders.push({ item, path, isNew: !existing });
+  transfer.folders.push({ item, path, how: existing ? merged : 'made' });
 }
 
 const NOT_KEPT_THERE = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];
@@ -50,7 +56,7 @@ const NOT_KEPT_THERE = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];
 /** Gives the new folders their modes, owners and times, once nothing more goes into them. */
 export async function finishFolders({ device, folders, control }: Transfer): Promise<void> {
   if (device.oneShot) return;
-  for (const { item, path } of folders.filter(({ isNew }) => isNew).reverse()) {
+  for (const { item, path } of folders.filter(({ how }) => how === 'made').reverse()) {
     const attributes = attributesOf(item.stat);
     await device
       .setAttributes(path, attributes)

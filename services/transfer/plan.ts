@@ -3,6 +3,7 @@ import { refusal } from '../errors/failure.ts';
 import { compileRules } from '../search/rules.ts';
 import { childrenOf, listAhead } from './children.ts';
 import type { Item } from './item.ts';
+import type { TransferRequest } from './request.ts';
 import type { Survey } from './transfer.ts';
 
 const WORTH_WORKERS = 100;
@@ -14,6 +15,11 @@ export function staysBehind({ request, fail }: Survey, { source, stat, parent }:
   if (!request.move || !isMount) return false;
   fail(source, refusal('Another file system is mounted here, so it stays. Move its content by itself.'));
   return true;
+}
+
+/** Rules look under a folder that is named. They do not judge it, and it stays. */
+export function isSearched({ rules }: TransferRequest, { parent, referenced, stat }: Item): boolean {
+  return rules !== undefined && stat.kind === 'folder' && !parent && !referenced;
 }
 
 /** Hands `take` all that the rules select at and under `root`, each folder before its content. */
@@ -56,5 +62,6 @@ export async function planTree(survey: Survey, root: Item, take: (item: Item) =>
     for (const [index, next] of inner.entries()) await enter(next, depth + 1, await list(next, index));
   }
 
-  if (admit(root, 0, !rules || (await matches(root)))) await enter(root, 0, await childrenOf(survey, root));
+  const isSelected = !rules || (!isSearched(request, root) && (await matches(root)));
+  if (admit(root, 0, isSelected)) await enter(root, 0, await childrenOf(survey, root));
 }

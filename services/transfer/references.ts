@@ -14,7 +14,7 @@ async function referencesFor(survey: Survey, entry: Place): Promise<NewReference
   const stat = await source.device.stat(source.path);
   if (!rules) return [referenceTo(source, stat.kind)];
   const selected: NewReference[] = [];
-  await planTree(survey, { source, stat, name: '' }, (item) => {
+  await planTree(survey, { source, stat, name: '', referenced: own !== undefined }, (item) => {
     const isCarried = item.parent !== undefined && !item.parent.onlyHolds;
     if (item.onlyHolds || isCarried || (move && item.parent)) return;
     selected.push(referenceTo(item.parent ? item.source : entry, item.stat.kind));

@@ -2,6 +2,7 @@ import type { Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf, isCancellation, refusal, unlessMissing } from '../errors/failure.ts';
 import type { Copied } from './item.ts';
+import { isSearched } from './plan.ts';
 import type { Transfer } from './transfer.ts';
 
 const modeOf = ({ request, workspace }: Transfer) => request.mode ?? workspace.config.wipe.mode;
@@ -54,9 +55,10 @@ export async function removeEmptiedFolders(transfer: Transfer): Promise<void> {
   const { device, control } = transfer;
   const configured = modeOf(transfer);
   const removed = new Map<typeof device, string[]>();
-  for (const { item, path } of transfer.folders.toReversed()) {
+  for (const { item, path, how } of transfer.folders.toReversed()) {
     const { source } = item;
-    if (configured === 'none' && source.device !== device) continue;
+    if (configured === 'none' && how !== 'merged-by-rename') continue;
+    if (isSearched(transfer.request, item)) continue;
     await control.checkpoint();
     try {
       if ((await source.device.list(source.path)).length > 0) continue;

@@ -31,7 +31,8 @@ export async function renameTree(transfer: Transfer, item: Item): Promise<Item[]
       ? { path: joinPath(folder.path, item.name) }
       : await claimName(transfer, item, folder);
     if (!claim) return;
-    if (claim.existing?.kind === 'folder') return takeFolder(transfer, item, folder, claim);
+    if (claim.existing?.kind === 'folder')
+      return takeFolder(transfer, item, folder, claim, 'merged-by-rename');
     const replaced = claim.existing !== undefined;
     try {
       await device.rename(source.path, claim.path, { overwrite: replaced });

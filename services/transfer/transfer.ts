@@ -23,6 +23,12 @@ export interface Survey {
   isWanted(source: Place): boolean;
 }
 
+export interface TakenFolder {
+  readonly item: Item;
+  readonly path: string;
+  readonly how: 'made' | 'merged' | 'merged-by-rename';
+}
+
 /** One run of a copy or a move between real devices. */
 export interface Transfer extends Survey {
   readonly control: JobControl;
@@ -33,7 +39,7 @@ export interface Transfer extends Survey {
   readonly guards: Guards;
   readonly ledger: Ledger;
   /** The folders that have a counterpart at the target, outermost first. */
-  readonly folders: { readonly item: Item; readonly path: string; readonly isNew: boolean }[];
+  readonly folders: TakenFolder[];
   /** The first copy of each file that has several names. */
   readonly firstCopies: Map<string, Copied>;
   /** Changes that are yet to be announced. */
