@@ -18,7 +18,7 @@ const sameOriginWrites: Filter = {
 
 /** Swaps the token for a session, and drops that from the address too once the cookie has come back. */
 const cleanAddress: Filter = {
-  path: /^\/($|browse\/|play|cookies)/,
+  path: /^\/($|browse|play|cookies)/,
   answer({ request, path, query, hasCookie }) {
     if (request.method === 'POST') return undefined;
     if (!query.has('token') && !(hasCookie && query.has('session'))) return undefined;

@@ -23,10 +23,12 @@ export function listingPage(visit: Visit, folder: Shared, page: Paged<Row>): Rep
     content: html`
 <nav class="bar" aria-label="The whole list">
 ${mayPlay && html`<a class="button main" href="${urlOf('play', trail)}">${icon('play')}Play all</a>`}
-<a class="button" href="${list('playlist.m3u8')}">M3U8</a>
-<a class="button" href="${list('playlist.xspf')}">XSPF</a>
-<a class="button" href="${list('listing.xml')}">XML</a>
 ${visit.relay && html`<a class="button" href="/cookies">Cookies</a>`}
+<span class="lists">
+<a href="${list('playlist.m3u8')}" title="A playlist for mpv, VLC and most players">M3U8</a>
+<a href="${list('playlist.xspf')}" title="A playlist for VLC and others">XSPF</a>
+<a href="${list('listing.xml')}" title="This listing, for scripts">XML</a>
+</span>
 </nav>
 ${uploaded > 0 && html`<p class="card padded notice" role="status">Uploaded ${formatCount(uploaded, 'file')}.</p>`}
 ${visit.upload && uploadForm(visit, url)}

@@ -38,6 +38,9 @@ if (media?.closest('.stage')) {
   }));
   rows[0].setAttribute('aria-current', 'true');
   media.addEventListener('ended', () => play(current + 1));
+  const fit = () => media.classList.toggle('sound', !media.videoWidth);
+  media.addEventListener('loadedmetadata', fit);
+  fit();
   media.addEventListener('error', skip);
   if (media.error) skip();
   navigator.mediaSession?.setActionHandler('nexttrack', () => play(current + 1));

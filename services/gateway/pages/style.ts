@@ -21,6 +21,8 @@ svg { flex: none; width: 1.25rem; height: 1.25rem; fill: none; stroke: currentCo
 .crumbs a { display: inline-block; padding: .25rem 0; }
 .crumbs span { margin: 0 .4rem; }
 .bar { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem; margin: 1rem 0; }
+.lists { display: flex; flex-wrap: wrap; margin-left: auto; font-size: .875rem; }
+.lists a { padding: .75rem .45rem; }
 .bar .soft { flex: 1; text-align: center; }
 .button, button, ::file-selector-button { display: inline-flex; align-items: center; gap: .35rem;
   min-height: 2.75rem; padding: 0 .85rem; border: 1px solid var(--line); border-radius: .5rem;
@@ -29,7 +31,8 @@ a.button:hover, button:hover { border-color: var(--accent); text-decoration: non
 span.button { opacity: .45; cursor: default; }
 .main { border-color: var(--accent); background: var(--accent); color: var(--on-accent); font-weight: 600; }
 ::file-selector-button { margin-right: .75rem; }
-input { flex: 1 1 10rem; min-width: 0; color: inherit; font: inherit; }
+input { flex: 1 1 5rem; min-width: 0; color: inherit; font: inherit; }
+input[type=file] { flex-basis: 16rem; }
 input[type=text] { min-height: 2.75rem; padding: 0 .6rem; border: 1px solid var(--line);
   border-radius: .5rem; background: var(--page); font-family: ui-monospace, monospace; }
 .card { display: block; width: 100%; margin: 1rem 0; padding: 0; overflow: hidden; list-style: none;
@@ -40,23 +43,25 @@ input[type=text] { min-height: 2.75rem; padding: 0 .6rem; border: 1px solid var(
 .empty { padding: 2.5rem 1rem; color: var(--soft); text-align: center; }
 .notice { border-left: 4px solid var(--accent); }
 .row { display: grid; grid-template-columns: auto 1fr 4rem 8.5rem; align-items: center; gap: 0 .75rem;
-  min-height: 2.75rem; padding: .45rem 1rem; color: inherit; outline-offset: -3px; border-radius: .7rem; }
+  min-height: 2.75rem; padding: .45rem 1rem; color: inherit; outline-offset: -3px; }
+.row:focus-visible { border-radius: .7rem; }
 a.row:hover, a.row:focus-visible, .row[aria-current] { background: var(--hover); text-decoration: none; }
 .row[aria-current] { color: var(--accent); font-weight: 600; }
 .row svg { color: var(--soft); }
 .row .folder, .row[aria-current] svg { color: var(--accent); }
 .row > small { text-align: right; font-variant-numeric: tabular-nums; }
 .row bdi small { display: block; }
-.track { grid-template-columns: 2rem 1fr auto; }
+.track { grid-template-columns: minmax(1.25rem, auto) 1fr auto; scroll-margin-top: 55vh; }
 .missing bdi { color: var(--soft); text-decoration: line-through; }
 .missing small { color: var(--bad); }
 .stage { position: sticky; top: 0; padding: .75rem 0 .25rem; background: var(--page); }
 #playing { margin-top: .5rem; font-weight: 600; text-align: center; }
 audio { display: block; width: 100%; }
-video.card { max-height: 70vh; background: #000; }
+video.card { max-height: max(50vh, 100vh - 17rem); background: #000; }
 .stage video { display: block; width: 100%; max-height: 45vh; border-radius: .75rem; background: #000; }
-img { display: block; max-width: 100%; max-height: 75vh; margin: auto; }
-iframe.card { height: 72vh; background: #fff; }
+.stage video.sound { height: 54px; background: none; }
+img { display: block; max-width: 100%; max-height: max(50vh, 100vh - 17rem); margin: auto; }
+iframe.card { height: max(50vh, 100vh - 17rem); background: #fff; }
 pre { font: .875rem/1.5 ui-monospace, monospace; white-space: pre-wrap; tab-size: 4; }
 @media (max-width: 36rem) {
   .row:not(.track) { grid-template-columns: auto 1fr auto; }

@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import { expect, test, vi } from 'vitest';
+import { collect } from '../../../services/devices/content.ts';
+import {
+  ask,
+  multipart,
+  rowsOf,
+  sharePlace,
+  shareSet,
+  tracksOf,
+  workspaceWith,
+} from '../../support/gateway.js';
+import { createSandbox, PASSWORD } from '../../support/sandbox.js';
+import { makeVault } from '../../support/vault.js';
+
+async function shareVault(tree, folder = '', options = {}) {
+  const sandbox = createSandbox();
+  const workspace = workspaceWith();
+  const place = await workspace.resolve(`${await makeVault(sandbox.path('safe.cdb'), tree)}/${folder}`);
+  return { sandbox, vault: place.device, ...(await sharePlace(workspace, place, options)) };
+}
+
+test('a player can seek inside a vault, and no cache may keep what it gets', async () => {
+  const song = randomBytes(500_000);
+  const { get, title } = await shareVault({ 'song.mp3': song });
+  expect(title).toBe('safe.cdb');
+  for (const [start, last] of [
+    [0, 499_999],
+    [65_535, 65_537],
+    [200_001, 400_000],
+    [499_999, 499_999],
+  ]) {
+    const { bytes, headers } = await get('/files/song.mp3', { headers: { range: `bytes=${start}-${last}` } });
+    expect(bytes.equals(song.subarray(start, last + 1))).toBe(true);
+    expect(headers['cache-control']).toBe('no-store');
+  }
+});
+
+test("a link does not lead out of a vault's shared folder", async () => {
+  const tree = {
+    'tax/secret': 'SECRET',
+    'music/a': 'a',
+    'music/file': { link: '../tax/secret' },
+    'music/folder': { link: '/tax' },
+  };
+  const { get } = await shareVault(tree, 'music');
+  for (const path of ['file', 'folder/secret']) expect((await get(`/files/${path}`)).status).toBe(404);
+  expect(rowsOf((await get('/')).text)).toEqual(['/browse/a']);
+});
+
+test('an upload goes into the vault, and its plaintext nowhere else', async () => {
+  const { get, vault, sandbox } = await shareVault({}, '', { upload: true });
+  const letter = 'a private letter '.repeat(100_000);
+  expect((await get('/', multipart([['letter.txt', letter]]))).status).toBe(303);
+  expect((await collect(vault.read('/letter.txt'))).toString()).toBe(letter);
+  expect(Object.values(sandbox.tree('.', 'latin1')).join()).not.toContain('private letter');
+});
+
+test('the share ends when its vault locks', async () => {
+  const { workspace, vault, ended } = await shareVault({});
+  await workspace.close(vault);
+  expect(await ended).toBe('closed');
+});
+
+test("a set's vault is unlocked at the start, never by a request, and ends the share when it locks", async () => {
+  const sandbox = createSandbox({ 'plain.mp3': 'plain' });
+  const [handle, later] = await Promise.all(
+    ['a.cdb', 'b.cdb'].map((name) => makeVault(sandbox.path(name), { 'in.mp3': 'inside' })),
+  );
+  const askPassword = vi.fn(async () => PASSWORD);
+  const workspace = workspaceWith({}, { askPassword });
+  const { get, set, playlistUrl, ended } = await shareSet(
+    [{ handle, path: '/in.mp3' }, sandbox.path('plain.mp3')],
+    { workspace },
+  );
+  const { text } = await ask(playlistUrl);
+  expect(text).not.toContain('.cdb');
+  expect((await Promise.all(tracksOf(text).map((url) => ask(url)))).map((answer) => answer.text)).toEqual([
+    'inside',
+    'plain',
+  ]);
+
+  set.references.insert([{ handle: later, path: '/in.mp3', name: 'in.mp3', kind: 'file' }]);
+  expect((await get('/files/3/in.mp3')).status).toBe(404);
+  expect(askPassword).toHaveBeenCalledTimes(1);
+  await workspace.close(workspace.find(handle));
+  expect(await ended).toBe('closed');
+});
