@@ -12,13 +12,12 @@ import { listen } from './listen.ts';
 import { respond } from './respond.ts';
 import { openShare } from './share/open-share.ts';
 import type { Share } from './share/share.ts';
+import type { Permits } from './visit.ts';
 
-export interface GatewayOptions {
+export interface GatewayOptions extends Partial<Permits> {
   readonly host?: string;
   readonly port?: number;
   readonly hidden?: boolean;
-  readonly upload?: boolean;
-  readonly relay?: boolean;
 }
 
 /** `closed`: the vault locked, or what was shared was closed in another way. */
@@ -31,6 +30,9 @@ export interface Gateway extends Directions {
   /** Where a single file is shared. */
   readonly fileUrl?: string;
   readonly hasUsers: boolean;
+  readonly takesUploads: boolean;
+  /** They can be changed while the gateway runs. */
+  readonly permits: { upload: boolean; relay: boolean };
   /** Resolves once nothing is being read or written any more. */
   readonly ended: Promise<Ending>;
   stop(): Promise<Ending>;
@@ -51,14 +53,16 @@ export async function startGateway(
   const users = await loadUsers(workspace);
   const share = await openShare(workspace, place, hidden);
   const top = await share.open([]);
-  if (upload && (top.stat.kind !== 'folder' || !top.place.device.can.write)) {
+  const takesUploads = top.stat.kind === 'folder' && top.place.device.can.write;
+  if (upload && !takesUploads) {
     const reason = 'Uploads need a folder or a vault that can be written to. Leave out --upload.';
     throw refusal(workspace.readOnly ? READ_ONLY_REASON : reason, locationOf(place));
   }
 
   const door = createDoor(users, workspace.config.gateway);
   const { server, binding } = await listen(host, options.port);
-  const reception = { door, binding, site: { workspace, share, hidden, upload, relay } };
+  const permits = { upload, relay };
+  const reception = { door, binding, permits, site: { workspace, share, hidden } };
   const inProgress = new Set<Promise<void>>();
   server.on('error', (error) => workspace.warn(`Sharing: ${describeError(error)}`));
   server.on('request', (request, response) => {
@@ -86,6 +90,8 @@ export async function startGateway(
     playlistUrl: entrance(urlOf('list', ['playlist.m3u8'])),
     fileUrl: top.stat.kind === 'file' ? entrance(urlOf('files', [share.title])) : undefined,
     hasUsers: users.size > 0,
+    takesUploads,
+    permits,
     ended,
     stop() {
       end('stopped');

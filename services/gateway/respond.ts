@@ -12,12 +12,13 @@ import { send } from './http/send.ts';
 import { parsePath } from './http/urls.ts';
 import { errorReply } from './pages/error.ts';
 import { route } from './routes/route.ts';
-import type { Site, Visit } from './visit.ts';
+import type { Permits, Site, Visit } from './visit.ts';
 
 const MAX_HEADERS = 64;
 
 export interface Reception {
   readonly site: Site;
+  readonly permits: Permits;
   readonly door: Door;
   readonly binding: Binding;
 }
@@ -29,6 +30,7 @@ export async function respond(reception: Reception, request: IncomingMessage, re
   let visit: Visit | undefined;
   try {
     visit = await admit(reception, request, over.signal);
+    keepUnlocked(visit);
     const reply = await runFilters(FILTERS, visit, route);
     await send(visit.newCookie ? withHeaders(reply, { 'set-cookie': visit.newCookie }) : reply, response);
   } catch (error) {
@@ -42,7 +44,8 @@ export async function respond(reception: Reception, request: IncomingMessage, re
   }
 }
 
-async function admit({ site, door, binding }: Reception, request: IncomingMessage, signal: AbortSignal) {
+async function admit(reception: Reception, request: IncomingMessage, signal: AbortSignal): Promise<Visit> {
+  const { site, permits, door, binding } = reception;
   if (request.rawHeaders.length > 2 * MAX_HEADERS) {
     throw new Rejection(431, `A request can have ${MAX_HEADERS} headers at most.`);
   }
@@ -54,7 +57,21 @@ async function admit({ site, door, binding }: Reception, request: IncomingMessag
   const query = new URLSearchParams(search);
   const admission = await door.admit(request, sent, query);
   const path = encodePath(`/${parsePath(sent).join('/')}`);
-  return { ...site, ...admission, request, path, query, origin: `http://${host.toLowerCase()}`, signal };
+  return {
+    ...site,
+    ...permits,
+    ...admission,
+    request,
+    path,
+    query,
+    origin: `http://${host.toLowerCase()}`,
+    signal,
+  };
+}
+
+/** A vault is in use while its playlist is, also during the tracks that lie elsewhere. */
+function keepUnlocked({ workspace, share }: Site): void {
+  for (const device of workspace.devices().filter(share.needs)) device.stat('/').catch(() => {});
 }
 
 function isHangUp(error: unknown): boolean {

@@ -1,8 +1,10 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 
-/** 128 bits, in hex so that a double click selects all of it. */
+/** 128 bits, as 25 letters and digits: a URL with one still fits a line of a terminal. */
 export function newSecret(): string {
-  return randomBytes(16).toString('hex');
+  return BigInt(`0x${randomBytes(16).toString('hex')}`)
+    .toString(36)
+    .padStart(25, '0');
 }
 
 export function digestOf(secret: string): string {

@@ -6,7 +6,7 @@ test.each(['SIGINT', 'SIGTERM'])(
   'it prints the page and the playlist, and stops cleanly on %s',
   async (signal) => {
     const server = await serve(createSandbox({ 'music/a.mp3': 'sound' }), 'music');
-    expect(server.pageUrl).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\?token=[\da-f]{32}$/);
+    expect(server.pageUrl).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\?token=\w{25}$/);
     expect((await (await enter(server))('/')).text).toContain('a.mp3');
     const [track] = tracksOf((await ask(server.playlistUrl)).text);
     expect((await ask(track)).text).toBe('sound');

@@ -28,9 +28,7 @@ test('nothing is served without a session', async () => {
 test('a client that keeps cookies ends at a clean URL, with clean links', async () => {
   const { origin, pageUrl } = await shareTree({ 'a.txt': 'a' });
   const first = await ask(pageUrl);
-  expect(first.headers['set-cookie'][0]).toMatch(
-    /^purser-\d+=[\da-f]{32}; Path=\/; HttpOnly; SameSite=Strict$/,
-  );
+  expect(first.headers['set-cookie'][0]).toMatch(/^purser-\d+=\w{25}; Path=\/; HttpOnly; SameSite=Strict$/);
   const headers = { cookie: cookieOf(first) };
   expect(await ask(origin + first.headers.location, { headers })).toMatchObject({
     status: 303,
@@ -50,7 +48,7 @@ test('a client without cookies can follow every link, and shared files never get
   const links = new Set([(await ask(pageUrl)).headers.location]);
   for (const link of links) {
     const { status, text } = await ask(origin + link);
-    expect([link, status]).toEqual([expect.stringMatching(/[?&]session=[\da-f]{32}$/), 200]);
+    expect([link, status]).toEqual([expect.stringMatching(/[?&]session=\w{25}$/), 200]);
     if (link.startsWith('/files/sub/')) expect(text).toBe(html);
     else for (const found of linksOf(text)) links.add(found);
   }
