@@ -4,7 +4,7 @@ import type { Binding, ResultSet } from '../devices/result-set/result-set.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import { withKnownTags } from '../tags/set-tags.ts';
-import { exposureWarning, type SaveOptions, savePlaylist } from './save.ts';
+import { type SaveOptions, savePlaylist } from './save.ts';
 
 /** Changes when another program writes the file. Undefined while there is none. */
 export async function stampOf({ device, path }: Place): Promise<string | undefined> {
@@ -47,8 +47,6 @@ export async function saveAgain(
       locationOf(file),
     );
   }
-  const warning = exposureWarning(workspace, set.references.all(), file);
-  if (warning) workspace.warn(warning);
   // An entry from another device must not make a restricted playlist unsavable.
   const isRelative = style.isRelative ?? (() => style.scheme === 'restricted');
   await saveSet(workspace, set, file, { isRelative, overwrite: now !== undefined });

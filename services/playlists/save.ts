@@ -1,5 +1,5 @@
 import type { Place } from '../devices/device.ts';
-import { isConfidential, locationOf, nameOf } from '../devices/place.ts';
+import { locationOf, nameOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
 import { isRemote, type NewReference } from '../devices/result-set/reference.ts';
 import type { Workspace } from '../devices/workspace.ts';
@@ -74,24 +74,4 @@ export function whyNotRestricted(entries: readonly NewReference[], file: Place):
   return `A restricted playlist lies on one device with all its entries, but "${stray.name}" is ${where}.`;
 }
 
-/** The warning to give first, where saving would write the names of a vault's files outside it. */
-export function exposureWarning(
-  workspace: Workspace,
-  entries: readonly NewReference[],
-  file: Place,
-): string | undefined {
-  const handles = new Set<string>();
-  for (const { handle } of entries) handles.add(handle);
-  const vaults = new Set([...handles].flatMap((handle) => vaultOf(workspace, handle) ?? []));
-  vaults.delete(vaultOf(workspace, file.device.handle) ?? '');
-  if (vaults.size === 0) return undefined;
-  return `The playlist shows the names of files in ${[...vaults].join(' and ')} to whoever can read ${locationOf(file)}.`;
-}
-
-/** A vault that is closed is known by its name alone. */
-function vaultOf(workspace: Workspace, handle: string): string | undefined {
-  const device = workspace.find(handle);
-  if (!device) return /^.*\.cdb(?=\/|$)/is.exec(handle)?.[0];
-  if (!isConfidential(device)) return undefined;
-  return device.confidential ? handle : vaultOf(workspace, device.container?.device.handle ?? '');
-}
+export { exposureWarning } from './exposure.ts';

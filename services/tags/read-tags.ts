@@ -1,3 +1,4 @@
+import type { IAudioMetadata } from 'music-metadata';
 import { collect } from '../devices/content.ts';
 import type { Place } from '../devices/device.ts';
 import { nameOf } from '../devices/place.ts';
@@ -13,18 +14,9 @@ export function isAudioName(name: string): boolean {
 
 /** Title, artist, album and duration. Undefined for a file that is no audio, is damaged or cannot be read. */
 export async function readTags(place: Place, signal?: AbortSignal): Promise<Track | undefined> {
-  const name = nameOf(place);
-  if (!isAudioName(name)) return undefined;
+  if (!isAudioName(nameOf(place))) return undefined;
   try {
-    const { parseBlob } = await import('music-metadata');
-    const { default: mime } = await import('mime');
-    const { size } = await place.device.stat(place.path, { follow: true });
-    // Ogg tells its length only on its last page. For the rest, asking would mean counting frames.
-    const options = { skipCovers: true, duration: /\.(og.|opus)$/i.test(name) };
-    const { common, format } = await parseBlob(
-      blobOf(place, size, mime.getType(name) ?? '', signal),
-      options,
-    );
+    const { common, format } = await parseAudio(place, signal);
     const durationMs = Number.isFinite(format.duration)
       ? Math.round(Number(format.duration) * 1000)
       : undefined;
@@ -36,6 +28,17 @@ export async function readTags(place: Place, signal?: AbortSignal): Promise<Trac
     if (isCancellation(error)) throw error;
     return undefined;
   }
+}
+
+/** All that the parser finds. Throws for a file that is damaged or cannot be read. */
+export async function parseAudio(place: Place, signal?: AbortSignal): Promise<IAudioMetadata> {
+  const { parseBlob } = await import('music-metadata');
+  const { default: mime } = await import('mime');
+  const name = nameOf(place);
+  const { size } = await place.device.stat(place.path, { follow: true });
+  // Ogg tells its length only on its last page. For the rest, asking would mean counting frames.
+  const options = { skipCovers: true, duration: /\.(og.|opus)$/i.test(name) };
+  return parseBlob(blobOf(place, size, mime.getType(name) ?? '', signal), options);
 }
 
 /** As much of a `Blob` as the parser uses. It makes many small reads, so a block is kept. */

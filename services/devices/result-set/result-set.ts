@@ -1,4 +1,5 @@
 import { Failure } from '../../errors/failure.ts';
+import { exposureWarning } from '../../playlists/exposure.ts';
 import type { SaveOptions } from '../../playlists/save.ts';
 import type { Change } from '../changes.ts';
 import type { Device, FolderChange, Place } from '../device.ts';
@@ -46,7 +47,7 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
   const createdMs = Date.now();
   const { watch, notify } = createNotices();
   const list = createReferenceList(notify);
-  const targets = createTargets(workspace, notify);
+  const targets = createTargets(workspace);
   let binding: Binding | undefined;
 
   const unsubscribe = workspace.changes.subscribe((_operation, changes) => {
@@ -95,7 +96,7 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
     },
     async stat(path, options) {
       if (path === '/') return { kind: 'folder', size: 0, mtimeMs: createdMs };
-      const target = await targets.reachQuietly(referenceAt(path));
+      const target = await targets.reachOnce(referenceAt(path));
       return target.device.stat(target.path, options);
     },
     async *read(path, options) {
@@ -106,12 +107,11 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
     async flush() {
       if (!binding || binding.revision === list.revision()) return;
       const { saveAgain } = await import('../../playlists/bound-file.ts');
+      const warning = exposureWarning(workspace, list.all(), binding.file);
+      if (warning) workspace.warn(warning);
       await saveAgain(workspace, set, binding);
     },
-    async close() {
-      unsubscribe();
-      targets.close();
-    },
+    close: async () => void unsubscribe(),
   };
   return set;
 }

@@ -1,0 +1,77 @@
+import type { Device } from '../../../services/devices/device.ts';
+import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { refusal } from '../../../services/errors/failure.ts';
+import { findJob, type Scope } from '../../../services/search/find-job.ts';
+import { formatCount, formatNumber } from '../../../services/text/quantities.ts';
+import type { App } from '../../app.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { titleOf } from '../../panes/pane-props.ts';
+import type { CheckField, Option } from '../../state/form.ts';
+import { markedRows } from '../../state/marks.ts';
+import { readRuleFields, ruleFields } from './rules-form.ts';
+import { searches } from './running.ts';
+
+export async function find(app: App): Promise<void> {
+  const { pane, workspace } = app;
+  const { name, ...otherFields } = ruleFields();
+  const options = scopeOptions(app);
+  const marked = options.find(
+    ({ value }) => value !== 'devices' && value.entries && value.folder === pane.place,
+  );
+  const where = { kind: 'choice', label: 'Where', value: (marked ?? options[0]).value, options } as const;
+  const request = await askForm(app, {
+    title: 'Find',
+    fields: { name, where, ...otherFields },
+    action: 'Find',
+    submit: (values) => ({ ...readRuleFields(values), where: values.where }),
+  });
+  const scopes = request && (request.where === 'devices' ? await askDevices(app) : [request.where]);
+  if (!request || !scopes) return;
+
+  const results = createResultSet(workspace, `find ${request.summary}`);
+  await pane.go({ device: results, path: '/' });
+  const task = app.start(findJob(`Find ${request.summary}`, scopes, request.rules, results), { quiet: true });
+  searches.set(results, task);
+  await task.ended;
+  const found = formatCount(task.progress.files, 'match', 'matches');
+  app.notify(task.status === 'cancelled' ? `Stopped after ${found}.` : `Found ${found}.`);
+}
+
+type Where = Option<Scope | 'devices'>;
+
+function scopeOptions({ pane, panes }: App): [Where, ...Where[]] {
+  const marked = panes.flatMap(({ state, place }, side): Where[] => {
+    const entries = markedRows(state);
+    const label = `the ${formatNumber(entries.length)} marked in the ${side === 0 ? 'left' : 'right'} pane`;
+    return entries.length > 0 ? [{ label, value: { folder: place, entries } }] : [];
+  });
+  return [
+    {
+      label: pane.place.device.references ? 'this result set' : 'this folder',
+      value: { folder: pane.place },
+    },
+    ...marked,
+    { label: 'devices, to be chosen next', value: 'devices' },
+  ];
+}
+
+function askDevices(app: App): Promise<Scope[] | undefined> {
+  const { workspace, pane } = app;
+  const devices = [workspace.disk, ...workspace.devices()];
+  const rootOf = (device: Device) => ({ device, path: '/' });
+  const fieldOf = (device: Device): CheckField => ({
+    kind: 'check',
+    label: `${device.label} ${titleOf(rootOf(device))}`,
+    value: device === pane.place.device,
+  });
+  return askForm(app, {
+    title: 'Find in these devices',
+    fields: Object.fromEntries(devices.map((device, index) => [index, fieldOf(device)])),
+    action: 'Find',
+    submit(ticks) {
+      const chosen = devices.filter((_, index) => ticks[index]);
+      if (chosen.length === 0) throw refusal('Tick at least one device, with Space.');
+      return chosen.map((device) => ({ folder: rootOf(device) }));
+    },
+  });
+}

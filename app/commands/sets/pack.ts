@@ -1,0 +1,40 @@
+import { joinPath, locationOf } from '../../../services/devices/place.ts';
+import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { packJob } from '../../../services/playlists/pack.ts';
+import { checkPlaylistFile } from '../../../services/playlists/save.ts';
+import { withKnownTags } from '../../../services/tags/set-tags.ts';
+import type { App } from '../../app.ts';
+import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { shortLocation } from '../../panes/pane-props.ts';
+import { confirmReplacing } from './save.ts';
+
+export async function pack(app: App, set: ResultSet): Promise<void> {
+  const { workspace, pane, otherPane } = app;
+  const folder = baseFolder(workspace, otherPane.place);
+  const name = set.binding ? set.references.title.replace(/\.\w+$/, '') : 'playlist';
+  const value = shortLocation(locationOf({ ...folder, path: joinPath(folder.path, `${name}.m3u8`) }));
+  const marked = new Set(pane.marked().map(({ entry }) => entry.id));
+  const job = await askForm(app, {
+    title: marked.size > 0 ? 'Pack the marked entries' : 'Pack the result set',
+    text: ['Copies the files to the folder of this playlist, which then lists the copies.'],
+    fields: {
+      file: { kind: 'text', label: 'Playlist', value, complete: completeLocation(workspace, folder) },
+      numbered: {
+        kind: 'check',
+        label: 'Number the names',
+        value: true,
+        note: 'For players that ignore playlists.',
+      },
+    },
+    action: 'Pack',
+    async submit({ file, numbered }) {
+      const playlist = await resolveTyped(workspace, file, folder);
+      checkPlaylistFile(workspace, playlist);
+      await confirmReplacing(app, playlist);
+      const entries = (await withKnownTags(set)).filter(({ id }) => marked.size === 0 || marked.has(id));
+      return packJob(workspace, { entries, playlist, numbered });
+    },
+  });
+  if (job) app.start(job);
+}

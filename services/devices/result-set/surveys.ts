@@ -1,0 +1,83 @@
+// Edits that must look at every file first, and so run as jobs.
+import type { Job, JobControl } from '../../jobs/job.ts';
+import { sortByKey } from '../../search/sort-by-key.ts';
+import { type Found, walk } from '../../search/walk.ts';
+import { awaitsTags, learnTags, trackIn } from '../../tags/set-tags.ts';
+import { naturalKey } from '../../text/natural-order.ts';
+import { reorder } from './edits.ts';
+import type { Reference } from './reference.ts';
+import type { ResultSet } from './result-set.ts';
+
+export type SortKey = 'name' | 'location' | 'size' | 'time' | 'title' | 'artist' | 'album' | 'duration';
+
+/** Size and time put the largest and the newest first, as the panes do. What lacks the key goes last. */
+export function sortJob(set: ResultSet, by: SortKey): Job {
+  return {
+    title: `Sort ${set.references.title} by ${by}`,
+    changesFiles: false,
+    uses: [set],
+    async run(control) {
+      const before = set.references.all();
+      const keyOf = await keysFor(set, by, control);
+      reorder(set.references, before, await sortByKey(before, keyOf, control.signal));
+    },
+  };
+}
+
+async function keysFor(
+  set: ResultSet,
+  by: SortKey,
+  control: JobControl,
+): Promise<(entry: Reference) => string | number> {
+  if (by === 'name') return ({ name }) => naturalKey(name);
+  // A folder's content stays together only if the slash sorts before every other character.
+  if (by === 'location') return ({ handle, path }) => naturalKey(handle + path).replaceAll('/', '\0');
+  if (by === 'size' || by === 'time') {
+    const keys: number[] = [];
+    await survey(set, control, (id, { stat }) => {
+      if (stat) keys[Number(id)] = -(by === 'size' ? stat.size : stat.mtimeMs);
+    });
+    return ({ id }) => keys[Number(id)] ?? Infinity;
+  }
+  const unread = set.references.all().filter((entry) => awaitsTags(set, entry));
+  control.progress.totalFiles = unread.length;
+  for (const entry of unread) {
+    await control.checkpoint();
+    await learnTags(set, entry, control.signal);
+    control.progress.files++;
+  }
+  if (by === 'duration') return (entry) => trackIn(set, entry)?.durationMs ?? Infinity;
+  return (entry) => naturalKey(trackIn(set, entry)?.[by] ?? '\uffff');
+}
+
+/** A target that cannot be looked at, as in a vault that stays locked, is not taken for missing. */
+export function dropMissingJob(set: ResultSet, onDropped: (count: number) => void): Job {
+  return {
+    title: `Drop the missing entries of ${set.references.title}`,
+    changesFiles: false,
+    uses: [set],
+    async run(control) {
+      const gone = new Set<string>();
+      await survey(set, control, (id, { missing }) => missing && gone.add(id));
+      set.references.edit((all) => all.filter(({ id }) => !gone.has(id)));
+      onDropped(gone.size);
+    },
+  };
+}
+
+async function survey(
+  set: ResultSet,
+  control: JobControl,
+  take: (id: string, found: Found) => void,
+): Promise<void> {
+  const { signal, progress } = control;
+  progress.totalFiles = set.references.all().length;
+  for await (const batch of walk(
+    { device: set, path: '/' },
+    { signal, withStats: true, onUnreadable: control.fail },
+  )) {
+    await control.checkpoint();
+    for (const found of batch) take(found.path.slice(1), found);
+    progress.files += batch.length;
+  }
+}
