@@ -10,8 +10,8 @@ import { extentsOf } from './content/map.ts';
 import { writeContent } from './content/write.ts';
 import { encodeEntry, NO_CONTENT, type VaultEntry } from './format/entry.ts';
 import { find, isEmptyFolder, locate, MAX_LINK_BYTES, type Spot } from './paths.ts';
-import { makeRoomToAdd, makeRoomToChange, shrink } from './store/reserve.ts';
-import { openClaim, releaseClaim } from './store/space.ts';
+import { abandon, makeRoomToAdd, makeRoomToChange } from './store/reserve.ts';
+import { openClaim } from './store/space.ts';
 import type { Store } from './store/store.ts';
 import { apply } from './store/transaction.ts';
 import type { Writer } from './store/writer.ts';
@@ -63,8 +63,7 @@ async function addContent(writer: Writer, path: string, source: Content, options
       });
     });
   } catch (error) {
-    releaseClaim(transaction.space, claim);
-    await writer.tidy(shrink).catch(() => {});
+    await writer.tidy(() => abandon(transaction, claim)).catch(() => {});
     throw error;
   }
 }

@@ -23,7 +23,9 @@ const WATCH_INTERVAL_MS = 1000;
 /** Gives an error of the vault's own the location that it is about. */
 export function located(error: unknown, location: string): unknown {
   const isOurs =
-    error instanceof Failure ? error.location === undefined : error instanceof Error && !('path' in error);
+    error instanceof Failure
+      ? error.location === undefined
+      : error instanceof Error && 'syscall' in error && !('path' in error);
   const code = codeOf(error);
   return isOurs && code ? new Failure(code, location, causeOf(error)) : error;
 }

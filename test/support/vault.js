@@ -3,14 +3,19 @@ import { writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { DEFAULT_CONFIG } from '../../services/config/config.ts';
 import { suiteNamed } from '../../services/crypto/suites.ts';
-import { contentOf } from '../../services/devices/content.ts';
+import { collect, contentOf } from '../../services/devices/content.ts';
 import { makeFolders } from '../../services/devices/make-folders.ts';
 import { createWorkspace } from '../../services/devices/workspace.ts';
 import { unlessMissing } from '../../services/errors/failure.ts';
 import { toDiskPath } from '../../services/text/names.ts';
 import { emptyVault } from '../../services/vault/create.ts';
+import { createVaultDevice } from '../../services/vault/device.ts';
 import { makePasswordSlot } from '../../services/vault/format/slots.ts';
+import { fileMedium } from '../../services/vault/store/medium.ts';
+import { unlock } from '../../services/vault/unlock.ts';
+import { vaultOf } from '../../services/vault/vault.ts';
 import { PASSWORD } from './sandbox.js';
+import { createSimulatedFile } from './simulated-disk.js';
 
 export const QUICK_COST = { logN: 10, r: 8, p: 1 };
 
@@ -42,4 +47,32 @@ export async function makeVault(path, tree = {}, { cipher } = {}) {
   const workspace = createWorkspace({ config: DEFAULT_CONFIG, readOnly: false, askPassword, warn() {} });
   await fillDevice((await workspace.resolve(`${path}/`)).device, tree).finally(() => workspace.closeAll());
   return path;
+}
+
+/** The vault on a file of `simulated-disk.js`. */
+export async function openSimulated(file, password = PASSWORD) {
+  const ask = async (_location, problem) => (problem ? Promise.reject(problem) : password);
+  const store = await unlock(fileMedium(file), '/safe.cdb', ask);
+  const place = { device: { handle: '' }, path: '/safe.cdb' };
+  const options = { file: place, limits: DEFAULT_CONFIG.vault, takeLock: async () => async () => {} };
+  return vaultOf(createVaultDevice(store, options));
+}
+
+/** Every path of a device with what it holds: a file's bytes, a link's target, or 'folder'. */
+export async function readDevice(device, folder = '', found = {}) {
+  for (const { name, kind } of await device.list(folder || '/')) {
+    const path = `${folder}/${name}`;
+    if (kind === 'file') found[path] = await collect(device.read(path));
+    else found[path] = kind === 'link' ? `-> ${(await device.stat(path)).linkTarget}` : 'folder';
+    if (kind === 'folder') await readDevice(device, path, found);
+  }
+  return found;
+}
+
+/** An open vault that holds `tree`, with its simulated `file`. */
+export async function simulateVault(tree = {}, { cipher, onEvent } = {}) {
+  const file = createSimulatedFile(await quickVaultBytes(cipher), onEvent);
+  const vault = await openSimulated(file);
+  await fillDevice(vault.device, tree);
+  return { ...vault, file };
 }

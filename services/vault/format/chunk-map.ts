@@ -20,7 +20,7 @@ export interface MapBranch {
 /** Where a file's chunks lie, in order. */
 export type ChunkMap = readonly Run[] | readonly MapBranch[];
 
-const MAX_STORED_BYTES = CHUNK_BYTES + 64;
+export const MAX_STORED_BYTES = CHUNK_BYTES + 64;
 
 export function writeChunkMap(writer: ByteWriter, map: ChunkMap): ByteWriter {
   writer.uint(map.some((item) => 'pointer' in item) ? 1 : 0).uint(map.length);

@@ -8,6 +8,7 @@ export interface Nodes {
   /** Writes the changed nodes under `link`, children first. */
   save(link: Link, pages: PageWriter): Promise<Pointer>;
   forget(pointer: Pointer): void;
+  forgetAll(): void;
 }
 
 const CACHED_NODES = 512;
@@ -47,6 +48,10 @@ export function createNodes(file: PageFile): Nodes {
     forget(pointer) {
       recent.delete(pointer);
       older.delete(pointer);
+    },
+    forgetAll() {
+      recent.clear();
+      older.clear();
     },
   };
 }

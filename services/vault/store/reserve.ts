@@ -3,7 +3,7 @@
 import { codeOf } from '../../errors/failure.ts';
 import { BLOCK_BYTES } from '../format/layout.ts';
 import { overwrite } from './overwrite.ts';
-import { claimPastEnd, dropTail, releaseClaim } from './space.ts';
+import { abandonClaim, type Claim, claimPastEnd, dropTail, releaseClaim } from './space.ts';
 import { commit, type Transaction } from './transaction.ts';
 
 const ONE_CHANGE_BYTES = 32 * BLOCK_BYTES;
@@ -20,18 +20,20 @@ export function bytesToCommit({ newPages, freeList, freed, replaced }: Transacti
 /** What content must leave free. */
 export const bytesToKeep = (transaction: Transaction) => bytesToCommit(transaction) + 2 * STEP_BYTES;
 
+/** After a write that failed. Blocks that were never written must not pass for a reserve. */
+export async function abandon(transaction: Transaction, claim: Claim): Promise<void> {
+  abandonClaim(transaction.space, claim, (await transaction.store.medium.stat()).size);
+  await shrink(transaction);
+}
+
 async function grow(transaction: Transaction): Promise<void> {
   const { store, space } = transaction;
   const claim = claimPastEnd(space, bytesToKeep(transaction) - space.runBytes);
-  try {
-    await overwrite(store.medium, claim, 'random');
-    releaseClaim(space, claim);
-  } catch (error) {
-    // Blocks that were never written are no reserve.
-    if (claim[0]?.end === space.end) space.end = claim.splice(0)[0]?.start ?? space.end;
-    releaseClaim(space, claim);
+  await overwrite(store.medium, claim, 'random').catch(async (error) => {
+    await abandon(transaction, claim);
     throw error;
-  }
+  });
+  releaseClaim(space, claim);
 }
 
 export async function makeRoomToAdd(transaction: Transaction): Promise<void> {
@@ -51,5 +53,7 @@ export async function makeRoomToChange(transaction: Transaction): Promise<void> 
 export async function shrink(transaction: Transaction): Promise<void> {
   const { store, space, failure } = transaction;
   if (failure || space.claims.size > 0) return;
-  if (dropTail(space, bytesToKeep(transaction))) await store.medium.truncate(space.end);
+  const { size } = await store.medium.stat();
+  dropTail(space, size, bytesToKeep(transaction));
+  if (space.end < size) await store.medium.truncate(space.end);
 }

@@ -20,6 +20,8 @@ export interface Space {
   unfilled: Extent[];
   /** Free bytes that share their block with others. */
   scraps: Extent[];
+  /** Free, but past the real end of the file, because a write failed. */
+  unwritten: Extent[];
   readonly claims: Set<Claim>;
 }
 
@@ -27,7 +29,7 @@ const NOTHING: Extent = { start: 0, end: 0 };
 
 export function createSpace(free: readonly Extent[], end: number): Space {
   const empty = { runs: [], runBytes: 0, tooLong: 0, partial: NOTHING, unfilled: [], scraps: [] };
-  const space: Space = { ...empty, end, claims: new Set() };
+  const space: Space = { ...empty, end, unwritten: [], claims: new Set() };
   release(space, free);
   return space;
 }
@@ -125,14 +127,28 @@ export function claimPastEnd(space: Space, bytes: number): Claim {
   return openClaim(space, [{ start: space.end - bytes, end: space.end }]);
 }
 
-/** Gives up free blocks at the end of the file, beyond `keep` bytes. True if the file can shrink. */
-export function dropTail(space: Space, keep: number): boolean {
+/** For a claim that may not have been written in full, in a file that really has `size` bytes. */
+export function abandonClaim(space: Space, claim: Claim, size: number): void {
+  if (!space.claims.delete(claim)) return;
+  const written: Extent[] = [];
+  for (const { start, end } of claim) {
+    appendExtent(written, { start, end: Math.max(start, Math.min(end, size)) });
+    appendExtent(space.unwritten, { start: Math.min(end, Math.max(start, size)), end });
+  }
+  release(space, written);
+}
+
+/** Gives up the free blocks at the end that lie past `size`, or that `keep` does not need. */
+export function dropTail(space: Space, size: number, keep: number): void {
+  if (space.unwritten.length > 0) release(space, space.unwritten.splice(0));
   const last = space.runs.at(-1);
-  if (last?.end !== space.end || space.runBytes <= keep) return false;
-  const bytes = Math.min(last.end - last.start, space.runBytes - keep);
+  if (last?.end !== space.end) return;
+  const bytes = Math.min(
+    last.end - last.start,
+    Math.max(0, space.runBytes - keep, space.end - roundDown(size)),
+  );
   space.end -= bytes;
   space.runBytes -= bytes;
   space.runs.pop();
   appendExtent(space.runs, { start: last.start, end: space.end });
-  return true;
 }

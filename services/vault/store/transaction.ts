@@ -90,7 +90,7 @@ function planFreeList({ space }: Transaction, own: Claim, alsoFree: readonly Ext
   for (let wanted = 1; ; ) {
     while (blocks.length < 2 * wanted) blocks.push(allocateBlock(space, own));
     const others = [...space.claims].filter((claim) => claim !== own);
-    const free = mergeExtents([alsoFree, ...unclaimed(space), ...others]);
+    const free = mergeExtents([alsoFree, space.unwritten, ...unclaimed(space), ...others]);
     const end = (free.at(-1)?.end === space.end && free.pop()?.start) || space.end;
     const pages = paginate(free);
     if (pages.length <= wanted) return { pages, blocks, end };

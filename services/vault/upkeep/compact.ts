@@ -3,69 +3,21 @@
 import type { Job, JobControl } from '../../jobs/job.ts';
 import { formatSize } from '../../text/quantities.ts';
 import { type Chunk, chunksOf, createMapBuilder, runsOf } from '../content/map.ts';
+import { MAX_STORED_BYTES } from '../format/chunk-map.ts';
 import { isDamage } from '../format/damage.ts';
 import { decodeEntry, encodeEntry } from '../format/entry.ts';
 import type { Item } from '../format/index-node.ts';
-import { BLOCK_BYTES, CHUNK_BYTES } from '../format/layout.ts';
 import type { Pointer } from '../format/page.ts';
-import { appendExtent, bytesIn, type Extent } from '../store/extents.ts';
+import { appendExtent, type Extent } from '../store/extents.ts';
 import { createPageWriter, extentsOfPage } from '../store/pages.ts';
-import { bytesToCommit, isFull, makeRoomToChange, shrink } from '../store/reserve.ts';
-import {
-  allocate,
-  allocateBlock,
-  allocateInside,
-  type Claim,
-  openClaim,
-  releaseClaim,
-  type Space,
-} from '../store/space.ts';
+import { abandon, bytesToCommit, isFull, makeRoomToChange } from '../store/reserve.ts';
+import { allocate, allocateBlock, allocateInside, type Claim, openClaim } from '../store/space.ts';
 import { apply, commit, type Transaction } from '../store/transaction.ts';
 import { seek } from '../store/tree.ts';
 import type { Vault } from '../vault.ts';
+import { type Plan, planLowering, planRepacking } from './compaction-plan.ts';
 
-interface Plan {
-  movesPage(pointer: Pointer): boolean;
-  movesChunk(chunk: Chunk): boolean;
-  /** Else a chunk moves only if there is a place before it. */
-  readonly mayGrow: boolean;
-}
-
-const WINDOW_BYTES = 16 * BLOCK_BYTES;
-const LARGEST_CHUNK_BYTES = CHUNK_BYTES + 64;
 const MAX_ROUNDS = 6;
-
-/** Small files leave the stretches whose free bytes are too scattered to use. Every page is written anew. */
-function planRepacking({ scraps }: Space): Plan {
-  const windowOf = (offset: number) => Math.floor(offset / WINDOW_BYTES);
-  const wasted = new Map<number, number>();
-  for (const { start, end } of scraps)
-    wasted.set(windowOf(start), (wasted.get(windowOf(start)) ?? 0) + end - start);
-  return {
-    movesPage: () => true,
-    movesChunk: ({ offset, length }) =>
-      length < WINDOW_BYTES / 2 && (wasted.get(windowOf(offset)) ?? 0) > BLOCK_BYTES,
-    mayGrow: true,
-  };
-}
-
-/** As much moves from the end as the free runs before it can hold in pieces of `unit`. */
-function planLowering(transaction: Transaction, unit: number): Plan {
-  const { runs, end } = transaction.space;
-  let room = -bytesToCommit(transaction);
-  let freeAbove = bytesIn(runs);
-  let boundary = end;
-  for (const run of runs) {
-    room += run.end - run.start - ((run.end - run.start) % unit);
-    freeAbove -= run.end - run.start;
-    boundary = Math.min(boundary, Math.max(run.end, end - freeAbove - room));
-  }
-  return {
-    movesPage: ({ blocks }) => Math.max(...blocks) * BLOCK_BYTES >= boundary,
-    movesChunk: ({ offset }) => offset >= boundary,
-    mayGrow: false,
-  };
-}
 
 async function moveChunk(transaction: Transaction, claim: Claim, chunk: Chunk, plan: Plan): Promise<number> {
   const { store, space } = transaction;
@@ -121,8 +73,9 @@ async function moveFile(
     }
     const content = { ...entry.content, map: await map.finish() };
     await apply(transaction, [[item.key, encodeEntry({ ...entry, content })]], { filled, freed });
-  } finally {
-    releaseClaim(space, filled);
+  } catch (error) {
+    await abandon(transaction, filled);
+    throw error;
   }
 }
 
@@ -140,7 +93,6 @@ async function sweepLeaf(transaction: Transaction, from: string, plan: Plan, con
       if (isDamage(error)) return;
       if (!isFull(error)) throw error;
       // The file stays where it is. What has moved so far makes room for the next.
-      await shrink(transaction);
       await commit(transaction);
     });
   }
@@ -168,7 +120,7 @@ export async function compact(vault: Vault, control: JobControl): Promise<void> 
   await sweep(({ space }) => planRepacking(space));
   for (let round = 0, size = Infinity; round < MAX_ROUNDS; round++) {
     // The first round hopes that every run can be filled. The others count only on room for whole chunks.
-    await sweep((transaction) => planLowering(transaction, round === 0 ? 1 : LARGEST_CHUNK_BYTES));
+    await sweep((transaction) => planLowering(transaction, round === 0 ? 1 : MAX_STORED_BYTES));
     const now = (await vault.store.medium.stat()).size;
     if (now >= size && round > 1) break;
     size = now;

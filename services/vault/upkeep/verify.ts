@@ -11,7 +11,6 @@ import type { PageKind, Pointer } from '../format/page.ts';
 import { childrenOf, locate } from '../paths.ts';
 import { readFreeList } from '../store/free-list.ts';
 import { flawsOfFront } from '../store/front.ts';
-import { createNodes } from '../store/nodes.ts';
 import { readPageCopy } from '../store/pages.ts';
 import { consistently, readFront, refresh, type Store } from '../store/store.ts';
 import { seek } from '../store/tree.ts';
@@ -118,15 +117,15 @@ export function verifyJob({ device, store }: Vault): Job {
       const front = await readFront(store.medium);
       for (const flaw of flawsOfFront({ ...store, front })) report('', `${flaw} ${REPAIR}`);
       // What is cached says nothing about the disk.
-      const uncached: Store = Object.create(store, { nodes: { value: createNodes(store) } });
-      const counts = await countEntries(uncached).catch(() => undefined);
+      store.nodes.forgetAll();
+      const counts = await countEntries(store).catch(() => undefined);
       if (counts)
         Object.assign(control.progress, {
           totalFiles: counts.files + counts.links,
           totalBytes: counts.bytes,
         });
-      await checkFolders(uncached, control, report);
-      if (counts && !(await checkSpareCopies(uncached, control))) {
+      await checkFolders(store, control, report);
+      if (counts && !(await checkSpareCopies(store, control))) {
         report('', `A copy of a page of the index is damaged. ${REPAIR}`);
       }
       const { files, bytes } = control.progress;
