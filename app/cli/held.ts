@@ -31,5 +31,5 @@ function asJson({ path, size, allocated, holders }: HeldFile): string {
 }
 
 function asText(file: HeldFile): string {
-  return `${formatSize(file.allocated).padStart(5)}  ${file.path}  held by ${describeHolders(file)}`;
+  return `${formatSize(file.allocated).padStart(5)}  ${file.path}  held by ${describeHolders(file.holders)}`;
 }

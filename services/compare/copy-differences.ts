@@ -3,17 +3,17 @@ import type { Workspace } from '../devices/workspace.ts';
 import type { Job } from '../jobs/job.ts';
 import { formatCount } from '../text/quantities.ts';
 import { transferJob } from '../transfer/transfer-job.ts';
-import { type Findings, keyOf } from './verdicts.ts';
+import { type Difference, keyOf } from './verdicts.ts';
 
 /** Copies each difference to its own place on the other side, and nothing that is the same there. */
-export function copyDifferencesJob(workspace: Workspace, toCopy: Findings['toCopy']): Job {
+export function copyDifferencesJob(workspace: Workspace, toCopy: readonly Difference[]): Job {
   const byFolder = new Map<string, { target: Place; sources: Place[] }>();
-  for (const { source, folder } of toCopy) {
+  for (const { found, folder } of toCopy) {
     const request = byFolder.get(keyOf(folder)) ?? { target: folder, sources: [] };
-    request.sources.push(source);
+    request.sources.push(found.target);
     byFolder.set(keyOf(folder), request);
   }
-  const places = toCopy.flatMap(({ source, folder }) => [source, folder]);
+  const places = toCopy.flatMap(({ found, folder }) => [found.target, folder]);
   return {
     title: `Copy ${formatCount(toCopy.length, 'difference')}`,
     changesFiles: true,

@@ -21,11 +21,16 @@ export interface Found {
 
 export type Pair = readonly [left: Found, right: Found];
 
+/** Something that would bring the other side up to date, and the folder there that it belongs in. */
+export interface Difference {
+  readonly found: Found;
+  readonly folder: Place;
+}
+
 export interface Findings {
   /** By the key of a place. Entries that are the same on both sides have none. */
   readonly verdicts: Map<string, Verdict>;
-  /** What would bring the other side up to date, and the folder there that each belongs in. */
-  readonly toCopy: { readonly source: Place; readonly folder: Place }[];
+  readonly toCopy: Difference[];
 }
 
 export interface Comparison extends Readonly<Record<SideName, Findings>> {
@@ -39,6 +44,12 @@ export const keyOf = ({ device, path }: Place) => `${device.handle}\0${path}`;
 
 export function isWorthCopying(verdict: Verdict | undefined): boolean {
   return verdict !== undefined && verdict !== 'older' && verdict !== 'unknown';
+}
+
+export function differencesWithin({ toCopy }: Findings, places: readonly Place[]): Difference[] {
+  const keys = new Set(places.map(keyOf));
+  const isChosen = (found?: Found): boolean => !!found && (keys.has(keyOf(found.place)) || isChosen(found.parent));
+  return toCopy.filter(({ found }) => isChosen(found));
 }
 
 /** Positive if `one` is newer. Archives and FAT keep times in whole seconds, or in steps of two. */
@@ -58,7 +69,7 @@ export function createComparison(): Comparison {
     const { verdicts, toCopy } = sides[side];
     verdicts.set(keyOf(found.place), verdict);
     if (!isWorthCopying(verdict)) return;
-    toCopy.push({ source: found.target, folder: otherFolder });
+    toCopy.push({ found, folder: otherFolder });
     for (let above = found.parent; above; above = above.parent) verdicts.set(keyOf(above.place), 'holds');
   }
 

@@ -1,7 +1,7 @@
 import type { Device } from '../devices/device.ts';
 import { childOf } from '../devices/place.ts';
 import type { Reference } from '../devices/result-set/reference.ts';
-import type { JobControl } from '../jobs/job.ts';
+import { createPacer } from '../jobs/pace.ts';
 
 export type Keeper = 'oldest' | 'newest' | 'first';
 
@@ -16,14 +16,13 @@ interface Copy {
  * The entries of a grouped result set that can go while one copy in each group stays. The copies are
  * looked at afresh: the one that is kept exists, and no entry that is given back leads to it.
  */
-export async function spareCopies(set: Device, keep: Keeper, control: JobControl): Promise<Reference[]> {
+export async function spareCopies(set: Device, keep: Keeper): Promise<Reference[]> {
   const all = set.references?.all().filter(({ group }) => group !== undefined) ?? [];
   const groups = new Map<number | undefined, Copy[]>();
-  control.progress.totalFiles = all.length;
+  const pace = createPacer();
   for (const reference of all) {
-    await control.checkpoint();
+    await pace();
     const stat = await set.stat(childOf({ device: set, path: '/' }, reference).path).catch(() => undefined);
-    control.progress.files++;
     if (stat?.kind !== 'file') continue;
     const file = reference.handle + (stat.identity ?? reference.path);
     const copies = groups.get(reference.group) ?? [];

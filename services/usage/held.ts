@@ -28,7 +28,7 @@ export async function listHeldFiles(signal?: AbortSignal): Promise<HeldFile[]> {
 }
 
 /** `nginx (812), nginx (813)` */
-export function describeHolders({ holders }: HeldFile): string {
+export function describeHolders(holders: HeldFile['holders']): string {
   return holders.map(({ command, pid }) => `${command} (${pid})`).join(', ');
 }
 

@@ -18,7 +18,7 @@ export interface Usage {
   /** Whether a `scan` has something to do. */
   isBehind(): boolean;
   /** Reads what is unread or stale. It can be cancelled, and a later scan goes on from there. */
-  scan(control: Pick<JobControl, 'checkpoint' | 'progress'>): Promise<void>;
+  scan(control: Pick<JobControl, 'checkpoint'> & { readonly progress: { files: number } }): Promise<void>;
   /** Reads one level afresh, with its files, and corrects the totals by it. */
   list(key: string): Promise<Reading>;
   /** Has the next scan look again at a place that changed, and at all that is under it. */

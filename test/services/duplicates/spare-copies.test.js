@@ -16,8 +16,7 @@ async function findTwins() {
   await runToEnd(
     duplicatesJob(workspace, { sources: [{ device: workspace.disk, path: sandbox.root }], onGroups }),
   );
-  const control = { progress: { files: 0 }, checkpoint: async () => {} };
-  const spare = async (keep) => (await spareCopies(set, keep, control)).map(({ name }) => name).join('');
+  const spare = async (keep) => (await spareCopies(set, keep)).map(({ name }) => name).join('');
   return { sandbox, set, spare };
 }
 

@@ -1,0 +1,63 @@
+import type { Place } from '../../../services/devices/device.ts';
+import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { type DuplicateGroup, duplicatesJob, referencesTo } from '../../../services/duplicates/find-duplicates.ts';
+import { type Keeper, spareCopies } from '../../../services/duplicates/spare-copies.ts';
+import { parseRules } from '../../../services/search/typed-rules.ts';
+import { formatCount, formatSize } from '../../../services/text/quantities.ts';
+import type { App } from '../../app.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { titleOf } from '../../panes/pane-props.ts';
+import { clearMarks, setMarks } from '../../state/marks.ts';
+import { groupLens } from './group-lens.ts';
+
+export async function findDuplicates(app: App): Promise<void> {
+  const { pane, otherPane, workspace } = app;
+  const marked = pane.marked().map(({ place }) => place);
+  const here: readonly Place[] = marked.length > 0 ? marked : [pane.place];
+  const search = await askForm(app, {
+    title: 'Find duplicates',
+    text: [`In ${marked.length > 0 ? formatCount(marked.length, 'marked item') : titleOf(pane.place)}`],
+    fields: {
+      larger: { kind: 'text', label: 'Larger than', placeholder: 'any size, or 500K, 10M' },
+      both: { kind: 'check', label: `Also in ${titleOf(otherPane.place)}` },
+      oneFileSystem: { kind: 'check', label: 'Stay out of other mounts' },
+    },
+    action: 'Find',
+    submit: ({ larger, both, oneFileSystem }) => ({
+      sources: both ? [...here, otherPane.place] : here,
+      rules: parseRules({ larger: larger.trim() || undefined, oneFileSystem }, () => 'Larger than'),
+    }),
+  });
+  if (!search) return;
+
+  const set = createResultSet(workspace, 'duplicates');
+  let groups = 0;
+  let spareBytes = 0;
+  function onGroups(found: readonly DuplicateGroup[]): void {
+    groups += found.length;
+    for (const { size, places } of found) spareBytes += size * (places.length - 1);
+    set.references.gather(referencesTo(found));
+  }
+  await pane.go({ device: set, path: '/' });
+  await pane.setLens(groupLens(pane, set));
+  const job = duplicatesJob(workspace, { ...search, onGroups });
+  const task = app.start({ ...job, uses: [...job.uses, set] }, { quiet: true });
+  void task.ended.then(async () => {
+    const ending = task.status === 'cancelled' ? 'Cancelled. So far: ' : '';
+    if (groups === 0) await workspace.close(set);
+    app.notify(
+      groups === 0
+        ? `${ending}No duplicates.`
+        : `${ending}${formatCount(groups, 'group')}, ${formatSize(spareBytes)} in spare copies. The Do menu (${app.keyLabel('app.menu')}) marks them.`,
+    );
+  });
+}
+
+export async function markSpareCopies(app: App, keep: Keeper): Promise<void> {
+  const { pane } = app;
+  const set = pane.place.device;
+  const spare = await spareCopies(set, keep);
+  if (pane.place.device !== set) return;
+  pane.update((state) => setMarks(clearMarks(state), spare, true));
+  app.notify(`Marked ${formatCount(spare.length, 'copy', 'copies')}. The ${keep} of each group stays.`);
+}

@@ -1,0 +1,27 @@
+import { type Device, type Entry, isReference, type Place } from '../../../services/devices/device.ts';
+import type { Lens } from '../../panes/lens.ts';
+import type { Pane } from '../../panes/pane.ts';
+
+export function isGrouped({ device }: Place): boolean {
+  return device.references?.all()[0]?.group !== undefined;
+}
+
+const groupOf = (entry: Entry | undefined) => (entry && isReference(entry) ? entry.group : undefined);
+
+/** Brackets the copies of one file. */
+export function groupLens(pane: Pane, set: Device): Lens {
+  return {
+    covers: ({ device }) => device === set,
+    // Copies often differ in nothing but where they live.
+    detailWidth: (paneWidth) => Math.floor(paneWidth * 0.35),
+    row(entry) {
+      const { rows, top } = pane.state;
+      const at = rows.indexOf(entry, top);
+      const group = groupOf(entry);
+      if (group === undefined) return {};
+      const [joinsAbove, joinsBelow] = [at - 1, at + 1].map((row) => groupOf(rows[row]) === group);
+      const bracket = joinsAbove ? (joinsBelow ? '│' : '└') : joinsBelow ? '┌' : '─';
+      return { name: `${bracket} ${entry.name}` };
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import { refusal, unlessMissing } from '../../../services/errors/failure.ts';
+import { logFile } from '../../../services/history/log.ts';
+import { undoJob } from '../../../services/history/undo.ts';
+import type { App } from '../../app.ts';
+import { choose, tell } from '../../dialogs/choose.ts';
+import { reveal } from '../../panes/go-to.ts';
+import { histories } from './sessions.ts';
+
+const SCOPE = 'Undo takes back renames, moves within a file system and new folders. Wipes cannot be undone.';
+const LATER_SHOWN = 3;
+
+export async function undo(app: App): Promise<void> {
+  const history = histories.get(app);
+  const { deed, later = [] } = (await history?.next()) ?? {};
+  const standing = later
+    .slice(0, LATER_SHOWN)
+    .flatMap(({ operation, obstacle }) => [operation.title, { text: `  ${obstacle ?? 'This is not undone.'}`, dim: true }]);
+  if (!history || !deed) {
+    return tell(app, { title: 'Nothing to undo', text: [SCOPE, ...(later.length > 0 ? [''] : []), ...standing] });
+  }
+  const text = [
+    { text: deed.operation.title, bold: true },
+    ...(later.length > 0 ? ['', 'What you did since then stays:', ...standing] : []),
+  ];
+  const choices = [{ key: 'enter', label: 'Undo', value: true }];
+  if (await choose(app, { title: 'Undo', text, choices })) {
+    app.start(undoJob(app.workspace, history, deed));
+  }
+}
+
+export async function showLog({ workspace, pane, config }: App): Promise<void> {
+  const file = { device: workspace.disk, path: logFile() };
+  if (await unlessMissing(file.device.stat(file.path))) return reveal(pane, file);
+  throw refusal(
+    config.log.enabled
+      ? 'Nothing has been moved or wiped yet.'
+      : 'The log is off, as it keeps names. Set enabled = true under [log] in config.toml.',
+  );
+}

@@ -1,0 +1,114 @@
+import { posix } from 'node:path';
+import { shortCount, usageDetail, usageDetailWidth } from '../../../components/cleanup/usage-columns.ts';
+import type { Entry, Place } from '../../../services/devices/device.ts';
+import { isWithin, joinPath } from '../../../services/devices/place.ts';
+import { formatCount, formatNumber, formatSize } from '../../../services/text/quantities.ts';
+import type { Total } from '../../../services/usage/folder.ts';
+import type { Measure } from '../../../services/usage/reading.ts';
+import type { UsageRow } from '../../../services/usage/rows.ts';
+import { describeSpace } from '../../../services/usage/space.ts';
+import type { Usage } from '../../../services/usage/usage.ts';
+import type { Lens } from '../../panes/lens.ts';
+import type { Pane } from '../../panes/pane.ts';
+import { markedRows } from '../../state/marks.ts';
+import { keyOf, type PaneState } from '../../state/pane.ts';
+
+export interface UsageSource {
+  readonly usage: Usage;
+  readonly measure: Measure;
+  readonly isScanning: boolean;
+  /** The files of a folder by name, once it has been listed. */
+  filesIn(folder: string): ReadonlyMap<string, UsageRow> | undefined;
+  /** The pane knows something that the last listing did not. */
+  relist(): void;
+}
+
+const WIDE_PANE = 60;
+
+export function usageLens(pane: Pane, source: UsageSource): Lens {
+  const { usage } = source;
+  const seen = new WeakSet<object>();
+  const lastOrders = new WeakMap<readonly Entry[], readonly Entry[]>();
+  const markedTotals = new WeakMap<PaneState['marks'], { rows: PaneState['rows']; text: string }>();
+  let width = 0;
+
+  const rowOf = (entry: Entry, { path }: Place): Omit<UsageRow, 'name' | 'kind'> | undefined =>
+    entry.kind === 'folder' ? usage.at(joinPath(path, keyOf(entry))) : source.filesIn(path)?.get(keyOf(entry));
+  const bytesOf = (entry: Entry, folder: Place) => rowOf(entry, folder)?.[source.measure] ?? 0;
+  const sizeOf = (total: Total) => (total.unread + total.unreadable > 0 ? '>' : '') + formatSize(total[source.measure]);
+
+  function relistOnce(news: object): void {
+    if (!seen.has(news)) source.relist();
+    seen.add(news);
+  }
+
+  function describeMarked(state: PaneState): string {
+    const known = markedTotals.get(state.marks);
+    if (known?.rows === state.rows) return known.text;
+    const marked = markedRows(state);
+    const bytes = marked.reduce((sum, entry) => sum + bytesOf(entry, state.place), 0);
+    const text = `${formatNumber(marked.length)} marked, ${formatSize(bytes)}`;
+    markedTotals.set(state.marks, { rows: state.rows, text });
+    return text;
+  }
+
+  return {
+    showsHidden: true,
+    get title() {
+      return source.measure === 'size' ? 'apparent size' : 'usage';
+    },
+
+    /** Not what lies behind a symlink or on a file system that was left out. */
+    covers({ device, path }) {
+      if (device !== usage.root.device || !isWithin(path, usage.root.path)) return false;
+      let known = usage.at(path);
+      if (known) return !known.isForeign;
+      for (let above = path; !known; known = usage.at(above)) above = posix.dirname(above);
+      return known.unread > 0 && known.children === undefined;
+    },
+
+    arrange(entries, folder) {
+      relistOnce(entries);
+      // Sorting the last order again takes one pass, as little has changed.
+      const ordered = (lastOrders.get(entries) ?? entries)
+        .map((entry) => ({ entry, bytes: bytesOf(entry, folder) }))
+        .sort((one, other) => other.bytes - one.bytes || (one.entry.name < other.entry.name ? -1 : 1))
+        .map(({ entry }) => entry);
+      lastOrders.set(entries, ordered);
+      return ordered;
+    },
+
+    detailWidth(paneWidth) {
+      width = paneWidth;
+      return usageDetailWidth(paneWidth);
+    },
+
+    row(entry, folder, stat) {
+      const row = rowOf(entry, folder);
+      if (!source.filesIn(folder.path)) relistOnce(folder);
+      else if (stat && entry.kind !== 'folder' && stat.size !== row?.size) relistOnce(stat);
+      if (!row) return stat?.trouble ? { detail: '' } : { size: '', detail: '' };
+      if (row.isForeign) return { size: 'mount', detail: '' };
+      const share = row[source.measure] / (usage.at(folder.path)?.[source.measure] || 1);
+      const last = entry.kind === 'folder' ? row.files : row.isHardLinked && !entry.id ? 'hard' : '';
+      return { size: sizeOf(row), detail: usageDetail(share, last, width) };
+    },
+
+    summary(usual, state) {
+      const total = usage.at(state.place.path);
+      if (state.marks.size > 0) return describeMarked(state);
+      if (!total) return usual;
+      const size = sizeOf(total) + (width < WIDE_PANE ? '' : ` in ${formatCount(total.files, 'file')}`);
+      if (total.unread > 0) return `${size}, ${source.isScanning ? 'scanning…' : 'scan cancelled'}`;
+      if (total.unreadable > 0) return `${size}, ${formatNumber(total.unreadable)} unreadable`;
+      return width < WIDE_PANE ? `${size} total` : size;
+    },
+
+    space(usual) {
+      const space = pane.facts.space();
+      if (!space?.totalInodes || space.freeInodes === undefined) return usual;
+      if (width >= 1.5 * WIDE_PANE) return describeSpace(space);
+      return `${formatSize(space.free)}, ${shortCount(space.freeInodes)} inodes free`;
+    },
+  };
+}
