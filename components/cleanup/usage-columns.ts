@@ -27,6 +27,7 @@ export function usageDetail(share: number, last: number | string, paneWidth: num
   const eighths = Math.round(Math.min(1, share) * bar * 8);
   const filled = '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
   const percent = share > 0 && share < 0.005 ? '<1%' : `${Math.round(Math.min(1, share) * 100)}%`;
-  const text = typeof last === 'string' ? last : count > 4 && last < 1e7 ? formatNumber(last) : shortCount(last);
+  const text =
+    typeof last === 'string' ? last : count > 4 && last < 1e7 ? formatNumber(last) : shortCount(last);
   return `${filled.padEnd(bar)}${percent.padStart(4)} ${text.padStart(count)}`;
 }

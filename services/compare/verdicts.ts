@@ -48,7 +48,8 @@ export function isWorthCopying(verdict: Verdict | undefined): boolean {
 
 export function differencesWithin({ toCopy }: Findings, places: readonly Place[]): Difference[] {
   const keys = new Set(places.map(keyOf));
-  const isChosen = (found?: Found): boolean => !!found && (keys.has(keyOf(found.place)) || isChosen(found.parent));
+  const isChosen = (found?: Found): boolean =>
+    !!found && (keys.has(keyOf(found.place)) || isChosen(found.parent));
   return toCopy.filter(({ found }) => isChosen(found));
 }
 

@@ -3,7 +3,12 @@ import { childOf } from '../../../services/devices/place.ts';
 import { causeOf } from '../../../services/errors/describe.ts';
 import { badUsage, refusal } from '../../../services/errors/failure.ts';
 import { compileRenamePattern } from '../../../services/rename/pattern.ts';
-import { type PlannedRename, planRenames, type Renamable, surveyRenames } from '../../../services/rename/plan.ts';
+import {
+  type PlannedRename,
+  planRenames,
+  type Renamable,
+  surveyRenames,
+} from '../../../services/rename/plan.ts';
 import { renameJob } from '../../../services/rename/rename-job.ts';
 import { formatCount } from '../../../services/text/quantities.ts';
 import { cut, fit } from '../../../services/text/width.ts';
@@ -27,7 +32,8 @@ const NAME_WIDTH = 32;
 export async function bulkRename(app: App): Promise<void> {
   const { pane, workspace } = app;
   const marked = pane.marked().map(({ place }) => place);
-  const places = marked.length > 0 ? marked : passingRows(pane.state).map((entry) => childOf(pane.place, entry));
+  const places =
+    marked.length > 0 ? marked : passingRows(pane.state).map((entry) => childOf(pane.place, entry));
   const way = await choose(app, {
     title: 'Rename many',
     text: [
@@ -92,6 +98,8 @@ function sampleOf(files: readonly Renamable[], typed: Typed): Paragraph[] {
     );
   } catch (error) {
     // As many rows as ever, so that the fields do not jump while a brace is open.
-    return some.map((_, at) => (at === 0 ? { text: cut(causeOf(error), 2 * NAME_WIDTH + 3), dim: true } : ''));
+    return some.map((_, at) =>
+      at === 0 ? { text: cut(causeOf(error), 2 * NAME_WIDTH + 3), dim: true } : '',
+    );
   }
 }

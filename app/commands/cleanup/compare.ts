@@ -20,7 +20,7 @@ import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks, setMarks } from '../../state/marks.ts';
 import { comparisons } from './sessions.ts';
 
-const LABELS: Partial<Record<Verdict, string>> = { holds: 'changes in', unknown: 'unreadable' };
+const LABELS: Partial<Record<Verdict, string>> = { holds: 'has changes', unknown: 'unreadable' };
 
 export async function comparePanes(app: App): Promise<void> {
   const panes = app.panes;
@@ -32,7 +32,12 @@ export async function comparePanes(app: App): Promise<void> {
     { key: 'c', label: 'By content', value: 'content' },
     ...(isShown ? [{ key: 'x', label: 'End', value: 'end' as const }] : []),
   ];
-  const text = [titleOf(left), titleOf(right), '', 'Marks, on each side, what the other lacks or has in an older or different form. Subfolders are included.'];
+  const text = [
+    titleOf(left),
+    titleOf(right),
+    '',
+    'Marks, on each side, what the other lacks or has in an older or different form. Subfolders are included.',
+  ];
   const by = await choose(app, { title: 'Compare the panes', text, choices });
   if (!by) return;
   for (const pane of panes.filter((pane) => comparisons.has(pane))) {
@@ -42,7 +47,10 @@ export async function comparePanes(app: App): Promise<void> {
   if (by === 'end') return;
 
   function onDone(comparison: Comparison): void {
-    void Promise.all([show(app, panes[0], left, comparison.left), show(app, panes[1], right, comparison.right)]);
+    void Promise.all([
+      show(app, panes[0], left, comparison.left),
+      show(app, panes[1], right, comparison.right),
+    ]);
     const [toRight, toLeft] = [comparison.left.toCopy.length, comparison.right.toCopy.length];
     const isComplete = comparison.left.verdicts.size + comparison.right.verdicts.size === 0;
     if (toRight + toLeft > 0) {
@@ -65,7 +73,7 @@ async function show(app: App, pane: Pane, root: Place, findings: Findings): Prom
     title: 'compared',
     showsHidden: true,
     covers,
-    detailWidth: () => 10,
+    detailWidth: () => 11,
     row(entry, folder) {
       const verdict = isOnlyHere(folder) ? 'only here' : verdictOf(childOf(folder, entry));
       return { detail: verdict ? (LABELS[verdict] ?? verdict) : '' };
@@ -87,7 +95,10 @@ export async function copyDifferences(app: App): Promise<void> {
   const findings = comparisons.get(pane);
   if (!findings) return;
   const marked = pane.marked();
-  const scope = marked.length > 0 ? marked.map(({ place }) => place) : pane.state.rows.map((entry) => childOf(pane.place, entry));
+  const scope =
+    marked.length > 0
+      ? marked.map(({ place }) => place)
+      : pane.state.rows.map((entry) => childOf(pane.place, entry));
   const differences = differencesWithin(findings, scope);
   if (differences.length === 0) throw refusal('Nothing here is missing or out of date on the other side.');
   const text = [

@@ -1,6 +1,11 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Place } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { type DuplicateGroup, duplicatesJob, referencesTo } from '../../../services/duplicates/find-duplicates.ts';
+import {
+  type DuplicateGroup,
+  duplicatesJob,
+  referencesTo,
+} from '../../../services/duplicates/find-duplicates.ts';
 import { type Keeper, spareCopies } from '../../../services/duplicates/spare-copies.ts';
 import { parseRules } from '../../../services/search/typed-rules.ts';
 import { formatCount, formatSize } from '../../../services/text/quantities.ts';
@@ -9,6 +14,8 @@ import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks, setMarks } from '../../state/marks.ts';
 import { groupLens } from './group-lens.ts';
+
+const KEYS_WAIT_MS = 2000;
 
 export async function findDuplicates(app: App): Promise<void> {
   const { pane, otherPane, workspace } = app;
@@ -53,11 +60,24 @@ export async function findDuplicates(app: App): Promise<void> {
   });
 }
 
+/** Keys that are typed ahead wait a moment for the marks that they are meant for. */
 export async function markSpareCopies(app: App, keep: Keeper): Promise<void> {
-  const { pane } = app;
+  const { pane, workspace } = app;
   const set = pane.place.device;
-  const spare = await spareCopies(set, keep);
-  if (pane.place.device !== set) return;
-  pane.update((state) => setMarks(clearMarks(state), spare, true));
-  app.notify(`Marked ${formatCount(spare.length, 'copy', 'copies')}. The ${keep} of each group stays.`);
+  const task = app.queue.add({
+    title: 'Check the copies',
+    changesFiles: false,
+    uses: [set],
+    async run(control) {
+      const spare = await spareCopies(workspace, set, keep, control);
+      if (pane.place.device !== set) return;
+      pane.update((state) => setMarks(clearMarks(state), spare, true));
+      app.notify(`Marked ${formatCount(spare.length, 'copy', 'copies')}. The ${keep} of each group stays.`);
+    },
+  });
+  await Promise.race([task.ended, delay(KEYS_WAIT_MS)]);
+  void task.ended.then(() => {
+    const [problem] = task.problems;
+    if (problem) app.report(new Error(`${problem.cause} It was left unmarked.`), problem.location);
+  });
 }

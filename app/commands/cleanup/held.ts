@@ -1,6 +1,6 @@
 import { locationOf } from '../../../services/devices/place.ts';
-import { emptyFile, inspectForEmptying } from '../../../services/properties/empty-file.ts';
 import { refuseIfReadOnly } from '../../../services/devices/refuse-unchangeable.ts';
+import { emptyFile, inspectForEmptying } from '../../../services/properties/empty-file.ts';
 import { formatCount, formatSize } from '../../../services/text/quantities.ts';
 import { describeHolders, emptyHeldFile, listHeldFiles } from '../../../services/usage/held.ts';
 import type { App } from '../../app.ts';

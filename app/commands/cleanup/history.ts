@@ -14,9 +14,15 @@ export async function undo(app: App): Promise<void> {
   const { deed, later = [] } = (await history?.next()) ?? {};
   const standing = later
     .slice(0, LATER_SHOWN)
-    .flatMap(({ operation, obstacle }) => [operation.title, { text: `  ${obstacle ?? 'This is not undone.'}`, dim: true }]);
+    .flatMap(({ operation, obstacle }) => [
+      operation.title,
+      { text: `  ${obstacle ?? 'This is not undone.'}`, dim: true },
+    ]);
   if (!history || !deed) {
-    return tell(app, { title: 'Nothing to undo', text: [SCOPE, ...(later.length > 0 ? [''] : []), ...standing] });
+    return tell(app, {
+      title: 'Nothing to undo',
+      text: [SCOPE, ...(later.length > 0 ? [''] : []), ...standing],
+    });
   }
   const text = [
     { text: deed.operation.title, bold: true },

@@ -20,7 +20,11 @@ function needsChangeable(app: App): string | undefined {
 }
 
 const usageCommands: readonly Command[] = [
-  { id: 'usage.toggle', title: 'Disk usage, on or off', run: async (app) => (await usage()).toggleUsage(app) },
+  {
+    id: 'usage.toggle',
+    title: 'Disk usage, on or off',
+    run: async (app) => (await usage()).toggleUsage(app),
+  },
   {
     id: 'usage.measure',
     title: 'Disk usage: allocated or apparent size',
@@ -59,14 +63,22 @@ const usageCommands: readonly Command[] = [
 ];
 
 const duplicateCommands: readonly Command[] = [
-  { id: 'duplicates.find', title: 'Find duplicates', run: async (app) => (await duplicates()).findDuplicates(app) },
+  {
+    id: 'duplicates.find',
+    title: 'Find duplicates',
+    run: async (app) => (await duplicates()).findDuplicates(app),
+  },
   ...(['oldest', 'newest', 'first'] as const).map((keep) => ({
     id: `duplicates.keep-${keep}`,
     title: `Mark all copies but the ${keep}`,
     blocked: ({ pane }: App) => (isGrouped(pane.place) ? undefined : 'Find duplicates first.'),
     run: async (app: App) => (await duplicates()).markSpareCopies(app, keep),
   })),
-  { id: 'panes.compare', title: 'Compare the panes', run: async (app) => (await compare()).comparePanes(app) },
+  {
+    id: 'panes.compare',
+    title: 'Compare the panes',
+    run: async (app) => (await compare()).comparePanes(app),
+  },
   {
     id: 'panes.copy-differences',
     title: 'Copy only what differs to the other pane',

@@ -29,7 +29,10 @@ export async function showProperties(app: App): Promise<void> {
   if (answer === 'change') await changeAttributes(app, [item]);
 }
 
-export async function changeAttributes(app: App, items: readonly Item[] = app.pane.selection()): Promise<void> {
+export async function changeAttributes(
+  app: App,
+  items: readonly Item[] = app.pane.selection(),
+): Promise<void> {
   const places = items.map(({ place }) => place);
   const [only] = places.length === 1 ? places : [];
   const what = only ? nameOf(only) : formatCount(places.length, 'item');

@@ -13,18 +13,26 @@ import { choose, confirm } from '../../dialogs/choose.ts';
 import { confirmPlan } from './rename-preview.ts';
 
 /** A list with a mistake goes back to the editor as it is, so that no typing is lost. */
-export async function askInEditor(app: App, files: readonly Renamable[]): Promise<PlannedRename[] | undefined> {
+export async function askInEditor(
+  app: App,
+  files: readonly Renamable[],
+): Promise<PlannedRename[] | undefined> {
   const editor = await editorTemplate();
   const names = files.map(({ name }) => name);
   const list = writeNameList(names);
   const mayUseDisk = (parent: string) =>
     confirm(app, {
       title: 'Write the names to a disk?',
-      text: [`There is no room in memory, so names from the vault would lie in ${parent} until the editor ends.`],
+      text: [
+        `There is no room in memory, so names from the vault would lie in ${parent} until the editor ends.`,
+      ],
       action: 'Go on',
     });
   const isSecret = files.some(({ folder }) => isConfidential(folder.device));
-  const folder = await createPrivateFolder({ bytes: list.length, mayUseDisk: isSecret ? mayUseDisk : undefined });
+  const folder = await createPrivateFolder({
+    bytes: list.length,
+    mayUseDisk: isSecret ? mayUseDisk : undefined,
+  });
   const path = `${folder.path}/names.txt`;
   try {
     await writeFile(path, list, { mode: 0o600 });
@@ -43,7 +51,13 @@ export async function askInEditor(app: App, files: readonly Renamable[]): Promis
 async function review(app: App, files: readonly Renamable[], list: Buffer) {
   let plan: PlannedRename[];
   try {
-    plan = planRenames(files, readNameList(list, files.map(({ name }) => name)));
+    plan = planRenames(
+      files,
+      readNameList(
+        list,
+        files.map(({ name }) => name),
+      ),
+    );
   } catch (error) {
     if (codeOf(error) !== 'USAGE') throw error;
     const choices = [{ key: 'enter', label: 'Correct it', value: 'back' as const }];

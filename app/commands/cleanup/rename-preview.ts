@@ -4,7 +4,10 @@ import type { App } from '../../app.ts';
 import { pick } from '../../dialogs/pick.ts';
 
 /** Shows every change of name, or every problem. A plan with a problem cannot be accepted. */
-export function confirmPlan(app: App, plan: readonly PlannedRename[]): Promise<'rename' | 'back' | undefined> {
+export function confirmPlan(
+  app: App,
+  plan: readonly PlannedRename[],
+): Promise<'rename' | 'back' | undefined> {
   const faulty = plan.filter(({ problem }) => problem !== undefined);
   const isSound = faulty.length === 0;
   const refusal = `${formatCount(faulty.length, 'name')} cannot be given, so nothing will be renamed.`;

@@ -33,9 +33,12 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
   let width = 0;
 
   const rowOf = (entry: Entry, { path }: Place): Omit<UsageRow, 'name' | 'kind'> | undefined =>
-    entry.kind === 'folder' ? usage.at(joinPath(path, keyOf(entry))) : source.filesIn(path)?.get(keyOf(entry));
+    entry.kind === 'folder'
+      ? usage.at(joinPath(path, keyOf(entry)))
+      : source.filesIn(path)?.get(keyOf(entry));
   const bytesOf = (entry: Entry, folder: Place) => rowOf(entry, folder)?.[source.measure] ?? 0;
-  const sizeOf = (total: Total) => (total.unread + total.unreadable > 0 ? '>' : '') + formatSize(total[source.measure]);
+  const sizeOf = (total: Total) =>
+    (total.unread + total.unreadable > 0 ? '>' : '') + formatSize(total[source.measure]);
 
   function relistOnce(news: object): void {
     if (!seen.has(news)) source.relist();

@@ -17,7 +17,8 @@ const HELD_BYTES_WORTH_TELLING = 50 * 1024 * 1024;
 export async function toggleUsage(app: App): Promise<void> {
   const { pane } = app;
   const mode = usageModes.get(pane);
-  if (!mode || pane.lens !== mode.lens) return showUsage(app, pane.place, { measure: 'allocated', crosses: false });
+  if (!mode || pane.lens !== mode.lens)
+    return showUsage(app, pane.place, { measure: 'allocated', crosses: false });
   mode.end();
   await pane.setLens(undefined);
 }
@@ -40,7 +41,8 @@ async function showUsage(app: App, root: Place, settings: Pick<UsageMode, 'measu
 
 async function tellWhatIsMissing(app: App, { root, at }: Usage): Promise<void> {
   const unreadable = at(root.path)?.unreadable;
-  if (unreadable) return app.notify(`Incomplete: ${formatCount(unreadable, 'folder')} could not be read. See the > signs.`);
+  if (unreadable)
+    return app.notify(`Incomplete: ${formatCount(unreadable, 'folder')} could not be read. See the > signs.`);
   if (!root.device.hostPath) return;
   const [{ fileSystem }, held] = await Promise.all([
     root.device.stat(root.path, { follow: true }),
@@ -48,7 +50,9 @@ async function tellWhatIsMissing(app: App, { root, at }: Usage): Promise<void> {
   ]);
   const bytes = held.reduce((sum, file) => sum + (file.fileSystem === fileSystem ? file.allocated : 0), 0);
   if (bytes < HELD_BYTES_WORTH_TELLING) return;
-  app.notify(`Deleted files that are still open take ${formatSize(bytes)} more. See Held space in the Do menu.`);
+  app.notify(
+    `Deleted files that are still open take ${formatSize(bytes)} more. See Held space in the Do menu.`,
+  );
 }
 
 /** Uses the pane's totals where it has them all, and scans otherwise. */
@@ -56,7 +60,8 @@ export async function showLargest(app: App): Promise<void> {
   const { pane, otherPane, workspace } = app;
   const here = pane.place;
   const mode = usageModes.get(pane);
-  const scanned = mode && mode.lens === pane.lens && mode.usage.at(here.path)?.unread === 0 ? mode.usage : undefined;
+  const scanned =
+    mode && mode.lens === pane.lens && mode.usage.at(here.path)?.unread === 0 ? mode.usage : undefined;
   const usage = scanned ?? (await openUsage(workspace, here, { crosses: mode?.crosses }));
   const title = `largest in ${here.device.references?.title ?? (nameOf(here) || '/')}`;
   const { ended } = app.start(

@@ -16,7 +16,9 @@ async function findTwins() {
   await runToEnd(
     duplicatesJob(workspace, { sources: [{ device: workspace.disk, path: sandbox.root }], onGroups }),
   );
-  const spare = async (keep) => (await spareCopies(set, keep)).map(({ name }) => name).join('');
+  const control = { progress: { files: 0, bytes: 0 }, signal: new AbortController().signal, checkpoint() {} };
+  const spare = async (keep) =>
+    (await spareCopies(workspace, set, keep, control)).map(({ name }) => name).join('');
   return { sandbox, set, spare };
 }
 
@@ -25,10 +27,10 @@ test('one copy in each group is kept, also where the times are equal', async () 
   expect([await spare('oldest'), await spare('newest'), await spare('first')]).toEqual(['acy', 'aby', 'bcy']);
 });
 
-test('the copy that is kept exists, has the same size, and is not marked under another entry', async () => {
+test('the copy that is kept exists, still has the same content, and is not marked under another entry', async () => {
   const { sandbox, set, spare } = await findTwins();
   set.references.insert(set.references.all().filter(({ name }) => name === 'b'));
   rmSync(sandbox.path('a'));
-  writeFileSync(sandbox.path('x'), 'changed since');
+  writeFileSync(sandbox.path('x'), 'TOO');
   expect(await spare('first')).toBe('c');
 });

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { writeTree } from '../../support/files.js';
 import { createSandbox } from '../../support/sandbox.js';
+import { makeVault } from '../../support/vault.js';
 
 const logOf = ({ home }) => `${home}/.local/state/purser/log.jsonl`;
 const recordsOf = (text) => text.trimEnd().split('\n').map(JSON.parse);
@@ -30,9 +31,9 @@ test('moves and wipes are logged in the stored format, for the user alone', () =
   expect(statSync(logOf(sandbox)).mode & 0o777).toBe(0o600);
 });
 
-test("a vault's names never reach the log, from either side of a move", () => {
+test("a vault's names never reach the log, from either side of a move", async () => {
   const sandbox = withLog({ 'secret-1/secret-2': 'a' });
-  sandbox.run(['vault', 'create', 'safe.cdb']);
+  await makeVault(sandbox.path('safe.cdb'), {});
   for (const args of [
     ['mv', 'secret-1', 'safe.cdb/'],
     ['mv', 'safe.cdb/secret-1', 'safe.cdb/secret-3'],
