@@ -40,7 +40,7 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
   async function execute(control: JobControl, command: CommandLine, options: ProgramOptions): Promise<void> {
     await control.checkpoint();
     const trouble = await host.handOver(() => startProgram(command, options).ended);
-    if (trouble) control.note(trouble);
+    if (trouble) workspace.warn(trouble);
   }
 
   async function withStandardInput(control: JobControl): Promise<void> {

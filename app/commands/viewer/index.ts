@@ -1,3 +1,35 @@
-import type { Feature } from '../command.ts';
+import { refusal } from '../../../services/errors/failure.ts';
+import { regionsOf } from '../../screen/regions.ts';
+import { type Feature, needsEntry } from '../command.ts';
+import { inViewer, viewerOf } from './current.ts';
+import { entryCommands } from './entry-commands.ts';
+import { textCommands } from './text-commands.ts';
 
-export const viewer: Feature = { title: 'Viewing', commands: [] };
+export const viewer: Feature = {
+  title: 'Viewing',
+  commands: [
+    {
+      id: 'file.view',
+      title: 'View',
+      label: 'View',
+      blocked: needsEntry,
+      async run(app) {
+        const { openViewer } = await import('./viewer.tsx');
+        const item = app.pane.current();
+        // A password is asked for over the panes, and without it they stay.
+        if (item) await app.workspace.target(item.place);
+        openViewer(app, 'full');
+      },
+    },
+    {
+      id: 'pane.quick-view',
+      title: 'Quick view in the other pane, or back',
+      async run(app) {
+        if (viewerOf(app)) return app.setView(undefined);
+        if (regionsOf(app).length < 2) throw refusal('A quick view needs two panes. Make the window wider.');
+        (await import('./viewer.tsx')).openViewer(app, 'other-pane');
+      },
+    },
+    ...[...textCommands, ...entryCommands].map(inViewer),
+  ],
+};

@@ -73,7 +73,11 @@ const LATIN_1: Encoding = {
 const UTF_16LE = utf16('LE');
 const UTF_16BE = utf16('BE');
 
-export const ENCODINGS = [UTF_8, LATIN_1, UTF_16LE, UTF_16BE] as const;
+const ENCODINGS = [UTF_8, LATIN_1, UTF_16LE, UTF_16BE];
+
+export function encodingAfter(encoding: Encoding): Encoding {
+  return ENCODINGS[ENCODINGS.indexOf(encoding) + 1] ?? UTF_8;
+}
 
 interface Census {
   controls: number;

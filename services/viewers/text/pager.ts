@@ -5,7 +5,8 @@ import { openSource } from '../source.ts';
 import { detectEncoding } from './encodings.ts';
 import { createReader, type Look, type Page, type Reader } from './reader.ts';
 
-export type Step = (reader: Reader) => unknown;
+/** One that returns false has changed nothing. */
+export type Step = (reader: Reader, pager: Pager) => unknown;
 
 /** A file as pages of text or hex. Steps are taken in the order given, and never hold up the caller. */
 export interface Pager {
@@ -16,6 +17,8 @@ export interface Pager {
   readonly busyAt: number | undefined;
   readonly isFollowing: boolean;
   take(step: Step): void;
+  /** Takes in what has changed in the file. */
+  refresh(): void;
   follow(on: boolean): void;
   /** Stops the step in hand, and drops those that wait. */
   cancel(): void;
@@ -60,8 +63,7 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     isCancelled = false;
     reportedMs = performance.now();
     try {
-      // A step that returns false has changed nothing.
-      if ((await step(reader)) !== false) {
+      if ((await step(reader, pager)) !== false) {
         page = await reader.page();
         problem = undefined;
       }
@@ -84,11 +86,15 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     working ??= work();
   }
 
-  const catchUp: Step = async () => (await reader.refresh()) && following !== undefined && reader.toEnd();
+  const catchUp: Step = async () => (await reader.refresh()) && (following ? reader.toEnd() : undefined);
+
+  function refresh(): void {
+    if (!waiting.includes(catchUp)) take(catchUp);
+  }
 
   function follow(on: boolean): void {
     clearInterval(following);
-    following = on ? setInterval(() => working ?? take(catchUp), FOLLOW_INTERVAL_MS).unref() : undefined;
+    following = on ? setInterval(refresh, FOLLOW_INTERVAL_MS).unref() : undefined;
   }
 
   function cancel(): void {
@@ -97,8 +103,9 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     follow(false);
   }
 
-  return {
+  const pager: Pager = {
     take,
+    refresh,
     follow,
     cancel,
     get page() {
@@ -119,4 +126,5 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
       await source.close();
     },
   };
+  return pager;
 }

@@ -65,6 +65,7 @@ export function createReader(source: Source, initial: Look) {
 
   return {
     toEnd,
+    look: () => look,
 
     returnTo(page: Page): void {
       top = page.start;

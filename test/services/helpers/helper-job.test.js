@@ -127,14 +127,15 @@ describe('a file on a disk', () => {
   });
 
   test('gets a clear word when the program is missing or fails, or it is no file', async () => {
-    const { run, sandbox } = setUp({ a: '', 'folder/': '' });
+    const { run, sandbox, workspace } = setUp({ a: '', 'folder/': '' });
     symlinkSync('/dev/null', sandbox.path('device'));
     expect((await run('', 'a', { command: 'no-such-viewer' })).cause).toMatch(
       '"no-such-viewer" was not found',
     );
     expect((await run('read', 'device')).cause).toMatch('never opens those');
     expect((await run('read', 'folder')).cause).toMatch('Is a folder');
-    expect((await run('fail', 'a')).task.notes[0]).toMatch('ended with status 3');
+    await run('fail', 'a');
+    expect(workspace.warnings).toEqual([expect.stringMatching('ended with status 3')]);
   });
 });
 

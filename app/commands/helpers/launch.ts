@@ -1,0 +1,112 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { HelperConfig } from '../../../services/config/config.ts';
+import type { Place } from '../../../services/devices/device.ts';
+import { refusal } from '../../../services/errors/failure.ts';
+import { helpersFor } from '../../../services/helpers/choose.ts';
+import { editorTemplate } from '../../../services/helpers/editor.ts';
+import { type Helper, type HelperHost, helperJob } from '../../../services/helpers/helper-job.ts';
+import { parseTemplate } from '../../../services/helpers/template.ts';
+import type { App } from '../../app.ts';
+import { confirm } from '../../dialogs/choose.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { pick } from '../../dialogs/pick.ts';
+import type { Item } from '../../panes/pane.ts';
+
+const TERMINAL_POLL_MS = 100;
+const INPUTS = { path: 'a path', url: 'a file: URL', stdin: 'standard input', gateway: 'an HTTP URL' };
+
+function hostOf(app: App): HelperHost {
+  return {
+    workspace: app.workspace,
+    shareUrl: async (place) => (await import('../gateway/share-url.ts')).shareUrl(app, place),
+    async handOver(work) {
+      // A large copy may be ready only when another program has the terminal.
+      while (app.terminal.isHandedOver()) await delay(TERMINAL_POLL_MS);
+      return app.handOver(work);
+    },
+    mayUseDisk: (parent) =>
+      confirm(app, {
+        title: 'Decrypt to a disk?',
+        text: [
+          `No folder in memory has room for this file, so the program would get a decrypted copy under ${parent}.`,
+          'The copy is wiped afterwards, but a disk can keep traces that no wipe reaches.',
+        ],
+        action: 'Decrypt',
+      }),
+  };
+}
+
+const helperOf = ({ command, input, writes }: HelperConfig): Helper => ({
+  input,
+  writes,
+  template: parseTemplate(command),
+});
+
+async function launch(app: App, helper: Helper, place: Place): Promise<void> {
+  app.start(helperJob(hostOf(app), helper, await app.workspace.target(place)), { quiet: true });
+}
+
+const editor = async (): Promise<Helper> => ({
+  template: await editorTemplate(),
+  input: 'path',
+  writes: true,
+});
+
+export async function edit(app: App, { place }: Item): Promise<void> {
+  await launch(app, await editor(), place);
+}
+
+/** False if no helper is configured for the file. */
+export async function openInFirstHelper(app: App, { entry, place }: Item): Promise<boolean> {
+  const [first] = helpersFor(app.config.helpers, entry.name);
+  if (first) await launch(app, helperOf(first), place);
+  return first !== undefined;
+}
+
+function askForHelper(app: App, title: string, only?: HelperConfig['input']): Promise<Helper | undefined> {
+  const options = (['path', 'url', 'stdin', 'gateway'] as const)
+    .filter((value) => value === (only ?? value))
+    .map((value) => ({ value, label: INPUTS[value] }));
+  return askForm(app, {
+    title,
+    fields: {
+      command: {
+        kind: 'text',
+        label: 'Command',
+        note: '@ is the file; without one it comes last. No shell is used.',
+      },
+      input: { kind: 'choice', label: 'Give it', value: only ?? 'path', options },
+    },
+    action: 'Run',
+    // An edit is written back only if there is one, so a typed command may as well make it.
+    submit: ({ command, input }) => helperOf({ command, input, writes: true }),
+  });
+}
+
+async function chooseAndLaunch(
+  app: App,
+  title: string,
+  place: Place,
+  offered: readonly HelperConfig[],
+  only?: HelperConfig['input'],
+) {
+  const items = [
+    ...offered.map((helper) => ({ value: helper, label: helper.command, detail: INPUTS[helper.input] })),
+    { value: 'typed' as const, label: 'Another command…' },
+  ];
+  const chosen =
+    offered.length > 0 ? await pick<HelperConfig | 'typed'>(app, { title, items, action: 'Run' }) : 'typed';
+  if (chosen === 'typed' && app.workspace.readOnly)
+    throw refusal('Under --read-only, only the helpers of config.toml run: a command could change anything.');
+  const helper = chosen === 'typed' ? await askForHelper(app, title, only) : chosen && helperOf(chosen);
+  if (helper) await launch(app, helper, place);
+}
+
+export function openWith(app: App, { entry, place }: Item): Promise<void> {
+  return chooseAndLaunch(app, `Open ${entry.name} with`, place, helpersFor(app.config.helpers, entry.name));
+}
+
+export function openSetWith(app: App): Promise<void> {
+  const offered = app.config.helpers.filter(({ input }) => input === 'gateway');
+  return chooseAndLaunch(app, 'Open the result set with', app.pane.place, offered, 'gateway');
+}

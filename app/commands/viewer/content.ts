@@ -1,0 +1,89 @@
+import {
+  factLines,
+  folderLines,
+  messageLines,
+  playingLine,
+  textLines,
+} from '../../../components/viewer/content-lines.ts';
+import { pictureLines } from '../../../components/viewer/picture-lines.ts';
+import type { ViewerProps } from '../../../components/viewer/viewer.tsx';
+import { formatCount, formatNumber, formatSize } from '../../../services/text/quantities.ts';
+import { scaleToFit } from '../../../services/viewers/image/bitmap.ts';
+import type { Picture } from '../../../services/viewers/image/picture.ts';
+import type { Pager } from '../../../services/viewers/text/pager.ts';
+import type { Display } from '../../terminal/display.ts';
+import type { Showing } from './showing.ts';
+
+type Content = Pick<ViewerProps, 'lines' | 'facts' | 'problem'>;
+
+export interface Surroundings {
+  readonly columns: number;
+  readonly rows: number;
+  readonly display: Display;
+  readonly playedMs: number | undefined;
+  readonly stopKey: string;
+}
+
+function textContent(
+  { page, busyAt, problem, isFollowing }: Pager,
+  gzip: boolean,
+  room: Surroundings,
+): Content {
+  const { look, size, start, end, line, left, isAtEnd } = page;
+  const lines =
+    page.rows.length > 0 ? textLines(page.rows) : messageLines('The file is empty.', room.columns);
+  if (busyAt !== undefined)
+    return { lines, facts: [`Reading, at ${formatSize(busyAt)}. ${room.stopKey} stops.`] };
+  const share = isAtEnd ? 'end' : `${Math.min(99, Math.floor((end / (size || end)) * 100))}%`;
+  const facts = [
+    isFollowing && 'following',
+    line === undefined ? `byte ${formatNumber(start)}` : `line ${formatNumber(line)}`,
+    left > 0 && `column ${formatNumber(left + 1)}`,
+    size !== undefined && `${share} of ${formatSize(size)}`,
+    look.hex ? 'hex' : look.encoding.name,
+    gzip && 'gunzipped',
+    !look.hex && !look.wrap && 'no wrap',
+  ];
+  return { lines, facts: facts.filter((fact) => fact !== false), problem: problem ?? page.damage };
+}
+
+const drawn = new WeakMap<Picture, { readonly size: string; readonly lines: Content['lines'] }>();
+
+function imageContent(picture: Picture, { columns, rows, display }: Surroundings): Content {
+  const size = `${columns} ${rows}`;
+  if (drawn.get(picture)?.size !== size) {
+    const coloured = display.unicode ? 'halves' : 'wholes';
+    const pixels = scaleToFit(picture.bitmap, columns, rows * 2);
+    const lines = pictureLines(pixels, display.colors === 'none' ? 'shades' : coloured, columns, rows);
+    drawn.set(picture, { size, lines });
+  }
+  return {
+    lines: drawn.get(picture)?.lines ?? [],
+    facts: [picture.format, `${picture.width} x ${picture.height}`],
+  };
+}
+
+export function contentOf(showing: Showing | undefined, room: Surroundings): Content {
+  const { columns, rows, playedMs } = room;
+  const preview = showing?.preview;
+  switch (preview?.kind) {
+    case 'text':
+      return textContent(preview.pager, preview.gzip, room);
+    case 'image':
+      return imageContent(preview.picture, room);
+    case 'folder':
+      return {
+        lines: folderLines(preview.first.slice(0, rows)),
+        facts: [formatCount(preview.count, 'entry', 'entries')],
+      };
+    case 'audio': {
+      const playing = playedMs === undefined ? [] : [playingLine(playedMs, preview.durationMs, columns)];
+      return { lines: [...factLines(preview.facts, columns), [], ...playing], facts: ['audio'] };
+    }
+    default:
+      return {
+        lines: messageLines(showing ? (showing.problem ?? 'Reading…') : 'Nothing here.', columns),
+        facts: [],
+      };
+  }
+}

@@ -1,0 +1,92 @@
+import { isSamePlace } from '../../../services/devices/place.ts';
+import type { App } from '../../app.ts';
+import { setMarks } from '../../state/marks.ts';
+import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';
+import { moveToFile } from './neighbours.ts';
+
+function turn(viewer: Viewer, app: App, step: 1 | -1): void {
+  pagerOf(viewer)?.follow(false);
+  if (!moveToFile(app.pane, step)) app.notify(`This is the ${step > 0 ? 'last' : 'first'} file.`);
+  viewer.tracker.current();
+}
+
+function sideways(id: string, title: string, step: 1 | -1): ViewerCommand {
+  return {
+    ...{ id, title, menu: false },
+    run(viewer, app) {
+      const look = pagerOf(viewer)?.page.look;
+      if (!look || look.hex || viewer.wrap) turn(viewer, app, step);
+      else move(viewer, (reader) => reader.shift(step * (look.columns >> 1)));
+    },
+  };
+}
+
+/** A log that is being followed stays on show when its entry is gone. */
+function needsEntryOnShow({ tracker }: Viewer, { pane }: App): string | undefined {
+  const [shown, current] = [tracker.current()?.item, pane.current()];
+  return shown && current && isSamePlace(shown.place, current.place) ? undefined : 'This file is gone.';
+}
+
+export const entryCommands: readonly ViewerCommand[] = [
+  { id: 'viewer.next', title: 'The next file', label: 'Next', run: (viewer, app) => turn(viewer, app, 1) },
+  { id: 'viewer.previous', title: 'The file before', run: (viewer, app) => turn(viewer, app, -1) },
+  sideways('viewer.right', 'The next file; without wrapping, to the right', 1),
+  sideways('viewer.left', 'The file before; without wrapping, to the left', -1),
+  {
+    id: 'viewer.mark',
+    title: 'Mark or unmark this file',
+    label: 'Mark',
+    blocked: needsEntryOnShow,
+    run: (_, { pane }) =>
+      pane.update((state) => setMarks(state, state.rows.slice(state.cursor, state.cursor + 1), 'invert')),
+  },
+  {
+    id: 'viewer.drop',
+    title: 'Drop this entry from the result set; the file stays',
+    label: 'Drop',
+    blocked: (viewer, app) =>
+      app.pane.place.device.references
+        ? needsEntryOnShow(viewer, app)
+        : `Only a result set has entries to drop. To destroy files, mark them here and wipe them in the pane.`,
+    async run(viewer, app) {
+      const { pane } = app;
+      const entry = pane.current()?.entry;
+      pagerOf(viewer)?.follow(false);
+      pane.place.device.references?.edit((all) => all.filter(({ id }) => id !== entry?.id));
+      await pane.reload();
+      app.notify(`Dropped ${entry?.name} from the set. The file stays.`);
+    },
+  },
+  {
+    id: 'viewer.play',
+    title: 'Play from this track on, or stop',
+    label: 'Play',
+    blocked({ tracker }) {
+      const { preview, problem } = tracker.current() ?? {};
+      return problem || (preview && preview.kind !== 'audio') ? 'Only audio can be played.' : undefined;
+    },
+    run: ({ playback }) => playback.toggle(),
+  },
+  {
+    id: 'viewer.raw',
+    title: 'The stored bytes of an image, audio or .gz file, or back',
+    run: ({ tracker }) => void tracker.reopen(!tracker.current()?.raw),
+  },
+  {
+    id: 'viewer.back',
+    title: 'Stop a search or following; else close',
+    menu: false,
+    run(viewer) {
+      const pager = pagerOf(viewer);
+      if (pager && (pager.busyAt !== undefined || pager.isFollowing)) pager.cancel();
+      else viewer.leave();
+    },
+  },
+  {
+    id: 'viewer.close',
+    title: 'Close the viewer',
+    label: 'Close',
+    menu: false,
+    run: (viewer) => viewer.leave(),
+  },
+];

@@ -1,0 +1,93 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { isReference, type Place } from '../../../services/devices/device.ts';
+import { isRemote } from '../../../services/devices/result-set/reference.ts';
+import { causeOf } from '../../../services/errors/describe.ts';
+import { isCancellation, refusal } from '../../../services/errors/failure.ts';
+import { openPreview, type Preview } from '../../../services/viewers/preview.ts';
+import type { Step } from '../../../services/viewers/text/pager.ts';
+import type { App } from '../../app.ts';
+import type { Item } from '../../panes/pane.ts';
+
+/** One entry in a viewer, from the moment the cursor reaches it until the cursor leaves. */
+export interface Showing {
+  readonly item: Item;
+  readonly raw: boolean;
+  /** Aborted when it is closed. */
+  readonly signal: AbortSignal;
+  /** Never rejects. */
+  readonly loaded: Promise<void>;
+  readonly file: Place | undefined;
+  readonly preview: Preview | undefined;
+  /** Why there will be no preview. */
+  readonly problem: string | undefined;
+  /** Keys that come while a text still loads are not lost. */
+  take(step: Step): void;
+  close(): void;
+}
+
+export interface ShowingOptions {
+  readonly columns: number;
+  readonly rows: number;
+  readonly wrap: boolean;
+  readonly raw: boolean;
+  /** A quick view waits for the cursor to rest, and never asks for a password. */
+  readonly isQuick: boolean;
+}
+
+const CURSOR_REST_MS = 40;
+// One slow file then delays no other, and a hung mount cannot take the whole thread pool.
+const LOADS_AT_ONCE = 2;
+const loads = new Set<Promise<unknown>>();
+
+async function inTurn(signal: AbortSignal, open: () => Promise<Preview>): Promise<Preview> {
+  while (loads.size >= LOADS_AT_ONCE) await Promise.race(loads).catch(() => {});
+  signal.throwIfAborted();
+  const load = open().finally(() => loads.delete(load));
+  loads.add(load);
+  return load;
+}
+
+export function startShowing(app: App, item: Item, { isQuick, ...options }: ShowingOptions): Showing {
+  const { workspace } = app;
+  const abort = new AbortController();
+  const { signal } = abort;
+  let file: Place | undefined;
+  let preview: Preview | undefined;
+  let problem: string | undefined;
+
+  async function load(): Promise<void> {
+    if (isQuick) await delay(CURSOR_REST_MS, undefined, { signal });
+    const { entry, place } = item;
+    if (isQuick && isReference(entry) && !isRemote(entry) && !workspace.find(entry.handle))
+      throw refusal(`${entry.handle} is not open. Press ${app.keyLabel('file.view')} to open it.`);
+    const target = await workspace.target(place);
+    file = target;
+    preview = await inTurn(signal, () => openPreview(target, { ...options, signal, onChange: app.redraw }));
+  }
+
+  const loaded = load()
+    .catch((error) => {
+      problem = isCancellation(error) ? 'Not opened.' : causeOf(error);
+    })
+    .then(app.redraw);
+  const pager = () => (preview?.kind === 'text' ? preview.pager : undefined);
+
+  return {
+    ...{ item, signal, loaded, raw: options.raw },
+    get file() {
+      return file;
+    },
+    get preview() {
+      return preview;
+    },
+    get problem() {
+      return problem;
+    },
+    take: (step) => void loaded.then(() => signal.aborted || pager()?.take(step)),
+    close() {
+      abort.abort();
+      // Its device may be closed already, and there is nobody left to tell.
+      loaded.then(() => pager()?.close()).catch(() => {});
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import { formatDuration } from '../../services/text/quantities.ts';
+import { fit, wrap } from '../../services/text/width.ts';
+import type { Span, Style } from '../spans.ts';
+
+const PIECE_STYLES = {
+  plain: {},
+  // Underlined too, so that it differs from a file's own backslashes without colour.
+  escape: { color: 'magenta', underline: true },
+  match: { inverse: true },
+  gutter: { dim: true },
+} as const satisfies Record<string, Style>;
+
+interface Piece {
+  readonly text: string;
+  readonly kind: keyof typeof PIECE_STYLES;
+}
+
+const LABEL_WIDTH = 10;
+const MAX_BAR_WIDTH = 40;
+
+export function textLines(rows: readonly (readonly Piece[])[]): Span[][] {
+  return rows.map((pieces) => pieces.map(({ text, kind }) => ({ text, ...PIECE_STYLES[kind] })));
+}
+
+export function messageLines(message: string, columns: number): Span[][] {
+  return [[], ...wrap(message, columns - 2).map((line) => [{ text: ` ${line}` }])];
+}
+
+export function folderLines(entries: readonly { readonly name: string; readonly kind: string }[]): Span[][] {
+  return entries.map(({ name, kind }) => [
+    kind === 'folder' ? { text: ` ${name}/`, bold: true } : { text: ` ${name}` },
+  ]);
+}
+
+export function factLines(facts: readonly (readonly [string, string])[], columns: number): Span[][] {
+  const lines = facts.flatMap(([label, value]) =>
+    wrap(value, columns - LABEL_WIDTH - 1).map((text, index) => [
+      { text: ` ${fit(index === 0 ? label : '', LABEL_WIDTH)}`, dim: true },
+      { text },
+    ]),
+  );
+  return [[], ...lines];
+}
+
+export function playingLine(elapsedMs: number, durationMs: number | undefined, columns: number): Span[] {
+  const lead = { text: ` ${fit('Playing', LABEL_WIDTH)}`, bold: true };
+  if (!durationMs) return [lead, { text: formatDuration(elapsedMs) }];
+  const played = Math.min(elapsedMs, durationMs);
+  const width = Math.max(0, Math.min(MAX_BAR_WIDTH, columns - LABEL_WIDTH - 10));
+  const filled = Math.round((played / durationMs) * width);
+  const bar = '█'.repeat(filled) + '░'.repeat(width - filled);
+  return [lead, { text: bar, color: 'cyan' }, { text: ` ${formatDuration(played)}` }];
+}

@@ -1,0 +1,57 @@
+import { Box } from 'ink';
+import { cut } from '../../services/text/width.ts';
+import { Frame } from '../frame.tsx';
+import { Line } from '../line.tsx';
+import { fitSpans, type Span, widthOf } from '../spans.ts';
+
+export interface ViewerProps {
+  readonly width: number;
+  readonly height: number;
+  /** Without a frame, text can be selected in the terminal as it is. */
+  readonly framed: boolean;
+  readonly name: string;
+  readonly isMarked: boolean;
+  /** Among the pane's entries: "3/10". */
+  readonly position: string;
+  /** The most telling first. */
+  readonly facts: readonly string[];
+  readonly problem?: string;
+  readonly lines: readonly (readonly Span[])[];
+}
+
+/** The room for the content. */
+export function contentSize(width: number, height: number, framed: boolean) {
+  return { columns: Math.max(1, framed ? width - 2 : width), rows: Math.max(1, height - 2) };
+}
+
+function header({ name, isMarked, position, width }: ViewerProps): Span[] {
+  const right = { text: ` ${isMarked ? '* marked  ' : ''}${position} `, bold: isMarked };
+  const room = width - widthOf([right]);
+  return [...fitSpans([{ text: ` ${cut(name, room - 1, 'start')}`, bold: true }], room), right];
+}
+
+function footer({ facts, problem }: ViewerProps): Span[] {
+  return [
+    problem
+      ? { text: ` ! ${problem} `, color: 'red', bold: true }
+      : { text: facts.length > 0 ? ` ${facts.join('  ')} ` : '' },
+  ];
+}
+
+export function Viewer(props: ViewerProps) {
+  const { width, height, framed, name, lines } = props;
+  if (framed) {
+    const title = [{ text: ` ${cut(name, width - 4, 'start')} `, bold: true }];
+    return <Frame {...{ width, height, title, lines }} footer={footer(props)} />;
+  }
+  const rule = { text: '─'.repeat(Math.max(0, width - 1 - widthOf(footer(props)))) };
+  return (
+    <Box flexDirection="column" width={width} flexShrink={0}>
+      <Line spans={fitSpans(header(props), width).map((span) => ({ ...span, inverse: true }))} />
+      {Array.from({ length: height - 2 }, (_, row) => (
+        <Line key={row} spans={fitSpans(lines[row] ?? [], width)} />
+      ))}
+      <Line spans={fitSpans([{ text: '─' }, ...footer(props), rule], width)} />
+    </Box>
+  );
+}

@@ -1,0 +1,102 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { expect, test } from 'vitest';
+import { startPurser } from '../support/commander.js';
+import { ask } from '../support/gateway.js';
+import { KEYS } from '../support/pty.js';
+import { createSandbox } from '../support/sandbox.js';
+import { makeVault } from '../support/vault.js';
+
+// Shows its argument, and appends to that file the line that is typed, if any.
+const EDITOR = `printf '%s' "$1" > "$HOME/given"; echo "type a line:"; trap 'echo over' EXIT; read -r line; [ -z "$line" ] || echo "$line" >> "$1"`;
+
+function setUp(tree, config = '') {
+  const sandbox = createSandbox(tree);
+  const editor = `sh "${sandbox.home}/my editor"`;
+  writeFileSync(`${sandbox.home}/my editor`, EDITOR);
+  sandbox.configure(config.replaceAll('EDITOR', `'${editor}'`));
+
+  async function start(...args) {
+    const session = startPurser(sandbox, args, {
+      env: { EDITOR: editor, PURSER_PASSWORD_FILE: sandbox.passwordFile },
+    });
+    await session.waitFor('F3 View');
+    return session;
+  }
+
+  /** Resolves, once the program has the terminal, to what it was given. */
+  async function launch(session, keys) {
+    session.send(keys);
+    await session.waitFor(/type a line:\s*$|Decrypt to a disk/);
+    // The question comes only on a system without a folder in memory.
+    if (session.screen().includes('Decrypt to a disk')) session.send('y');
+    await session.waitFor(/type a line:\s*$/);
+    return readFileSync(`${sandbox.home}/given`, 'utf8');
+  }
+  return { sandbox, start, launch, editor };
+}
+
+async function answer(session, keys) {
+  session.send(keys);
+  await session.waitFor('F3 View');
+}
+
+test('F4 hands the terminal to the editor and takes it back, also after Ctrl+C', async () => {
+  const { sandbox, start, launch } = setUp({ '-n a.txt': 'one\n' });
+  const session = await start();
+  expect(await launch(session, KEYS.f4)).toBe(sandbox.path('-n a.txt'));
+  expect(session.emulator.buffer.active.type).toBe('normal');
+  await answer(session, 'two\r');
+  expect(sandbox.tree()).toEqual({ '-n a.txt': 'one\ntwo\n' });
+  await launch(session, 'e');
+  session.send(KEYS.ctrl('c'));
+  await session.waitFor('ended by SIGINT');
+});
+
+test('Enter runs the first helper that matches, and Open with offers all and a typed one', async () => {
+  const config = `
+    [[helpers]]
+    mime = "text/*"
+    command = EDITOR
+    input = "url"
+    [[helpers]]
+    name = "*.TXT"
+    command = "no-such-program"`;
+  const { sandbox, start, launch, editor } = setUp({ 'a b.txt': '' }, config);
+  const session = await start();
+  expect(await launch(session, '\r')).toBe(`file://${sandbox.root}/a%20b.txt`);
+  await answer(session, '\r');
+  expect(await launch(session, `oAnother\r${editor} --file=@\r`)).toBe(`--file=${sandbox.path('a b.txt')}`);
+  await answer(session, '\r');
+  session.send('ono-such\r');
+  await session.waitFor('"no-such-program" was not found');
+});
+
+test('an edit in a vault is written back, and its copy is wiped, also after a crash', async () => {
+  const { sandbox, start, launch } = setUp({});
+  await makeVault(sandbox.path('safe.cdb'), { 'diary.txt': 'one\n' });
+  const session = await start('safe.cdb/');
+  const copy = await launch(session, 'e');
+  expect(readFileSync(copy, 'utf8')).toBe('one\n');
+  await answer(session, 'two\r');
+  await session.waitFor(() => !existsSync(dirname(copy)));
+
+  const left = await launch(session, 'e');
+  session.child.kill('SIGKILL');
+  await session.exited;
+  expect(existsSync(left)).toBe(true);
+  await (await start()).waitFor('Wiped 1 temporary folder');
+  expect(existsSync(dirname(left))).toBe(false);
+  expect(sandbox.run(['cat', 'safe.cdb/diary.txt']).stdout).toBe('one\ntwo\n');
+});
+
+test('a gateway helper gets the URL of a file, or of a whole result set', async () => {
+  const config = '[[helpers]]\nmime = "audio/*"\ncommand = EDITOR\ninput = "gateway"';
+  const { start, launch } = setUp({ 'a.mp3': 'sound', 'mix.m3u': 'a.mp3\na.mp3\n' }, config);
+  const session = await start('mix.m3u/');
+  expect((await ask(await launch(session, '\r'))).text).toBe('sound');
+  await answer(session, '\r');
+  const { text } = await ask(await launch(session, '.whole set\r\r'));
+  const tracks = text.match(/^http:.*/gm);
+  expect([tracks.length, (await ask(tracks[1])).text]).toEqual([2, 'sound']);
+});
