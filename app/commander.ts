@@ -9,6 +9,7 @@ import type { Invocation } from './invocation.ts';
 import { fallBackTo } from './panes/follow.ts';
 import { goToLocation } from './panes/go-to.ts';
 import type { Pane } from './panes/pane.ts';
+import { layoutEngineLoaded } from './terminal/ink/yoga-layout.ts';
 
 /** A location that cannot be shown is reported, and the pane opens nearby. */
 async function openPane(app: App, pane: Pane, location: string): Promise<void> {
@@ -25,6 +26,7 @@ export async function runCommander({ locations, readOnly, passwordFile, cdFile }
   const config = await loadConfig((context, keys, command) =>
     checkBinding(context, keys, command, (id) => COMMANDS.has(id)),
   );
+  await layoutEngineLoaded;
   const app = createApp({ config, readOnly, cdFile, passwordFile: passwordFileOf(passwordFile) });
   app.perform(async () => {
     const [left, right] = app.panes;

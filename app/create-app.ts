@@ -32,10 +32,12 @@ export interface AppOptions {
 }
 
 const FRAME_ROWS = 2;
+const FIRST_FRAME_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
 export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions): App {
   let drawPending = false;
+  let hasDrawn = false;
   let view: View | undefined;
   const badges = new Map<string, string>(readOnly ? [['read-only', 'read-only']] : []);
 
@@ -45,8 +47,14 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     setImmediate(() => {
       fitPanes();
       drawPending = false;
-      if (terminal.canDraw()) render(renderScreen(app));
+      if (terminal.canDraw() && isWorthDrawing()) render(renderScreen(app));
     });
+  }
+
+  /** Empty panes are drawn only when the first listings are slow to come. */
+  function isWorthDrawing(): boolean {
+    hasDrawn ||= !turns.isTaken() || turns.takenForMs() >= FIRST_FRAME_MS;
+    return hasDrawn;
   }
 
   function fitPanes(): void {
@@ -155,5 +163,6 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
   const lifecycle = createLifecycle(app, { cdFile, onUnattended: jobs.leaveUnattended });
   for (const pane of panes) followWorkspace(pane, workspace);
   fitPanes();
+  setTimeout(redraw, FIRST_FRAME_MS + 10);
   return app;
 }

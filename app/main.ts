@@ -1,5 +1,3 @@
-#!/usr/bin/env node
-import { isatty } from 'node:tty';
 import { badUsage } from '../services/errors/failure.ts';
 import { processArguments } from './cli/shell/arguments.ts';
 import { commanderInvocation } from './invocation.ts';
@@ -8,10 +6,13 @@ const NO_TERMINAL =
   'The commander needs a terminal (over SSH, use ssh -t). In a script, use a subcommand such as ls, cp, find or wipe: see purser --help.';
 
 async function main(): Promise<void> {
+  // Read on first use. With the usual four threads, two stuck panes would stop every job.
+  process.env.UV_THREADPOOL_SIZE ??= '12';
   const args = processArguments();
   const invocation = commanderInvocation(args);
   if (!invocation) return (await import('./cli/program.ts')).runProgram(args);
-  if (!isatty(0) || !isatty(1) || process.env.TERM === 'dumb') throw badUsage(NO_TERMINAL);
+  if (!process.stdin.isTTY || !process.stdout.isTTY || process.env.TERM === 'dumb')
+    throw badUsage(NO_TERMINAL);
   return (await import('./commander.ts')).runCommander(invocation);
 }
 

@@ -1,31 +1,56 @@
-import { chmodSync, readdirSync, rmSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { inkStandIns } from './ink-stand-ins.js';
+import { bytecodeOf, toScript } from './build/chunks.js';
+import { inkStandIns } from './build/ink-stand-ins.js';
+import { licensesOf } from './build/licenses.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const common = { bundle: true, platform: 'node', target: 'node20.19', write: false, logLevel: 'warning' };
 const workers = readdirSync('services', { recursive: true })
   .filter((file) => file.endsWith('.worker.ts'))
-  .map((file) => ({ in: `services/${file}`, out: `workers/${basename(file, '.worker.ts')}` }));
+  .map((file) => ({ in: `services/${file}`, out: basename(file, '.ts') }));
 
-rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: [{ in: 'app/main.ts', out: 'purser' }, ...workers],
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
+const bundle = await build({
+  ...common,
+  entryPoints: [{ in: 'app/main.ts', out: 'main' }, ...workers],
+  outdir: 'dist/chunks',
   splitting: true,
   format: 'esm',
-  platform: 'node',
-  target: 'node20.19',
-  external: ['react-devtools-core'],
   define: { 'process.env.NODE_ENV': '"production"' },
-  banner: {
-    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-  },
   plugins: [inkStandIns],
-  logLevel: 'warning',
+  metafile: true,
 });
-chmodSync('dist/purser.js', 0o755);
+const launcher = await build({ ...common, entryPoints: ['app/launcher.ts'], format: 'cjs' });
+
+const files = new Map([
+  ['package.json', JSON.stringify({ type: 'commonjs', imports: { '#workers/*': './workers/*.js' } })],
+  ['launcher.js', launcher.outputFiles[0].text],
+  ['purser.js', "#!/usr/bin/env node\nrequire('./launcher.js').loadChunk('main.js');\n"],
+  ['THIRD-PARTY-LICENSES.txt', licensesOf(bundle.metafile)],
+]);
+for (const { out } of workers) {
+  files.set(`workers/${basename(out, '.worker')}.js`, `require('../launcher.js').loadChunk('${out}.js');\n`);
+}
+await Promise.all(
+  bundle.outputFiles.map(async ({ path, text }) => {
+    const script = await toScript(text);
+    files
+      .set(`chunks/${basename(path)}`, script)
+      .set(`chunks/${basename(path)}.bytecode`, bytecodeOf(script));
+  }),
+);
+
+// File by file, so that a Purser that is running from dist/ never misses a chunk that it still has.
+for (const [name, content] of files) {
+  const path = `dist/${name}`;
+  if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) continue;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}`, content, { mode: name === 'purser.js' ? 0o755 : 0o644 });
+  renameSync(`${path}.${process.pid}`, path);
+}
+for (const name of readdirSync('dist', { recursive: true })) {
+  if (/\.(js|bytecode)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
+}

@@ -49,6 +49,7 @@ export function linesOf(emulator) {
 export function runOnPty(program, args, { columns = 100, rows = 30, ...options } = {}) {
   const emulator = createEmulator(columns, rows);
   const child = spawn(program, args, { name: options.env?.TERM, cols: columns, rows, ...options });
+  let heldAnswers;
   const session = {
     child,
     emulator,
@@ -73,9 +74,19 @@ export function runOnPty(program, args, { columns = 100, rows = 30, ...options }
         await new Promise((resolve) => setTimeout(resolve, 10));
       }
     },
+    /** Keeps back the terminal's answers to status requests, as a congested link does. */
+    stallAnswers() {
+      heldAnswers = [];
+      return {
+        release() {
+          child.write(heldAnswers.join(''));
+          heldAnswers = undefined;
+        },
+      };
+    },
     waitForGone: (text) => session.waitFor((screen) => !screen.includes(text)),
   };
-  emulator.onData((answer) => child.write(answer));
+  emulator.onData((answer) => (heldAnswers ? heldAnswers.push(answer) : child.write(answer)));
   child.onData((data) => {
     session.output += data;
     emulator.write(data);
