@@ -54,6 +54,9 @@ export function createLifecycle(app: App, { cdFile, onUnattended }: LifecycleOpt
     onUnattended();
     await app.terminal.close();
     if (cause) complain(new Error(`Stopped by a fault of its own: ${describeError(cause)}`));
+    if (reason === 'hang-up' && !wasStopping) {
+      for (const feature of app.features) await tryTo(() => feature.hangUp?.(app));
+    }
     await endJobs(reason);
     if (wasStopping) return;
     await tryTo(() => app.setView(undefined));

@@ -83,6 +83,7 @@ export const classic: Bindings = {
   K: 'set.move-up',
   'ctrl+s': 'set.save',
   U: 'set.undo',
+  I: 'set.insert',
 
   u: 'usage.toggle',
   t: 'jobs.show',

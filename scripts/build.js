@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -54,3 +55,4 @@ for (const [name, content] of files) {
 for (const name of readdirSync('dist', { recursive: true })) {
   if (/\.(js|bytecode)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
 }
+writeFileSync('dist/purser.1', execFileSync(process.execPath, ['dist/purser.js', 'manual']));

@@ -19,4 +19,6 @@ export const SUBCOMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['vault', () => import('./vault.ts')],
   ['serve', () => import('./serve.ts')],
   ['users', () => import('./users.ts')],
+  ['completions', () => import('./completions.ts')],
+  ['manual', () => import('./manual.ts')],
 ]);

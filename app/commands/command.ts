@@ -42,6 +42,8 @@ export interface Feature {
   reportTask?(app: App, task: Task): Promise<void>;
   /** Before the user closes a device, or quits. False keeps it open. */
   mayClose?(app: App, device: Device): Promise<boolean>;
+  /** At once when the terminal hangs up, while jobs may still run. */
+  hangUp?(app: App): unknown;
   /** Last, when jobs have ended and before the devices close. Only on `quit` was the user asked. */
   stop?(app: App, reason: StopReason): unknown;
 }

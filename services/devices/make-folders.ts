@@ -11,6 +11,7 @@ export async function makeFolders(place: Place): Promise<Place[]> {
   let above = posix.dirname(place.path);
   for (; !(await unlessMissing(device.stat(above))); above = posix.dirname(above)) missing.unshift(above);
   for (const path of missing) await device.makeFolder(path);
-  await device.flush(missing);
+  // Flushing would finish a new archive.
+  if (!device.oneShot) await device.flush(missing);
   return missing.map((path) => ({ device, path }));
 }

@@ -27,22 +27,37 @@ function fill(root, folders, files, make) {
 }
 
 async function listSmallFolder(scratch) {
-  const folder = join(fill(join(scratch, 'small'), 1, 20, (file) => [`note ${file}`, '']), 'artist 0/album 0');
+  const folder = join(
+    fill(join(scratch, 'small'), 1, 20, (file) => [`note ${file}`, '']),
+    'artist 0/album 0',
+  );
   const bare = join(scratch, 'empty.js');
   writeFileSync(bare, '');
-  await compare('ls, 20 files', purser('ls', folder), 'bare Node', [process.execPath, bare], { atMost: 1.6, rounds: 21 });
+  await compare('ls, 20 files', purser('ls', folder), 'bare Node', [process.execPath, bare], {
+    atMost: 1.6,
+    rounds: 21,
+  });
 }
 
 async function findByName(scratch) {
-  const root = fill(join(scratch, 'names'), 4000, 50, (file) => [`track ${file}.${file % 25 ? 'ogg' : 'mp3'}`, '']);
+  const root = fill(join(scratch, 'names'), 4000, 50, (file) => [
+    `track ${file}.${file % 25 ? 'ogg' : 'mp3'}`,
+    '',
+  ]);
   const ours = purser('find', root, '--name', '*.mp3');
-  await compare('find by name, 200,000 files', ours, 'fd -u', ['fdfind', '-u', '-g', '*.mp3', root], { atMost: 1.5 });
+  await compare('find by name, 200,000 files', ours, 'fd -u', ['fdfind', '-u', '-g', '*.mp3', root], {
+    atMost: 1.5,
+  });
   const bySize = purser('find', root, '--larger', '1K');
-  await compare('find by size, 200,000 files', bySize, 'fd -u', ['fdfind', '-u', '-S', '+1ki', '.', root], { rounds: 3 });
+  await compare('find by size, 200,000 files', bySize, 'fd -u', ['fdfind', '-u', '-S', '+1ki', '.', root], {
+    rounds: 3,
+  });
 }
 
 async function findByContent(scratch) {
-  const words = 'the request from client was served in ms with status cache miss user session error'.split(' ');
+  const words = 'the request from client was served in ms with status cache miss user session error'.split(
+    ' ',
+  );
   let seed = 1;
   const word = () => {
     seed = (seed * 48271) % 2147483647;

@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest';
 import { readTree, removeTree, writeTree } from './files.js';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
-export const BIN = join(PROJECT, 'dist/purser.js');
+export const BIN = process.env.PURSER_BIN ?? join(PROJECT, 'dist/purser.js');
 export const PASSWORD = 'correct horse battery';
 const NOBODY = 65534;
 

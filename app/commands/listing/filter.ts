@@ -4,6 +4,7 @@ import { applyFilter } from '../../state/filter.ts';
 import { clearMarks } from '../../state/marks.ts';
 import { type Filter, moveCursorTo } from '../../state/pane.ts';
 import type { Command } from '../command.ts';
+import { runningSearch } from '../search/running.ts';
 
 function setFilter(pane: Pane, change: Partial<Filter>): void {
   pane.update((state) => applyFilter({ ...state, filter: { ...state.filter, ...change } }));
@@ -43,10 +44,12 @@ const dim: Command = {
 
 const clear: Command = {
   id: 'view.clear',
-  title: 'Stop reading, else drop the filter, else the marks',
+  title: 'Stop reading or searching, else drop the filter, else the marks',
   menu: false,
   run({ pane }) {
+    const search = runningSearch(pane.place.device);
     if (pane.loading) pane.stopLoading();
+    else if (search) search.cancel();
     else if (pane.state.filter.text) setFilter(pane, { text: '' });
     else pane.update(clearMarks);
   },

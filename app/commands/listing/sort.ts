@@ -22,8 +22,9 @@ function sortPane({ pane }: App, change: Sort['by'] | 'reverse'): Promise<void> 
 const chooseOrder: Command = {
   id: 'sort.choose',
   title: 'Sort by name, extension, size or time',
-  blocked: hasOwnOrder,
+  blocked: (app) => (app.pane.place.device.references ? undefined : hasOwnOrder(app)),
   async run(app) {
+    if (app.pane.place.device.references) return app.run('set.sort');
     const choices = [...ORDERS, 'reverse' as const].map((value) => ({
       key: value.charAt(0),
       label: value,

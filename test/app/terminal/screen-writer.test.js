@@ -75,7 +75,7 @@ function secondUpdate(display, before, after) {
 
 test('sends only what changed', () => {
   expect(secondUpdate(FULL, 'same\nold text', 'same\nold text')).toBe('');
-  expect(secondUpdate(FULL, 'same\nold text', 'same\nold next')).toBe('\x1b[2;5Hn');
+  expect(secondUpdate(FULL, 'old text\nsame', 'old next\nsame')).toBe('\x1b[1;5Hn');
 });
 
 test.each([
