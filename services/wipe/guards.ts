@@ -9,8 +9,8 @@ import { isKernelInterface, listMounts, mountOf } from '../system/mounts.ts';
 export interface Guards {
   /** Throws if nothing at or under the place that the user named may be wiped. */
   checkStart(place: Place, stat: Stat, isTakenWhole: boolean): void;
-  /** Throws if the file holds a vault or an archive that is open. */
-  checkClosed(place: Place, stat: Pick<Stat, 'identity'>): void;
+  /** Throws if the file holds a vault or an archive that is open, here or in another process that writes to it. */
+  checkClosed(place: Place, stat: Stat): Promise<void>;
   isHome(place: Place, stat: Stat): boolean;
   isMountPoint(place: Place, stat: Stat, above: Stat): boolean;
 }
@@ -56,12 +56,15 @@ export async function loadGuards(workspace: Workspace): Promise<Guards> {
           `This is a control of the kernel (${mount.type}), not stored data. It cannot be wiped.`,
         );
     },
-    checkClosed({ device, path }, { identity }) {
+    async checkClosed({ device, path }, { identity, kind }) {
       const found = open.find(
         (one) =>
           one.file.device === device && (identity ? one.identity === identity : one.file.path === path),
       );
       if (found) throw refusal(`This ${found.holder.label} is open. Close it before you wipe it.`);
+      if (device !== disk || kind !== 'file' || !/\.cdb$/i.test(path)) return;
+      const otherWriter = await (await import('../vault/store/lock.ts')).findOtherWriter(path);
+      if (otherWriter) throw otherWriter;
     },
     // Only a folder is judged by its device number: overlayfs gives files that of their layer.
     isMountPoint: ({ device, path }, stat, above) =>

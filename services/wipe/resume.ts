@@ -6,7 +6,9 @@ import { formatCount } from '../text/quantities.ts';
 import type { Site } from './doomed.ts';
 import { eraseOnDisk } from './erase-on-disk.ts';
 import { checkChangeable } from './guards.ts';
-import { abandonedJournals, claimJournal, type Journal } from './journal.ts';
+import { type Journal, journalAt } from './journal.ts';
+import { abandonedJournals } from './journal-folder.ts';
+import { takeOver } from '../system/owned-files.ts';
 import { type JournalContent, readJournal } from './journal-format.ts';
 import { collectNews } from './news.ts';
 import { bytesToWrite } from './run.ts';
@@ -43,8 +45,9 @@ async function resume(workspace: Workspace, control: JobControl, path: string): 
   if (content && content.host !== hostname())
     return control.note(`${path}: Run "purser wipe --resume" on ${content.host}.`);
   const sites = content ? await findUnfinished(workspace.disk, content, control.fail) : [];
-  const journal = await claimJournal(path);
-  if (!journal) return;
+  const taken = await takeOver(path);
+  if (!taken) return;
+  const journal = journalAt(taken);
   try {
     if (content) await finish(workspace, control, { content, journal, sites });
   } finally {

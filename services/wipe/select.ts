@@ -35,7 +35,7 @@ export function createSelector({ guards, rules: given, signal, take, leave, onSe
     const name = nameOf(place);
     if (stat.kind !== 'folder') {
       if (!(await scope.rules.matches(place, name, stat, signal))) return undefined;
-      guards.checkClosed(place, stat);
+      await guards.checkClosed(place, stat);
       return doom(name, stat);
     }
     const matches = (scope.all || rules.takesFoldersWhole) && (await scope.rules.matches(place, name, stat));

@@ -1,3 +1,19 @@
+import { recoveryFolder } from '../../../services/recovery/folder.ts';
+import { listOwnedFiles } from '../../../services/system/owned-files.ts';
 import type { Feature } from '../command.ts';
 
-export const recovery: Feature = { title: 'Recovery', commands: [] };
+/** The records whose sets this commander has taken in. They stay until it ends, in case it is killed. */
+const takenIn: string[] = [];
+
+export const recovery: Feature = {
+  title: 'Recovery',
+  commands: [],
+  async start(app) {
+    const files = await listOwnedFiles(recoveryFolder());
+    if (files.length > 0) await (await import('./welcome-back.ts')).welcomeBack(app, files, takenIn);
+  },
+  hangUp: async (app) => (await import('./keep.ts')).keepSession(app, 'hang-up', takenIn),
+  async stop(app, reason) {
+    if (reason !== 'quit' || takenIn.length > 0) await (await import('./keep.ts')).keepSession(app, reason, takenIn);
+  },
+};

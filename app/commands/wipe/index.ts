@@ -1,3 +1,27 @@
-import type { Feature } from '../command.ts';
+import { abandonedJournals } from '../../../services/wipe/journal-folder.ts';
+import { type Feature, needsEntry } from '../command.ts';
 
-export const wipe: Feature = { title: 'Wiping', commands: [] };
+export const wipe: Feature = {
+  title: 'Wiping',
+  commands: [
+    {
+      id: 'file.wipe',
+      title: 'Wipe: destroy files for good',
+      label: 'Wipe',
+      changesFiles: true,
+      blocked: needsEntry,
+      run: async (app) => (await import('./wipe.ts')).wipeSelection(app),
+    },
+    {
+      id: 'file.wipe-free-space',
+      title: 'Wipe the free space of this file system',
+      changesFiles: true,
+      blocked: ({ pane }) => (pane.place.device.hostPath ? undefined : 'Free space can be wiped only on a disk.'),
+      run: async (app) => (await import('./free-space.ts')).wipeFreeSpace(app),
+    },
+  ],
+  async start(app) {
+    if (app.workspace.readOnly || (await abandonedJournals()).length === 0) return;
+    app.start((await import('../../../services/wipe/resume.ts')).resumeJob(app.workspace), { quiet: true });
+  },
+};

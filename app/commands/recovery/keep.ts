@@ -1,0 +1,28 @@
+import { rm } from 'node:fs/promises';
+import { causeOf } from '../../../services/errors/describe.ts';
+import { refusal } from '../../../services/errors/failure.ts';
+import { recoveryFolder } from '../../../services/recovery/folder.ts';
+import { gatherRecord } from '../../../services/recovery/gather.ts';
+import { writeRecord } from '../../../services/recovery/record.ts';
+import { newOwnedPath } from '../../../services/system/owned-files.ts';
+import type { App } from '../../app.ts';
+import type { StopReason } from '../command.ts';
+
+let recordPath: string | undefined;
+
+/** Leaves a record for the next start, unless the user quit. It takes the place of the `older` ones. */
+export async function keepSession(app: App, reason: StopReason, older: readonly string[]): Promise<void> {
+  if (reason !== 'quit') await leaveRecord(app, reason);
+  for (const path of older) await rm(path, { force: true });
+}
+
+async function leaveRecord(app: App, reason: Exclude<StopReason, 'quit'>): Promise<void> {
+  const record = await gatherRecord(app.workspace, app.queue.tasks(), reason);
+  const { jobs, setTitles, setsWithheld } = record.account;
+  const hasNews = jobs.length + setTitles.length + setsWithheld > 0;
+  if (!hasNews && reason !== 'hang-up') return;
+  recordPath ??= await newOwnedPath(recoveryFolder());
+  await writeRecord(recordPath, record).catch((error) => {
+    if (setTitles.length > 0) throw refusal(`Unsaved result sets could not be kept. ${causeOf(error)}`, recoveryFolder());
+  });
+}

@@ -1,0 +1,62 @@
+import { rm } from 'node:fs/promises';
+import type { Paragraph } from '../../../components/dialog-props.ts';
+import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { unlessMissing } from '../../../services/errors/failure.ts';
+import { type Account, type JobAccount, readRecord } from '../../../services/recovery/record.ts';
+import { type OwnedFile, takeOver } from '../../../services/system/owned-files.ts';
+import { formatCount, formatDate, formatNumber } from '../../../services/text/quantities.ts';
+import type { App } from '../../app.ts';
+import { tell } from '../../dialogs/choose.ts';
+
+const ENDINGS: Record<Account['reason'], string> = {
+  'hang-up': 'The connection dropped',
+  signal: 'Purser was stopped by a signal',
+  crash: 'Purser crashed',
+};
+const OUTCOMES: Readonly<Record<string, string>> = { done: 'Done', failed: 'Incomplete', cancelled: 'Cancelled' };
+
+/** Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `takenIn`. */
+export async function welcomeBack(app: App, files: readonly OwnedFile[], takenIn: string[]): Promise<void> {
+  const accounts: Account[] = [];
+  for (const file of files) accounts.push(...((await takeIn(app, file, takenIn).catch(app.report)) ?? []));
+  accounts.sort((one, other) => one.atMs - other.atMs);
+  const withNews = accounts.filter(({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0);
+  const last = accounts.at(-1);
+  if (withNews.length > 0) {
+    await tell(app, { title: 'Last session', wide: true, text: withNews.flatMap((account) => describe(app, account)) });
+  } else if (last && !app.notice) app.notify(`${ENDINGS[last.reason]} last time. Nothing was lost.`);
+}
+
+async function takeIn(app: App, { path, ownerPid }: OwnedFile, takenIn: string[]): Promise<Account[]> {
+  const record = await unlessMissing(readRecord(path));
+  if (!record) return [];
+  const { account, sets } = record;
+  if (ownerPid !== undefined) {
+    if (ownerPid === account.pid) app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
+    return [];
+  }
+  const taken = await takeOver(path);
+  if (!taken) return [];
+  for (const [index, title] of account.setTitles.entries())
+    createResultSet(app.workspace, title).references.gather(sets[index] ?? []);
+  if (sets.length > 0) takenIn.push(taken);
+  else await rm(taken);
+  return [account];
+}
+
+function describe(app: App, { reason, atMs, isFinal, jobs, setTitles, setsWithheld }: Account): Paragraph[] {
+  const after = isFinal ? 'Purser ended at' : 'Purser was killed before its jobs ended, after';
+  const text: Paragraph[] = [{ text: `${ENDINGS[reason]}. ${after} ${formatDate(atMs)}.`, bold: true }];
+  if (setTitles.length > 0) {
+    const sets = formatCount(setTitles.length, 'unsaved result set');
+    text.push(`Kept ${sets}, open again under Devices (${app.keyLabel('pane.devices')}): ${setTitles.join(', ')}`);
+  }
+  if (setsWithheld > 0) text.push(`Not kept, because of names from a vault: ${formatCount(setsWithheld, 'unsaved result set')}.`);
+  return [...text, ...jobs.flatMap(describeJob)];
+}
+
+function describeJob({ title, status, remarks, problemCount }: JobAccount): Paragraph[] {
+  const skipped = problemCount > 0 ? `; ${formatNumber(problemCount)} skipped or failed` : '';
+  const heading = `${OUTCOMES[status] ?? 'Unfinished'}: ${title}${skipped}`;
+  return [{ text: heading, color: status === 'done' ? undefined : 'red' }, ...remarks.map((remark) => `  ${remark}`)];
+}

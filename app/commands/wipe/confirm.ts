@@ -1,0 +1,73 @@
+import type { Paragraph } from '../../../components/dialog-props.ts';
+import { childOf, locationOf } from '../../../services/devices/place.ts';
+import { describeError } from '../../../services/errors/describe.ts';
+import { hasEnded } from '../../../services/jobs/task.ts';
+import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/text/quantities.ts';
+import { type DoomedLine, describeAmount, describeReach, listDoomed, NO_UNDO } from '../../../services/wipe/describe.ts';
+import { placesInUse } from '../../../services/wipe/in-use.ts';
+import type { WipeChoice } from '../../../services/wipe/job.ts';
+import { passCount } from '../../../services/wipe/modes.ts';
+import type { WipePlan } from '../../../services/wipe/plan.ts';
+import type { WipeWarnings } from '../../../services/wipe/warnings.ts';
+import { isOnDisk } from '../../../services/wipe/wipe-sites.ts';
+import type { App } from '../../app.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { wipeModeField } from './mode-field.ts';
+
+export interface Survey {
+  readonly plan: WipePlan;
+  readonly warnings: WipeWarnings;
+}
+
+const MOST_LISTED = 500;
+const MOST_REFUSALS = 3;
+
+const warning = (text: string): Paragraph => ({ text: `! ${text}`, color: 'yellow' });
+
+export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise<WipeChoice | undefined> {
+  const always = [...(await waitsForJobs(app, plan)), ...describeRefusals(plan), ...warnings.heldOpen];
+  const preview = previewOf(plan, locationOf(app.pane.place).replace(/\/?$/, '/'));
+  const inPlace = { kind: 'check', label: 'In place: keep the names while overwriting' } as const;
+  const mode = wipeModeField(app.config.wipe.mode);
+  return askForm<{ mode: typeof mode; inPlace?: typeof inPlace }, WipeChoice>(app, {
+    title: 'Wipe',
+    danger: true,
+    wide: plan.byRules || plan.throughReferences,
+    text: (values) => [
+      { text: `Wipe ${describeAmount(plan)}? ${NO_UNDO}`, bold: true },
+      ...warnings.lastCopies.map((text): Paragraph => ({ text: `! ${text}`, color: 'red', bold: true })),
+      ...describeReach(plan),
+      ...[...always, ...(passCount(values.mode) > 0 ? warnings.overwriting : [])].map(warning),
+      '',
+      ...preview,
+    ],
+    fields: plan.sites.some(isOnDisk) ? { mode, inPlace } : { mode },
+    action: 'Wipe',
+    actionKey: 'y',
+    submit: (values) => ({ mode: values.mode, inPlace: Boolean(values.inPlace) }),
+  });
+}
+
+async function waitsForJobs({ workspace, queue }: App, { sites }: WipePlan): Promise<string[]> {
+  const ahead = queue.tasks().flatMap((task) => (hasEnded(task) ? [] : [task.job]));
+  const isInUse = await placesInUse(workspace, ahead);
+  const waits = ahead.length > 0 && sites.some(({ folder, entries }) => entries.some((entry) => isInUse(childOf(folder, entry))));
+  return waits ? ['An earlier job still works with these files. The wipe follows it, even if that job fails.'] : [];
+}
+
+function describeRefusals({ refused }: WipePlan): string[] {
+  const lines = [...refused].slice(0, MOST_REFUSALS).map(([location, error]) => `Stays: ${describeError(error, location)}`);
+  const more = refused.size - lines.length;
+  return more > 0 ? [...lines, `Also staying: ${formatCount(more, 'more entry', 'more entries')}.`] : lines;
+}
+
+function previewOf(plan: WipePlan, here: string): Paragraph[] {
+  const describe = ({ location, isFolder, size, mtimeMs }: DoomedLine) => {
+    const name = location.startsWith(here) ? location.slice(here.length) : location;
+    return `${(isFolder ? '' : formatSize(size)).padStart(5)}  ${formatDate(mtimeMs)}  ${name}${isFolder ? '/' : ''}`;
+  };
+  const lines: Paragraph[] = [];
+  for (const line of listDoomed(plan)) if (lines.push(describe(line)) === MOST_LISTED) break;
+  const more = plan.files + plan.folders - lines.length;
+  return more > 0 ? [...lines, { text: `and ${formatNumber(more)} more`, dim: true }] : lines;
+}

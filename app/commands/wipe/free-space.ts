@@ -1,0 +1,30 @@
+import { formatSize } from '../../../services/text/quantities.ts';
+import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../../services/wipe/free-space.ts';
+import { passCount, WIPE_MODES } from '../../../services/wipe/modes.ts';
+import { doubtOverwriting } from '../../../services/wipe/warnings.ts';
+import type { App } from '../../app.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { wipeModeField } from './mode-field.ts';
+
+export async function wipeFreeSpace(app: App): Promise<void> {
+  const { device, path } = app.pane.place;
+  const folder = { device, path: (await device.realPath?.(path)) ?? path };
+  const free = formatSize(await checkFreeSpace(app.workspace, folder));
+  const doubts = await doubtOverwriting([folder]);
+  const modes = WIPE_MODES.filter((mode) => passCount(mode) > 0);
+  const configured = app.config.wipe.mode;
+  const job = await askForm(app, {
+    title: 'Wipe free space',
+    danger: true,
+    text: [
+      { text: `Overwrite the ${free} that are free at ${path}?`, bold: true },
+      'No file is touched. Files that were deleted earlier cannot be recovered afterwards.',
+      ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, color: 'yellow' as const })),
+    ],
+    fields: { mode: wipeModeField(modes.includes(configured) ? configured : 'simple', modes) },
+    action: 'Wipe',
+    actionKey: 'y',
+    submit: ({ mode }) => freeSpaceJob(app.workspace, folder, mode),
+  });
+  if (job) app.start(job);
+}

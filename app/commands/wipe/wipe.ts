@@ -1,0 +1,65 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Place } from '../../../services/devices/device.ts';
+import { describeError } from '../../../services/errors/describe.ts';
+import { refusal } from '../../../services/errors/failure.ts';
+import type { Rules } from '../../../services/search/rules.ts';
+import { formatCount } from '../../../services/text/quantities.ts';
+import { wipeJob } from '../../../services/wipe/job.ts';
+import { planWipe } from '../../../services/wipe/plan.ts';
+import { findWarnings } from '../../../services/wipe/warnings.ts';
+import type { App } from '../../app.ts';
+import { choose } from '../../dialogs/choose.ts';
+import { clearMarks } from '../../state/marks.ts';
+import { confirmWipe, type Survey } from './confirm.ts';
+
+const QUIET_MS = 700;
+const REDRAW_MS = 200;
+
+export async function wipeSelection(app: App): Promise<void> {
+  const survey = await surveyWipe(app, app.pane.selection().map(({ place }) => place));
+  await confirmAndStart(app, survey);
+}
+
+/** Finds what a wipe would take, and throws if that is nothing. When it takes long, Esc stops it. */
+export async function surveyWipe(app: App, places: readonly Place[], rules?: Rules): Promise<Survey> {
+  const ended = new AbortController();
+  const { signal } = ended;
+  let seen = 0;
+  const onSeen = (count: number) => {
+    seen += count;
+  };
+  const work = planWipe(app.workspace, places, { rules, signal, onSeen }).then(async (plan) => ({
+    plan,
+    warnings: await findWarnings(app.workspace, plan, signal),
+  }));
+  const survey = work.finally(() => ended.abort());
+  if (!(await Promise.race([survey, delay(QUIET_MS)]))) {
+    const ticker = setInterval(app.redraw, REDRAW_MS);
+    const text = () => [`Looked at ${formatCount(seen, 'entry', 'entries')}. Nothing has been changed.`];
+    await choose(app, { title: 'Counting', text, choices: [], signal });
+    clearInterval(ticker);
+    // The work may hang on a dead mount, so a cancellation does not wait for it.
+    if (!signal.aborted) {
+      ended.abort();
+      signal.throwIfAborted();
+    }
+  }
+  const { plan } = await survey;
+  if (plan.sites.length > 0) return survey;
+  const [first] = plan.refused;
+  if (first) throw refusal(describeError(first[1], first[0]));
+  throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing to wipe.');
+}
+
+/** False if the user declined. */
+export async function confirmAndStart(app: App, survey: Survey): Promise<boolean> {
+  const { pane, config, workspace } = app;
+  const { plan, warnings } = survey;
+  // The setting spares the question about what the user can see, not about what they cannot.
+  const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0;
+  const choice = mustAsk ? await confirmWipe(app, survey) : { mode: config.wipe.mode };
+  if (!choice) return false;
+  pane.update(clearMarks);
+  app.start(wipeJob(workspace, plan, choice));
+  return true;
+}

@@ -1,0 +1,3 @@
+import { stateFolder } from '../config/folders.ts';
+
+export const recoveryFolder = () => `${stateFolder()}/sessions`;
