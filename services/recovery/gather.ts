@@ -10,15 +10,23 @@ const MOST_REMARKS = 100;
 const LAST_JOBS = 10;
 
 /** What is worth telling and keeping of a session, without any name from a vault. */
-export async function gatherRecord(workspace: Workspace, tasks: readonly Task[], reason: Account['reason']): Promise<SessionRecord> {
+export async function gatherRecord(
+  workspace: Workspace,
+  tasks: readonly Task[],
+  reason: Account['reason'],
+): Promise<SessionRecord> {
   const secret = new Set<Device>();
   for (const device of workspace.devices()) if (await showsVaultNames(workspace, device)) secret.add(device);
   const unsaved = workspace.devices().filter(({ references }) => references?.unsaved);
   const kept = unsaved.flatMap((device) => (secret.has(device) ? [] : (device.references ?? [])));
   const changing = tasks.filter(({ job }) => job.changesFiles);
-  const told = changing.filter((task, index) => task.status !== 'done' || index >= changing.length - LAST_JOBS);
+  const told = changing.filter(
+    (task, index) => task.status !== 'done' || index >= changing.length - LAST_JOBS,
+  );
   const isSecret = (device: Device) =>
-    secret.has(device) || isConfidential(device) || (device.references !== undefined && !workspace.devices().includes(device));
+    secret.has(device) ||
+    isConfidential(device) ||
+    (device.references !== undefined && !workspace.devices().includes(device));
   return {
     account: {
       version: 1,
@@ -26,7 +34,12 @@ export async function gatherRecord(workspace: Workspace, tasks: readonly Task[],
       reason,
       atMs: Date.now(),
       isFinal: changing.every(hasEnded),
-      jobs: told.map((task) => accountOf(task, [...task.job.uses, ...(task.job.places ?? []).map(({ device }) => device)].some(isSecret))),
+      jobs: told.map((task) =>
+        accountOf(
+          task,
+          [...task.job.uses, ...(task.job.places ?? []).map(({ device }) => device)].some(isSecret),
+        ),
+      ),
       setTitles: kept.map(({ title }) => title),
       setsWithheld: unsaved.length - kept.length,
     },
@@ -35,7 +48,10 @@ export async function gatherRecord(workspace: Workspace, tasks: readonly Task[],
 }
 
 function accountOf({ job, status, problems, notes }: Task, isSecret: boolean): JobAccount {
-  const remarks = [...problems.slice(0, MOST_REMARKS).map(({ location, cause }) => `${location}: ${cause}`), ...notes];
+  const remarks = [
+    ...problems.slice(0, MOST_REMARKS).map(({ location, cause }) => `${location}: ${cause}`),
+    ...notes,
+  ];
   return {
     title: isSecret ? `${job.title.split(' ')[0]} (names withheld, since a vault was involved)` : job.title,
     status,

@@ -99,6 +99,7 @@ export async function readRecord(path: string): Promise<SessionRecord> {
 
 function parseAccount(value: unknown, path: string): Account {
   const { version } = v.parse(v.object({ version: v.number() }), value);
-  if (version > 1) throw refusal(`This record of an earlier session has version ${version}. Use a newer Purser.`, path);
+  if (version > 1)
+    throw refusal(`This record of an earlier session has version ${version}. Use a newer Purser.`, path);
   return v.parse(ACCOUNT, value);
 }

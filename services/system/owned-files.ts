@@ -10,7 +10,8 @@ export interface OwnedFile {
   readonly ownerPid: number | undefined;
 }
 
-const pathFor = (folder: string, owner = 'none') => `${folder}/${owner}.${Math.random().toString(36).slice(2)}.jsonl`;
+const pathFor = (folder: string, owner = 'none') =>
+  `${folder}/${owner}.${Math.random().toString(36).slice(2)}.jsonl`;
 
 export async function newOwnedPath(folder: string): Promise<string> {
   return pathFor(folder, await stampOf(process.pid));

@@ -3,9 +3,9 @@
 import { appendFile, mkdir, open, unlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { giveUp, newOwnedPath } from '../system/owned-files.ts';
-import { journalFolder } from './journal-folder.ts';
 import { aliasFor } from './aliases.ts';
 import { type Doomed, everyEntry, remaining, type Site } from './doomed.ts';
+import { journalFolder } from './journal-folder.ts';
 import type { JournalHead } from './journal-format.ts';
 import { syncFolder } from './open-folder.ts';
 import type { WipeSettings } from './run.ts';
@@ -69,4 +69,3 @@ function headOf(sites: readonly Site[], { mode, inPlace }: WipeSettings): Journa
     ]),
   };
 }
-

@@ -14,6 +14,7 @@ export const recovery: Feature = {
   },
   hangUp: async (app) => (await import('./keep.ts')).keepSession(app, 'hang-up', takenIn),
   async stop(app, reason) {
-    if (reason !== 'quit' || takenIn.length > 0) await (await import('./keep.ts')).keepSession(app, reason, takenIn);
+    if (reason !== 'quit' || takenIn.length > 0)
+      await (await import('./keep.ts')).keepSession(app, reason, takenIn);
   },
 };

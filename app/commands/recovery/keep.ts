@@ -23,6 +23,7 @@ async function leaveRecord(app: App, reason: Exclude<StopReason, 'quit'>): Promi
   if (!hasNews && reason !== 'hang-up') return;
   recordPath ??= await newOwnedPath(recoveryFolder());
   await writeRecord(recordPath, record).catch((error) => {
-    if (setTitles.length > 0) throw refusal(`Unsaved result sets could not be kept. ${causeOf(error)}`, recoveryFolder());
+    if (setTitles.length > 0)
+      throw refusal(`Unsaved result sets could not be kept. ${causeOf(error)}`, recoveryFolder());
   });
 }

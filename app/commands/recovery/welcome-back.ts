@@ -13,17 +13,27 @@ const ENDINGS: Record<Account['reason'], string> = {
   signal: 'Purser was stopped by a signal',
   crash: 'Purser crashed',
 };
-const OUTCOMES: Readonly<Record<string, string>> = { done: 'Done', failed: 'Incomplete', cancelled: 'Cancelled' };
+const OUTCOMES: Readonly<Record<string, string>> = {
+  done: 'Done',
+  failed: 'Incomplete',
+  cancelled: 'Cancelled',
+};
 
 /** Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `takenIn`. */
 export async function welcomeBack(app: App, files: readonly OwnedFile[], takenIn: string[]): Promise<void> {
   const accounts: Account[] = [];
   for (const file of files) accounts.push(...((await takeIn(app, file, takenIn).catch(app.report)) ?? []));
   accounts.sort((one, other) => one.atMs - other.atMs);
-  const withNews = accounts.filter(({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0);
+  const withNews = accounts.filter(
+    ({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0,
+  );
   const last = accounts.at(-1);
   if (withNews.length > 0) {
-    await tell(app, { title: 'Last session', wide: true, text: withNews.flatMap((account) => describe(app, account)) });
+    await tell(app, {
+      title: 'Last session',
+      wide: true,
+      text: withNews.flatMap((account) => describe(app, account)),
+    });
   } else if (last && !app.notice) app.notify(`${ENDINGS[last.reason]} last time. Nothing was lost.`);
 }
 
@@ -32,7 +42,8 @@ async function takeIn(app: App, { path, ownerPid }: OwnedFile, takenIn: string[]
   if (!record) return [];
   const { account, sets } = record;
   if (ownerPid !== undefined) {
-    if (ownerPid === account.pid) app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
+    if (ownerPid === account.pid)
+      app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
     return [];
   }
   const taken = await takeOver(path);
@@ -49,14 +60,20 @@ function describe(app: App, { reason, atMs, isFinal, jobs, setTitles, setsWithhe
   const text: Paragraph[] = [{ text: `${ENDINGS[reason]}. ${after} ${formatDate(atMs)}.`, bold: true }];
   if (setTitles.length > 0) {
     const sets = formatCount(setTitles.length, 'unsaved result set');
-    text.push(`Kept ${sets}, open again under Devices (${app.keyLabel('pane.devices')}): ${setTitles.join(', ')}`);
+    text.push(
+      `Kept ${sets}, open again under Devices (${app.keyLabel('pane.devices')}): ${setTitles.join(', ')}`,
+    );
   }
-  if (setsWithheld > 0) text.push(`Not kept, because of names from a vault: ${formatCount(setsWithheld, 'unsaved result set')}.`);
+  if (setsWithheld > 0)
+    text.push(`Not kept, because of names from a vault: ${formatCount(setsWithheld, 'unsaved result set')}.`);
   return [...text, ...jobs.flatMap(describeJob)];
 }
 
 function describeJob({ title, status, remarks, problemCount }: JobAccount): Paragraph[] {
   const skipped = problemCount > 0 ? `; ${formatNumber(problemCount)} skipped or failed` : '';
   const heading = `${OUTCOMES[status] ?? 'Unfinished'}: ${title}${skipped}`;
-  return [{ text: heading, color: status === 'done' ? undefined : 'red' }, ...remarks.map((remark) => `  ${remark}`)];
+  return [
+    { text: heading, color: status === 'done' ? undefined : 'red' },
+    ...remarks.map((remark) => `  ${remark}`),
+  ];
 }

@@ -3,7 +3,13 @@ import { childOf, locationOf } from '../../../services/devices/place.ts';
 import { describeError } from '../../../services/errors/describe.ts';
 import { hasEnded } from '../../../services/jobs/task.ts';
 import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/text/quantities.ts';
-import { type DoomedLine, describeAmount, describeReach, listDoomed, NO_UNDO } from '../../../services/wipe/describe.ts';
+import {
+  type DoomedLine,
+  describeAmount,
+  describeReach,
+  listDoomed,
+  NO_UNDO,
+} from '../../../services/wipe/describe.ts';
 import { placesInUse } from '../../../services/wipe/in-use.ts';
 import type { WipeChoice } from '../../../services/wipe/job.ts';
 import { passCount } from '../../../services/wipe/modes.ts';
@@ -22,7 +28,7 @@ export interface Survey {
 const MOST_LISTED = 500;
 const MOST_REFUSALS = 3;
 
-const warning = (text: string): Paragraph => ({ text: `! ${text}`, color: 'yellow' });
+const warning = (text: string): Paragraph => ({ text: `! ${text}`, color: 'magenta' });
 
 export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise<WipeChoice | undefined> {
   const always = [...(await waitsForJobs(app, plan)), ...describeRefusals(plan), ...warnings.heldOpen];
@@ -51,12 +57,18 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
 async function waitsForJobs({ workspace, queue }: App, { sites }: WipePlan): Promise<string[]> {
   const ahead = queue.tasks().flatMap((task) => (hasEnded(task) ? [] : [task.job]));
   const isInUse = await placesInUse(workspace, ahead);
-  const waits = ahead.length > 0 && sites.some(({ folder, entries }) => entries.some((entry) => isInUse(childOf(folder, entry))));
-  return waits ? ['An earlier job still works with these files. The wipe follows it, even if that job fails.'] : [];
+  const waits =
+    ahead.length > 0 &&
+    sites.some(({ folder, entries }) => entries.some((entry) => isInUse(childOf(folder, entry))));
+  return waits
+    ? ['An earlier job still works with these files. The wipe follows it, even if that job fails.']
+    : [];
 }
 
 function describeRefusals({ refused }: WipePlan): string[] {
-  const lines = [...refused].slice(0, MOST_REFUSALS).map(([location, error]) => `Stays: ${describeError(error, location)}`);
+  const lines = [...refused]
+    .slice(0, MOST_REFUSALS)
+    .map(([location, error]) => `Stays: ${describeError(error, location)}`);
   const more = refused.size - lines.length;
   return more > 0 ? [...lines, `Also staying: ${formatCount(more, 'more entry', 'more entries')}.`] : lines;
 }

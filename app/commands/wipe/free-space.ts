@@ -19,7 +19,7 @@ export async function wipeFreeSpace(app: App): Promise<void> {
     text: [
       { text: `Overwrite the ${free} that are free at ${path}?`, bold: true },
       'No file is touched. Files that were deleted earlier cannot be recovered afterwards.',
-      ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, color: 'yellow' as const })),
+      ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, color: 'magenta' as const })),
     ],
     fields: { mode: wipeModeField(modes.includes(configured) ? configured : 'simple', modes) },
     action: 'Wipe',

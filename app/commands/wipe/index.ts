@@ -16,7 +16,8 @@ export const wipe: Feature = {
       id: 'file.wipe-free-space',
       title: 'Wipe the free space of this file system',
       changesFiles: true,
-      blocked: ({ pane }) => (pane.place.device.hostPath ? undefined : 'Free space can be wiped only on a disk.'),
+      blocked: ({ pane }) =>
+        pane.place.device.hostPath ? undefined : 'Free space can be wiped only on a disk.',
       run: async (app) => (await import('./free-space.ts')).wipeFreeSpace(app),
     },
   ],

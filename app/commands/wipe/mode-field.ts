@@ -2,7 +2,10 @@ import { describeMode, WIPE_MODES, type WipeMode } from '../../../services/wipe/
 import type { ChoiceField } from '../../state/form.ts';
 
 /** The field by which a form lets the user choose how files are wiped. */
-export function wipeModeField(value: WipeMode, modes: readonly WipeMode[] = WIPE_MODES): ChoiceField<WipeMode> {
+export function wipeModeField(
+  value: WipeMode,
+  modes: readonly WipeMode[] = WIPE_MODES,
+): ChoiceField<WipeMode> {
   const options = modes.map((mode) => ({ value: mode, label: `${mode}: ${describeMode(mode)}` }));
   return { kind: 'choice', label: 'Wipe mode', value, options };
 }

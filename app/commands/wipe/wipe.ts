@@ -16,7 +16,10 @@ const QUIET_MS = 700;
 const REDRAW_MS = 200;
 
 export async function wipeSelection(app: App): Promise<void> {
-  const survey = await surveyWipe(app, app.pane.selection().map(({ place }) => place));
+  const survey = await surveyWipe(
+    app,
+    app.pane.selection().map(({ place }) => place),
+  );
   await confirmAndStart(app, survey);
 }
 
