@@ -94,7 +94,7 @@ describe('the first step', () => {
 describe('stopping short', () => {
   test('a cancelled wipe gives names back, names the file it had begun, and can be resumed', async () => {
     const { sandbox, workspace, job } = setUpWiping({ 'd/e/1': LARGE, 'd/e/2': LARGE, 'd/f/3': 'three', z: LARGE });
-    const task = createTask(await job(['d', 'z']), UNATTENDED);
+    const task = createTask(await job(['d', 'z'], { mode: 'fips' }), UNATTENDED);
     const restore = wrapFile('write', (proceed) => proceed().finally(task.cancel));
     task.start();
     await task.ended;
