@@ -39,7 +39,7 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = 
   return {
     title,
     changesFiles: true,
-    uses: [...new Set(sites.map(({ folder }) => folder.device))],
+    uses: plan.devices,
     places: sites.flatMap(({ folder, entries }) => entries.map((entry): Place => childOf(folder, entry))),
     prepare(control, ahead) {
       prepared = prepare(control, ahead);

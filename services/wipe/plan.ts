@@ -1,4 +1,4 @@
-import type { Place } from '../devices/device.ts';
+import type { Device, Place } from '../devices/device.ts';
 import { childOf, isWithin, joinPath, locationOf, nameOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { isCancellation, refusal } from '../errors/failure.ts';
@@ -15,6 +15,8 @@ export interface WipePlan {
   readonly files: number;
   readonly folders: number;
   readonly bytes: number;
+  /** Every device that was looked at, also where nothing goes from it. */
+  readonly devices: readonly Device[];
   readonly byRules: boolean;
   readonly throughReferences: boolean;
   /** By location, what was chosen and cannot be wiped. */
@@ -38,6 +40,7 @@ export async function planWipe(
   const guards = await loadGuards(workspace);
   const collected = collectSites();
   const taken = new Map<string, { folder: Place; entry: Doomed }>();
+  const devices = new Set(places.map(({ device }) => device));
   const refused = new Map<string, unknown>();
   const spellings = new Map<string, string[]>();
   const take = (folder: Place, entry: Doomed) =>
@@ -52,6 +55,7 @@ export async function planWipe(
 
   async function choose(named: Place): Promise<void> {
     const target = await workspace.target(named);
+    devices.add(target.device);
     checkChangeable(workspace, target);
     const folder = await collected.folderOf(target);
     const place = target.path === '/' ? target : childOf(folder, { name: nameOf(target) });
@@ -82,6 +86,7 @@ export async function planWipe(
   return {
     sites,
     ...countFiles(sites, ({ size }) => size),
+    devices: [...devices],
     byRules: rules !== undefined,
     throughReferences,
     refused,

@@ -11,7 +11,6 @@ const FileHandle = Object.getPrototypeOf(probe);
 await probe.close();
 
 export const ALIAS = /^\.wipe-[0-9a-f]{20,}$/;
-export const systemError = (code) => Object.assign(new Error(code), { code });
 export const until = (condition) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
 
 /** A sandbox, whose home the services use, and ways to wipe in it. */

@@ -13,6 +13,13 @@ export const wipe: Feature = {
       run: async (app) => (await import('./wipe.ts')).wipeSelection(app),
     },
     {
+      id: 'file.wipe-matching',
+      title: 'Wipe what matches rules, under here or in what is marked',
+      changesFiles: true,
+      blocked: needsEntry,
+      run: async (app) => (await import('./wipe-matching.ts')).wipeMatching(app),
+    },
+    {
       id: 'file.wipe-free-space',
       title: 'Wipe the free space of this file system',
       changesFiles: true,

@@ -54,15 +54,13 @@ export async function surveyWipe(app: App, places: readonly Place[], rules?: Rul
   throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing to wipe.');
 }
 
-/** False if the user declined. */
-export async function confirmAndStart(app: App, survey: Survey): Promise<boolean> {
+export async function confirmAndStart(app: App, survey: Survey): Promise<void> {
   const { pane, config, workspace } = app;
   const { plan, warnings } = survey;
   // The setting spares the question about what the user can see, not about what they cannot.
   const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0;
   const choice = mustAsk ? await confirmWipe(app, survey) : { mode: config.wipe.mode };
-  if (!choice) return false;
+  if (!choice) return;
   pane.update(clearMarks);
   app.start(wipeJob(workspace, plan, choice));
-  return true;
 }

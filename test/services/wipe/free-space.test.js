@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { UNATTENDED } from '../../../services/jobs/job.ts';
 import { createTask } from '../../../services/jobs/task.ts';
 import { freeSpaceJob } from '../../../services/wipe/free-space.ts';
-import { setUpWiping, systemError, wrapFile } from '../../support/wiping.js';
+import { systemError } from '../../support/system-calls.js';
+import { setUpWiping, wrapFile } from '../../support/wiping.js';
 import { runToEnd } from '../../support/workspace.js';
 
 /** Makes the file system seem to have `room` bytes, and files at most `largest`. Gives what was done. */
@@ -27,7 +28,10 @@ test('fills to the last block, in several files where one has a limit, and overw
   const log = limitSpace({ room, largest: 4 * 1024 * 1024 });
   const task = await runToEnd(freeSpaceJob(workspace, await resolve('.'), 'fips'));
   expect([task.status, log.used, task.progress.bytes]).toEqual(['done', room, 3 * room]);
-  expect(log.firstBytes.slice(0, 6)).toEqual([...Array(3).fill('f'.repeat(16)), ...Array(3).fill('0'.repeat(16))]);
+  expect(log.firstBytes.slice(0, 6)).toEqual([
+    ...Array(3).fill('f'.repeat(16)),
+    ...Array(3).fill('0'.repeat(16)),
+  ]);
   expect(sandbox.tree()).toEqual({ keep: 'k' });
 });
 

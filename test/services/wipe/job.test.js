@@ -1,5 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, constants, linkSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  appendFileSync,
+  constants,
+  linkSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { UNATTENDED } from '../../../services/jobs/job.ts';
 import { createQueue } from '../../../services/jobs/queue.ts';
@@ -7,7 +16,8 @@ import { createTask } from '../../../services/jobs/task.ts';
 import { wipeMoved } from '../../../services/wipe/moved.ts';
 import { resumeJob } from '../../../services/wipe/resume.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
-import { ALIAS, journalsOf, observe, setUpWiping, systemError, until, wrapFile, wrapFs } from '../../support/wiping.js';
+import { systemError } from '../../support/system-calls.js';
+import { ALIAS, journalsOf, observe, setUpWiping, until, wrapFile, wrapFs } from '../../support/wiping.js';
 import { runToEnd } from '../../support/workspace.js';
 
 const LARGE = 'x'.repeat(5 * 1024 * 1024);
@@ -32,7 +42,9 @@ describe('the first step', () => {
     const task = queue.add(await job([long, 'payroll']));
     await until(() => readdirSync(sandbox.root).every((name) => ALIAS.test(name)));
     expect(task.status).toBe('queued');
-    expect(Math.max(...readdirSync(sandbox.root).map(({ length }) => length))).toBeGreaterThanOrEqual(long.length);
+    expect(Math.max(...readdirSync(sandbox.root).map(({ length }) => length))).toBeGreaterThanOrEqual(
+      long.length,
+    );
     expect(readFileSync(journalsOf(sandbox)[0], 'utf8')).not.toMatch(/private|payroll|salaries/);
     release();
     await task.ended;
@@ -40,7 +52,12 @@ describe('the first step', () => {
   });
 
   test('leaves its name to what an earlier job still needs, also through a symlink', async () => {
-    const { sandbox, workspace, job, resolve } = setUpWiping({ 'in/a': 'a', 'top/b': 'b', free: 'c', way: { link: 'in' } });
+    const { sandbox, workspace, job, resolve } = setUpWiping({
+      'in/a': 'a',
+      'top/b': 'b',
+      free: 'c',
+      way: { link: 'in' },
+    });
     const { queue, release } = busyQueue(workspace, [await resolve('way'), await resolve('top/b')]);
     const task = queue.add(await job(['top', 'in/a', 'free']));
     await until(() => !sandbox.tree().free);
@@ -93,7 +110,12 @@ describe('the first step', () => {
 
 describe('stopping short', () => {
   test('a cancelled wipe gives names back, names the file it had begun, and can be resumed', async () => {
-    const { sandbox, workspace, job } = setUpWiping({ 'd/e/1': LARGE, 'd/e/2': LARGE, 'd/f/3': 'three', z: LARGE });
+    const { sandbox, workspace, job } = setUpWiping({
+      'd/e/1': LARGE,
+      'd/e/2': LARGE,
+      'd/f/3': 'three',
+      z: LARGE,
+    });
     const task = createTask(await job(['d', 'z'], { mode: 'fips' }), UNATTENDED);
     const restore = wrapFile('write', (proceed) => proceed().finally(task.cancel));
     task.start();
@@ -150,7 +172,10 @@ describe('what has changed since the plan', () => {
   test('a folder that became a symlink is not followed', async () => {
     const { sandbox, job } = setUpWiping({ 'd/sub/a': 'mine', 'site/b': 'mine' });
     const wipe = await job(['d', 'site/b']);
-    for (const [from, to] of [['d/sub', 'moved'], ['site', 'moved-site']]) {
+    for (const [from, to] of [
+      ['d/sub', 'moved'],
+      ['site', 'moved-site'],
+    ]) {
       renameSync(sandbox.path(from), sandbox.path(to));
       symlinkSync(sandbox.path(to), sandbox.path(from));
     }
@@ -158,17 +183,30 @@ describe('what has changed since the plan', () => {
     expect(sandbox.tree()).toMatchObject({ 'moved/a': 'mine', 'moved-site/b': 'mine' });
   });
 
-  test.runIf(process.platform === 'linux')('nor is one that is swapped in while its files are wiped', async () => {
-    const { sandbox, wipe } = setUpWiping({ 'd/1': LARGE, 'd/2': LARGE, 'other/1': 'keep', 'other/2': 'keep' });
-    const restore = wrapFile('write', (proceed) => {
-      restore();
-      renameSync(sandbox.path('d'), sandbox.path('aside'));
-      symlinkSync('other', sandbox.path('d'));
-      return proceed();
-    });
-    await wipe(['d'], { inPlace: true });
-    expect(sandbox.tree()).toEqual({ 'aside/': '', d: { link: 'other' }, 'other/1': 'keep', 'other/2': 'keep' });
-  });
+  test.runIf(process.platform === 'linux')(
+    'nor is one that is swapped in while its files are wiped',
+    async () => {
+      const { sandbox, wipe } = setUpWiping({
+        'd/1': LARGE,
+        'd/2': LARGE,
+        'other/1': 'keep',
+        'other/2': 'keep',
+      });
+      const restore = wrapFile('write', (proceed) => {
+        restore();
+        renameSync(sandbox.path('d'), sandbox.path('aside'));
+        symlinkSync('other', sandbox.path('d'));
+        return proceed();
+      });
+      await wipe(['d'], { inPlace: true });
+      expect(sandbox.tree()).toEqual({
+        'aside/': '',
+        d: { link: 'other' },
+        'other/1': 'keep',
+        'other/2': 'keep',
+      });
+    },
+  );
 
   test('a growing log is wiped when named, and spared when rules chose it', async () => {
     const { sandbox, job } = setUpWiping({ named: 'a', 'logs/ruled': 'b' });
@@ -181,14 +219,19 @@ describe('what has changed since the plan', () => {
   test("a move's sources go only if unchanged, unannounced", async () => {
     const { sandbox, workspace, resolve } = setUpWiping({ same: 'a', grown: 'b' });
     const places = [await resolve('same'), await resolve('grown')];
-    const sources = await Promise.all(places.map(async (place) => ({ place, stat: await workspace.disk.stat(place.path) })));
+    const sources = await Promise.all(
+      places.map(async (place) => ({ place, stat: await workspace.disk.stat(place.path) })),
+    );
     appendFileSync(sandbox.path('grown'), '+');
     const seen = observe(sandbox.path('same'));
     const news = [];
     workspace.changes.subscribe((_, changes) => news.push(changes));
-    const run = async (control) => expect(await wipeMoved(workspace, control, sources, 'fips')).toEqual([places[0]]);
+    const run = async (control) =>
+      expect(await wipeMoved(workspace, control, sources, 'fips')).toEqual([places[0]]);
     const task = await runToEnd({ title: 'Move', run });
-    expect(task.problems).toEqual([{ location: sandbox.path('grown'), cause: expect.stringContaining('changed') }]);
+    expect(task.problems).toEqual([
+      { location: sandbox.path('grown'), cause: expect.stringContaining('changed') },
+    ]);
     expect([sandbox.tree(), seen.synced.length, news]).toEqual([{ grown: 'b+' }, 3, []]);
   });
 });
@@ -197,7 +240,12 @@ describe('kinds of entry', () => {
   test('links, pipes and awkward names go, and what links point to stays', async () => {
     const awkward = AWKWARD_NAMES.map((name) => [`d/${name}/${name}`, 'text']);
     const links = { 'd/out': { link: '../keep' }, 'd/loop': { link: 'loop' }, top: { link: 'keep' } };
-    const { sandbox, wipe } = setUpWiping({ ...Object.fromEntries(awkward), ...links, 'd/empty': '', 'keep/a': 'a' });
+    const { sandbox, wipe } = setUpWiping({
+      ...Object.fromEntries(awkward),
+      ...links,
+      'd/empty': '',
+      'keep/a': 'a',
+    });
     execFileSync('mkfifo', [sandbox.path('d/pipe')]);
     expect((await wipe(['d', 'top/'])).problems).toEqual([]);
     expect(sandbox.tree()).toEqual({ 'keep/a': 'a' });
@@ -210,6 +258,8 @@ describe('kinds of entry', () => {
     const seen = observe(sandbox.path('twin'));
     const task = await wipe(['d', 'twin']);
     expect([sandbox.tree(), seen.synced.length]).toEqual([{ outside: 'keep' }, 1]);
-    expect(task.notes).toEqual([`${sandbox.path('d/shared')}: Unlinked, not overwritten, because it has other hard links.`]);
+    expect(task.notes).toEqual([
+      `${sandbox.path('d/shared')}: Unlinked, not overwritten, because it has other hard links.`,
+    ]);
   });
 });

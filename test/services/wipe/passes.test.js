@@ -3,7 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { DEFAULT_CONFIG } from '../../../services/config/config.ts';
 import { parseWipeMode, passCount } from '../../../services/wipe/modes.ts';
-import { observe, setUpWiping, systemError, wrapFile } from '../../support/wiping.js';
+import { systemError } from '../../support/system-calls.js';
+import { observe, setUpWiping, wrapFile } from '../../support/wiping.js';
 
 const MIB = 1024 * 1024;
 
@@ -95,7 +96,9 @@ test("overwrites a sparse file's data and leaves its holes", async ({ skip }) =>
   if (blocks * 512 > MIB) skip('this file system has no holes');
   const seen = observe(path);
   await wipe(['sparse'], { mode: 'fips' });
-  const expected = Buffer.alloc(16 * MIB).fill(0xff, 0, 4096).fill(0xff, 5 * MIB - 4096, 5 * MIB + 4096);
+  const expected = Buffer.alloc(16 * MIB)
+    .fill(0xff, 0, 4096)
+    .fill(0xff, 5 * MIB - 4096, 5 * MIB + 4096);
   expect(seen.synced[0].equals(expected)).toBe(true);
   expect(seen.blocks).toEqual([blocks, blocks, blocks]);
 });

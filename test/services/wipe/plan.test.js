@@ -22,9 +22,15 @@ function pretendMounts(lines) {
 async function setOf({ workspace, resolve }, names, groups = []) {
   const set = createResultSet(workspace, 'set');
   const places = await Promise.all(names.map(resolve));
-  set.references.insert(places.map((place, index) => ({ ...referenceTo(place, 'file'), group: groups[index] })));
+  set.references.insert(
+    places.map((place, index) => ({ ...referenceTo(place, 'file'), group: groups[index] })),
+  );
   const entries = set.references.all().map(({ id }) => ({ device: set, path: `/${id}` }));
-  return { root: { device: set, path: '/' }, entries, names: () => set.references.all().map(({ name }) => name) };
+  return {
+    root: { device: set, path: '/' },
+    entries,
+    names: () => set.references.all().map(({ name }) => name),
+  };
 }
 
 describe('guards', () => {
@@ -34,7 +40,9 @@ describe('guards', () => {
     const guards = await loadGuards(workspace);
     const stat = await workspace.disk.stat('/');
     for (const isWhole of [true, false])
-      expect(() => guards.checkStart({ device: workspace.disk, path: '/' }, stat, isWhole)).toThrow('root folder');
+      expect(() => guards.checkStart({ device: workspace.disk, path: '/' }, stat, isWhole)).toThrow(
+        'root folder',
+      );
   });
 
   test('refuse the home folder however it is reached, and let rules work inside it', async () => {
@@ -70,13 +78,19 @@ describe('rules', () => {
     const kept = { 'logs/named.gz/notes': 'n', 'logs/empty/': '', 'logs/mixed/new.gz': 'new' };
     const old = { 'logs/all/deep/a.gz': 'a', 'logs/mixed/b.gz': 'b', 'only/c.gz': 'c' };
     const { sandbox, wipe } = setUpWiping({ ...kept, ...old });
-    for (const name of [...Object.keys(old), 'logs/named.gz', 'logs/mixed']) utimesSync(sandbox.path(name), 1, 1);
+    for (const name of [...Object.keys(old), 'logs/named.gz', 'logs/mixed'])
+      utimesSync(sandbox.path(name), 1, 1);
     await wipe(['logs', 'only'], { rules: { names: ['*.gz'], beforeMs: 5000 } });
     expect(sandbox.tree()).toEqual({ ...kept, 'only/': '' });
   });
 
   test('take a folder whole when they ask for folders, except for what is excluded', async () => {
-    const { sandbox, wipe } = setUpWiping({ 'p/cache/x/y': '1', 'q/cache/z': '2', 'q/cache/keep': '3', 'q/r/cache': '4' });
+    const { sandbox, wipe } = setUpWiping({
+      'p/cache/x/y': '1',
+      'q/cache/z': '2',
+      'q/cache/keep': '3',
+      'q/r/cache': '4',
+    });
     await wipe(['.'], { rules: { names: ['cache'], type: 'folder', excludes: ['keep'] } });
     expect(sandbox.tree()).toEqual({ 'q/cache/keep': '3', 'q/r/cache': '4' });
   });
@@ -102,7 +116,8 @@ describe('result sets', () => {
   test('warn when no copy in a group of duplicates would be left', async () => {
     const setup = setUpWiping({ a: 'x', 'd/b': 'x', c: 'x', e: 'y', f: 'y' });
     const { entries } = await setOf(setup, ['a', 'd/b', 'c', 'e', 'f'], [1, 1, 1, 2, 2]);
-    const warnings = async (names) => (await findWarnings(setup.workspace, await setup.plan(names))).lastCopies;
+    const warnings = async (names) =>
+      (await findWarnings(setup.workspace, await setup.plan(names))).lastCopies;
     expect(await warnings([entries[0], entries[1], entries[3]])).toEqual([]);
     expect(await warnings([entries[0], 'd', entries[2]])).toEqual([expect.stringContaining('every copy')]);
     rmSync(setup.sandbox.path('f'));
@@ -120,7 +135,10 @@ describe('vaults', () => {
     await setup.wipe(['safe.cdb/'], { rules: { names: ['*.tmp'] } });
     // A second reader sees only what is committed.
     const { device } = await openWorkspace({ readOnly: true }).resolve(setup.sandbox.path('safe.cdb/'));
-    expect([await device.list('/'), await device.list('/e')]).toMatchObject([[{ name: 'e' }], [{ name: 'keep' }]]);
+    expect([await device.list('/'), await device.list('/e')]).toMatchObject([
+      [{ name: 'e' }],
+      [{ name: 'keep' }],
+    ]);
     expect(set.names()).toEqual([]);
   });
 
@@ -129,7 +147,8 @@ describe('vaults', () => {
     await makeVault(sandbox.path('d/safe.cdb'), { a: 'a' });
     const { device } = await resolve('way/safe.cdb/');
     const before = readFileSync(sandbox.path('d/safe.cdb'));
-    for (const name of ['d/safe.cdb', 'd']) expect((await wipe([name])).problems[0].cause).toContain('is open');
+    for (const name of ['d/safe.cdb', 'd'])
+      expect((await wipe([name])).problems[0].cause).toContain('is open');
     expect(readFileSync(sandbox.path('d/safe.cdb')).equals(before)).toBe(true);
     await workspace.close(device);
     expect((await wipe(['d'])).status).toBe('done');
@@ -137,19 +156,36 @@ describe('vaults', () => {
 });
 
 describe('warnings', () => {
-  const UNTRUSTED = ['btrfs', 'zfs', 'bcachefs', 'f2fs', 'nilfs2', 'overlay', 'nfs4', 'cifs', 'fuse.sshfs', 'fuseblk'];
+  const UNTRUSTED = [
+    'btrfs',
+    'zfs',
+    'bcachefs',
+    'f2fs',
+    'nilfs2',
+    'overlay',
+    'nfs4',
+    'cifs',
+    'fuse.sshfs',
+    'fuseblk',
+  ];
   onLinux.each([...UNTRUSTED, 'ext4', 'xfs'])('know whether overwriting works on %s', async (type) => {
     const { sandbox, workspace, plan } = setUpWiping({ a: 'a' });
     pretendMounts(['x / btrfs', `x ${sandbox.root} ${type}`]);
     const { overwriting } = await findWarnings(workspace, await plan(['a']));
-    expect(overwriting).toEqual(UNTRUSTED.includes(type) ? [expect.stringContaining(`trusted on ${sandbox.root}`)] : []);
+    expect(overwriting).toEqual(
+      UNTRUSTED.includes(type) ? [expect.stringContaining(`trusted on ${sandbox.root}`)] : [],
+    );
   });
 
   onLinux.each([
     ['0', [expect.stringContaining('flash')]],
     ['1', []],
   ])("ask a partition's drive whether it rotates: %s", async (rotational, expected) => {
-    const { sandbox, workspace, plan } = setUpWiping({ a: 'a', 'drive/queue/rotational': `${rotational}\n`, 'drive/part/': '' });
+    const { sandbox, workspace, plan } = setUpWiping({
+      a: 'a',
+      'drive/queue/rotational': `${rotational}\n`,
+      'drive/part/': '',
+    });
     pretendMounts([`/dev/mock1 ${sandbox.root} ext4`]);
     const real = { '/dev/mock1': '/dev/mock1', '/sys/class/block/mock1': sandbox.path('drive/part') };
     wrapFs('realpath', (proceed, path) => (real[path] ? Promise.resolve(real[path]) : proceed()));

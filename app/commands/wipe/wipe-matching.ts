@@ -1,0 +1,21 @@
+import { refusal } from '../../../services/errors/failure.ts';
+import type { TypedRules } from '../../../services/search/typed-rules.ts';
+import type { App } from '../../app.ts';
+import { askRules } from '../search/rules-form.ts';
+import { confirmAndStart, surveyWipe } from './wipe.ts';
+
+let lastTyped: TypedRules | undefined;
+
+export async function wipeMatching(app: App): Promise<void> {
+  const marked = app.pane.marked().map(({ place }) => place);
+  const sources = marked.length > 0 ? marked : [app.pane.place];
+  const title = `Wipe what matches ${marked.length > 0 ? 'in what is marked' : 'under here'}`;
+  const chosen = await askRules(app, { title, sources, typed: lastTyped });
+  if (!chosen) return;
+  lastTyped = chosen.typed;
+  if (!chosen.rules)
+    throw refusal(
+      `Give at least one rule. To wipe everything, mark it and press ${app.keyLabel('file.wipe')}.`,
+    );
+  await confirmAndStart(app, await surveyWipe(app, sources, chosen.rules));
+}
