@@ -1,4 +1,5 @@
 import { isSamePlace } from '../../../services/devices/place.ts';
+import { isAudioName } from '../../../services/tags/read-tags.ts';
 import type { App } from '../../app.ts';
 import { setMarks } from '../../state/marks.ts';
 import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';
@@ -62,8 +63,8 @@ export const entryCommands: readonly ViewerCommand[] = [
     title: 'Play from this track on, or stop',
     label: 'Play',
     blocked({ tracker }) {
-      const { preview, problem } = tracker.current() ?? {};
-      return problem || (preview && preview.kind !== 'audio') ? 'Only audio can be played.' : undefined;
+      const { item, raw } = tracker.current() ?? {};
+      return item && isAudioName(item.entry.name) && !raw ? undefined : 'Only audio can be played.';
     },
     run: ({ playback }) => playback.toggle(),
   },

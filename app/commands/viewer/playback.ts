@@ -22,11 +22,8 @@ export function createPlayback(app: App, tracker: Tracker): Playback {
 
   /** Ends at the last track, or where the user turns to something that is no audio. */
   async function playOn(stopped: AbortSignal): Promise<void> {
-    for (
-      let showing = tracker.current();
-      showing && isTrack(showing.item.entry);
-      showing = tracker.current()
-    ) {
+    for (let showing = tracker.current(); showing; showing = tracker.current()) {
+      if (showing.raw || !isTrack(showing.item.entry)) return;
       await showing.loaded;
       const { file, preview, signal: left } = showing;
       // An entry whose file is missing or remote is passed over.

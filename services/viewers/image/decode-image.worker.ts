@@ -4,6 +4,7 @@ import { decode as decodeJpeg } from 'jpeg-js';
 import { PNG } from 'pngjs';
 import { type Bitmap, scaleToFit, upright } from './bitmap.ts';
 import { type ImageHeader, pngChunks } from './header.ts';
+import { decodeEighth } from './jpeg-eighth.ts';
 import type { DecodeRequest } from './picture.ts';
 
 // More pixels than any terminal has cells.
@@ -22,6 +23,7 @@ function decodePng(file: Buffer, { width, height }: ImageHeader): Bitmap {
 function decode({ format, header, bytes }: DecodeRequest): Bitmap {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (format === 'PNG') return decodePng(file, header);
+  if (header.isPhoto) return decodeEighth(file);
   // No later frame may be larger than the one that was judged.
   const maxResolutionInMP = (header.width * header.height + 1) / 1e6;
   return decodeJpeg(file, { useTArray: true, maxResolutionInMP, maxMemoryUsageInMB: 1024 });

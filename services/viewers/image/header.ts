@@ -1,3 +1,5 @@
+import { isFrame, MARKERS, segmentsOf } from './jpeg-segments.ts';
+
 export type ImageFormat = 'PNG' | 'JPEG';
 
 export interface ImageHeader {
@@ -5,13 +7,14 @@ export interface ImageHeader {
   readonly height: number;
   /** As in Exif: 1 is upright, 2 to 8 are mirrored or turned. */
   readonly orientation: number;
+  /** A large JPEG of a usual kind, which is read at an eighth of its size. */
+  readonly isPhoto?: boolean;
 }
 
 const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 const EXIF_SIGNATURE = 'Exif\0\0';
 const ORIENTATION_TAG = 0x112;
-const START_OF_SCAN = 0xda;
-const APP1 = 0xe1;
+const LEAST_PHOTO_PIXELS = 2e6;
 
 export function imageFormatOf(head: Buffer): ImageFormat | undefined {
   if (PNG_SIGNATURE.equals(head.subarray(0, PNG_SIGNATURE.length))) return 'PNG';
@@ -45,18 +48,21 @@ function exifOrientation(tiff: Buffer): number {
   return 1;
 }
 
-const isStartOfFrame = (marker: number) => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
-
 function jpegHeader(file: Buffer): ImageHeader | undefined {
   let orientation = 1;
-  for (let at = 2; at + 9 <= file.length && file[at] === 0xff && file[at + 1] !== START_OF_SCAN; ) {
-    const marker = file.readUInt8(at + 1);
-    if (isStartOfFrame(marker))
-      return { height: file.readUInt16BE(at + 5), width: file.readUInt16BE(at + 7), orientation };
-    const end = marker === 0xff ? at + 1 : at + 2 + file.readUInt16BE(at + 2);
-    if (marker === APP1 && file.toString('latin1', at + 4, at + 10) === EXIF_SIGNATURE)
-      orientation = exifOrientation(file.subarray(at + 10, end));
-    at = end;
+  let isMarkedRgb = false;
+  for (const { marker, data } of segmentsOf(file)) {
+    if (marker === MARKERS.scan) break;
+    if (marker === MARKERS.exif && data.toString('latin1', 0, EXIF_SIGNATURE.length) === EXIF_SIGNATURE)
+      orientation = exifOrientation(data.subarray(EXIF_SIGNATURE.length));
+    if (marker === MARKERS.adobe) isMarkedRgb = data[11] === 0;
+    if (!isFrame(marker)) continue;
+    if (data.length < 9) break;
+    const [width, height] = [data.readUInt16BE(3), data.readUInt16BE(1)];
+    const [bits, , , , , components] = data;
+    const isGreyOrYCbCr = components === 1 || (components === 3 && !isMarkedRgb);
+    const isUsual = marker <= MARKERS.progressiveFrame && bits === 8 && isGreyOrYCbCr;
+    return { width, height, orientation, isPhoto: isUsual && width * height >= LEAST_PHOTO_PIXELS };
   }
   return undefined;
 }

@@ -25,9 +25,9 @@ export interface Picture {
 }
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
-const MAX_MEGAPIXELS = 40;
 const MAX_SIDE = 65_535;
-const DECODING_BYTES_A_PIXEL = 32;
+const PHOTOS = { megapixels: 250, bytesAPixel: 0.2 };
+const OTHERS = { megapixels: 40, bytesAPixel: 32 };
 const ADVICE = 'Open it with a helper program.';
 
 /** `process.availableMemory` would count a container's page cache as taken. */
@@ -35,12 +35,13 @@ function freeMemory(): number {
   return Math.min(freemem(), (process.constrainedMemory() || Infinity) - process.memoryUsage.rss());
 }
 
-function checkDimensions({ width, height }: ImageHeader): void {
+function checkDimensions({ width, height, isPhoto }: ImageHeader): void {
+  const { megapixels, bytesAPixel } = isPhoto ? PHOTOS : OTHERS;
   const claim = `This image is ${width} x ${height} pixels`;
-  if (width * height > MAX_MEGAPIXELS * 1e6 || Math.max(width, height) > MAX_SIDE)
-    throw refusal(`${claim}; the limit is ${MAX_MEGAPIXELS} megapixels, and ${MAX_SIDE} a side. ${ADVICE}`);
+  if (width * height > megapixels * 1e6 || Math.max(width, height) > MAX_SIDE)
+    throw refusal(`${claim}; the limit is ${megapixels} megapixels, and ${MAX_SIDE} a side. ${ADVICE}`);
   // Running out would end the jobs too.
-  if (process.platform === 'linux' && width * height * DECODING_BYTES_A_PIXEL > freeMemory())
+  if (process.platform === 'linux' && width * height * bytesAPixel > freeMemory())
     throw refusal(`${claim}, too many for the memory that is free. ${ADVICE}`);
 }
 

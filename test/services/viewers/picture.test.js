@@ -1,8 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { crc32, deflateSync } from 'node:zlib';
+import jpeg from 'jpeg-js';
 import { expect, test } from 'vitest';
 import { createDisk } from '../../../services/devices/disk/disk.ts';
 import { scaleToFit } from '../../../services/viewers/image/bitmap.ts';
 import { imageFormatOf } from '../../../services/viewers/image/header.ts';
+import { decodeEighth } from '../../../services/viewers/image/jpeg-eighth.ts';
 import { loadPicture } from '../../../services/viewers/image/picture.ts';
 import { jpegOf, pngOf } from '../../support/pictures.js';
 import { createSandbox } from '../../support/sandbox.js';
@@ -60,6 +63,30 @@ test.each([0, 1, 3, 2, 0, 1, 3, 2].map((corner, index) => [index + 1, corner]))(
     expect(corners.findIndex((pixel) => data[pixel * 4] > 200)).toBe(corner);
   },
 );
+
+test.each(['baseline', 'progressive', 'restarts', 'grey'])(
+  'a %s JPEG read at an eighth agrees with the means of its full decoding',
+  (name) => {
+    const file = readFileSync(new URL(`../../fixtures/viewer/${name}.jpg`, import.meta.url));
+    const expected = scaleToFit(jpeg.decode(file), 11, 7);
+    const { width, height, data } = decodeEighth(file);
+    expect([width, height]).toEqual([11, 7]);
+    const errors = Array.from(expected.data, (value, at) => value - data[at]);
+    const inBrightness = errors.map((red, at) =>
+      at % 4 ? 0 : 0.3 * red + 0.59 * errors[at + 1] + 0.11 * errors[at + 2],
+    );
+    expect(Math.max(...inBrightness.map(Math.abs))).toBeLessThan(3);
+    // Colour may be stored at half the resolution.
+    expect(Math.max(...errors.map(Math.abs))).toBeLessThan(25);
+    expect(() => decodeEighth(file.subarray(0, file.indexOf('ffda', 'hex') + 30))).toThrow('cut off');
+  },
+);
+
+test('a photo is read at an eighth, and tells its true size', async () => {
+  const picture = await load(jpegOf(2001, 1000, () => RED));
+  expect(picture).toMatchObject({ width: 2001, height: 1000, bitmap: { width: 251, height: 125 } });
+  expect(picture.bitmap.data.at(-4)).toBeGreaterThan(250);
+});
 
 function hugeJpeg() {
   const bytes = jpegOf(8, 8, () => RED);
