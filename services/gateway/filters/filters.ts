@@ -42,9 +42,10 @@ const SANDBOX =
 const sandbox: Filter = {
   path: /^\/(files|relay)\//,
   type: /^(?!(audio|video|image)\/[\w.-]+$|text\/plain$|application\/pdf$)/,
-  rewrite(reply, { request }) {
+  rewrite(reply, { request, query }) {
     // In a preview the page keeps its origin, so that its own styles and images load. It still runs nothing.
-    const flags = request.headers['sec-fetch-dest'] === 'iframe' ? ' allow-same-origin' : '';
+    const inPreview = query.has('preview') || request.headers['sec-fetch-dest'] === 'iframe';
+    const flags = inPreview ? ' allow-same-origin' : '';
     return withHeaders(reply, {
       'content-security-policy': `sandbox${flags}; ${SANDBOX}`,
       vary: 'sec-fetch-dest',

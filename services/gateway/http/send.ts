@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import { setImmediate } from 'node:timers/promises';
 import type { Content } from '../../devices/device.ts';
 import type { Reply } from './reply.ts';
 
@@ -30,5 +31,16 @@ export async function send({ status, headers, body }: Reply, response: ServerRes
 }
 
 async function* resume(next: IteratorResult<Uint8Array>, rest: AsyncIterator<Uint8Array>): Content {
-  for (; !next.done; next = await rest.next()) yield next.value;
+  for (; !next.done; next = await rest.next()) {
+    yield next.value;
+    await takeTurn();
+  }
+}
+
+let lastTurn: Promise<void> = Promise.resolve();
+
+/** All streams together get one chunk a turn of the event loop, so keys wait no longer for 50 than for one. */
+function takeTurn(): Promise<void> {
+  lastTurn = lastTurn.then(() => setImmediate());
+  return lastTurn;
 }

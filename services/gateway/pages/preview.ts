@@ -57,7 +57,7 @@ function view({ item, stat, text }: Preview, source: string): Markup {
     case 'image':
       return html`<div class="card"><img alt="${name}" src="${source}"></div>`;
     case 'html':
-      return html`<iframe class="card" title="${name}" sandbox="allow-same-origin" src="${source}"></iframe>`;
+      return html`<iframe class="card" title="${name}" sandbox="allow-same-origin" src="${source}?preview"></iframe>`;
     default:
       return html`<p class="card empty">There is no preview of this kind of file.</p>`;
   }

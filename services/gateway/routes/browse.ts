@@ -45,7 +45,7 @@ async function neighboursOf({ share }: Visit, trail: Trail) {
 /** The start of a file that turns out to be text. A name ending in .ts may be video or source. */
 async function textOf(file: Shared, signal: AbortSignal): Promise<Text | undefined> {
   if (mediumOf(file) !== 'other' && !/\.[cm]?ts$/i.test(file.name)) return undefined;
-  const head = await collect(readShared(file, { end: PREVIEW_BYTES, signal }));
+  const head = await collect(readShared(file, { start: 0, end: PREVIEW_BYTES }, signal));
   const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[head.toString('hex', 0, 2)];
   if (!marked && (head.includes(0) || head.toString('latin1', 0, 5) === '%PDF-')) return undefined;
   const content = new TextDecoder(marked).decode(head, { stream: true });

@@ -62,7 +62,7 @@ function dispositionOf(name: string, download: boolean): string {
 /** A file that shrinks must break the connection, or the client would wait for the rest. */
 async function* readExactly(file: Shared, range: ByteRange, signal: AbortSignal): Content {
   let missing = range.end - range.start;
-  for await (const chunk of readShared(file, { ...range, signal })) {
+  for await (const chunk of readShared(file, range, signal)) {
     missing -= chunk.length;
     yield chunk;
   }

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { codeOf } from '../../errors/failure.ts';
-import { notShared, Rejection, type Reply } from '../http/reply.ts';
+import { notShared, Rejection, type Reply, typeOf, withHeaders } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import { jarOf } from '../relay/jars.ts';
 import { fetchUpstream } from '../relay/upstream.ts';
@@ -44,9 +44,10 @@ export async function relayTrack(
   const status = answer.statusCode ?? 0;
   if (!PASSED_ON.includes(status))
     throw new Rejection(502, `The remote server answered with status ${status}.`);
-  const hasContent = status === 200 || status === 206;
-  if (hasContent) return { status, headers: pick(answer.headers, INWARD), body: answer };
-  return { status, headers: pick(answer.headers, ['content-range', 'etag']) };
+  if (status > 206) return { status, headers: pick(answer.headers, ['content-range', 'etag']) };
+  const reply = { status, headers: pick(answer.headers, INWARD), body: answer };
+  // A browser would obey a second type hidden among the parameters, which the filters do not see.
+  return withHeaders(reply, { 'content-type': typeOf(reply) || 'application/octet-stream' });
 }
 
 function pick(headers: IncomingHttpHeaders, names: readonly string[]): Record<string, string> {

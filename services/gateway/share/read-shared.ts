@@ -1,23 +1,31 @@
-import { existsSync } from 'node:fs';
-import type { Content, ReadOptions } from '../../devices/device.ts';
+import type { Content } from '../../devices/device.ts';
 import { openRegularFile } from '../../devices/disk/read.ts';
+import { unlessMissing } from '../../errors/failure.ts';
+import type { ByteRange } from '../http/conditions.ts';
 import { notShared } from '../http/reply.ts';
 import type { Shared } from './share.ts';
 
-const OPEN_FILES = '/proc/self/fd';
-const namesOpenFiles = existsSync(OPEN_FILES);
+// The disk's own chunks suit one fast copy. Many slow streams would hold too much memory with them.
+const CHUNK_BYTES = 128 * 1024;
 
 /**
  * Someone who can write to a shared folder could put a symlink in a file's place after it was checked.
- * Where the system can say which file is open, that is checked too, and the same file is then read.
+ * So where the system can say which file is open, that is checked too.
  */
-export async function* readShared({ place: { device, path } }: Shared, options: ReadOptions): Content {
-  if (!device.hostPath || !device.realPath || !namesOpenFiles) return yield* device.read(path, options);
+export async function* readShared(
+  { place }: Shared,
+  { start, end }: ByteRange,
+  signal: AbortSignal,
+): Content {
+  const { device, path } = place;
+  if (!device.hostPath || !device.realPath) return yield* device.read(path, { start, end, signal });
   const { file } = await openRegularFile(device.hostPath(path));
   try {
-    const opened = `${OPEN_FILES}/${file.fd}`;
-    if ((await device.realPath(opened)) !== path) throw notShared();
-    yield* device.read(opened, options);
+    const opened =
+      process.platform === 'linux' && (await unlessMissing(device.realPath(`/proc/self/fd/${file.fd}`)));
+    if (opened && opened !== path) throw notShared();
+    if (start < end)
+      yield* file.createReadStream({ start, end: end - 1, highWaterMark: CHUNK_BYTES, signal });
   } finally {
     await file.close();
   }

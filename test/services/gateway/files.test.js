@@ -4,10 +4,13 @@ import { truncateSync, utimesSync } from 'node:fs';
 import { get as httpGet } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, test, vi } from 'vitest';
+import { openRegularFile } from '../../../services/devices/disk/read.ts';
 import { Failure } from '../../../services/errors/failure.ts';
 import { encodePath } from '../../../services/text/percent.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
 import { shareTree } from '../../support/gateway.js';
+
+vi.mock('../../../services/devices/disk/read.ts', { spy: true });
 
 test('a file comes whole, with its type, length and date', async () => {
   const song = randomBytes(3_000_000);
@@ -32,14 +35,14 @@ test('a file comes whole, with its type, length and date', async () => {
 });
 
 test('HEAD gives the headers and reads nothing', async () => {
-  const { get, workspace } = await shareTree({ 'a.mp3': 'abcdef' });
-  const read = vi.spyOn(workspace.disk, 'read');
+  const { get } = await shareTree({ 'a.mp3': 'abcdef' });
+  openRegularFile.mockClear();
   expect(await get('/files/a.mp3', { method: 'HEAD' })).toMatchObject({
     status: 200,
     text: '',
     headers: { 'content-length': '6' },
   });
-  expect(read).not.toHaveBeenCalled();
+  expect(openRegularFile).not.toHaveBeenCalled();
 });
 
 test('ranges', async () => {
@@ -100,9 +103,7 @@ test('any name can be fetched, and stays text in the header', async () => {
 
 test('a file that cannot be read gets an error, and the user hears of it', async () => {
   const { get, workspace } = await shareTree({ a: 'text' });
-  vi.spyOn(workspace.disk, 'read').mockImplementation(async function* () {
-    yield await Promise.reject(new Failure('EIO', '/where/it/lies'));
-  });
+  openRegularFile.mockRejectedValueOnce(new Failure('EIO', '/where/it/lies'));
   const { status, text } = await get('/files/a');
   expect([status, text]).toEqual([
     500,
@@ -114,31 +115,22 @@ test('a file that cannot be read gets an error, and the user hears of it', async
 async function startBigDownload() {
   const shared = await shareTree({ big: '' });
   truncateSync(shared.sandbox.path('shared/big'), 2 ** 30);
-  const progress = { bytes: 0, closed: false };
-  const { read } = shared.workspace.disk;
-  shared.workspace.disk.read = async function* (...args) {
-    try {
-      for await (const chunk of read(...args)) {
-        progress.bytes += chunk.length;
-        yield chunk;
-      }
-    } finally {
-      progress.closed = true;
-    }
-  };
   const [response] = await once(
     httpGet(`${shared.origin}/files/big`, { headers: { cookie: shared.get.cookie } }),
     'response',
   );
-  return { ...shared, progress, response };
+  const { file } = openRegularFile.mock.settledResults.at(-1).value;
+  return { ...shared, file, response };
 }
 
 test('a slow client holds the reading back, and one that leaves ends it quietly', async () => {
-  const { response, progress, get, workspace } = await startBigDownload();
-  for (let turn = 0; turn < 30; turn++) await get('/');
+  const { response, file, get, workspace } = await startBigDownload();
+  const read = vi.spyOn(file, 'read');
+  for (let turn = 0; turn < 100; turn++) await get('/');
   response.destroy();
-  await expect.poll(() => progress.closed, { timeout: 30_000 }).toBe(true);
-  expect(progress.bytes).toBeLessThan(64 * 2 ** 20);
+  await expect.poll(() => file.fd, { timeout: 30_000 }).toBe(-1);
+  expect(read).toHaveBeenCalled();
+  expect(read.mock.calls.length).toBeLessThan(200);
   await get('/');
   expect(workspace.warnings).toEqual([]);
 });
@@ -150,8 +142,8 @@ test('a file that shrinks breaks the connection', async () => {
 });
 
 test('stopping ends the streams that are open', async () => {
-  const { response, progress, stop } = await startBigDownload();
+  const { response, file, stop } = await startBigDownload();
   response.on('error', () => {});
   expect(await stop()).toBe('stopped');
-  expect(progress.closed).toBe(true);
+  expect(file.fd).toBe(-1);
 });

@@ -42,7 +42,7 @@ test('a preview suits the file, and links its neighbours', async () => {
     'h.log': 'line\n'.repeat(100_000),
   });
   for (const [name, shown] of [
-    ['a.html', /<iframe [^>]*sandbox="allow-same-origin" src="\/files\/a.html"/],
+    ['a.html', /<iframe [^>]*sandbox="allow-same-origin" src="\/files\/a.html\?preview"/],
     ['b.mp3', /rel="prev" href="\/browse\/a.html".*2 of 8.*rel="next" href="\/browse\/c.png".*<audio /s],
     ['c.png', /<img alt="c.png" src="\/files\/c.png"/],
     ['d.webm', /<video /],
