@@ -8,6 +8,8 @@ import { makeFolders } from '../../devices/make-folders.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { causeOf } from '../../errors/describe.ts';
 import { badUsage, codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
+import { decodeText } from '../../playlists/decode.ts';
+import { hasRawBytes } from '../../text/names.ts';
 import type { SaltedHash } from './passwords.ts';
 
 export type Users = ReadonlyMap<string, SaltedHash>;
@@ -41,20 +43,19 @@ export async function readUsers({ device, path }: Place): Promise<Users> {
   });
   if (bytes.length > MAX_BYTES)
     throw new Failure('USERS', path, 'This is over 1 MiB, so it is no users file.');
-  return parseUsers(bytes, path);
+  let text = '';
+  for await (const slice of decodeText(contentOf(bytes))) text += slice;
+  return parseUsers(text, path);
 }
 
-function parseUsers(bytes: Buffer, path: string): Users {
+function parseUsers(text: string, path: string): Users {
   const users = new Map<string, SaltedHash>();
   let version: string | undefined;
-  for (const [index, raw] of bytes
-    .toString()
-    .split(/\r\n?|\n/)
-    .entries()) {
+  for (const [index, raw] of text.split('\n').entries()) {
     const mistake = (message: string) => new Failure('USERS', `${path}, line ${index + 1}`, message);
     const line = raw.trim();
     if (line === '' || line.startsWith('#')) continue;
-    if (line.includes('\ufffd')) throw mistake('This line is not UTF-8. Save the file as UTF-8.');
+    if (hasRawBytes(line)) throw mistake('This line is not UTF-8. Save the file as UTF-8.');
     if (version === undefined) {
       version = /^purser-users\s+(\d+)$/.exec(line)?.[1];
       if (!version)

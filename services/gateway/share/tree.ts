@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Place } from '../../devices/device.ts';
 import { isWithin, joinPath } from '../../devices/place.ts';
 import { inSlices } from '../../jobs/pace.ts';
+import { sortByKey } from '../../search/sort-by-key.ts';
 import { naturalKey } from '../../text/natural-order.ts';
 import { notShared } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
@@ -30,19 +31,15 @@ export function createTree(showHidden: boolean): Tree {
     },
 
     async list(folder, open) {
-      const rows: { key: string; item: Item }[] = [];
+      const items: Item[] = [];
       for await (const entries of inSlices(await folder.place.device.list(folder.place.path))) {
         for (const { name, kind: listed } of entries.filter((entry) => isShown(entry.name))) {
           const trail = [...folder.trail, name];
           const kind = listed === 'link' ? (await open(trail).catch(() => undefined))?.kind : listed;
-          if (kind !== 'file' && kind !== 'folder') continue;
-          rows.push({
-            key: `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`,
-            item: { name, kind, trail },
-          });
+          if (kind === 'file' || kind === 'folder') items.push({ name, kind, trail });
         }
       }
-      return rows.sort((one, other) => (one.key < other.key ? -1 : 1)).map(({ item }) => item);
+      return sortByKey(items, ({ name, kind }) => `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`);
     },
   };
 }

@@ -29,7 +29,11 @@ test('a listed track is relayed with its range, and no private header crosses', 
   const answer = await ask(url, {
     headers: { range: 'bytes=1-3', cookie: get.cookie, authorization: 'x', referer: url },
   });
-  expect(answer).toMatchObject({ status: 206, text: 'bcd', headers: { 'content-range': 'bytes 1-3/9', 'content-type': 'audio/mpeg' } });
+  expect(answer).toMatchObject({
+    status: 206,
+    text: 'bcd',
+    headers: { 'content-range': 'bytes 1-3/9', 'content-type': 'audio/mpeg' },
+  });
   expect(Object.keys(answer.headers).filter((name) => /cookie|refresh/.test(name))).toEqual([]);
   expect(upstream.requests[0].url).toBe('/a.mp3');
   expect(Object.keys(upstream.requests[0].headers).sort()).toEqual([
