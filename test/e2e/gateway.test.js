@@ -6,6 +6,12 @@ import { createSandbox } from '../support/sandbox.js';
 import { makeVault } from '../support/vault.js';
 
 const statusLine = (session) => session.lines().at(-2);
+// The port may have gone to another share, where the old secrets are worth nothing.
+const isServed = (request) =>
+  request.then(
+    ({ status }) => status === 200,
+    () => false,
+  );
 
 async function sharePane(sandbox, location) {
   const env = { PURSER_PASSWORD_FILE: sandbox.passwordFile };
@@ -37,7 +43,7 @@ test('a shared pane shows working URLs and a badge, takes uploads when told to, 
   await session.waitFor(playlistUrl);
   session.send('s');
   await session.waitFor('Sharing has stopped.');
-  await expect(get('/')).rejects.toThrow('ECONNREFUSED');
+  expect(await isServed(get('/'))).toBe(false);
   session.send(KEYS.down);
   await session.waitForGone('Sharing has stopped.');
   expect(statusLine(session)).not.toContain('sharing');
@@ -47,9 +53,9 @@ test('the share stops when its vault is closed', async () => {
   const sandbox = createSandbox();
   await makeVault(sandbox.path('safe.cdb'), { 'a.mp3': 'sound' });
   const { session, playlistUrl } = await sharePane(sandbox, 'safe.cdb/');
-  expect((await ask(playlistUrl)).status).toBe(200);
+  expect(await isServed(ask(playlistUrl))).toBe(true);
   session.send(KEYS.enter);
   session.command('device.close');
   await session.waitFor('Sharing has stopped');
-  await expect(ask(playlistUrl)).rejects.toThrow('ECONNREFUSED');
+  expect(await isServed(ask(playlistUrl))).toBe(false);
 });

@@ -30,11 +30,17 @@ export function parseUserName(name: string): string {
   );
 }
 
-/** Only a file that nobody has named may be missing. */
+/** Only a file that nobody has named may be missing or empty. */
 export async function loadUsers({ config, disk }: Workspace): Promise<Users> {
   const path = usersFileOf(config);
   const reading = readUsers({ device: disk, path });
-  return config.gateway.users_file ? reading : ((await unlessMissing(reading)) ?? new Map());
+  if (!config.gateway.users_file) return (await unlessMissing(reading)) ?? new Map();
+  if ((await reading).size > 0) return reading;
+  throw new Failure(
+    'USERS',
+    path,
+    'There is no user in this file. Add one, or take users_file out of the config.',
+  );
 }
 
 export async function readUsers({ device, path }: Place): Promise<Users> {

@@ -46,6 +46,7 @@ test('on a terminal the password is asked for twice, unseen', async () => {
 test.each([
   [undefined, 'The users file cannot be read. No such file'],
   ['guest:$apr1$abc', 'line 1: This is not a users file'],
+  ['\n', 'There is no user in this file'],
   ['purser-users 2', 'Version 2 needs a newer Purser'],
   [`purser-users 1\n${LINE.slice(0, -1)}`, 'line 2: This is not NAME:SALT:HASH'],
   [`purser-users 1\n${LINE}\n${LINE}`, 'line 3: "guest" is here twice'],

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { collect } from '../../../services/devices/content.ts';
+import { vaultOf } from '../../../services/vault/vault.ts';
 import {
   ask,
   multipart,
@@ -57,9 +58,10 @@ test('an upload goes into the vault, and its plaintext nowhere else', async () =
 });
 
 test('the share ends when its vault locks', async () => {
-  const { workspace, vault, ended } = await shareVault({});
+  const { workspace, vault, ended, get } = await shareVault({});
   await workspace.close(vault);
   expect(await ended).toBe('closed');
+  await expect(get('/')).rejects.toThrow();
 });
 
 test("a set's vault is unlocked at the start, never by a request, and ends the share when it locks", async () => {
@@ -79,6 +81,12 @@ test("a set's vault is unlocked at the start, never by a request, and ends the s
     'inside',
     'plain',
   ]);
+
+  const vault = vaultOf(workspace.find(handle));
+  vi.setSystemTime(Date.now() + 60_000);
+  onTestFinished(() => vi.useRealTimers());
+  await get('/files/2/plain.mp3');
+  await expect.poll(vault.idleMs).toBeLessThan(60_000);
 
   set.references.insert([{ handle: later, path: '/in.mp3', name: 'in.mp3', kind: 'file' }]);
   expect((await get('/files/3/in.mp3')).status).toBe(404);
