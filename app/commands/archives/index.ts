@@ -1,3 +1,22 @@
-import type { Feature } from '../command.ts';
+import { legacyNamesOf } from '../../../services/devices/archive/legacy-names.ts';
+import { type Feature, needsEntry } from '../command.ts';
 
-export const archives: Feature = { title: 'Archives', commands: [] };
+export const archives: Feature = {
+  title: 'Archives',
+  commands: [
+    {
+      id: 'archive.pack',
+      title: 'Pack into a new zip or tar.gz',
+      changesFiles: true,
+      blocked: needsEntry,
+      run: async (app) => (await import('./pack.ts')).pack(app),
+    },
+    {
+      id: 'archive.encoding',
+      title: 'Choose the encoding of names',
+      blocked: ({ pane }) =>
+        legacyNamesOf(pane.place.device) ? undefined : 'Enter a zip or tar archive first.',
+      run: async (app) => (await import('./encoding.ts')).chooseEncoding(app),
+    },
+  ],
+};
