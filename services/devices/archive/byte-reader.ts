@@ -4,6 +4,8 @@ import type { Content } from '../device.ts';
 export interface ByteReader {
   readonly position: number;
   take(length: number): Promise<Buffer>;
+  /** Some of what comes next, without moving on. */
+  peek(): Promise<Buffer>;
   stream(length: number, signal?: AbortSignal): Content;
   skipTo(position: number, signal?: AbortSignal): Promise<void>;
   close(): Promise<void>;
@@ -46,6 +48,11 @@ export function createByteReader(content: Content, reopenAt?: (position: number)
       const pieces: Buffer[] = [];
       while (position < end && (await refill())) pieces.push(cut(end - position));
       return Buffer.concat(pieces);
+    },
+
+    async peek() {
+      await refill();
+      return held;
     },
 
     async *stream(length, signal) {

@@ -5,8 +5,9 @@ import type { Catalog, Reading } from '../archive/catalog.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Placed, type TreeNode } from '../archive/tree.ts';
-import { gunzip, isChecksumFailure, isGzipped } from './compression.ts';
+import { isGzipped } from './compression.ts';
 import { readEntries } from './entries.ts';
+import { gunzip, isChecksumFailure } from './gunzip.ts';
 import { type ReadArchive, TarMember } from './member.ts';
 
 export interface TarCatalog extends Catalog {
@@ -29,11 +30,10 @@ export async function startPass(reading: Reading): Promise<Pass> {
   const { file, location, container, warn, signal } = reading;
   const { device, path } = file;
   const gzipped = await isGzipped(file);
-  const source = gzipped
-    ? rewindable(() => gunzip(file, location), container.size)
-    : withReadAhead(sourceOf(file, container.size));
+  const unpack = () => (gzipped ? gunzip(device.read(path), location) : device.read(path));
+  const source = gzipped ? rewindable(unpack, container.size) : withReadAhead(sourceOf(file, container.size));
   const reopenAt = !gzipped && device.can.seek ? (start: number) => device.read(path, { start }) : undefined;
-  const reader = createByteReader(gzipped ? gunzip(file, location) : device.read(path), reopenAt);
+  const reader = createByteReader(unpack(), reopenAt);
   const tree = createTree<TarMember>({ location, laterReplaces: true, warn });
   let mismatch: unknown;
 

@@ -42,9 +42,13 @@ export async function* readEntries(reader: ByteReader, reading: Reading): AsyncI
   for (;;) {
     signal?.throwIfAborted();
     const block = await reader.take(BLOCK_BYTES);
-    if (isZeros(block) && records.length === 0) return;
-    if (block.length < BLOCK_BYTES) throw cutOff(location);
-    if (!isHeader(block)) throw badHeader(reader.position - BLOCK_BYTES, location);
+    if (isZeros(block) && records.length === 0) {
+      if (block.length === 0) reading.warn('The archive has no end marker, so it may be cut off.');
+      return;
+    }
+    const position = reader.position - block.length;
+    if (block.length < BLOCK_BYTES && position > 0) throw cutOff(location);
+    if (!isHeader(block)) throw badHeader(position, location);
     const type = String.fromCharCode(block[FIELD.type[0]] || 0x30);
     if (EXTENDED_TYPES.includes(type)) {
       const more = await readExtended(block, type, reader, location);
