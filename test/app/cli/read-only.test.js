@@ -1,0 +1,77 @@
+import { expect, test } from 'vitest';
+import { createProgram } from '../../../app/cli/program.ts';
+import { createSandbox } from '../../support/sandbox.js';
+import { snapshot } from '../../support/snapshot.js';
+import { makeVault } from '../../support/vault.js';
+
+const CHANGING = [
+  'cp one new',
+  'cp folder safe.cdb/',
+  'cp - new',
+  'cp one new.zip/',
+  'cp one new.xspf/',
+  'cp one list.m3u/',
+  'mv one new',
+  'mv safe.cdb/secret .',
+  'mv list.m3u/ folder',
+  'mkdir new',
+  'mkdir safe.cdb/new',
+  'wipe one folder --yes',
+  'wipe safe.cdb/secret --yes',
+  'wipe list.m3u/ --yes',
+  'wipe --resume',
+  'find . --save new.m3u',
+  'dupes . --save new.xspf',
+  'vault create new.cdb',
+  'vault passwd safe.cdb --new-password-file one',
+  'vault recovery-key safe.cdb',
+  'vault rekey safe.cdb --new-password-file one',
+  'vault compact safe.cdb',
+  'serve . --upload --port 0',
+  'users add other',
+  'users remove guest',
+];
+
+const READING = [
+  'ls safe.cdb/ -r',
+  'cat list.m3u/',
+  'find . --contains same',
+  'du safe.cdb/',
+  'dupes . safe.cdb/',
+  'vault info safe.cdb',
+  'vault verify safe.cdb',
+  'users list',
+  ...(process.platform === 'linux' ? ['held .'] : []),
+];
+
+async function setUp() {
+  const text = 'the same long line';
+  const sandbox = createSandbox({ one: text, two: text, 'folder/three': 'x', 'list.m3u': 'two\n' });
+  await makeVault(sandbox.path('safe.cdb'), { secret: 'x' });
+  sandbox.configure('[log]\nenabled = true\n');
+  sandbox.run(['users', 'add', 'guest']);
+  return sandbox;
+}
+
+test('every subcommand is on one of the two lists', async () => {
+  const names = (await createProgram()).commands.flatMap((command) =>
+    command.commands.length > 0
+      ? command.commands.map((inner) => `${command.name()} ${inner.name()}`)
+      : command.name(),
+  );
+  const lines = [...CHANGING, ...READING, 'held'];
+  expect(names.filter((name) => !lines.some((line) => `${line} `.startsWith(`${name} `)))).toEqual([]);
+});
+
+test('under --read-only each change is refused by name, reading works, and nothing is touched', async () => {
+  const sandbox = await setUp();
+  const before = snapshot(sandbox.root, sandbox.home);
+  for (const line of [...CHANGING, ...READING]) {
+    const { status, stderr } = sandbox.run([...line.split(' '), '--read-only'], { input: 'data' });
+    const refused = { status: 1, stderr: expect.stringContaining('started with --read-only') };
+    expect
+      .soft({ status, stderr }, line)
+      .toEqual(CHANGING.includes(line) ? refused : { status: 0, stderr: '' });
+    expect(snapshot(sandbox.root, sandbox.home), line).toEqual(before);
+  }
+}, 180_000);

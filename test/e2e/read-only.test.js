@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../../app/commands/features.ts';
+import { startPurser } from '../support/commander.js';
+import { writeTree } from '../support/files.js';
+import { KEYS } from '../support/pty.js';
+import { createSandbox } from '../support/sandbox.js';
+import { snapshot } from '../support/snapshot.js';
+import { makeVault } from '../support/vault.js';
+
+// These end the session, or offer files that are not the test's own.
+const LEFT_OUT = /^(app\.(quit|suspend|menu|palette)|pane\.(devices|home|parent)|usage\.held)$/;
+const AGREEING = ['y', KEYS.enter, 'y', KEYS.enter, 'y'];
+
+/** Runs each command on a file, and agrees to whatever it asks. Tells whether anything has changed. */
+async function changesAfter(ids, location, flags) {
+  const sandbox = createSandbox({
+    'left/a.txt': 'same',
+    'left/b.txt': 'same',
+    'right/': '',
+    'set.m3u': 'left/a.txt\n',
+  });
+  await makeVault(sandbox.path('safe.cdb'), { 'a.txt': 'same', 'b.txt': 'same' });
+  writeTree(sandbox.home, { editor: 'echo edited >> "$1"' });
+  const env = { PURSER_PASSWORD_FILE: sandbox.passwordFile, EDITOR: `/bin/sh ${sandbox.home}/editor` };
+  const before = snapshot(sandbox.root, sandbox.home);
+  const session = startPurser(sandbox, [...flags, location, 'right'], { env });
+  await session.waitFor('a.txt');
+  for (const [turn, id] of ids.entries()) {
+    session.command(id);
+    session.send(...AGREEING, KEYS.escape.repeat(4), 'g', `${sandbox.root}/${location}`, KEYS.enter);
+    // Keys are handled in order, so this shows once all before it are done.
+    session.send(':', `turn-${turn}-ended`);
+    await session.waitFor(`turn-${turn}-ended`);
+    session.send(KEYS.escape);
+  }
+  session.child.kill('SIGHUP');
+  await session.exited;
+  const after = snapshot(sandbox.root, sandbox.home);
+  return Object.keys({ ...before, ...after }).filter((path) => before[path] !== after[path]);
+}
+
+const ALL = [...COMMANDS.values()]
+  .filter(
+    ({ id, context = 'pane' }) =>
+      context === 'pane' && !LEFT_OUT.test(id) && !/^(cursor|sort|mark)\./.test(id),
+  )
+  .map(({ id }) => id);
+
+test.each(['left/', 'safe.cdb/', 'set.m3u/'])(
+  'no command changes anything in %s under --read-only',
+  async (location) => {
+    expect(await changesAfter(ALL, location, ['--read-only'])).toEqual([]);
+  },
+  180_000,
+);
+
+test.each(['file.mkdir', 'file.empty'])('the same keys make %s change files without it', async (id) => {
+  expect(await changesAfter([id], 'left/', [])).not.toEqual([]);
+});
