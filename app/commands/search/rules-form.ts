@@ -15,11 +15,11 @@ const TYPES = [
 
 /** The fields of the rules, filled in with `typed`. */
 export function ruleFields(typed: TypedRules = {}) {
-  const text = (label: string, value: string | undefined, placeholder: string) =>
-    ({ kind: 'text', label, value, placeholder }) as const;
+  const text = (label: string, value: string | undefined, example: string) =>
+    ({ kind: 'text', label, value, placeholder: `e.g. ${example}` }) as const;
   return {
     name: text('Name', typed.name?.join(SEPARATOR), '*.mp3 / *.flac'),
-    contains: text('Contains', typed.contains, 'text inside the file'),
+    contains: text('Contains', typed.contains, 'connection refused'),
     exclude: text('Exclude', typed.exclude?.join(SEPARATOR), '.git / *.tmp'),
     type: { kind: 'choice', label: 'Type', value: typed.type ?? '', options: TYPES },
     larger: text('Larger than', typed.larger, '1.5G, 100 MB'),

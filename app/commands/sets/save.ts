@@ -26,7 +26,8 @@ export async function save(app: App, set: ResultSet): Promise<void> {
 export async function saveAs(app: App, set: ResultSet): Promise<void> {
   const { workspace } = app;
   const folder = folderFor(app, set);
-  let typed = set.binding ? set.references.title : 'playlist.xspf';
+  const placeholder = set.binding ? set.references.title : 'playlist.xspf';
+  let typed = '';
   const reasonOn = memoize((device: Device) => whyNotRestricted(set.references.all(), { device, path: '/' }));
   const options: Option<Scheme>[] = [
     { value: 'full', label: 'full', note: 'Absolute locations, on any mix of devices.' },
@@ -43,16 +44,17 @@ export async function saveAs(app: App, set: ResultSet): Promise<void> {
   await askForm(app, {
     title: 'Save as a playlist',
     text(values) {
-      typed = values.file;
+      typed = values.file || placeholder;
       return [`In ${shortLocation(locationOf(folder))}`];
     },
     fields: {
-      file: { kind: 'text', label: 'File', value: typed, complete, note: 'Ending in .xspf or .m3u8.' },
+      file: { kind: 'text', label: 'File', placeholder, complete, note: 'Ending in .xspf or .m3u8.' },
       scheme: { kind: 'choice', label: 'Scheme', value: 'full' as Scheme, options },
     },
     action: 'Save',
-    async submit({ file: name, scheme }) {
-      const file = await resolveTyped(workspace, /\.\w+$|\/$|^$/.test(name) ? name : `${name}.xspf`, folder);
+    async submit({ file: given, scheme }) {
+      const name = given || placeholder;
+      const file = await resolveTyped(workspace, /\.\w+$|\/$/.test(name) ? name : `${name}.xspf`, folder);
       checkPlaylistFile(workspace, file);
       const overwrite = await confirmReplacing(app, file);
       await confirmExposure(app, set, file);
