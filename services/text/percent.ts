@@ -1,12 +1,14 @@
 import { decodeName, encodeName, hasRawBytes } from './names.ts';
 
 const PLAIN = /^[\w.~/-]*$/;
+const LONE_SURROGATE = /\p{Cs}/u;
 const escapeByte = (character: string) =>
   `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
 /** Percent-encodes every byte of a path but for letters, digits, slashes and `-._~`. */
 export function encodePath(path: string): string {
   if (PLAIN.test(path)) return path;
+  if (!LONE_SURROGATE.test(path)) return encodeURI(path).replace(/[!#$&'()*+,:;=?@]/g, escapeByte);
   return encodeName(path)
     .toString('latin1')
     .replace(/[^\w.~/-]/g, escapeByte);

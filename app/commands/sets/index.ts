@@ -75,7 +75,11 @@ export const sets: Feature = {
       run: inSet(async (app, set) => (await import('./pack.ts')).pack(app, set)),
     },
   ],
-  lensFor: (app, pane, { device }) => (isResultSet(device) ? createSetLens(app, pane, device) : undefined),
+  lensFor: (app, pane, { device }) =>
+    // A set of groups has a lens of its own.
+    isResultSet(device) && device.references.all()[0]?.group === undefined
+      ? createSetLens(app, pane, device)
+      : undefined,
   mayClose: async (app, device) =>
     !isResultSet(device) ||
     !device.references.unsaved ||

@@ -7,10 +7,13 @@ type Ids = ReadonlySet<string>;
 /** Moves each chosen entry one place. Those that have reached the end stay, and the rest close up. */
 export function shifted(all: List, ids: Ids, direction: 'up' | 'down'): List {
   const next = direction === 'up' ? [...all] : all.toReversed();
-  next.forEach((entry, at) => {
-    const before = ids.has(entry.id) ? next[at - 1] : undefined;
+  for (let at = 0, left = ids.size; at < next.length && left > 0; at++) {
+    const entry = next[at];
+    if (!entry || !ids.has(entry.id)) continue;
+    left--;
+    const before = next[at - 1];
     if (before && !ids.has(before.id)) [next[at - 1], next[at]] = [entry, before];
-  });
+  }
   return direction === 'up' ? next : next.reverse();
 }
 

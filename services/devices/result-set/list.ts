@@ -4,10 +4,11 @@ import type { Change } from '../changes.ts';
 import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';
 import { createTrail } from './trail.ts';
 
-export const MAX_ENTRIES = 5_000_000;
+const HUGE = 250_000;
+const MAX_ENTRIES = 5_000_000;
 const MAX_UNDO_STEPS = 100;
 /** Bounds the memory that undo holds for a huge set. */
-const MAX_UNDO_ENTRIES = 8_000_000;
+const MAX_UNDO_ENTRIES = MAX_ENTRIES;
 
 export interface ReferenceList extends Pick<References, 'all' | 'at' | 'insert' | 'edit'> {
   /** Appends what a search or a file yields. Undo leaves these in place. */
@@ -15,6 +16,7 @@ export interface ReferenceList extends Pick<References, 'all' | 'at' | 'insert' 
   /** Takes back the last `insert` or `edit`. False if there is none. A wiped file does not come back. */
   undo(): boolean;
   follow(changes: readonly Change[]): void;
+  count(): number;
   /** Equal at two times only if the list is. */
   revision(): number;
 }
@@ -29,7 +31,7 @@ interface UndoStep {
 export function createReferenceList(onChange: () => void): ReferenceList {
   /** By id, the present form of each reference that was ever in the list and is not wiped. */
   const known: (Reference | undefined)[] = [undefined];
-  let isListed: boolean[] = [false];
+  const isListed: boolean[] = [false];
   let built: readonly Reference[] = [];
   let appended: Reference[] = [];
   let trail = createTrail();
@@ -71,6 +73,7 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     if (built.length + appended.length + references.length > MAX_ENTRIES) {
       throw refusal(`A result set holds ${formatNumber(MAX_ENTRIES)} entries at most. Narrow it down.`);
     }
+    if (known.length <= HUGE && known.length + references.length > HUGE) void collectSooner();
     return references.map(({ name, kind, handle, path, track, group, extras }) => {
       const plain = { name, kind, handle, path, id: String(known.length) };
       const reference = (track ?? group ?? extras) === undefined ? plain : { ...plain, track, group, extras };
@@ -80,28 +83,21 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     });
   }
 
-  function replace(next: readonly Reference[]): void {
-    built = next;
-    isListed = known.map(() => false);
-    for (const reference of next) {
+  /** Touches only the stretch that differs. False if there is none. */
+  function replace(next: readonly Reference[]): boolean {
+    const [gone, come] = differingStretch(all(), next);
+    for (const { id } of gone) isListed[Number(id)] = false;
+    for (const reference of come) {
       isListed[Number(reference.id)] = true;
       known[Number(reference.id)] = reference;
     }
+    if (gone.length + come.length === 0) return false;
+    built = next;
+    return true;
   }
 
   function changed(undo?: Omit<UndoStep, 'revisions'>): void {
-    if (undo) {
-      let weight = 0;
-      history = [...history, { ...undo, revisions: [revision, lastRevision + 1] as const }].slice(
-        -MAX_UNDO_STEPS,
-      );
-      history = history.slice(
-        history.findLastIndex((step) => {
-          weight += step.weight;
-          return weight > MAX_UNDO_ENTRIES;
-        }) + 1,
-      );
-    }
+    if (undo) history = withinBounds([...history, { ...undo, revisions: [revision, lastRevision + 1] }]);
     revision = ++lastRevision;
     onChange();
   }
@@ -126,10 +122,8 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     },
     edit(change) {
       const before = all();
-      const after = change(before);
-      if (after.length === before.length && after.every((reference, at) => reference === before[at])) return;
+      if (!replace(change(before))) return;
       const end = known.length;
-      replace(after);
       changed({
         weight: before.length,
         restore: (now) => present(before).concat(now.filter(({ id }) => +id >= end)),
@@ -147,9 +141,34 @@ export function createReferenceList(onChange: () => void): ReferenceList {
       trail.add(changes);
       if (!trail.isEmpty()) onChange();
     },
+    count() {
+      catchUp();
+      return built.length + appended.length;
+    },
     revision() {
       catchUp();
       return revision;
     },
   };
+}
+
+function differingStretch<T>(one: readonly T[], other: readonly T[]): [T[], T[]] {
+  const shorter = Math.min(one.length, other.length);
+  let head = 0;
+  let tail = 0;
+  while (head < shorter && one[head] === other[head]) head++;
+  while (head + tail < shorter && one[one.length - 1 - tail] === other[other.length - 1 - tail]) tail++;
+  return [one.slice(head, one.length - tail), other.slice(head, other.length - tail)];
+}
+
+function withinBounds(history: UndoStep[]): UndoStep[] {
+  const weight = history.reduce((sum, step) => sum + step.weight, 0);
+  return history.length > MAX_UNDO_STEPS || weight > MAX_UNDO_ENTRIES
+    ? withinBounds(history.slice(1))
+    : history;
+}
+
+/** Left alone, V8 lets garbage grow to several times the live heap, which a huge set makes dear. */
+async function collectSooner(): Promise<void> {
+  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=25');
 }

@@ -34,6 +34,8 @@ export function isResultSet(device: Device): device is ResultSet {
 }
 
 const NOTICE_MS = 100;
+/** Each notice has the whole list copied, so a long one is told of less often. */
+const ENTRIES_PER_NOTICE_MS = 1000;
 let setsMade = 0;
 
 /** A new, empty result set, open in `workspace`. */
@@ -45,8 +47,8 @@ export function createResultSet(workspace: Workspace, title: string): ResultSet 
 export function buildResultSet(workspace: Workspace, title: string): ResultSet {
   const ownHandle = `set:${++setsMade}`;
   const createdMs = Date.now();
-  const { watch, notify } = createNotices();
-  const list = createReferenceList(notify);
+  const { watch, notify } = createNotices(() => NOTICE_MS + list.count() / ENTRIES_PER_NOTICE_MS);
+  const list: ReferenceList = createReferenceList(notify);
   const targets = createTargets(workspace);
   let binding: Binding | undefined;
 
@@ -80,7 +82,7 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
         return binding ? nameOf(binding.file) : title;
       },
       get unsaved() {
-        return binding?.revision === undefined ? list.all().length > 0 : binding.revision !== list.revision();
+        return binding?.revision === undefined ? list.count() > 0 : binding.revision !== list.revision();
       },
     },
     get binding() {
@@ -117,13 +119,13 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
 }
 
 /** The first change is told at once, and those that follow it closely are told together. */
-function createNotices() {
+function createNotices(pauseMs: () => number) {
   const watchers = new Set<(change: FolderChange) => void>();
   let timer: NodeJS.Timeout | undefined;
   let isOwed = false;
 
   function tell(): void {
-    timer = isOwed ? setTimeout(tell, NOTICE_MS).unref() : undefined;
+    timer = isOwed ? setTimeout(tell, pauseMs()).unref() : undefined;
     if (!isOwed) return;
     isOwed = false;
     for (const watcher of watchers) watcher('names');
