@@ -1,4 +1,5 @@
-import { formatCount, formatDuration, formatNumber, formatSize } from '../text/quantities.ts';
+import { formatCount, formatDate, formatDuration, formatNumber, formatSize } from '../text/quantities.ts';
+import type { Conflict } from './job.ts';
 import type { Task } from './task.ts';
 
 /** From 0 to 1, or undefined while the total is not known. */
@@ -21,4 +22,25 @@ export function summarize(task: Task): string {
     if (done) parts.push(`${formatDuration((task.elapsedMs * (1 - done)) / done)} left`);
   }
   return parts.join('  ');
+}
+
+/** "running 40%", "2 failed" */
+export function describeStatus(task: Task): string {
+  const { status, problems } = task;
+  if (status === 'failed') return `${formatNumber(problems.length)} failed`;
+  if (status !== 'running' && status !== 'paused') return status;
+  const done = fractionDone(task);
+  const state = task.isAsking ? 'asking' : status;
+  return done === undefined ? state : `${state} ${Math.floor(done * 100)}%`;
+}
+
+/** A line with size and date for the source, and one for what is in its way. */
+export function compareSides({ source, target }: Conflict): [incoming: string, existing: string] {
+  const describe = (label: string, { stat }: Conflict['source'], other: Conflict['source']) => {
+    const size =
+      stat.kind === 'file' ? `${formatSize(stat.size)} (${formatCount(stat.size, 'byte')})` : stat.kind;
+    const age = stat.mtimeMs - other.stat.mtimeMs >= 1 ? '  newer' : '';
+    return `${label}  ${formatDate(stat.mtimeMs)}  ${size}${age}`;
+  };
+  return [describe('Incoming', source, target), describe('Existing', target, source)];
 }

@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
 import type { Place } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
+import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import type { Workspace } from '../devices/workspace.ts';
 import { Failure, refusal, unlessMissing } from '../errors/failure.ts';
 import type { TransferRequest } from './request.ts';
 import { isWholeSet, type Root } from './roots.ts';
@@ -11,6 +13,24 @@ export interface Destination {
   readonly isMissing?: boolean;
   /** Of the single source, where the target is its new name. */
   readonly newName?: string;
+}
+
+/** Throws where the target's device cannot take what is asked. */
+export function checkTarget(
+  workspace: Workspace,
+  request: Pick<TransferRequest, 'sources' | 'target' | 'move'>,
+): void {
+  const { device } = request.target;
+  const real = request.move ? request.sources.find((source) => !source.device.references) : undefined;
+  if (device.references && real) {
+    const reason = 'A result set holds references, so a file cannot be moved into it. Copy it to add one.';
+    throw refusal(reason, locationOf(real));
+  }
+  if (device.references || device.can.write) return;
+  const reason = workspace.readOnly
+    ? READ_ONLY_REASON
+    : `This ${device.label} is read-only. Choose another target.`;
+  throw new Failure('EROFS', locationOf(request.target), reason);
 }
 
 /** Reads the target as `cp` does: an existing folder takes the sources, anything else is a new name. */

@@ -6,6 +6,7 @@ import { refusal, unlessMissing } from '../errors/failure.ts';
 import type { Job, JobControl } from '../jobs/job.ts';
 import { decide, freeTwinPath, kindObstacle } from './conflicts.ts';
 import { metered } from './copy-one.ts';
+import { checkTarget } from './destination.ts';
 import { writingTo } from './transfer-job.ts';
 import { digesting, digestOf, mismatch, reopened } from './verify.ts';
 
@@ -25,6 +26,7 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
   const title = `Copy ${SOURCE} to ${locationOf(target)}`;
 
   async function store(control: JobControl): Promise<void> {
+    checkTarget(workspace, { sources: [], target });
     const claim = await claimFile(target, control);
     if (!claim) return;
     const { path, overwrite } = claim;

@@ -3,7 +3,7 @@ import { refusal } from '../errors/failure.ts';
 import { compileRules } from '../search/rules.ts';
 import { childrenOf, listAhead } from './children.ts';
 import type { Item } from './item.ts';
-import type { TransferRequest } from './request.ts';
+import type { Selection } from './request.ts';
 import type { Survey } from './transfer.ts';
 
 const WORTH_WORKERS = 100;
@@ -18,7 +18,7 @@ export function staysBehind({ request, fail }: Survey, { source, stat, parent }:
 }
 
 /** Rules look under a folder that is named. They do not judge it, and it stays. */
-export function isSearched({ rules }: TransferRequest, { parent, referenced, stat }: Item): boolean {
+export function isSearched({ rules }: Selection, { parent, referenced, stat }: Item): boolean {
   return rules !== undefined && stat.kind === 'folder' && !parent && !referenced;
 }
 

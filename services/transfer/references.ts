@@ -1,8 +1,7 @@
 import type { Place } from '../devices/device.ts';
-import { locationOf } from '../devices/place.ts';
 import { type NewReference, type References, referenceTo } from '../devices/result-set/reference.ts';
-import { refusal } from '../errors/failure.ts';
 import { planTree } from './plan.ts';
+import type { TransferRequest } from './request.ts';
 import { entriesOf } from './roots.ts';
 import type { Survey } from './transfer.ts';
 
@@ -23,14 +22,13 @@ async function referencesFor(survey: Survey, entry: Place): Promise<NewReference
 }
 
 /** Copies or moves into a result set, which touches no file. Gives the number of references added. */
-export async function transferReferences(survey: Survey, references: References): Promise<number> {
-  const { sources, move, target, position, saveSets } = survey.request;
+export async function transferReferences(
+  survey: Survey,
+  request: TransferRequest,
+  references: References,
+): Promise<number> {
+  const { sources, move, target, position, saveSets } = request;
   const entries = sources.flatMap(entriesOf);
-  const real = entries.find(({ device }) => !device.references);
-  if (move && real) {
-    const reason = 'A result set holds references, so a file cannot be moved into it. Copy it to add one.';
-    throw refusal(reason, locationOf(real));
-  }
   const added: NewReference[] = [];
   const taken = new Map<Place['device'], Set<string>>();
   for (const entry of entries) {

@@ -31,3 +31,6 @@ export interface TransferRequest {
   /** Where references go in a result set: before the entry at this index. At its end by default. */
   readonly position?: number;
 }
+
+/** What a request takes, wherever it goes. */
+export type Selection = Pick<TransferRequest, 'sources' | 'move' | 'rules' | 'numbered'>;

@@ -3,13 +3,11 @@ import type { Device } from '../devices/device.ts';
 import { createBulk } from '../devices/disk/bulk.ts';
 import { makeFolders } from '../devices/make-folders.ts';
 import { locationOf, nameOf } from '../devices/place.ts';
-import { READ_ONLY_REASON } from '../devices/read-only.ts';
 import type { Workspace } from '../devices/workspace.ts';
-import { Failure } from '../errors/failure.ts';
-import type { Job, JobControl } from '../jobs/job.ts';
+import type { Job } from '../jobs/job.ts';
 import { formatCount } from '../text/quantities.ts';
 import { carry } from './carry.ts';
-import { findDestination } from './destination.ts';
+import { checkTarget, findDestination } from './destination.ts';
 import { createGuards } from './guards.ts';
 import type { Item } from './item.ts';
 import { createLedger } from './ledger.ts';
@@ -17,9 +15,9 @@ import { transferReferences } from './references.ts';
 import type { TransferRequest } from './request.ts';
 import { trackFailures } from './retry.ts';
 import { entriesOf, findRoots } from './roots.ts';
-import type { Survey } from './transfer.ts';
+import type { Survey, Transfer } from './transfer.ts';
 
-/** Copies or moves. `only` limits it to the locations that failed in an earlier run. */
+/** Copies or moves. `only` limits it to these locations: those that failed before, or that a preview showed. */
 export function transferJob(workspace: Workspace, request: TransferRequest, only?: ReadonlySet<string>): Job {
   const { device } = request.target;
   const failed = new Set<string>();
@@ -41,6 +39,7 @@ export function transferJob(workspace: Workspace, request: TransferRequest, only
       return uses();
     },
     async run(control) {
+      checkTarget(workspace, request);
       const survey = {
         workspace,
         request,
@@ -49,8 +48,9 @@ export function transferJob(workspace: Workspace, request: TransferRequest, only
         ...trackFailures(control, failed, only),
       };
       try {
-        if (device.references) control.progress.files = await transferReferences(survey, device.references);
-        else await writingTo(workspace, device, () => transferFiles(survey, control, title));
+        if (device.references)
+          control.progress.files = await transferReferences(survey, request, device.references);
+        else await writingTo(workspace, device, () => transferFiles(survey, title));
       } finally {
         survey.bulk.close();
       }
@@ -67,12 +67,6 @@ export async function writingTo(
   device: Device,
   work: () => Promise<void>,
 ): Promise<void> {
-  if (!device.can.write) {
-    const reason = workspace.readOnly
-      ? READ_ONLY_REASON
-      : `This ${device.label} is read-only. Choose another target.`;
-    throw new Failure('EROFS', device.handle || '/', reason);
-  }
   try {
     await work();
   } catch (error) {
@@ -83,7 +77,10 @@ export async function writingTo(
   }
 }
 
-async function transferFiles(survey: Survey, control: JobControl, title: string): Promise<void> {
+async function transferFiles(
+  survey: Survey & Pick<Transfer, 'request' | 'control'>,
+  title: string,
+): Promise<void> {
   const { request, workspace } = survey;
   const { device } = request.target;
   const found = await findRoots(survey);
@@ -110,7 +107,7 @@ async function transferFiles(survey: Survey, control: JobControl, title: string)
   try {
     for (const place of destination.isMissing ? await makeFolders(folder) : [])
       changes.push({ kind: 'written', place });
-    await carry({ ...survey, ...state, control, device, top, guards }, roots);
+    await carry({ ...survey, ...state, device, top, guards }, roots);
   } finally {
     announce();
   }

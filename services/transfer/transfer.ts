@@ -6,12 +6,12 @@ import type { JobControl } from '../jobs/job.ts';
 import type { Guards } from './guards.ts';
 import type { Copied, Item, TargetFolder } from './item.ts';
 import type { Ledger } from './ledger.ts';
-import type { TransferRequest } from './request.ts';
+import type { Selection, TransferRequest } from './request.ts';
 
 /** What reading the sources needs. A preview has no more than this. */
 export interface Survey {
   readonly workspace: Workspace;
-  readonly request: TransferRequest;
+  readonly request: Selection;
   readonly bulk: Bulk;
   readonly control: Pick<JobControl, 'signal' | 'checkpoint'>;
   /** As a job's own, and remembers what failed for a retry. */
@@ -31,6 +31,7 @@ export interface TakenFolder {
 
 /** One run of a copy or a move between real devices. */
 export interface Transfer extends Survey {
+  readonly request: TransferRequest;
   readonly control: JobControl;
   /** The target's device. */
   readonly device: Device;

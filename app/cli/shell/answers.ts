@@ -1,6 +1,6 @@
 import { isCancellation } from '../../../services/errors/failure.ts';
 import { type Answers, type Conflict, type ConflictChoice, UNATTENDED } from '../../../services/jobs/job.ts';
-import { formatDate, formatSize } from '../../../services/text/quantities.ts';
+import { compareSides } from '../../../services/jobs/summary.ts';
 import { warn } from './output.ts';
 import { canPrompt, prompt } from './prompt.ts';
 
@@ -24,16 +24,10 @@ async function askLetter(question: string, letters: string): Promise<string | un
 }
 
 async function askConflict(conflict: Conflict): ReturnType<Answers['conflict']> {
-  const { source, target, obstacle } = conflict;
+  const { target, obstacle } = conflict;
   if (!canPrompt()) return UNATTENDED.conflict();
   warn(`${target.location} already exists. ${obstacle ?? ''}`);
-  for (const [label, { stat }] of [
-    ['new', source],
-    ['old', target],
-  ] as const) {
-    const size = stat.kind === 'file' ? formatSize(stat.size) : stat.kind;
-    process.stderr.write(`  ${label}: ${size.padStart(6)}  ${formatDate(stat.mtimeMs)}\n`);
-  }
+  process.stderr.write(`  ${compareSides(conflict).join('\n  ')}\n`);
   const question = `${obstacle ? '' : '[o]verwrite, [n]ewer only, '}[s]kip, [k]eep both, [q]uit (capital: for all)? `;
   const letter = await askLetter(question, obstacle ? 'skSKqQ' : 'onskONSKqQ');
   if (!letter) return UNATTENDED.conflict();

@@ -2,6 +2,7 @@ import { type Answers, type Job, UNATTENDED } from '../../../services/jobs/job.t
 import { summarize } from '../../../services/jobs/summary.ts';
 import { createTask, type Task } from '../../../services/jobs/task.ts';
 import { isPipeClosed, warn } from './output.ts';
+import { isPrompting } from './prompt.ts';
 
 const PROGRESS_INTERVAL_MS = 250;
 const finishAnyway = () => {};
@@ -10,7 +11,7 @@ const finishAnyway = () => {};
 export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<Task> {
   const task = createTask(job, answers);
   const showProgress = () => {
-    if (task.isAsking) return;
+    if (task.isAsking || isPrompting()) return;
     process.stderr.write(`\r${summarize(task).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   };
   const timer = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;

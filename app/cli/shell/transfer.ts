@@ -1,14 +1,15 @@
 import { addAbortSignal } from 'node:stream';
 import { type Command, Option } from 'commander';
-import { isConfidential, nameOf } from '../../../services/devices/place.ts';
+import { isConfidential, locationOf, nameOf } from '../../../services/devices/place.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
 import { badUsage, refusal, unlessMissing } from '../../../services/errors/failure.ts';
 import { inputJob } from '../../../services/transfer/input-job.ts';
-import type { Source } from '../../../services/transfer/request.ts';
+import { previewJob } from '../../../services/transfer/preview-job.ts';
+import type { Selection, Source } from '../../../services/transfer/request.ts';
 import { transferJob } from '../../../services/transfer/transfer-job.ts';
 import { parseWipeMode } from '../../../services/wipe/modes.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
-import { warn } from './output.ts';
+import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';
 import { runJob } from './run-job.ts';
 import { forEachLocation, withWorkspace } from './workspace.ts';
@@ -17,6 +18,7 @@ interface TransferOptions {
   readonly onConflict: ConflictPolicy;
   readonly numbered?: boolean;
   readonly verify?: boolean;
+  readonly dryRun?: boolean;
   readonly mode?: string;
 }
 
@@ -31,7 +33,8 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
     .argument('<LOCATION...>', 'the sources, then a folder, a result set or the new name')
     .addOption(onConflict.choices(CONFLICT_POLICIES).default('ask'))
     .option('--numbered', 'put each position before the name, to keep the order of a result set')
-    .option('--verify', 'read each copy back');
+    .option('--verify', 'read each copy back')
+    .option('--dry-run', 'list what would be taken, and change nothing');
   addRules(command).action((locations: string[], options: TransferOptions) =>
     withWorkspace(command, async (workspace) => {
       const typed = locations.slice(0, -1);
@@ -43,7 +46,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
       const answers = answersFor(options.onConflict);
 
       if (typed.includes('-')) {
-        if (move || rules || numbered || typed.length > 1 || to.endsWith('/')) {
+        if (move || rules || options.dryRun || numbered || typed.length > 1 || to.endsWith('/')) {
           throw badUsage('Standard input is copied alone, to the name of a file: purser cp - FILE');
         }
         const target = await workspace.resolve(to, { create: true });
@@ -57,6 +60,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
         sources.push(await resolveSource(workspace, location, move));
       });
       if (sources.length === 0) return;
+      if (options.dryRun) return listTaken(workspace, { sources, move, rules });
       const target = await workspace.resolve(to, { create: true });
       const targetIsFolder = typed.length > 1 || /\/\.?$/.test(to);
       const request = {
@@ -79,6 +83,12 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
       }
     }),
   );
+}
+
+async function listTaken(workspace: Workspace, selection: Selection): Promise<void> {
+  const locations: string[] = [];
+  await runJob(previewJob(workspace, selection, ({ source }) => locations.push(locationOf(source))));
+  await writeLines(locations);
 }
 
 /** As for cp, `folder/.` is what is in the folder, and `link/` is the folder behind the link. */

@@ -1,0 +1,103 @@
+import type { Device, Place } from '../../../services/devices/device.ts';
+import { nameOf } from '../../../services/devices/place.ts';
+import { formatCount } from '../../../services/text/quantities.ts';
+import { wipesSources } from '../../../services/transfer/crossing.ts';
+import { checkTarget } from '../../../services/transfer/destination.ts';
+import type { TransferRequest } from '../../../services/transfer/request.ts';
+import type { WipeMode } from '../../../services/wipe/modes.ts';
+import type { App } from '../../app.ts';
+import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { titleOf } from '../../panes/pane-props.ts';
+import type { CheckField, ChoiceField, TextField } from '../../state/form.ts';
+import { wipeModeField } from '../wipe/mode-field.ts';
+
+export interface Order {
+  readonly request: TransferRequest;
+  readonly wantsRules: boolean;
+}
+
+type TransferFields = {
+  to: TextField;
+  mode?: ChoiceField<WipeMode>;
+  where?: ChoiceField<'end' | 'cursor'>;
+  numbered?: CheckField;
+  verify?: CheckField;
+  rules?: CheckField;
+};
+
+const WHERE: TransferFields['where'] = {
+  kind: 'choice',
+  label: 'Insert',
+  value: 'end',
+  options: [
+    { value: 'end', label: 'at the end' },
+    { value: 'cursor', label: "after the set's cursor" },
+  ],
+};
+
+export function describeSources(sources: readonly Place[]): string {
+  return sources.length === 1 && sources[0] ? nameOf(sources[0]) : formatCount(sources.length, 'item');
+}
+
+function positionAfterCursor({ otherPane }: App): number | undefined {
+  const id = otherPane.current()?.entry.id;
+  const index = otherPane.place.device.references?.all().findIndex((reference) => reference.id === id) ?? -1;
+  return index < 0 ? undefined : index + 1;
+}
+
+async function fieldsFor(app: App, request: TransferRequest, offered: string): Promise<TransferFields> {
+  const { workspace, pane, config } = app;
+  const isForSet = request.target.device.references !== undefined;
+  const isTree = request.sources.length > 1 || pane.selection()[0]?.entry.kind === 'folder';
+  const isOrdered = request.sources.length > 1 || pane.place.device.references !== undefined;
+  return {
+    to: { kind: 'text', label: 'To', value: offered, complete: completeLocation(workspace, pane.place) },
+    ...((await wipesSources(workspace, request)) && { mode: wipeModeField(config.wipe.mode) }),
+    ...(isForSet && { where: WHERE }),
+    ...(!isForSet &&
+      isOrdered && { numbered: { kind: 'check', label: 'Number the names, to keep their order' } }),
+    ...(!isForSet && { verify: { kind: 'check', label: 'Verify: read each copy back' } }),
+    ...(isTree && { rules: { kind: 'check', label: 'Only what matches rules (name, age, size…)' } }),
+  };
+}
+
+/** Asks where to and how. The request has a mode only if the user has seen it. */
+export async function askOrder(
+  app: App,
+  sources: readonly Place[],
+  move: boolean,
+): Promise<Order | undefined> {
+  const { workspace, pane } = app;
+  const other = app.otherPane.place;
+  const verb = move ? 'Move' : 'Copy';
+  const offered = other.device.references
+    ? other.device.references.title
+    : titleOf(other).replace(/\/?$/, '/');
+  const fields = await fieldsFor(app, { sources, target: other, move }, offered);
+  const effect = other.device.references
+    ? ' A result set gets references: the files stay where they are.'
+    : '';
+
+  return askForm(app, {
+    title: verb,
+    text: ({ to }) => [`${verb} ${describeSources(sources)}${effect && to === offered ? `.${effect}` : ''}`],
+    fields,
+    action: verb,
+    async submit({ to, mode, where, numbered, verify, rules }) {
+      const wasOpen = new Set<Device>(workspace.devices());
+      const target = to === offered ? other : await resolveTyped(workspace, to, pane.place, true);
+      const request: TransferRequest = {
+        ...{ sources, target, move, mode: mode as WipeMode | undefined },
+        numbered: Boolean(numbered),
+        verify: Boolean(verify),
+        makeTarget: to.endsWith('/') || sources.length > 1,
+        position: where === 'cursor' && target === other ? positionAfterCursor(app) : undefined,
+        // Nobody else would save a playlist that no pane shows.
+        saveSets: !move && !wasOpen.has(target.device),
+      };
+      checkTarget(workspace, request);
+      return { request, wantsRules: Boolean(rules) };
+    },
+  });
+}

@@ -1,0 +1,86 @@
+import type { Job } from '../../../services/jobs/job.ts';
+import { onOpenDevices, wipesSources } from '../../../services/transfer/crossing.ts';
+import type { TransferRequest } from '../../../services/transfer/request.ts';
+import { transferJob } from '../../../services/transfer/transfer-job.ts';
+import { passCount } from '../../../services/wipe/modes.ts';
+import type { App } from '../../app.ts';
+import { choose } from '../../dialogs/choose.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { titleOf } from '../../panes/pane-props.ts';
+import { clearMarks } from '../../state/marks.ts';
+import { wipeModeField } from '../wipe/mode-field.ts';
+import { askOrder, describeSources, type Order } from './form.ts';
+import { findPreview, type Preview } from './preview.ts';
+
+export async function transferSelection(app: App, { move }: { move: boolean }): Promise<void> {
+  const { pane, workspace } = app;
+  const order = await askOrder(
+    app,
+    pane.selection().map(({ place }) => place),
+    move,
+  );
+  if (!order) return;
+  const { device } = order.request.target;
+  let job: Job | undefined;
+  try {
+    job = await confirmedJob(app, order);
+  } finally {
+    if (!job && device.oneShot) await workspace.close(device);
+  }
+  if (!job) return;
+  pane.update(clearMarks);
+  app.start(job);
+}
+
+async function confirmedJob(app: App, order: Order): Promise<Job | undefined> {
+  const { workspace, config } = app;
+  let { request } = order;
+  let preview: Preview | undefined;
+  if (order.wantsRules) {
+    const { askRules } = await import('../search/rules-form.ts');
+    const title = `${request.move ? 'Move' : 'Copy'} only what matches`;
+    const chosen = await askRules(app, { title, sources: request.sources });
+    request = { ...request, rules: chosen?.rules };
+    preview = chosen && (await findPreview(app, request));
+    if (!preview) return undefined;
+  }
+  const isToBeAsked = config.confirm_irreversible || request.mode === undefined;
+  if (isToBeAsked && (await wipesSources(workspace, request))) {
+    const mode = await confirmWiping(app, request, preview);
+    return mode && transferJob(workspace, { ...request, mode }, preview?.locations);
+  }
+  if (preview && !(await confirmPreview(app, request, preview))) return undefined;
+  return transferJob(workspace, request, preview?.locations);
+}
+
+function confirmPreview(app: App, { move, target }: TransferRequest, { amount, text }: Preview) {
+  const verb = move ? 'Move' : 'Copy';
+  return choose(app, {
+    title: verb,
+    wide: true,
+    text: [{ text: `${verb} ${amount}, to ${titleOf(target)}?`, bold: true }, ...text],
+    choices: [{ key: 'enter', label: verb, value: true }],
+  });
+}
+
+async function confirmWiping(app: App, request: TransferRequest, preview?: Preview) {
+  const { sources, target } = request;
+  const { doubtOverwriting } = await import('../../../services/wipe/warnings.ts');
+  const isThroughSet = app.pane.place.device.references !== undefined;
+  const doubts = await doubtOverwriting(onOpenDevices(app.workspace, sources));
+  return askForm(app, {
+    title: 'Move and wipe',
+    danger: true,
+    wide: preview !== undefined,
+    text: ({ mode }) => [
+      { text: `Move ${preview?.amount ?? describeSources(sources)} to ${titleOf(target)}?`, bold: true },
+      `Each ${isThroughSet ? 'file that the set refers to' : 'original'} is wiped once its copy is safely stored.`,
+      ...(passCount(mode) > 0 ? doubts : []).map((doubt) => `! ${doubt}`),
+      ...(preview?.text ?? []),
+    ],
+    fields: { mode: wipeModeField(request.mode ?? app.config.wipe.mode) },
+    action: 'Move',
+    actionKey: 'y',
+    submit: ({ mode }) => mode,
+  });
+}

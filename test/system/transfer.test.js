@@ -1,0 +1,47 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { createSandbox } from '../support/sandbox.js';
+
+function mountSmall(folder) {
+  mkdirSync(folder, { recursive: true });
+  execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=1m', 'tmpfs', folder]);
+  onTestFinished(() => void execFileSync('umount', [folder]));
+}
+
+describe.skipIf(process.getuid() !== 0)('with real mounts', () => {
+  test('a move onto a disk that fills up leaves each file whole in exactly one place', () => {
+    const tree = Object.fromEntries(
+      Array.from({ length: 300 }, (_, index) => [`d/f${index}`, randomBytes(3000).toString('hex')]),
+    );
+    tree['d/large'] = 'x'.repeat(2e6);
+    const box = createSandbox(tree);
+    mountSmall(box.path('small'));
+    const { status, stderr } = box.run(['mv', 'd', 'small', '--mode', 'unlink']);
+    expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining('No space left') });
+    const [left, arrived] = [Object.entries(box.tree('d')), Object.entries(box.tree('small/d'))];
+    expect(arrived.length).toBeGreaterThan(50);
+    expect(left.length + arrived.length).toBe(301);
+    expect(Object.fromEntries([...left, ...arrived].map(([name, text]) => [`d/${name}`, text]))).toEqual(
+      tree,
+    );
+  });
+
+  test('a move leaves a file system that is mounted inside its source', () => {
+    const box = createSandbox({ 'd/a': 'a' });
+    for (const folder of ['d/mounted', 'small']) mountSmall(box.path(folder));
+    box.write({ 'd/mounted/b': 'b' });
+    expect(box.run(['mv', 'd', 'small']).stderr).toContain('Another file system is mounted here');
+    expect(box.tree()).toEqual({ 'small/d/a': 'a', 'd/mounted/b': 'b' });
+  });
+
+  test('a folder does not go into itself, nor a file onto itself, through a bind mount', () => {
+    const box = createSandbox({ 'd/a': 'a', 'bound/': '' });
+    execFileSync('mount', ['--bind', box.path('d'), box.path('bound')]);
+    onTestFinished(() => void execFileSync('umount', [box.path('bound')]));
+    for (const source of ['d', 'd/a', 'd/.'])
+      expect(box.run(['mv', source, 'bound', '--on-conflict', 'overwrite']).status).toBe(1);
+    expect(box.tree('d')).toEqual({ a: 'a' });
+  });
+});
