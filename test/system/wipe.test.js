@@ -1,0 +1,101 @@
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statfsSync, writeFileSync } from 'node:fs';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { startPurser } from '../support/commander.js';
+import { KEYS } from '../support/pty.js';
+import { createSandbox } from '../support/sandbox.js';
+import { createGate } from '../support/wiping.js';
+
+function mount(args, folder) {
+  execFileSync('mount', [...args, folder]);
+  onTestFinished(() => void spawnSync('umount', ['--lazy', folder]));
+}
+
+const mountTmpfs = (folder) => mount(['-t', 'tmpfs', '-o', 'size=8m', 'tmpfs'], folder);
+const freeBlocks = (folder) => statfsSync(folder).bavail;
+
+/** Home, the temporary folder and the files all lie on one file system that has not a byte left. */
+function onFullDisk() {
+  const sandbox = createSandbox({ 'disk/': '' });
+  mountTmpfs(sandbox.path('disk'));
+  sandbox.write({ 'disk/home/': '', 'disk/tmp/': '', 'disk/logs/keep': 'k' });
+  expect(() => writeFileSync(sandbox.path('disk/logs/huge.log'), Buffer.alloc(9 << 20, 1))).toThrow('ENOSPC');
+  expect(freeBlocks(sandbox.path('disk'))).toBe(0);
+  return { sandbox, env: { HOME: sandbox.path('disk/home'), TMPDIR: sandbox.path('disk/tmp') } };
+}
+
+describe.runIf(process.getuid() === 0)('on real mounts', () => {
+  test('the commander starts, browses and wipes on a full disk', async () => {
+    const { sandbox, env } = onFullDisk();
+    const session = startPurser(sandbox, ['disk'], { env });
+    await session.waitFor(/logs[\s\S]*0B free/);
+    session.send('g', 'logs', KEYS.enter);
+    await session.waitFor('huge.log');
+    session.send(KEYS.home, 'w');
+    await session.waitFor('cannot be undone');
+    session.send('y');
+    await session.waitFor('without a journal');
+    expect(sandbox.tree('disk/logs')).toEqual({ keep: 'k' });
+    expect(freeBlocks(sandbox.path('disk'))).toBeGreaterThan(1000);
+  });
+
+  test('so does the command line', () => {
+    const { sandbox, env } = onFullDisk();
+    const { status, stderr } = sandbox.run(['wipe', '--yes', 'disk/logs/huge.log'], { env });
+    expect([status, stderr]).toEqual([0, expect.stringContaining('without a journal')]);
+    expect(sandbox.tree('disk/logs')).toEqual({ keep: 'k' });
+  });
+
+  test('a wipe enters neither another file system nor a bind mount of its own', () => {
+    const sandbox = createSandbox({ 'd/a': 'a', 'd/other/': '', 'd/bound/': '', 'elsewhere/c': 'c' });
+    mountTmpfs(sandbox.path('d/other'));
+    mount(['--bind', sandbox.path('elsewhere')], sandbox.path('d/bound'));
+    sandbox.write({ 'd/other/b': 'b' });
+    const { status, stderr } = sandbox.run(['wipe', '--yes', 'd']);
+    expect([status, stderr.match(/is mounted here/g).length]).toEqual([1, 2]);
+    expect(sandbox.tree()).toEqual({ 'd/other/b': 'b', 'd/bound/c': 'c', 'elsewhere/c': 'c' });
+  });
+
+  test('a wipe of free space covers all of it, and leaves nothing even when killed', async () => {
+    const sandbox = createSandbox({ 'disk/': '' });
+    const disk = sandbox.path('disk');
+    mountTmpfs(disk);
+    const free = freeBlocks(disk);
+    expect(sandbox.run(['wipe', '--free-space', disk])).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('8.0M'),
+    });
+
+    const gate = createGate(sandbox);
+    const child = spawn(process.execPath, [sandbox.bin, 'wipe', '--free-space', disk], {
+      env: { ...sandbox.env, ...gate.env },
+    });
+    await gate.reached();
+    expect(freeBlocks(disk)).toBeLessThan(free);
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    expect([readdirSync(disk), freeBlocks(disk)]).toEqual([[], free]);
+  });
+
+  test("ext4's own blocks hold neither a wiped file nor, after a wipe of free space, a removed one", ({
+    skip,
+  }) => {
+    const sandbox = createSandbox({ 'disk/': '' });
+    const [image, disk] = [sandbox.path('image'), sandbox.path('disk')];
+    execFileSync('mkfs.ext4', ['-q', image, '16M'], { stdio: 'ignore' });
+    if (spawnSync('losetup', ['--find']).status !== 0) skip('there is no loop device');
+    mount(['-o', 'loop', image], disk);
+    const inImage = () => {
+      execFileSync('sync', ['-f', disk]);
+      return ['WIPED-TEXT', 'REMOVED-TEXT'].filter((text) => readFileSync(image).includes(text));
+    };
+    sandbox.write({ 'disk/wiped': 'WIPED-TEXT'.repeat(5000), 'disk/removed': 'REMOVED-TEXT'.repeat(5000) });
+    expect(inImage()).toEqual(['WIPED-TEXT', 'REMOVED-TEXT']);
+    sandbox.run(['wipe', '--yes', 'disk/wiped']);
+    sandbox.run(['wipe', '--yes', '--mode', 'unlink', 'disk/removed']);
+    expect(inImage()).toEqual(['REMOVED-TEXT']);
+    expect(sandbox.run(['wipe', '--free-space', 'disk', '--mode', 'simple']).status).toBe(0);
+    expect(inImage()).toEqual([]);
+  });
+});
