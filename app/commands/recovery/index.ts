@@ -13,7 +13,6 @@ export const recovery: Feature = {
     if (files.length > 0) await (await import('./welcome-back.ts')).welcomeBack(app, files, takenIn);
   },
   hangUp: async (app) => (await import('./keep.ts')).keepSession(app, 'hang-up', takenIn),
-  hangUp: async (app) => (await import('./keep.ts')).keepSession(app, 'hang-up', takenIn),
   async stop(app, reason) {
     if (reason !== 'quit' || takenIn.length > 0)
       await (await import('./keep.ts')).keepSession(app, reason, takenIn);
