@@ -1,5 +1,5 @@
 import type { FieldProps } from '../../components/dialog-props.ts';
-import type { Input } from '../terminal/input.ts';
+import { type Input, typedBy } from '../terminal/input.ts';
 import { type EditedLine, editLine, lineOf } from './line-editor.ts';
 
 export interface TextField {
@@ -39,7 +39,9 @@ export interface ChoiceField<T> {
 
 export type Field = TextField | CheckField | ChoiceField<unknown>;
 
-export type FieldState = (TextField & { readonly line: EditedLine }) | CheckField | ChoiceField<unknown>;
+type TextFieldState = TextField & { readonly line: EditedLine };
+
+export type FieldState = TextFieldState | CheckField | ChoiceField<unknown>;
 
 export function startField(field: Field): FieldState {
   return field.kind === 'text' ? { ...field, line: lineOf(field.value ?? '', field.cursor) } : field;
@@ -50,8 +52,16 @@ export function fieldValue(field: FieldState): unknown {
   return field.kind === 'check' ? (field.value ?? false) : field.value;
 }
 
+/** An absolute location typed first thing replaces the one that the field offers. */
+function editText(field: TextFieldState, input: Input): TextFieldState {
+  const typed = input.kind === 'paste' ? input.text : input.kind === 'key' ? typedBy(input.key) : undefined;
+  const startsOver = field.complete && field.line.text === field.value && /^[/~]/.test(typed ?? '');
+  const line = editLine(startsOver ? lineOf('') : field.line, input);
+  return line ? { ...field, line, value: undefined } : field;
+}
+
 export function editField(field: FieldState, input: Input): FieldState {
-  if (field.kind === 'text') return { ...field, line: editLine(field.line, input) ?? field.line };
+  if (field.kind === 'text') return editText(field, input);
   const step = input.kind === 'key' ? { space: 1, right: 1, left: -1 }[input.key] : undefined;
   if (step === undefined) return field;
   if (field.kind === 'check') return { ...field, value: !field.value };
