@@ -135,9 +135,7 @@ async function create(workspace: Workspace, location: string, options: Options):
 
 async function showInfo(vault: Vault, { json }: Options): Promise<void> {
   const info = await infoOf(vault);
-  await writeLines(
-    json ? [toJson(info)] : describeInfo(info).map(([label, value]) => label.padEnd(14) + value),
-  );
+  await writeLines(json ? [toJson(info)] : describeInfo(info));
 }
 
 async function passwd(vault: Vault, options: Options): Promise<void> {

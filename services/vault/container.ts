@@ -1,9 +1,10 @@
 import { constants } from 'node:fs';
 import { open as openFile, realpath } from 'node:fs/promises';
 import type { ContainerModule } from '../devices/containers.ts';
-import type { Place } from '../devices/device.ts';
+import type { Device, Place } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import type { Workspace } from '../devices/workspace.ts';
 import { codeOf, Failure, refusal } from '../errors/failure.ts';
 import { spillContent } from '../spill/spill.ts';
 import { decodeName, toDiskPath } from '../text/names.ts';
@@ -67,7 +68,7 @@ async function warningsAbout(store: Store): Promise<string[]> {
   return warnings;
 }
 
-export const open: ContainerModule['open'] = async (file, workspace) => {
+export async function open(file: Place, workspace: Workspace, ask = workspace.askPassword): Promise<Device> {
   const location = locationOf(file);
   const { kind, size } = await file.device.stat(file.path, { follow: true });
   if (kind !== 'file') throw refusal('This is not a regular file, so it is no vault.', location);
@@ -77,7 +78,7 @@ export const open: ContainerModule['open'] = async (file, workspace) => {
     ? openInContainer(file, size)
     : openOnDisk(hostPath, mayChange ? undefined : READ_ONLY_REASON));
   try {
-    const store = await unlock(medium, location, workspace.askPassword);
+    const store = await unlock(medium, location, ask);
     for (const text of [warning, ...(await warningsAbout(store))])
       if (text) workspace.warn(`${location}: ${text}`);
     return createVaultDevice(store, { file, limits: workspace.config.vault, ...access });
@@ -85,7 +86,7 @@ export const open: ContainerModule['open'] = async (file, workspace) => {
     await medium.close();
     throw located(error, location);
   }
-};
+}
 
 export const create: ContainerModule['create'] = async (file) => {
   throw new Failure(

@@ -22,3 +22,5 @@ export function registerVault(vault: Vault): void {
 export function vaultOf(device: Device): Vault | undefined {
   return vaults.get(device);
 }
+
+export const hasVaultName = (name: string) => /\.cdb$/i.test(name);

@@ -45,10 +45,10 @@ export async function infoOf({ device, store }: Vault) {
   };
 }
 
-export function describeInfo(info: Awaited<ReturnType<typeof infoOf>>): [label: string, value: string][] {
+export function describeInfo(info: Awaited<ReturnType<typeof infoOf>>): string[] {
   const { scrypt, files, folders, links } = info;
   const counts = [formatCount(files, 'file'), formatCount(folders, 'folder'), formatCount(links, 'link')];
-  return [
+  const rows: [label: string, value: string][] = [
     ['Vault', info.location],
     ['Format', `version ${info.version}`],
     ['Cipher', info.encrypted ? info.cipher : 'none: NOT ENCRYPTED'],
@@ -58,4 +58,5 @@ export function describeInfo(info: Awaited<ReturnType<typeof infoOf>>): [label: 
     ['Holds', `${formatSize(info.contentSize)} in ${counts.join(', ')}`],
     ['File size', `${formatSize(info.size)}, of which ${formatSize(info.free)} is free for reuse`],
   ];
+  return rows.map(([label, value]) => label.padEnd(14) + value);
 }

@@ -1,0 +1,74 @@
+import type { Suite } from '../../../services/crypto/suite.ts';
+import { DEFAULT_SUITE, SUITES } from '../../../services/crypto/suites.ts';
+import { locationOf } from '../../../services/devices/place.ts';
+import { cancellation, refusal } from '../../../services/errors/failure.ts';
+import { open } from '../../../services/vault/container.ts';
+import { checkNewVault, createVault } from '../../../services/vault/create.ts';
+import { hasVaultName } from '../../../services/vault/vault.ts';
+import type { App } from '../../app.ts';
+import { choose, confirm } from '../../dialogs/choose.ts';
+import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { titleOf } from '../../panes/pane-props.ts';
+import { askNewPassword, showRecoveryKey } from './secrets.ts';
+
+const TITLE = 'New vault';
+
+function askFileAndSuite(app: App) {
+  const { workspace, pane } = app;
+  const here = pane.place;
+  const options = SUITES.map((suite) => ({ value: suite, label: suite.name, note: suite.warning }));
+  return askForm(app, {
+    title: TITLE,
+    text: [`In ${titleOf(here)}`],
+    fields: {
+      name: {
+        kind: 'text',
+        label: 'Name',
+        placeholder: 'safe.cdb',
+        complete: completeLocation(workspace, here),
+      },
+      suite: { kind: 'choice', label: 'Cipher', value: DEFAULT_SUITE, options },
+    },
+    action: 'Continue',
+    async submit({ name, suite }) {
+      if (/(^|\/)$/.test(name.trim())) throw refusal('Give the vault a name.');
+      const file = await resolveTyped(workspace, hasVaultName(name) ? name : `${name}.cdb`, here);
+      await checkNewVault(file);
+      if (workspace.find(locationOf(file)))
+        throw refusal('A vault of this name is still open. Lock it first.');
+      return { file, suite };
+    },
+  });
+}
+
+async function askSecrets(app: App, location: string, { name, warning, encrypts }: Suite) {
+  if (warning && !(await confirm(app, { title: TITLE, text: [warning], action: `Use ${name}` })))
+    throw cancellation();
+  if (!encrypts) return { password: '' };
+  const password = await askNewPassword(app, TITLE, location);
+  const withRecoveryKey = await choose(app, {
+    title: TITLE,
+    text: ['Make a recovery key too? Kept on paper, it opens the vault if you forget the password.'],
+    choices: [
+      { key: 'enter', label: 'Yes', value: true },
+      { key: 'n', label: 'No', value: false },
+    ],
+  });
+  if (withRecoveryKey === undefined) throw cancellation();
+  return { password, withRecoveryKey };
+}
+
+export async function create(app: App): Promise<void> {
+  const { workspace, pane } = app;
+  const wanted = await askFileAndSuite(app);
+  if (!wanted) return;
+  const { file, suite } = wanted;
+  const secrets = await askSecrets(app, locationOf(file), suite);
+  const key = await createVault(workspace, file, { suite, ...secrets });
+  if (key) await showRecoveryKey(app, locationOf(file), key);
+  const device = await open(file, workspace, async (location, problem) =>
+    problem ? workspace.askPassword(location, problem) : secrets.password,
+  );
+  await pane.go({ device: workspace.add(device), path: '/' });
+}

@@ -1,0 +1,67 @@
+import { compactJob } from '../../../services/vault/upkeep/compact.ts';
+import { describeInfo, infoOf } from '../../../services/vault/upkeep/info.ts';
+import {
+  changePassword,
+  checkKeysCanChange,
+  replaceRecoveryKey,
+} from '../../../services/vault/upkeep/passwords.ts';
+import { rekeyJob } from '../../../services/vault/upkeep/rekey.ts';
+import { verifyJob } from '../../../services/vault/upkeep/verify.ts';
+import type { Vault } from '../../../services/vault/vault.ts';
+import type { App } from '../../app.ts';
+import { confirm, tell } from '../../dialogs/choose.ts';
+import { openChosen } from './chosen.ts';
+import { askCurrentPassword, askNewPassword, showRecoveryKey } from './secrets.ts';
+
+async function openForNewKeys(app: App): Promise<Vault> {
+  const { vault, wasLocked } = await openChosen(app);
+  checkKeysCanChange(vault);
+  if (!wasLocked) await askCurrentPassword(app, vault);
+  return vault;
+}
+
+export async function info(app: App): Promise<void> {
+  const { vault } = await openChosen(app);
+  app.releaseKeys();
+  await tell(app, { title: 'Vault', wide: true, text: describeInfo(await infoOf(vault)) });
+}
+
+export async function verify(app: App): Promise<void> {
+  app.start(verifyJob((await openChosen(app)).vault));
+}
+
+export async function compact(app: App): Promise<void> {
+  const { vault } = await openChosen(app);
+  vault.writer();
+  app.start(compactJob(vault));
+}
+
+export async function passwd(app: App): Promise<void> {
+  const vault = await openForNewKeys(app);
+  await changePassword(vault, await askNewPassword(app, 'Change the password', vault.device.handle));
+  app.notify('The password is changed. Earlier copies of the file still open with the old one.');
+}
+
+export async function recoveryKey(app: App): Promise<void> {
+  const vault = await openForNewKeys(app);
+  const question = {
+    title: 'Recovery key',
+    text: ['This vault has a recovery key. It stops working when a new one is made.'],
+    action: 'Replace it',
+  };
+  if (vault.store.keys.header.recovery && !(await confirm(app, question))) return;
+  await showRecoveryKey(app, vault.device.handle, await replaceRecoveryKey(vault));
+}
+
+export async function rekey(app: App): Promise<void> {
+  const vault = await openForNewKeys(app);
+  const { handle } = vault.device;
+  const title = 'Replace every key';
+  const text = [
+    'Everything is encrypted again under new keys, which needs room for a second copy.',
+    ...(vault.store.keys.header.recovery ? ['The recovery key stops working, and you get a new one.'] : []),
+  ];
+  if (!(await confirm(app, { title, text, action: 'Go on' }))) return;
+  const password = await askNewPassword(app, title, handle);
+  app.start(rekeyJob(vault, password, (key) => showRecoveryKey(app, handle, key)));
+}
