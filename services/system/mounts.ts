@@ -13,8 +13,8 @@ export interface Mount {
 }
 
 const KERNEL_INTERFACES = new Set(
-  `autofs binfmt_misc bpf cgroup cgroup2 configfs debugfs devfs devpts efivarfs fusectl mqueue nfsd nsfs proc
-   pstore rpc_pipefs securityfs selinuxfs sysfs tracefs`.split(/\s+/),
+  `autofs binfmt_misc bpf cgroup cgroup2 configfs debugfs devfs devpts devtmpfs efivarfs fusectl mqueue nfsd nsfs
+   proc pstore rpc_pipefs securityfs selinuxfs sysfs tracefs`.split(/\s+/),
 );
 
 /** The visible mounts, in the order of mounting. Touches none of them, so a hung one cannot stall it. */

@@ -7,7 +7,15 @@ import { childOf, locationOf } from '../devices/place.ts';
 import { causeOf } from '../errors/describe.ts';
 import { codeOf, refusal, unlessMissing } from '../errors/failure.ts';
 import { encodeName, toDiskPath } from '../text/names.ts';
-import { checkLikeness, currentName, type Doomed, everyEntry, remaining, type Site } from './doomed.ts';
+import {
+  checkLikeness,
+  currentName,
+  type Doomed,
+  everyEntry,
+  REPLACED,
+  remaining,
+  type Site,
+} from './doomed.ts';
 import { identityOf, type OpenFolder, openFolder } from './open-folder.ts';
 import type { WipeRun } from './run.ts';
 
@@ -37,6 +45,7 @@ export async function takeName(run: WipeRun, folder: OpenFolder, entry: Doomed):
     run.onlyUnchanged,
   );
   if (entry.renamed) return stats;
+  if (isSuccessor(entry, stats)) throw refusal(REPLACED);
   if (run.inPlace) {
     // What could not be removed afterwards must not be overwritten.
     await access(toDiskPath(folder.pathOf('.')), constants.W_OK);
@@ -50,6 +59,11 @@ export async function takeName(run: WipeRun, folder: OpenFolder, entry: Doomed):
     if (!NO_WAY_TO_RENAME.has(codeOf(error))) throw error;
   }
   return stats;
+}
+
+/** A file that is removed and made anew often gets the same inode. It is born after the old one last changed. */
+function isSuccessor({ kind, fate, ctimeMs = Infinity }: Doomed, now: Stats): boolean {
+  return kind !== 'folder' && fate === 'whole' && now.ctimeMs !== ctimeMs && now.birthtimeMs > ctimeMs;
 }
 
 /** Asks nothing: what fails here is tried again, and reported, when its turn comes to be overwritten. */

@@ -19,6 +19,10 @@ export interface Doomed extends Likeness {
   renamed: boolean;
   /** From `begun` on, the content is no longer whole. */
   fate: 'whole' | 'begun' | 'gone';
+  /** Its time of birth, noted when it is begun. 0 where the file system keeps none. */
+  bornMs?: number;
+  /** Where it is gone without having been overwritten: something else took it, or it has other names. */
+  escape?: 'vanished' | 'shared';
 }
 
 /** A folder that stays, and the entries that go from it. Its path is free of symlinks. */
@@ -53,10 +57,11 @@ export function remaining(entries: readonly Doomed[]): Doomed[] {
   return entries.filter(({ fate }) => fate !== 'gone');
 }
 
+export const REPLACED = 'Something else has taken its place since it was chosen, so it was not wiped.';
+
 /** Throws unless `now` is the entry that was chosen; with `onlyUnchanged`, also unless it is as it was. */
 export function checkLikeness(entry: Doomed, now: Likeness, onlyUnchanged: boolean): void {
-  if (now.kind !== entry.kind || now.identity !== entry.identity)
-    throw refusal('Something else has taken its place since it was chosen, so it was not wiped.');
+  if (now.kind !== entry.kind || now.identity !== entry.identity) throw refusal(REPLACED);
   const mustMatch = onlyUnchanged && entry.kind === 'file' && entry.fate === 'whole';
   if (mustMatch && (now.size !== entry.size || now.mtimeMs !== entry.mtimeMs))
     throw refusal('It has changed since it was read, so it was not wiped.');

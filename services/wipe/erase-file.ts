@@ -11,7 +11,7 @@ import { passesOf } from './passes.ts';
 export interface EraseOptions extends Pace {
   readonly mode: WipeMode;
   /** Before the first byte is overwritten. */
-  onBegin?(): Promise<void>;
+  onBegin?(opened: Stats): Promise<void>;
 }
 
 const NEVER_FOLLOW = constants.O_NOFOLLOW | constants.O_NONBLOCK | constants.O_NOCTTY;
@@ -40,7 +40,7 @@ async function overwrite(path: string, seen: Stats, options: EraseOptions): Prom
     const stats = await checkOpened(file, seen);
     if (stats.nlink > 1) return false;
     const ranges = await dataRanges(file, stats, options.checkpoint);
-    await options.onBegin?.();
+    await options.onBegin?.(stats);
     for (const pass of passesOf(options.mode)) await writePass(file, ranges, pass, options);
     await file.truncate(0);
     return true;

@@ -16,6 +16,7 @@ export async function eraseOnDevice(run: WipeRun, { folder, entries }: Site, des
 }
 
 async function destroy(run: WipeRun, { device, path }: Place, entry: Doomed): Promise<void> {
+  await run.checkClosed?.({ device, path }, entry);
   checkLikeness(entry, await device.stat(path), run.onlyUnchanged);
   await withProgress(run, entry, (onBytes) => device.destroy(path, { mode: run.mode, onBytes }));
 }

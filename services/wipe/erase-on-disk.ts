@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
 import { childOf, locationOf } from '../devices/place.ts';
@@ -72,6 +73,7 @@ async function attemptEntry(spot: Spot, entry: Doomed, failures: Map<Doomed, unk
 async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
   const { run, folder } = spot;
   const location = locationOf(childOf(spot.place, entry));
+  await run.checkClosed?.(childOf(spot.place, entry), entry);
   const stats = await takeName(run, folder, entry).catch((error) => {
     if (codeOf(error) !== 'ENOENT') throw error;
   });
@@ -79,6 +81,7 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
     entry.fate = 'gone';
     // An earlier wipe was at work in this folder, and has finished.
     if (isAlias(entry.name)) return;
+    entry.escape = 'vanished';
     return run.control.fail(
       location,
       refusal('It was moved or removed by something else before it was wiped.'),
@@ -86,7 +89,8 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
   }
   if (entry.kind === 'folder') return eraseFolder(spot, entry);
 
-  async function onBegin(): Promise<void> {
+  async function onBegin({ birthtimeMs }: Stats): Promise<void> {
+    entry.bornMs = birthtimeMs;
     if (!entry.renamed) await run.journal?.markBegun(entry);
     entry.fate = 'begun';
   }
@@ -95,8 +99,9 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
   await withProgress(run, entry, async (onBytes) => {
     const options = { ...pace, mode: run.mode, pauseMs: run.pauseMs, onBytes, onBegin };
     const outcome = await eraseFile(folder.pathOf(currentName(entry)), stats, options).catch(explainNoSpace);
-    if (outcome === 'shared') run.shared.set(entry.identity, location);
-    else run.shared.delete(entry.identity);
+    if (outcome === 'erased') return void run.shared.delete(entry.identity);
+    run.shared.set(entry.identity, location);
+    entry.escape = 'shared';
   });
 }
 
@@ -108,8 +113,9 @@ function explainNoSpace(error: unknown): never {
 async function eraseFolder({ run, folder: outer, place }: Spot, entry: Doomed): Promise<void> {
   const path = outer.pathOf(currentName(entry));
   const children = entry.children ?? [];
-  if (!entry.renamed) await run.journal?.markBegun(entry);
   const folder = await openFolder(path, entry.identity);
+  entry.bornMs = folder.stats.birthtimeMs;
+  if (!entry.renamed) await run.journal?.markBegun(entry);
   const { mode, uid } = folder.stats;
   const isLocked = (mode & OWNER_MAY_ALL) !== OWNER_MAY_ALL && uid === process.geteuid?.();
   try {

@@ -21,23 +21,34 @@ export function checkChangeable({ readOnly }: Workspace, place: Place): void {
   throw new Failure('EROFS', locationOf(place), readOnly ? READ_ONLY_REASON : reason);
 }
 
+const identityAt = async ({ device, path }: Place) =>
+  (await device.stat(path, { follow: true }).catch(() => undefined))?.identity;
+
+/** Gives the check that a file holds no vault or archive that is open here at that moment. */
+export function guardOpenFiles(workspace: Workspace) {
+  const identities = new WeakMap<Device, string | undefined>();
+  return async ({ device, path }: Place, { identity }: Pick<Stat, 'identity'>): Promise<void> => {
+    for (const holder of workspace.devices()) {
+      // A result set is all in memory, and does not mind.
+      const file = holder.references ? undefined : holder.container;
+      if (file?.device !== device) continue;
+      if (!identities.has(holder)) identities.set(holder, await identityAt(file));
+      if (identity ? identities.get(holder) === identity : file.path === path)
+        throw refusal(`This ${holder.label} is open. Close it before you wipe it.`);
+    }
+  };
+}
+
 /** The places that it is given must be free of symlinks. */
 export async function loadGuards(workspace: Workspace): Promise<Guards> {
   const { disk } = workspace;
   const mounts = await listMounts();
   const mountPoints = new Set(mounts.map(({ path }) => path));
-  const identityAt = async ({ device, path }: Place) =>
-    (await device.stat(path, { follow: true }).catch(() => undefined))?.identity;
   const home = (await disk.realPath?.(homedir()).catch(() => undefined)) ?? homedir();
   const [homeIdentity, rootIdentity] = await Promise.all(
     [home, '/'].map((path) => identityAt({ device: disk, path })),
   );
-  const open: { holder: Device; file: Place; identity: string | undefined }[] = [];
-  for (const holder of workspace.devices()) {
-    // A result set is all in memory, and does not mind.
-    const file = holder.references ? undefined : holder.container;
-    if (file) open.push({ holder, file, identity: await identityAt(file) });
-  }
+  const checkClosedHere = guardOpenFiles(workspace);
   const isHome = ({ device }: Place, { identity }: Stat) => device === disk && identity === homeIdentity;
 
   return {
@@ -57,11 +68,7 @@ export async function loadGuards(workspace: Workspace): Promise<Guards> {
         );
     },
     async checkClosed({ device, path }, { identity, kind }) {
-      const found = open.find(
-        (one) =>
-          one.file.device === device && (identity ? one.identity === identity : one.file.path === path),
-      );
-      if (found) throw refusal(`This ${found.holder.label} is open. Close it before you wipe it.`);
+      await checkClosedHere({ device, path }, { identity });
       if (device !== disk || kind !== 'file' || !/\.cdb$/i.test(path)) return;
       const otherWriter = await (await import('../vault/store/lock.ts')).findOtherWriter(path);
       if (otherWriter) throw otherWriter;

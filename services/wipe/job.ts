@@ -5,6 +5,7 @@ import type { Job, JobControl } from '../jobs/job.ts';
 import { formatCount } from '../text/quantities.ts';
 import { takeNames } from './aliases.ts';
 import { remaining } from './doomed.ts';
+import { guardOpenFiles } from './guards.ts';
 import { placesInUse } from './in-use.ts';
 import type { WipeMode } from './modes.ts';
 import { collectNews } from './news.ts';
@@ -33,7 +34,7 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = 
     const isInUse = await placesInUse(workspace, ahead);
     for (const site of inPlace ? [] : sites.filter(isOnDisk))
       await takeNames(run, site, (entry) => !isInUse(childOf(site.folder, entry)));
-    return run;
+    return { ...run, checkClosed: guardOpenFiles(workspace) };
   }
 
   return {

@@ -3,6 +3,8 @@ import * as v from 'valibot';
 import { refusal } from '../errors/failure.ts';
 import { WIPE_MODES } from './modes.ts';
 
+const TIMED_IDENTITY = v.tuple([v.string(), v.number()]);
+
 const HEAD = v.object({
   version: v.literal(1),
   host: v.string(),
@@ -17,13 +19,14 @@ const HEAD = v.object({
     }),
   ),
   /** Device and inode, and the time that shows the entry unchanged. */
-  entries: v.array(v.tuple([v.string(), v.number()])),
+  entries: v.array(TIMED_IDENTITY),
 });
 
 export type JournalHead = v.InferOutput<typeof HEAD>;
 
 export interface JournalContent extends JournalHead {
-  readonly begun: ReadonlySet<unknown>;
+  /** By identity, the time of birth of what was begun under its own name. */
+  readonly begun: ReadonlyMap<string, number>;
 }
 
 /** Undefined for one that a crash cut short, which is before anything was touched. */
@@ -34,7 +37,7 @@ export async function readJournal(path: string): Promise<JournalContent | undefi
     throw refusal(`This wipe journal has version ${head.version}. Finish it with a newer Purser.`, path);
   if (!v.is(HEAD, head))
     throw refusal('This wipe journal is damaged. Remove it, and wipe files named .wipe-* yourself.', path);
-  return { ...head, begun: new Set(marks) };
+  return { ...head, begun: new Map(marks.filter((mark) => v.is(TIMED_IDENTITY, mark))) };
 }
 
 function parseLine(line: string): unknown {

@@ -1,4 +1,4 @@
-// A journal's first line is a `JournalHead`. Each further line is the identity
+// A journal's first line is a `JournalHead`. Each further line is the identity and the time of birth
 // of an entry that was begun under its own name. It holds no name of anything being wiped.
 import { appendFile, mkdir, open, unlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
@@ -20,7 +20,8 @@ export interface Journal {
 export function journalAt(path: string): Journal {
   return {
     // Without its mark, a resumed wipe takes the file for one that somebody has changed, and reports it.
-    markBegun: ({ identity }) => appendFile(path, `${JSON.stringify(identity)}\n`).catch(() => {}),
+    markBegun: ({ identity, bornMs = 0 }) =>
+      appendFile(path, `${JSON.stringify([identity, bornMs])}\n`).catch(() => {}),
     release: () => giveUp(path).catch(() => {}),
     remove: () => unlink(path).catch(() => {}),
   };

@@ -22,8 +22,9 @@ export function collectNews(
     told.add(site);
     const stays = ({ fate }: Doomed) => fate !== 'gone';
     for (const { folder, entry } of everyEntry([site], stays)) {
-      if (stays(entry)) continue;
-      for (const place of spellingsOf(plan, folder, entry)) changes.push({ kind: 'wiped', place, mode });
+      if (stays(entry) || entry.escape === 'vanished') continue;
+      for (const place of spellingsOf(plan, folder, entry))
+        changes.push({ kind: 'wiped', place, mode: entry.escape ? 'unlink' : mode });
     }
   }
 

@@ -2,7 +2,7 @@ import type { Device, Place } from '../devices/device.ts';
 import { childOf, isWithin, joinPath, locationOf, nameOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { isCancellation, refusal } from '../errors/failure.ts';
-import type { Rules } from '../search/rules.ts';
+import { hasRules, type Rules } from '../search/rules.ts';
 import { type Doomed, type Site, upwardsFrom } from './doomed.ts';
 import { checkChangeable, loadGuards } from './guards.ts';
 import { createSelector } from './select.ts';
@@ -37,6 +37,8 @@ export async function planWipe(
   places: readonly Place[],
   { rules, signal, onSeen = () => {} }: PlanOptions = {},
 ): Promise<WipePlan> {
+  // Staying on one file system is what every wipe does. It selects nothing, and must not lift a guard.
+  const byRules = rules !== undefined && hasRules({ ...rules, oneFileSystem: false });
   const guards = await loadGuards(workspace);
   const collected = collectSites();
   const taken = new Map<string, { folder: Place; entry: Doomed }>();
@@ -49,7 +51,7 @@ export async function planWipe(
     if (isCancellation(error)) throw error;
     refused.set(locationOf(place), error);
   };
-  const select = createSelector({ guards, rules, signal, take, leave, onSeen });
+  const select = createSelector({ guards, rules, byRules, signal, take, leave, onSeen });
   const isTaken = ({ device, path }: Place) =>
     [...upwardsFrom(path)].some((at) => taken.has(device.handle + at));
 
@@ -63,11 +65,12 @@ export async function planWipe(
       spellings.set(locationOf(place), [...(spellings.get(locationOf(place)) ?? []), target.path]);
     if (isTaken(place)) return;
     const stat = await place.device.stat(place.path);
-    guards.checkStart(place, stat, rules === undefined);
+    if (select.isExcluded(place, stat)) return;
+    guards.checkStart(place, stat, !byRules);
     const isTop =
       place.path === '/' || guards.isMountPoint(place, stat, await folder.device.stat(folder.path));
     if (isTop && stat.kind !== 'folder') throw refusal('This file is a mount point. Unmount it first.');
-    const isSearched = rules !== undefined && target === named && stat.kind === 'folder';
+    const isSearched = byRules && target === named && stat.kind === 'folder';
     if (isTop || isSearched) return select.contentOf(place, stat);
     const entry = await select.itself(place, stat);
     if (entry) take(folder, entry);
@@ -87,7 +90,7 @@ export async function planWipe(
     sites,
     ...countFiles(sites, ({ size }) => size),
     devices: [...devices],
-    byRules: rules !== undefined,
+    byRules,
     throughReferences,
     refused,
     spellings,

@@ -44,7 +44,7 @@ async function resume(workspace: Workspace, control: JobControl, path: string): 
   // With a home folder that machines share, the paths and the process are another machine's.
   if (content && content.host !== hostname())
     return control.note(`${path}: Run "purser wipe --resume" on ${content.host}.`);
-  const sites = content ? await findUnfinished(workspace.disk, content, control.fail) : [];
+  const sites = content ? await findUnfinished(workspace.disk, content, control) : [];
   const taken = await takeOver(path);
   if (!taken) return;
   const journal = journalAt(taken);

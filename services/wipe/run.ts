@@ -1,3 +1,4 @@
+import type { Place } from '../devices/device.ts';
 import type { JobControl } from '../jobs/job.ts';
 import type { Doomed } from './doomed.ts';
 import type { Journal } from './journal.ts';
@@ -16,6 +17,8 @@ export interface WipeSettings {
 export interface WipeRun extends WipeSettings {
   readonly control: Pick<JobControl, 'signal' | 'progress' | 'checkpoint' | 'attempt' | 'fail' | 'note'>;
   readonly journal: Journal | undefined;
+  /** Throws for a vault or an archive that has been opened since it was chosen. */
+  checkClosed?(place: Place, entry: Doomed): Promise<void>;
   /** By identity, the location of each file that lost a name and lives on under another. */
   readonly shared: Map<string | undefined, string>;
 }

@@ -9,6 +9,8 @@ import type { Guards } from './guards.ts';
 export interface Selection {
   readonly guards: Guards;
   readonly rules: Rules | undefined;
+  /** False where the rules, if any, leave nothing out. */
+  readonly byRules: boolean;
   readonly signal: AbortSignal | undefined;
   /** An entry that goes from a folder that stays. */
   take(folder: Place, entry: Doomed): void;
@@ -26,10 +28,10 @@ interface Scope {
 const STATS_AT_ONCE = 32;
 
 /** Judges entries, never following a symlink or entering a mount. Each result is a tree that goes whole. */
-export function createSelector({ guards, rules: given, signal, take, leave, onSeen }: Selection) {
+export function createSelector({ guards, rules: given, byRules, signal, take, leave, onSeen }: Selection) {
   const rules = compileRules(given ?? {});
   const excludesOnly = compileRules({ excludes: given?.excludes, matchCase: given?.matchCase });
-  const top: Scope = { rules, all: given === undefined, depth: 0 };
+  const top: Scope = { rules, all: !byRules, depth: 0 };
 
   async function judge(place: Place, stat: Stat, scope: Scope): Promise<Doomed | undefined> {
     const name = nameOf(place);
@@ -91,6 +93,9 @@ export function createSelector({ guards, rules: given, signal, take, leave, onSe
   }
 
   return {
+    /** Unlike a search, a wipe excludes what was named too: `wipe * --exclude keep` must spare that folder. */
+    isExcluded: (place: Place, { kind }: Stat) =>
+      place.path !== '/' && !excludesOnly.matchesEntry({ name: nameOf(place), kind }),
     itself: (place: Place, stat: Stat) => judge(place, stat, top),
     /** What goes from a folder that stays. */
     async contentOf(folder: Place, stat: Stat): Promise<void> {

@@ -5,7 +5,9 @@ import type { Device } from '../devices/device.ts';
 import { listFolder, toStat } from '../devices/disk/inspect.ts';
 import { joinPath } from '../devices/place.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
+import type { JobControl } from '../jobs/job.ts';
 import { toDiskPath } from '../text/names.ts';
+import { formatCount } from '../text/quantities.ts';
 import { isAlias } from './aliases.ts';
 import { type Doomed, doom, type Site, upwardsFrom } from './doomed.ts';
 import type { JournalContent } from './journal-format.ts';
@@ -16,25 +18,31 @@ const deviceOf = (identity: string) => Number.parseInt(identity, 10);
 
 /**
  * What a journal's wipe has left. File systems hand a freed inode to the next new file, so its number is never
- * proof enough: the entry must also be older than the journal, and bear a random name or be unchanged.
+ * proof enough: the entry must also be marked with its time of birth, or be older than the journal and bear a
+ * random name or be unchanged.
  */
 export async function findUnfinished(
   disk: Device,
   journal: JournalContent,
-  leave: (path: string, error: unknown) => void,
+  { fail, note }: Pick<JobControl, 'fail' | 'note'>,
 ) {
   const times = new Map(journal.entries);
 
+  const wasChosen = (stats: Stats) =>
+    times.has(identityOf(stats)) && Math.floor(stats.birthtimeMs) <= journal.writtenMs;
+  let notBegun = 0;
+
   function isChosen(name: string, stats: Stats, isTop: boolean): boolean {
     const identity = identityOf(stats);
-    if (!times.has(identity) || Math.floor(stats.birthtimeMs) > journal.writtenMs) return false;
-    if (isAlias(name)) return true;
-    if (journal.begun.has(identity) && stats.birthtimeMs > 0 && (stats.isDirectory() || stats.nlink === 1))
-      return true;
-    if (isTop && !journal.inPlace) return false;
-    // Of a file's several names, nothing tells which ones were chosen.
-    if (isTop && !stats.isDirectory() && stats.nlink > 1) return false;
-    return stats.isDirectory() || times.get(identity) === (journal.inPlace ? stats.ctimeMs : stats.mtimeMs);
+    if (isAlias(name) && wasChosen(stats)) return true;
+    // Under its own name, nothing tells which of a file's names were chosen, nor inode numbers apart that
+    // a double has rounded.
+    const isUnique = Number.isSafeInteger(stats.ino) && (stats.isDirectory() || stats.nlink === 1);
+    if (isUnique && stats.birthtimeMs > 0 && journal.begun.get(identity) === stats.birthtimeMs) return true;
+    if (!wasChosen(stats) || (isTop && !(journal.inPlace && isUnique))) return false;
+    // A folder that somebody has moved out of the wipe, to save it, has a new change time.
+    if (stats.isDirectory() && !isTop) return true;
+    return times.get(identity) === (journal.inPlace ? stats.ctimeMs : stats.mtimeMs);
   }
 
   async function chosenIn(
@@ -52,13 +60,12 @@ export async function findUnfinished(
         const entry = doom(name, toStat(stats), children);
         chosen.push(isAlias(name) ? { ...entry, alias: name, renamed: true } : entry);
       } else if (!expected || expected.has(name) || (journal.inPlace && wasChosen(stats))) {
-        leave(path, refusal('This is not what was being wiped, or has changed since, so it was left alone.'));
-      }
+        fail(path, refusal('This is not what was being wiped, or has changed since, so it was left alone.'));
+      } else if (wasChosen(stats)) notBegun++;
     }
     return chosen;
   }
 
-  const wasChosen = (stats: Stats) => times.has(identityOf(stats)) && stats.birthtimeMs <= journal.writtenMs;
   const sites: Site[] = [];
   for (const { folder, identity, aliases } of journal.sites) {
     const stats = await statAt(folder);
@@ -66,9 +73,13 @@ export async function findUnfinished(
       await checkMounted(folder, identity);
       continue;
     }
-    const names = journal.inPlace || journal.begun.size > 0 ? await namesIn(folder) : aliases;
-    const entries = await chosenIn(folder, names, new Set(aliases));
+    const entries = await chosenIn(folder, await namesIn(folder), new Set(aliases));
     if (entries.length > 0) sites.push({ folder: { device: disk, path: folder }, identity, entries });
+  }
+  if (notBegun > 0) {
+    const where = journal.sites.length > 1 ? ' and elsewhere' : '';
+    const count = formatCount(notBegun, 'entry', 'entries');
+    note(`An interrupted wipe had not got to ${count} in ${journal.sites[0]?.folder}${where}. Wipe again.`);
   }
   return sites;
 }

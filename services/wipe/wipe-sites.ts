@@ -4,10 +4,11 @@ import { causeOf } from '../errors/describe.ts';
 import { refusal } from '../errors/failure.ts';
 import { formatCount } from '../text/quantities.ts';
 import { giveNamesBack } from './aliases.ts';
-import { currentName, type Doomed, everyEntry, type Site } from './doomed.ts';
+import { currentName, type Doomed, everyEntry, type Site, upwardsFrom } from './doomed.ts';
 import { eraseOnDevice } from './erase-on-device.ts';
 import { eraseOnDisk } from './erase-on-disk.ts';
 import { writeJournal } from './journal.ts';
+import { journalFolder } from './journal-folder.ts';
 import type { WipeRun, WipeSettings } from './run.ts';
 
 const MOST_NOTES = 20;
@@ -21,8 +22,21 @@ export async function beginRun(sites: readonly Site[], settings: WipeSettings, c
     control.note(`Wiping without a journal, so a crash would leave .wipe-* files behind. ${causeOf(error)}`);
     return undefined;
   };
-  const journal = onDisk.length > 0 ? await writeJournal(onDisk, settings).catch(withoutJournal) : undefined;
+  const write = async () => {
+    if (takesJournalFolder(onDisk)) throw refusal('The folder for journals is among what goes.');
+    return writeJournal(onDisk, settings);
+  };
+  const journal = onDisk.length > 0 ? await write().catch(withoutJournal) : undefined;
   return { ...settings, control, journal, shared: new Map() } satisfies WipeRun;
+}
+
+function takesJournalFolder(sites: readonly Site[]): boolean {
+  const above = new Set(upwardsFrom(journalFolder()));
+  return sites.some(
+    ({ folder, entries }) =>
+      above.has(folder.path) &&
+      entries.some((entry) => entry.children && above.has(childOf(folder, entry).path)),
+  );
 }
 
 /** However it ends, what is whole has its name again, and what is half overwritten is named and journaled. */

@@ -8,7 +8,9 @@ let lastTyped: TypedRules | undefined;
 
 export async function wipeMatching(app: App): Promise<void> {
   const marked = app.pane.marked().map(({ place }) => place);
-  const sources = marked.length > 0 ? marked : [app.pane.place];
+  const { device, path } = app.pane.place;
+  // The pane may have come here through a symlink, which a wipe would take for the thing to judge.
+  const sources = marked.length > 0 ? marked : [{ device, path: (await device.realPath?.(path)) ?? path }];
   const title = `Wipe what matches ${marked.length > 0 ? 'in what is marked' : 'under here'}`;
   const chosen = await askRules(app, { title, sources, typed: lastTyped });
   if (!chosen) return;

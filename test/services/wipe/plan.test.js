@@ -9,7 +9,7 @@ import { loadGuards } from '../../../services/wipe/guards.ts';
 import { findWarnings } from '../../../services/wipe/warnings.ts';
 import { makeVault } from '../../support/vault.js';
 import { setUpWiping, wrapFs } from '../../support/wiping.js';
-import { openWorkspace } from '../../support/workspace.js';
+import { openWorkspace, runToEnd } from '../../support/workspace.js';
 
 const refusals = ({ refused }) => [...refused.values()].map(causeOf);
 const onLinux = test.runIf(process.platform === 'linux');
@@ -48,7 +48,13 @@ describe('guards', () => {
   test('refuse the home folder however it is reached, and let rules work inside it', async () => {
     const { sandbox, plan } = setUpWiping({ 'users/me/a.tmp': 'a', way: { link: 'users' } });
     vi.stubEnv('HOME', sandbox.path('way/me'));
-    for (const [name, rules] of [['users/me'], ['way/me'], ['users'], ['users', { type: 'folder' }]]) {
+    for (const [name, rules] of [
+      ['users/me'],
+      ['way/me'],
+      ['users'],
+      ['users', { type: 'folder' }],
+      ['users/me', { oneFileSystem: true }],
+    ]) {
       const made = await plan([name], rules);
       expect([made.sites, refusals(made)]).toEqual([[], [expect.stringContaining('home folder')]]);
     }
@@ -93,6 +99,13 @@ describe('rules', () => {
     });
     await wipe(['.'], { rules: { names: ['cache'], type: 'folder', excludes: ['keep'] } });
     expect(sandbox.tree()).toEqual({ 'q/cache/keep': '3', 'q/r/cache': '4' });
+  });
+
+  test('spare an excluded folder that a shell or a result set names', async () => {
+    const setup = setUpWiping({ 'keep/a': 'a', 'other/b': 'b' });
+    const set = await setOf(setup, ['keep']);
+    await setup.wipe(['keep', 'other', set.root], { rules: { excludes: ['keep'] } });
+    expect(setup.sandbox.tree()).toEqual({ 'keep/a': 'a', 'other/': '' });
   });
 
   test('keep to depth and content, and take a file under two starts once', async () => {
@@ -140,6 +153,15 @@ describe('vaults', () => {
       [{ name: 'keep' }],
     ]);
     expect(set.names()).toEqual([]);
+  });
+
+  test('are not wiped when they have been opened since they were chosen', async () => {
+    const { sandbox, resolve, job } = setUpWiping({});
+    await makeVault(sandbox.path('safe.cdb'), { a: 'alpha' });
+    const wipe = await job(['safe.cdb'], { inPlace: true });
+    await resolve('safe.cdb/');
+    expect((await runToEnd(wipe)).problems[0].cause).toContain('is open');
+    expect(sandbox.run(['--read-only', 'cat', 'safe.cdb/a']).stdout).toBe('alpha');
   });
 
   test('are not wiped while open, under any name', async () => {

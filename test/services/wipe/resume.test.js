@@ -14,7 +14,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { resumeJob } from '../../../services/wipe/resume.ts';
 import { writeTree } from '../../support/files.js';
 import { interceptCalls, systemError } from '../../support/system-calls.js';
-import { ALIAS, createGate, journalsOf, observe, setUpWiping } from '../../support/wiping.js';
+import { ALIAS, createGate, journalsOf, observe, setUpWiping, until } from '../../support/wiping.js';
 import { runToEnd } from '../../support/workspace.js';
 
 /** Starts a real wipe, and holds it in its first pass. */
@@ -66,6 +66,29 @@ describe('after kill -9', () => {
     expect([sandbox.tree(), journalsOf(sandbox)]).toEqual([{ [file]: 'mine', [`${folder}/new`]: 'new' }, []]);
   });
 
+  test('in place, a folder that was moved out to save it is left alone', async () => {
+    const { sandbox, kill, resume } = await startWipe({ a: 'alpha', 'd/e/b': 'beta' }, [
+      'a',
+      'd',
+      '--in-place',
+    ]);
+    await kill();
+    const { ctimeMs } = lstatSync(sandbox.path('d/e'));
+    await until(() => Date.now() > ctimeMs + 20);
+    renameSync(sandbox.path('d/e'), sandbox.path('saved'));
+    await resume();
+    expect(sandbox.tree()).toMatchObject({ 'saved/b': 'beta' });
+  });
+
+  test('what has its name again stays, and that is said', async () => {
+    const { sandbox, kill, aliases, resume } = await startWipe({ a: 'alpha', 'd/b': 'beta' }, ['a', 'd']);
+    await kill();
+    const folder = aliases().find((name) => lstatSync(sandbox.path(name)).isDirectory());
+    renameSync(sandbox.path(folder), sandbox.path('d'));
+    expect((await resume()).notes).toContainEqual(expect.stringContaining('had not got to 1 entry'));
+    expect(sandbox.tree()).toEqual({ 'd/b': 'beta' });
+  });
+
   test('in place, a file that took over a freed inode, and one edited since, are left alone', async () => {
     const { sandbox, kill, resume } = await startWipe({ a: 'alpha', 'd/b': 'beta' }, [
       'a',
@@ -84,16 +107,18 @@ describe('after kill -9', () => {
 describe('a stored journal', () => {
   function setUpJournal(edit = (text) => text) {
     const leftover = '.wipe-0123456789abcdef0123';
-    const { sandbox, workspace } = setUpWiping({ [leftover]: 'half' });
+    const { sandbox, workspace } = setUpWiping({ [leftover]: 'half', begun: 'half' });
     const identityOf = (path) => `${lstatSync(path).dev}:${lstatSync(path).ino}`;
     const facts = {
       HOST: hostname(),
       FOLDER_ID: identityOf(sandbox.root),
       FILE_ID: identityOf(sandbox.path(leftover)),
       FOLDER: sandbox.root,
+      BEGUN_ID: identityOf(sandbox.path('begun')),
+      1600000000000: lstatSync(sandbox.path('begun')).birthtimeMs,
     };
     const fixture = readFileSync(new URL('../../fixtures/wipe/journal-v1.jsonl', import.meta.url), 'utf8');
-    const text = edit(fixture).replace(/HOST|FOLDER_ID|FILE_ID|FOLDER/g, (name) => facts[name]);
+    const text = edit(fixture).replace(new RegExp(Object.keys(facts).join('|'), 'g'), (name) => facts[name]);
     writeTree(sandbox.home, { '.local/state/purser/wipes/none.1.jsonl': text });
     return { sandbox, resume: () => runToEnd(resumeJob(workspace)) };
   }
@@ -112,7 +137,13 @@ describe('a stored journal', () => {
     const { sandbox, resume } = setUpJournal(edit);
     const { problems, notes } = await resume();
     expect(JSON.stringify([problems, notes])).toContain(why);
-    expect([Object.values(sandbox.tree()), journalsOf(sandbox).length]).toEqual([['half'], 1]);
+    expect([Object.values(sandbox.tree()), journalsOf(sandbox).length]).toEqual([['half', 'half'], 1]);
+  });
+
+  test('does not take another file that has the inode number of one that was begun', async () => {
+    const { sandbox, resume } = setUpJournal((text) => text.replace('1600000000000', '1'));
+    await resume();
+    expect(sandbox.tree()).toEqual({ begun: 'half' });
   });
 
   test('that was cut short is dropped', async () => {
