@@ -7,12 +7,8 @@ const QUEUED_BYTES = 2 * 1024 * 1024;
  * Runs content through a Node transform, a little ahead of the caller. Unlike `stream.pipeline`, it
  * hands over what came out before an error, which is all there is to save of a damaged file.
  */
-export async function* pipeThrough<T = Buffer>(
-  content: Content,
-  transform: Transform,
-  weigh: (chunk: T) => number = (chunk) => (chunk as Buffer).length,
-): AsyncIterable<T> {
-  const queue: T[] = [];
+export async function* pipeThrough(content: Content, transform: Transform): Content {
+  const queue: Buffer[] = [];
   let queued = 0;
   let outcome: { error?: unknown } | undefined;
   let wake = () => {};
@@ -20,9 +16,9 @@ export async function* pipeThrough<T = Buffer>(
     outcome ??= result;
     wake();
   };
-  transform.on('data', (chunk: T) => {
+  transform.on('data', (chunk: Buffer) => {
     queue.push(chunk);
-    queued += weigh(chunk);
+    queued += chunk.length;
     if (queued > QUEUED_BYTES) transform.pause();
     wake();
   });
@@ -32,7 +28,7 @@ export async function* pipeThrough<T = Buffer>(
     for (;;) {
       const chunk = queue.shift();
       if (chunk) {
-        queued -= weigh(chunk);
+        queued -= chunk.length;
         if (queued <= QUEUED_BYTES) transform.resume();
         yield chunk;
       } else if (!outcome) {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
-import type { MimeNode } from '@zone-eu/mailsplit/lib/types.js';
+import type { MimeNode } from '@zone-eu/mailsplit';
 import libmime from 'libmime';
 
 /** Leaves room for a number and an extension within the 255 bytes of a name. */

@@ -1,10 +1,12 @@
-import type { MimeNode, SplitterChunk } from '@zone-eu/mailsplit/lib/types.js';
+import { MimeNode } from '@zone-eu/mailsplit';
+import { asBuffer } from '../archive/byte-reader.ts';
 import { pipeThrough } from '../archive/pipe-through.ts';
 import type { Content } from '../device.ts';
 import { toUtf8 } from './charsets.ts';
 import { type HeaderList, listHeaders } from './headers.ts';
+import { checkLimits, MAX_HEADER_BYTES } from './limits.ts';
 import { isBody, nameOfPart, typeOf } from './names.ts';
-import { splitMessage } from './split.ts';
+import { createSplitter } from './split.ts';
 
 export interface Part {
   readonly name: string;
@@ -28,51 +30,67 @@ export async function decodeParts(
   location: string,
   keep?: (bytes: Uint8Array) => Promise<void>,
 ): Promise<Message> {
-  const chunks = splitMessage(content, location)[Symbol.asyncIterator]();
+  const splitter = createSplitter(content);
   const parts: Part[] = [];
-  let next = await chunks.next();
-  let root: MimeNode | undefined;
+  const open: MimeNode[] = [];
+  const boundaries = () => open.map(({ _boundary }) => String(_boundary));
+  let headers: HeaderList | undefined;
   let position = 0;
-  let isClosed = false;
-  let base64Length = 0;
+  let isCutOff = false;
 
-  /** Up to the next node. A multipart's own bytes are its preamble. */
-  async function* rawBytesOf(node: MimeNode): Content {
-    for (next = await chunks.next(); !next.done && next.value.type !== 'node'; next = await chunks.next()) {
-      const chunk: SplitterChunk = next.value;
-      if (chunk.type === 'data' && root?._boundary)
-        isClosed ||= chunk.value.includes(`--${root._boundary}--`);
-      if (node.root && node.encoding === 'base64')
-        base64Length += chunk.value.toString('latin1').replace(/\s+/g, '').length;
-      if (chunk.type === 'body' || node.multipart) yield chunk.value;
+  // A message of one part has no final boundary, but base64 comes in fours.
+  async function* checkingLength(base64: Content): Content {
+    let length = 0;
+    for await (const chunk of base64) {
+      length += asBuffer(chunk).toString('latin1').replace(/\s+/g, '').length;
+      yield chunk;
     }
+    isCutOff ||= length % 4 !== 0;
+  }
+
+  async function decodePart(): Promise<void> {
+    const head = await splitter.head(boundaries(), MAX_HEADER_BYTES);
+    checkLimits({ headerBytes: head.length, depth: open.length }, location);
+    const node = parseHead(head, open.at(-1), location);
+    headers ??= node.headers ? listHeaders(node.headers) : [];
+    isCutOff ||= node.root && head.at(-1) !== NEWLINE;
+    const depth = node.multipart && node._boundary ? open.push(node) - 1 : -1;
+    const raw = splitter.body(boundaries());
+    const isWholeBase64 = open.length === 0 && node.encoding === 'base64';
+    const offset = position;
+    for await (const bytes of decode(node, isWholeBase64 ? checkingLength(raw) : raw)) {
+      position += bytes.length;
+      await keep?.(bytes);
+    }
+    // A multipart's own bytes are its preamble. If no boundary shows, they are kept as text.
+    const hasParts = splitter.delimiter?.depth === depth;
+    if (!hasParts && (head.length > 0 || position > offset))
+      parts.push({ name: nameOfPart(node), type: typeOf(node), offset, size: position - offset });
   }
 
   try {
-    while (!next.done && next.value.type === 'node') {
-      const node: MimeNode = next.value;
-      root ??= node;
-      const offset = position;
-      for await (const bytes of decode(node, rawBytesOf(node))) {
-        position += bytes.length;
-        await keep?.(bytes);
+    for (let count = 0; ; count++) {
+      checkLimits({ parts: count }, location);
+      await decodePart();
+      while (splitter.delimiter?.isFinal) {
+        open.length = splitter.delimiter.depth;
+        for await (const _epilogue of splitter.body(boundaries()));
       }
-      // A multipart in which no boundary shows is kept as text, or its content would be lost.
-      const hasParts = node.multipart && (isClosed || (!next.done && isChildOf(next.value, node)));
-      if (!hasParts)
-        parts.push({ name: nameOfPart(node), type: typeOf(node), offset, size: position - offset });
+      if (!splitter.delimiter)
+        return { headers: headers ?? [], parts, isCutOff: isCutOff || open.length > 0 };
+      open.length = splitter.delimiter.depth + 1;
     }
   } finally {
-    await chunks.return?.();
+    await splitter.close();
   }
-  if (!root?.headers) return { headers: [], parts, isCutOff: true };
-  const endsInHeaders = position === 0 && root.getHeaders().at(-1) !== NEWLINE;
-  const isCutOff = root._boundary && root.multipart ? !isClosed : endsInHeaders || base64Length % 4 !== 0;
-  return { headers: listHeaders(root.headers), parts, isCutOff };
 }
 
-function isChildOf(chunk: SplitterChunk, parent: MimeNode): boolean {
-  return chunk.type === 'node' && chunk.parentNode === parent;
+function parseHead(head: Buffer, parent: MimeNode | undefined, location: string): MimeNode {
+  const node = new MimeNode(parent ?? false);
+  node.addHeaderChunk(head);
+  node.parseHeaders();
+  if (node.headers) checkLimits({ headers: node.headers.getList().length }, location);
+  return node;
 }
 
 /** A plain body becomes UTF-8, since nothing in the file would name its charset. All else keeps its bytes. */

@@ -3,6 +3,7 @@ import type { Reading } from '../archive/catalog.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { collect } from '../content.ts';
+import type { Content } from '../device.ts';
 import { toUtf8 } from './charsets.ts';
 import { startsWithPostmark } from './mbox.ts';
 
@@ -16,13 +17,23 @@ export interface MailText {
 const HEAD_BYTES = 4096;
 const SINGLE_MESSAGE = /\.(eml|mht|mhtml)$/i;
 
+async function* withLineFeeds(content: Content): Content {
+  for await (const chunk of content) yield chunk.map((byte) => (byte === 0x0d ? 0x0a : byte));
+}
+
+async function sourceFor({ file, container }: Reading): Promise<Source> {
+  const read = () => file.device.read(file.path);
+  const start = (await collect(file.device.read(file.path, { end: HEAD_BYTES }))).toString('latin1');
+  if (/^(\xff\xfe|\xfe\xff)/.test(start)) return rewindable(() => toUtf8(read(), 'utf-16'), container.size);
+  const isClassicMac = start.slice(0, -1).includes('\r') && !start.includes('\n');
+  if (isClassicMac) return rewindable(() => withLineFeeds(read()), container.size);
+  return withReadAhead(sourceOf(file, container.size));
+}
+
 /** The file as mail software expects it, however an editor has saved it. */
-export async function openMailText({ file, container, location }: Reading): Promise<MailText> {
-  const mark = (await collect(file.device.read(file.path, { end: 2 }))).toString('hex');
-  const source =
-    mark === 'fffe' || mark === 'feff'
-      ? rewindable(() => toUtf8(file.device.read(file.path), 'utf-16'), container.size)
-      : withReadAhead(sourceOf(file, container.size));
+export async function openMailText(reading: Reading): Promise<MailText> {
+  const { file, location } = reading;
+  const source = await sourceFor(reading);
   const whole = (await collect(source.read({ end: HEAD_BYTES }))).toString('latin1');
   const head = whole.replace(/^(\xef\xbb\xbf)?\s*/, '');
   const isSingle = SINGLE_MESSAGE.test(file.path);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { collect, contentOf } from '../../../services/devices/content.ts';
-import { unquote } from '../../../services/devices/mail/mbox.ts';
-import { buildMessage, buildZip, enter, noise, readPlace } from '../../support/archives.js';
+import { collect, contentOf } from '../../../../services/devices/content.ts';
+import { unquote } from '../../../../services/devices/mail/mbox.ts';
+import { buildMessage, buildZip, enter, noise, readPlace } from '../../../support/archives.js';
 
 const MESSAGE = `Received: from b
 \tby c
@@ -77,6 +77,7 @@ describe('a message', () => {
   test.each([
     ['LF', MESSAGE],
     ['CRLF', MESSAGE.replaceAll('\n', '\r\n')],
+    ['CR', MESSAGE.replaceAll('\n', '\r')],
     ['no final line end', MESSAGE.replace('\nThe epilogue.\n', '')],
     ['a byte-order mark and an empty line', `\ufeff\n${MESSAGE}`],
     ['UTF-16', Buffer.from(`\ufeff${MESSAGE}`, 'utf16le')],
