@@ -8,7 +8,11 @@ import { createSandbox } from '../support/sandbox.js';
 import { openWorkspace } from '../support/workspace.js';
 
 const { PURSER_CORPUS } = process.env;
-const CORPUS = PURSER_CORPUS ? readdirSync(`${PURSER_CORPUS}/archives`, { recursive: true }) : [];
+// The reference tools fail on these, so test/services/devices/archive/corpus.test.js states their content.
+const WITHOUT_REFERENCE = /traditional-encryption|unicode-path-extra-field|sparse-formats/;
+const CORPUS = (PURSER_CORPUS ? readdirSync(`${PURSER_CORPUS}/archives`, { recursive: true }) : []).filter(
+  (name) => !WITHOUT_REFERENCE.test(name),
+);
 
 const EXTRACTORS = {
   unzip: (archive) => ['unzip', '-q', archive, '-d', 'theirs'],
@@ -41,10 +45,10 @@ function extractBothWays(name, extractor) {
 }
 
 describe.skipIf(!PURSER_CORPUS)('the public archives', () => {
-  const zips = CORPUS.filter((name) => name.endsWith('.zip') && !name.includes('encryption'));
+  const zips = CORPUS.filter((name) => name.endsWith('.zip'));
   test.each(zips)('%s gives what unzip or 7-Zip extracts', (name) => {
     // unzip writes a name outside its own code page as "#U4e16".
-    const sandbox = extractBothWays(name, /utf8-|unicode-path/.test(name) ? '7z' : 'unzip');
+    const sandbox = extractBothWays(name, name.includes('utf8-') ? '7z' : 'unzip');
     expect(contentIn(sandbox, 'ours')).toEqual(contentIn(sandbox, 'theirs'));
   });
 

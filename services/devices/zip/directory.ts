@@ -76,9 +76,8 @@ function parseEntry(fixed: Buffer, variable: Buffer, prefix: number, decode: Nam
   const isUnix = [UNIX_HOST, MAC_HOST].includes(fixed.readUInt8(5));
   const rawName = variable.subarray(0, extraAt);
   const name =
-    flags & FLAG.utf8
-      ? decodeName(rawName)
-      : (unicodePathOf(rawName, extras) ?? decode(rawName, isUnix ? undefined : 'cp437'));
+    unicodePathOf(rawName, extras) ??
+    (flags & FLAG.utf8 ? decodeName(rawName) : decode(rawName, isUnix ? undefined : 'cp437'));
   const path = isUnix ? name : name.replaceAll('\\', '/');
 
   let zip64 = extras.get(EXTRA.zip64);

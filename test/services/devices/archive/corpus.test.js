@@ -23,6 +23,21 @@ describe.skipIf(!PURSER_CORPUS)('the public archives', () => {
     ]);
   });
 
+  test('take the one valid Unicode name among several', async () => {
+    expect(await readPlace(await open('yauzl/unicode-path-extra-field.zip'))).toEqual({ '七个房间.txt': '' });
+  });
+
+  test("give a sparse file in each of GNU tar's four formats", async () => {
+    const sparse = '\0G\0o'.repeat(47).concat('\0!').padEnd(200, '\0');
+    expect(await readPlace(await open('go-tar/sparse-formats.tar'))).toEqual({
+      'sparse-gnu': sparse,
+      'sparse-posix-0.0': sparse,
+      'sparse-posix-0.1': sparse,
+      'sparse-posix-1.0': sparse,
+      end: 'end\n',
+    });
+  });
+
   test.each(['7zip', 'go', 'infozip', 'osx', 'winrar', 'winzip'])(
     'give the time that %s stored in UTC',
     async (tool) => {
