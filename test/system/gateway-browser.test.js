@@ -10,11 +10,19 @@ import { makeVault } from '../support/vault.js';
 const picture = PNG.sync.write(new PNG({ width: 30, height: 20 }));
 const blip = waveOf([100], 0.25);
 const patiently = { timeout: 30_000 };
+const OFFLINE = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 let browser;
 
 beforeAll(async () => {
   const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  browser = await chromium.launch({ executablePath, args: OFFLINE });
 });
 afterAll(() => browser?.close());
 
