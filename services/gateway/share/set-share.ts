@@ -1,10 +1,11 @@
 import type { Device, Place } from '../../devices/device.ts';
-import { isConfidential, isWithin } from '../../devices/place.ts';
+import { isConfidential } from '../../devices/place.ts';
 import { isRemote, type Reference, type References } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { unlessMissing } from '../../errors/failure.ts';
 import { notShared } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
+import { createAnchors } from './anchors.ts';
 import type { Item, Share } from './share.ts';
 import { resolveLinks, type Tree } from './tree.ts';
 
@@ -14,6 +15,13 @@ import { resolveLinks, type Tree } from './tree.ts';
  */
 export async function shareSet(workspace: Workspace, set: Device, references: References, tree: Tree) {
   const devices = await openDevices(workspace, references.all());
+  const anchors = createAnchors();
+  const pathsOn = (handle: string) =>
+    references
+      .all()
+      .filter((reference) => reference.handle === handle && !isRemote(reference))
+      .map(({ path }) => path);
+  for (const [handle, device] of devices) await anchors.note(device, pathsOn(handle));
 
   function referenceAt([id, name]: Trail): Reference | undefined {
     const reference = references.at(`/${id}`);
@@ -27,11 +35,12 @@ export async function shareSet(workspace: Workspace, set: Device, references: Re
     );
     if (!device) throw notShared();
     devices.set(handle, device);
+    await anchors.note(device, [path]);
     const real = await resolveLinks({ device, path });
+    if (real.path === anchors.of(device, path)) return real;
     // A search may have picked up a link to anywhere, so a link counts only if its target is listed too.
-    const isListed = (other: Reference) => other.handle === handle && isWithin(real.path, other.path);
-    if ((await device.stat(path)).kind === 'link' && !references.all().some(isListed)) throw notShared();
-    return real;
+    if (pathsOn(handle).some((other) => tree.holds(anchors.of(device, other), real.path))) return real;
+    throw notShared();
   }
 
   const share: Share = {

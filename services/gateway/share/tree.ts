@@ -9,6 +9,8 @@ import type { Trail } from '../http/urls.ts';
 import type { Item, Shared } from './share.ts';
 
 export interface Tree {
+  /** Whether sharing `root` shares `path`. Neither holds a symlink. */
+  holds(root: string, path: string): boolean;
   /** What `names` lead to from `root`, which holds no symlink. `trail` is its address in the share. */
   descend(root: Place, names: Trail, trail: Trail): Promise<Shared>;
   /** Folders first, then in natural order. `open` says where a link leads, if anywhere. */
@@ -18,13 +20,16 @@ export interface Tree {
 /** The rules for what lies under a shared folder. */
 export function createTree(showHidden: boolean): Tree {
   const isShown = (name: string) => showHidden || !name.startsWith('.');
+  const holds = (root: string, path: string) =>
+    isWithin(path, root) && posix.relative(root, path).split('/').every(isShown);
 
   return {
+    holds,
+
     async descend(root, names, trail) {
       if (!names.every(isShown)) throw notShared();
       const place = await resolveLinks(root, names).catch(() => undefined);
-      if (!place || !isWithin(place.path, root.path)) throw notShared();
-      if (!posix.relative(root.path, place.path).split('/').every(isShown)) throw notShared();
+      if (!place || !holds(root.path, place.path)) throw notShared();
       const stat = await place.device.stat(place.path);
       if (stat.kind !== 'file' && stat.kind !== 'folder') throw notShared();
       return { name: trail.at(-1) ?? '', kind: stat.kind, trail, place, stat };

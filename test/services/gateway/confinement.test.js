@@ -106,6 +106,26 @@ test('a result set shares its entries and what lies under them, and no neighbour
   expect((await get('/files/2/album/b.txt')).text).toBe('b');
 });
 
+test("a link in a set does not reach a listed folder's hidden files", async () => {
+  const sandbox = createSandbox({ 'album/.env': 'SECRET', alias: { link: 'album/.env' } });
+  const { get } = await shareSet(['album', 'alias'].map(sandbox.path));
+  expect((await get('/files/2/alias')).status).toBe(404);
+});
+
+test("a set's entries may lie under a link, but not under one that is made or changed later", async () => {
+  const sandbox = createSandbox({
+    'real/a': 'a',
+    'plain/a': 'a',
+    'private/a': 'SECRET',
+    via: { link: 'real' },
+  });
+  const { get } = await shareSet(['via/a', 'plain/a', 'later/a'].map(sandbox.path));
+  expect((await get('/files/1/a')).text).toBe('a');
+  for (const name of ['via', 'plain']) renameSync(sandbox.path(name), sandbox.path(`${name}.old`));
+  for (const name of ['via', 'plain', 'later']) symlinkSync('private', sandbox.path(name));
+  for (const id of [1, 2, 3]) expect((await get(`/files/${id}/a`)).status).toBe(404);
+});
+
 test('one file is shared without its folder', async () => {
   const sandbox = createSandbox({ 'a.txt': 'a', 'secret.txt': 'SECRET' });
   const workspace = workspaceWith();

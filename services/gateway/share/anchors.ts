@@ -1,0 +1,42 @@
+import { posix } from 'node:path';
+import type { Device } from '../../devices/device.ts';
+import { joinPath } from '../../devices/place.ts';
+
+const LOOK_UPS_AT_A_TIME = 16;
+
+/**
+ * Where the entries of a result set really lay when they were first shared. A folder above one that
+ * later becomes a symlink then leads nowhere new.
+ */
+export interface Anchors {
+  /** Notes where the folders of `paths` lead, unless that is known already. */
+  note(device: Device, paths: readonly string[]): Promise<void>;
+  /** `path` as it was then, with the links above its last name resolved. */
+  of(device: Device, path: string): string;
+}
+
+export function createAnchors(): Anchors {
+  const folders = new Map<string, string>();
+  const keyOf = ({ handle }: Device, folder: string) => `${handle}\0${folder}`;
+
+  async function noteFolder(device: Device, folder: string): Promise<void> {
+    const key = keyOf(device, folder);
+    if (folders.has(key)) return;
+    const real = await device.realPath?.(folder).catch(() => undefined);
+    if (!folders.has(key)) folders.set(key, real ?? folder);
+  }
+
+  return {
+    async note(device, paths) {
+      const waiting = new Set(paths.map((path) => posix.dirname(path))).values();
+      const work = async () => {
+        for (const folder of waiting) await noteFolder(device, folder);
+      };
+      await Promise.all(Array.from({ length: Math.min(paths.length, LOOK_UPS_AT_A_TIME) }, work));
+    },
+    of(device, path) {
+      const folder = folders.get(keyOf(device, posix.dirname(path)));
+      return folder === undefined || path === '/' ? path : joinPath(folder, posix.basename(path));
+    },
+  };
+}
