@@ -61,7 +61,7 @@ export const entryCommands: readonly ViewerCommand[] = [
   {
     id: 'viewer.play',
     title: 'Play from this track on, or stop',
-    label: 'Play',
+    label: 'Play/stop',
     blocked({ tracker }) {
       const { item, raw } = tracker.current() ?? {};
       return item && isAudioName(item.entry.name) && !raw ? undefined : 'Only audio can be played.';

@@ -1,4 +1,5 @@
 import { collect } from '../../devices/content.ts';
+import { decodeAll, detectEncoding, LONGEST_CHARACTER } from '../../viewers/text/encodings.ts';
 import { notShared, type Reply } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import { listingPage } from '../pages/listing.ts';
@@ -45,9 +46,9 @@ async function neighboursOf({ share }: Visit, trail: Trail) {
 /** The start of a file that turns out to be text. A name ending in .ts may be video or source. */
 async function textOf(file: Shared, signal: AbortSignal): Promise<Text | undefined> {
   if (mediumOf(file) !== 'other' && !/\.[cm]?ts$/i.test(file.name)) return undefined;
-  const head = await collect(readShared(file, { start: 0, end: PREVIEW_BYTES }, signal));
-  const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[head.toString('hex', 0, 2)];
-  if (!marked && (head.includes(0) || head.toString('latin1', 0, 5) === '%PDF-')) return undefined;
-  const content = new TextDecoder(marked).decode(head, { stream: true });
-  return { content, shownBytes: head.length };
+  const head = await collect(readShared(file, { start: 0, end: PREVIEW_BYTES + LONGEST_CHARACTER }, signal));
+  const { encoding, isBinary } = detectEncoding(head);
+  if (isBinary || head.toString('latin1', 0, 5) === '%PDF-') return undefined;
+  const shown = head.subarray(0, encoding.boundaryFrom(head, PREVIEW_BYTES));
+  return { content: decodeAll(shown, encoding), shownBytes: shown.length };
 }

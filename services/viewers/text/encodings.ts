@@ -14,6 +14,8 @@ export interface Encoding {
   boundaryFrom(bytes: Buffer, at: number): number;
 }
 
+export const LONGEST_CHARACTER = 4;
+
 const rawByte = (byte: number): Decoded => [String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte), 1];
 
 const UTF_8: Encoding = {
@@ -77,6 +79,17 @@ const ENCODINGS = [UTF_8, LATIN_1, UTF_16LE, UTF_16BE];
 
 export function encodingAfter(encoding: Encoding): Encoding {
   return ENCODINGS[ENCODINGS.indexOf(encoding) + 1] ?? UTF_8;
+}
+
+/** Without its byte-order mark. */
+export function decodeAll(bytes: Buffer, encoding: Encoding): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; ) {
+    const [character, length] = encoding.decodeAt(bytes, at);
+    if (at > 0 || character !== '\ufeff') text += character;
+    at += length;
+  }
+  return text;
 }
 
 interface Census {

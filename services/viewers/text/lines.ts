@@ -1,5 +1,5 @@
 import type { Source } from '../source.ts';
-import { type Encoding, findLastNewline, findNewline } from './encodings.ts';
+import { type Encoding, findLastNewline, findNewline, LONGEST_CHARACTER } from './encodings.ts';
 import type { Window } from './rows.ts';
 
 /**
@@ -8,7 +8,6 @@ import type { Window } from './rows.ts';
  */
 const BLOCK_BYTES = 16 * 1024;
 const WINDOW_BLOCKS = 4;
-const LONGEST_CHARACTER = 4;
 
 export interface TextLine {
   readonly window: Window;

@@ -34,7 +34,8 @@ export interface Page {
 
 export type Reader = ReturnType<typeof createReader>;
 
-const MAX_BYTES_COUNTED = 1024 * 1024;
+// Less than a source keeps of a compressed file, so that counting never unpacks it again.
+const MAX_BYTES_COUNTED = 8 * 1024 * 1024;
 const MAX_LEFT = 128 * 1024;
 const FIRST_LINE = { offset: 0, line: 1 };
 

@@ -55,6 +55,18 @@ test('a preview suits the file, and links its neighbours', async () => {
   }
 });
 
+test('a text preview reads the encodings that the viewer does, and cuts no character', async () => {
+  const { get } = await shareTree({
+    latin: Buffer.from('Caf\xe9 \x80 5', 'latin1'),
+    wide: Buffer.from('Café € 5', 'utf16le').swap16(),
+    marked: '\ufeffCafé € 5',
+    long: '夜'.repeat(100_000),
+  });
+  for (const name of ['latin', 'wide', 'marked'])
+    expect((await get(`/browse/${name}`)).text, name).toContain('\nCafé € 5</pre>');
+  expect((await get('/browse/long')).text).toMatch(/夜<\/pre>.*the first 256K/s);
+});
+
 test('names and titles stay text everywhere', async () => {
   const markup = `"'><x-bad a=&amp;]]>\u202e`;
   const sandbox = createSandbox({ [`${markup}/${markup}.png`]: '', [`${markup}.mp3`]: '' });

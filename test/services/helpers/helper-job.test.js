@@ -22,7 +22,6 @@ vi.mock('node:fs/promises', async (original) => {
 });
 
 afterEach(() => {
-  vi.unstubAllEnvs();
   system.hasMemoryFolder = true;
 });
 
@@ -47,6 +46,8 @@ if (action === 'fail') process.exit(3);
 
 function setUp(tree, workspaceOptions) {
   const sandbox = createSandbox(tree);
+  // Not in afterEach, which runs before the kept folders of this home are looked for and removed.
+  onTestFinished(() => void vi.unstubAllEnvs());
   for (const variable of ['HOME', 'TMPDIR']) vi.stubEnv(variable, sandbox.env[variable]);
   for (const variable of ['XDG_STATE_HOME', 'XDG_RUNTIME_DIR']) vi.stubEnv(variable, '');
   const [script, report] = ['recorder.cjs', 'report'].map((name) => `${sandbox.home}/${name}`);
