@@ -10,7 +10,7 @@ const { down, enter, escape: esc } = KEYS;
 async function start(box, right = 'out', shows = 'a') {
   const env = { PURSER_PASSWORD_FILE: box.passwordFile };
   const session = startPurser(box, ['in', right], { columns: 80, rows: 24, env });
-  await session.waitFor(new RegExp(`│ ?${shows}\\b`));
+  await session.waitFor(new RegExp(`│> ${shows}\\b`));
   return session;
 }
 
@@ -100,7 +100,7 @@ test('a job is paused, resumed and cancelled in the jobs view', async () => {
 
 test('under rules a move takes what the preview showed, and nothing that came later', async () => {
   const box = createSandbox({ 'in/logs/x.gz': 'x', 'in/logs/keep': 'k', 'out/': '' });
-  const session = await start(box, 'out', '/?logs');
+  const session = await start(box, 'out', 'logs');
   session.send('m', KEYS.up, ' ', enter, '*.gz', enter);
   await session.waitFor(/Move 1 file, 1B[\s\S]*logs\/x\.gz/);
   box.write({ 'in/logs/later.gz': 'l' });
