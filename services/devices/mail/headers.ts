@@ -42,8 +42,13 @@ export interface Envelope {
   readonly details: NonNullable<Stat['details']>;
 }
 
+/** RFC 5322 has a zone of unknown name, such as the "MET DST" of old mail, taken as UTC. */
+function parseDate(text: string): number {
+  return Date.parse(text) || Date.parse(text.replace(/(?<=\d:\d\d)\s+[a-z].*/i, ' UTC'));
+}
+
 export function envelopeOf(headers: HeaderList, fallbackMs: number): Envelope {
-  const sent = Date.parse(headerIn(headers, 'Date') ?? '');
+  const sent = parseDate(headerIn(headers, 'Date') ?? '');
   return {
     mtimeMs: Number.isNaN(sent) ? fallbackMs : sent,
     details: ENVELOPE_HEADERS.flatMap((name) => {

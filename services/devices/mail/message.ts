@@ -25,7 +25,7 @@ export async function loadMessage(
     kind: 'file',
     size,
     mtimeMs: envelope.mtimeMs,
-    details: [...envelope.details, ['Content type', type]],
+    details: [...envelope.details, ['MIME type', type]],
   });
   const fill: Fill = (spill, signal) => decodeParts(open(signal), location, spill.write);
   // Parts with one name are usual in mail, so they are numbered without a word.

@@ -1,4 +1,5 @@
-import { refusal } from '../../errors/failure.ts';
+import { causeOf } from '../../errors/describe.ts';
+import { codeOf, Failure, refusal } from '../../errors/failure.ts';
 import { damaged } from '../archive/damage.ts';
 import type { Member } from '../archive/tree.ts';
 import type { Content, EntryKind, ReadOptions, Stat } from '../device.ts';
@@ -67,9 +68,14 @@ export class TarMember implements Member {
     if (obstacle) throw refusal(obstacle, location);
     async function* readStored(first: number, last: number): Content {
       let missing = last - first;
-      for await (const chunk of from({ start: offset + first, end: offset + last, signal })) {
-        missing -= chunk.length;
-        yield chunk;
+      try {
+        for await (const chunk of from({ start: offset + first, end: offset + last, signal })) {
+          missing -= chunk.length;
+          yield chunk;
+        }
+      } catch (error) {
+        // Names the file that was lost, where the decompressor knows only the archive.
+        throw codeOf(error) === 'DAMAGED' ? new Failure('DAMAGED', location, causeOf(error)) : error;
       }
       if (missing > 0) throw damaged(location, 'The end of this file is cut off');
     }

@@ -116,7 +116,7 @@ describe.each([
     const sandbox = createSandbox({ [name]: bytes });
     expect(sandbox.run(['cp', `${name}/`, 'out'])).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining('cut off'),
+      stderr: expect.stringMatching(/d2\/f2: .*cut off/),
     });
     expect(Object.keys(sandbox.tree('out')).filter((path) => !path.endsWith('/'))).toEqual([
       'd0/f0',

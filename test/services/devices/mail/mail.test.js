@@ -96,7 +96,15 @@ describe('a message', () => {
       ['Date', 'Tue, 2 Jan 2024 03:04:05 +0100 (CET)'],
     ];
     expect(await device.stat('/')).toMatchObject({ details, mtimeMs: Date.UTC(2024, 0, 2, 2, 4, 5) });
-    expect((await device.stat('/ä.csv')).details).toEqual([...details, ['Content type', 'text/csv']]);
+    expect((await device.stat('/ä.csv')).details).toEqual([...details, ['MIME type', 'text/csv']]);
+  });
+
+  test.each([
+    ['2 Jan 96 03:04 EST', '1996-01-02T08:04:00.000Z'],
+    ['Tue, 2 Jul 1996 03:04:05 MET DST', '1996-07-02T03:04:05.000Z'],
+  ])('has the old form of date %s', async (date, time) => {
+    const { device } = await enter('a.eml', `Date: ${date}\n\n`);
+    expect(new Date((await device.stat('/')).mtimeMs).toISOString()).toBe(time);
   });
 
   test('gives every part a safe name of its own', async () => {
