@@ -21,8 +21,9 @@ export async function pack(app: App): Promise<void> {
   const what = only
     ? nameOf(only)
     : formatCount(isWholeSet ? references.all().length : sources.length, 'item');
-  const title = only ? nameOf(only) : (references?.title ?? nameOf(here));
-  const suggested = joinPath(folderFor(app), `${posix.parse(title).name || 'archive'}.zip`);
+  const namesake = only ?? (here.path === '/' ? here.device.container : here);
+  const stem = namesake && posix.parse(nameOf(namesake)).name;
+  const suggested = joinPath(folderFor(app), `${stem || 'archive'}.zip`);
 
   const target = await askForm(app, {
     title: 'Pack',
