@@ -30,7 +30,25 @@ const PLAYERS = {
 const MAX_COMPLAINT_LENGTH = 400;
 
 /** Resolves at the end of the track, and rejects when `signal` stops it. */
-export async function play({ device, path }: Place, signal: AbortSignal): Promise<void> {
+export async function play(file: Place, signal: AbortSignal): Promise<void> {
+  // A player reads hours ahead. A read that stays open keeps the vault from locking as idle meanwhile.
+  const inVault = placeInVault(file);
+  const held = inVault?.device.read(inVault.path, { end: 1 })[Symbol.asyncIterator]();
+  try {
+    await held?.next();
+    await runPlayer(file, signal);
+  } finally {
+    await held?.return?.();
+  }
+}
+
+/** The file itself, or the archive that holds it. */
+function placeInVault(file: Place): Place | undefined {
+  const { confidential, container } = file.device;
+  return confidential ? file : container && placeInVault(container);
+}
+
+async function runPlayer({ device, path }: Place, signal: AbortSignal): Promise<void> {
   const player = await firstInstalled(['mpv', 'ffplay']);
   if (!player) throw refusal('No audio player was found. Install mpv, or ffmpeg for its ffplay.');
   signal.throwIfAborted();

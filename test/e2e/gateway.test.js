@@ -5,7 +5,7 @@ import { KEYS } from '../support/pty.js';
 import { createSandbox } from '../support/sandbox.js';
 import { makeVault } from '../support/vault.js';
 
-const statusLine = (session) => session.lines().at(-2);
+const statusLine = (session) => session.lines().at(-2).trim();
 // The port may have gone to another share, where the old secrets are worth nothing.
 const isServed = (request) =>
   request.then(
@@ -49,13 +49,19 @@ test('a shared pane shows working URLs and a badge, takes uploads when told to, 
   expect(statusLine(session)).not.toContain('sharing');
 });
 
-test('the share stops when its vault is closed', async () => {
-  const sandbox = createSandbox();
-  await makeVault(sandbox.path('safe.cdb'), { 'a.mp3': 'sound' });
-  const { session, playlistUrl } = await sharePane(sandbox, 'safe.cdb/');
-  expect(await isServed(ask(playlistUrl))).toBe(true);
-  session.send(KEYS.enter);
-  session.command('device.close');
-  await session.waitFor('Sharing has stopped');
-  expect(await isServed(ask(playlistUrl))).toBe(false);
-});
+test.each(['device.close', 'vault.lock', 'vault.lock-all'])(
+  '%s on a vault stops its share',
+  async (command) => {
+    const sandbox = createSandbox();
+    await makeVault(sandbox.path('safe.cdb'), { 'a.mp3': 'sound' });
+    const { session, playlistUrl } = await sharePane(sandbox, 'safe.cdb/');
+    expect(await isServed(ask(playlistUrl))).toBe(true);
+    session.send(KEYS.enter);
+    await session.waitFor(() => statusLine(session).endsWith('sharing'));
+    session.command(command);
+    await session.waitFor(
+      () => /locked|closed/i.test(statusLine(session)) && !statusLine(session).endsWith('sharing'),
+    );
+    expect(await isServed(ask(playlistUrl))).toBe(false);
+  },
+);

@@ -86,7 +86,8 @@ export async function writeUsers({ device, path }: Place, users: Users): Promise
     ([name, { salt, hash }]) => `${name}:${salt.toString('hex')}:${hash.toString('hex')}\n`,
   );
   const old = await unlessMissing(device.stat(path, { follow: true }));
-  if (!old) await makeFolders({ device, path: posix.dirname(path) });
+  const folder = posix.dirname(path);
+  if (!(await unlessMissing(device.stat(folder)))) await makeFolders({ device, path: folder });
   const real = (old && (await device.realPath?.(path))) ?? path;
   await device.write(real, contentOf(`purser-users ${VERSION}\n`, ...lines), {
     overwrite: true,

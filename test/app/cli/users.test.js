@@ -25,6 +25,13 @@ test('users are added with salted hashes, sign in, and are removed', async () =>
   expect((await ask(`${origin}/files/a.txt`, { auth: `one:${PASSWORD}` })).status).toBe(401);
 });
 
+test('the first user can be added beside an existing config', () => {
+  const sandbox = createSandbox();
+  sandbox.configure('');
+  expect(sandbox.run(['users', 'add', 'guest']).status).toBe(0);
+  expect(sandbox.run(['users', 'list']).stdout).toBe('guest\n');
+});
+
 test('a bad name, a short password and an unknown user change nothing', () => {
   const sandbox = createSandbox({ short: 'abc\n' });
   expect(sandbox.run(['users', 'add', 'a:b']).status).toBe(2);
