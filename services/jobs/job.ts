@@ -6,6 +6,8 @@ export interface Progress {
   totalBytes: number;
   files: number;
   totalFiles: number;
+  /** Work that the counters do not show, while it lasts: "verifying". */
+  stage?: string;
 }
 
 export interface Problem {

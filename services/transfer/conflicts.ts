@@ -1,9 +1,11 @@
+import { posix } from 'node:path';
 import type { Device, Stat } from '../devices/device.ts';
 import { checkName, joinPath, locationOf } from '../devices/place.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import type { Conflict, JobControl } from '../jobs/job.ts';
 import type { Item, TargetFolder } from './item.ts';
 import { twinName } from './names.ts';
+import { folderKey } from './retry.ts';
 import type { Transfer } from './transfer.ts';
 
 /** A name at the target that an item may take. */
@@ -59,7 +61,8 @@ export async function claimName(
 ): Promise<Claim | undefined> {
   const { device, control } = transfer;
   checkName(item.name);
-  const path = joinPath(folder.path, item.name);
+  const earlier = item.stat.kind === 'folder' ? transfer.earlierFolders.get(folderKey(item)) : undefined;
+  const path = joinPath(folder.path, earlier ? posix.basename(earlier.path) : item.name);
   const existing = await unlessMissing(device.stat(path));
   if (!existing) return { path };
 

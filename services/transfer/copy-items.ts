@@ -3,7 +3,7 @@ import { createBatches } from './batches.ts';
 import type { Parcel } from './copy-many.ts';
 import { copyOne } from './copy-one.ts';
 import { ensureFolder, folderFor } from './folders.ts';
-import { bytesOf, type Copied, type Item, isHardLinked, versionOf } from './item.ts';
+import { bytesOf, type Copied, hasHoles, type Item, isHardLinked, versionOf } from './item.ts';
 import type { Settlement } from './settle.ts';
 import type { Transfer } from './transfer.ts';
 
@@ -73,9 +73,8 @@ export async function copyItems(
 }
 
 function isSmallAndPlain({ device, guards }: Transfer, item: Item): boolean {
-  const { stat, source } = item;
+  const { stat } = item;
   if (stat.kind !== 'file' || stat.size > SMALL_BYTES || item.supersedes || guards.refusalOf(item))
     return false;
-  const hasHoles = source.device.hostPath !== undefined && (stat.allocated ?? Infinity) < stat.size;
-  return device.hostPath === undefined || !(hasHoles || isHardLinked(stat));
+  return device.hostPath === undefined || !(hasHoles(stat) || isHardLinked(stat));
 }

@@ -1,9 +1,9 @@
 import type { Content, WriteOptions } from '../devices/device.ts';
-import { copyFile, linkFile } from '../devices/disk/copy.ts';
+import { copyFile, linkFile, writeWithHoles } from '../devices/disk/copy.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { claimName } from './conflicts.ts';
 import { attributesOf } from './folders.ts';
-import { type Copied, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
+import { type Copied, hasHoles, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
 import type { Transfer } from './transfer.ts';
 import { digesting, digestOf } from './verify.ts';
 
@@ -92,7 +92,9 @@ async function copyContent(
     item.content = undefined;
     const content = metered(inPassing ?? read(), control);
     const checked = request.verify ? digesting(content) : undefined;
-    await device.write(path, checked?.content ?? content, options);
+    const passing = checked?.content ?? content;
+    if (device.hostPath && hasHoles(item.stat)) await writeWithHoles(device.hostPath(path), passing, options);
+    else await device.write(path, passing, options);
     digest = checked?.digest();
   }
   return { item, path, digest };

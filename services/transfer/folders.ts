@@ -1,8 +1,10 @@
 import type { Attributes, Stat } from '../devices/device.ts';
+import { whereKept } from '../devices/disk/new-file.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf } from '../errors/failure.ts';
 import { type Claim, claimName } from './conflicts.ts';
 import type { Item, TargetFolder } from './item.ts';
+import { folderKey } from './retry.ts';
 import type { TakenFolder, Transfer } from './transfer.ts';
 
 const SET_IDS = 0o6000;
@@ -40,15 +42,19 @@ export async function takeFolder(
 ) {
   const { device } = transfer;
   const { path, existing } = claim;
+  // Private and writable while it fills. An archive cannot come back to it.
+  const interim = item.stat.mode === undefined ? undefined : { mode: 0o700 };
+  const earlier = transfer.earlierFolders.get(folderKey(item));
+  const isResumed = earlier?.how === 'made' && earlier.path === path;
+  if (isResumed) item.stat = earlier.item.stat;
+  if (existing && isResumed && interim) await whereKept(device.setAttributes(path, interim));
   if (!existing) {
-    // Private and writable while it fills. An archive cannot come back to it.
-    const interim = item.stat.mode === undefined ? undefined : { mode: 0o700 };
     await device.makeFolder(path, device.oneShot ? attributesOf(item.stat) : interim);
     transfer.ledger.record(above, path);
     if (!above.isOurs) transfer.changes.push({ kind: 'written', place: { device, path } });
   }
   item.made = { path, isOurs: !existing || claim.isOurs === true };
-  transfer.folders.push({ item, path, how: existing ? merged : 'made' });
+  transfer.folders.push({ item, path, how: existing && !isResumed ? merged : 'made' });
 }
 
 const NOT_KEPT_THERE = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];

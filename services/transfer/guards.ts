@@ -1,5 +1,6 @@
 import type { Device, Place, Stat } from '../devices/device.ts';
-import { locationOf, parentOf } from '../devices/place.ts';
+import { shareFolder } from '../devices/disk/same-folder.ts';
+import { locationOf, nameOf, parentOf } from '../devices/place.ts';
 import { type Failure, refusal, unlessMissing } from '../errors/failure.ts';
 import type { Destination } from './destination.ts';
 import type { Item } from './item.ts';
@@ -35,6 +36,14 @@ async function containerKeys(device: Device): Promise<string[]> {
   if (!file) return [];
   const stat = await unlessMissing(file.device.stat(file.path, { follow: true }));
   return [...(stat ? [keyOf(file, stat)] : []), ...(await containerKeys(file.device))];
+}
+
+/** One file under two mounts that number it differently: wiping the source would wipe the copy. */
+async function isMountedTwice(source: Place, stat: Stat, target: Place, existing: Stat): Promise<boolean> {
+  const [from, to] = [source, target].map(({ device, path }) => device.hostPath?.(path));
+  const looksAlike = stat.size === existing.size && nameOf(source) === nameOf(target);
+  if (!from || !to || !looksAlike || stat.fileSystem === existing.fileSystem) return false;
+  return shareFolder(to, from);
 }
 
 export async function createGuards(
@@ -89,7 +98,8 @@ export async function createGuards(
       const isSameFile =
         keyOf(source, stat) === (await followed(target, existing)) ||
         keyOf(target, existing) === (await followed(source, stat)) ||
-        keyOf(target, existing) === keyOf(source, stat);
+        keyOf(target, existing) === keyOf(source, stat) ||
+        (request.move && (await isMountedTwice(source, stat, target, existing)));
       if (isSameFile) throw refusal(`This is the same file as ${location}. Choose another name.`);
       if (openFiles.has(keyOf(target, existing))) {
         throw refusal('This vault or archive is open, so it was not overwritten. Close it first.', location);

@@ -8,7 +8,7 @@ import { decide, freeTwinPath, kindObstacle } from './conflicts.ts';
 import { metered } from './copy-one.ts';
 import { checkTarget } from './destination.ts';
 import { writingTo } from './transfer-job.ts';
-import { digesting, digestOf, mismatch, reopened } from './verify.ts';
+import { createCopyDigester, digesting, mismatch, reopened } from './verify.ts';
 
 export interface InputRequest {
   /** Called once, when the target is ready for it. */
@@ -38,8 +38,8 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
     control.progress.files++;
     workspace.changes.announce({ title }, [{ kind: 'written', place: { device, path } }]);
     if (!checked) return;
-    const copy = (await reopened(workspace, device)).read(path, { signal });
-    if (checked.digest() !== (await digestOf(copy))) throw mismatch(locationOf({ device, path }));
+    const digestOfCopy = createCopyDigester(await reopened(workspace, device), signal);
+    if (checked.digest() !== (await digestOfCopy(path))) throw mismatch(locationOf({ device, path }));
   }
 
   return {

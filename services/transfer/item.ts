@@ -38,6 +38,10 @@ export function isHardLinked(stat: Stat): stat is Stat & { identity: string } {
   return stat.kind === 'file' && (stat.hardLinks ?? 1) > 1 && stat.identity !== undefined;
 }
 
+export function hasHoles({ allocated = Infinity, size }: Stat): boolean {
+  return allocated < size;
+}
+
 /** Equal for the names of one file, unless it changed between them. */
 export function versionOf({ source, stat }: Item): string {
   return [source.device.handle, stat.identity, stat.size, stat.mtimeMs].join('\0');

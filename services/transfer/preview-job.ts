@@ -5,7 +5,7 @@ import { bytesOf, type Item } from './item.ts';
 import { planTree } from './plan.ts';
 import type { Selection } from './request.ts';
 import { trackFailures } from './retry.ts';
-import { findRoots } from './roots.ts';
+import { findRoots, listSources } from './roots.ts';
 
 /** Hands `take` what a copy or move would take, and changes nothing. */
 export function previewJob(workspace: Workspace, request: Selection, take: (item: Item) => void): Job {
@@ -22,7 +22,7 @@ export function previewJob(workspace: Workspace, request: Selection, take: (item
         ...trackFailures(control, new Set()),
       };
       try {
-        for (const root of await findRoots(survey)) {
+        for (const root of await findRoots(survey, await listSources(request))) {
           await planTree(survey, root, (item) => {
             if (item.onlyHolds) return;
             if (item.stat.kind !== 'folder') control.progress.files++;

@@ -1,7 +1,20 @@
 import { locationOf } from '../devices/place.ts';
 import type { JobControl } from '../jobs/job.ts';
+import type { Destination } from './destination.ts';
+import type { Item } from './item.ts';
 import { lineageOf } from './real-paths.ts';
-import type { Survey } from './transfer.ts';
+import type { Source } from './request.ts';
+import type { Survey, TakenFolder } from './transfer.ts';
+
+/** What a run decided. A retry keeps to it, since that run has changed what the request would now mean. */
+export interface Decisions {
+  sources?: readonly Source[];
+  destination?: Destination;
+  /** By `folderKey`. */
+  readonly folders: Map<string, TakenFolder>;
+}
+
+export const folderKey = ({ source, name }: Item) => `${locationOf(source)}\0${name}`;
 
 /** Adds the location of each source that fails to `failed`. With `only`, nothing but those is wanted. */
 export function trackFailures(

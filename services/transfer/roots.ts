@@ -5,7 +5,7 @@ import { naturalKey } from '../text/natural-order.ts';
 import type { Item } from './item.ts';
 import { numberedName } from './names.ts';
 import { createSpeller, lineageOf } from './real-paths.ts';
-import type { Source } from './request.ts';
+import type { Selection, Source } from './request.ts';
 import type { Survey } from './transfer.ts';
 
 /** A source, on the device where it really lies. */
@@ -25,15 +25,20 @@ export function entriesOf(source: Source): Source[] {
   return references?.map((reference) => childOf(source, reference)) ?? [source];
 }
 
-/** The sources that exist, each once, with their names at the target. */
-export async function findRoots(survey: Survey): Promise<Root[]> {
+/** The sources one by one, in the order that numbers them. */
+export async function listSources({ sources, numbered }: Selection): Promise<Source[]> {
+  const named: Source[] = [];
+  for (const source of sources) {
+    for (const entry of numbered ? await countedIn(source) : entriesOf(source)) named.push(entry);
+  }
+  return named;
+}
+
+/** Of `named`, those that exist, each once, with their names at the target. */
+export async function findRoots(survey: Survey, named: readonly Source[]): Promise<Root[]> {
   const { request, workspace } = survey;
   const spell = createSpeller();
   const roots: Root[] = [];
-  const named: Source[] = [];
-  for (const source of request.sources) {
-    for (const entry of request.numbered ? await countedIn(source) : entriesOf(source)) named.push(entry);
-  }
   for (const [index, entry] of named.entries()) {
     await survey.attempt(entry, async () => {
       const source = await workspace.target(entry);

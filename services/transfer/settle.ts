@@ -1,9 +1,9 @@
 import { locationOf } from '../devices/place.ts';
-import { isCancellation } from '../errors/failure.ts';
+import { codeOf, isCancellation } from '../errors/failure.ts';
 import { bytesOf, type Copied, isHardLinked } from './item.ts';
 import { wipeSources } from './remove-sources.ts';
 import type { Transfer } from './transfer.ts';
-import { digestOf, mismatch, reopened } from './verify.ts';
+import { createCopyDigester, digestOf, mismatch, reopened } from './verify.ts';
 
 /** Takes copies through what follows them: made durable, read back, and only then their sources wiped. */
 export interface Settlement {
@@ -26,33 +26,43 @@ export function createSettlement(transfer: Transfer): Settlement {
   const hardLinked: Copied[] = [];
   let waiting: Copied[] = [];
   let waitingBytes = 0;
-  let isDurable = true;
+  // It stands for the rest of the job: after a failed sync, the next one can succeed though data is lost.
+  let failedSync: unknown;
 
   async function flush(copies: readonly Copied[]): Promise<boolean> {
-    const folders = [transfer.top, ...transfer.folders]
-      .map(({ path }) => path)
-      .filter((path) => !flushedFolders.has(path));
+    const folders = transfer.folders.map(({ path }) => path).filter((path) => !flushedFolders.has(path));
     try {
+      if (failedSync) throw failedSync;
+      if (device.hostPath) await flushTop(transfer);
       await device.flush([...copies.map(({ path }) => path), ...folders]);
       for (const path of folders) flushedFolders.add(path);
       return true;
     } catch (error) {
-      // Never retried: after a failed sync, the next one can succeed though the data is lost.
       if (device.oneShot || isCancellation(error)) throw error;
       for (const { item } of copies) transfer.fail(item.source, error);
       if (copies.length === 0) transfer.fail({ device, path: transfer.top.path }, error);
-      isDurable = false;
+      failedSync = error;
       return false;
+    }
+  }
+
+  async function during<T>(stage: string, work: () => Promise<T>): Promise<T> {
+    const { progress } = transfer.control;
+    progress.stage = stage;
+    try {
+      return await work();
+    } finally {
+      progress.stage = undefined;
     }
   }
 
   async function settle(copies: readonly Copied[]): Promise<void> {
     transfer.announce();
-    if (!needsFlush || !(await flush(copies))) return;
+    if (!needsFlush || !(await during('syncing', () => flush(copies)))) return;
     // Of the versions that an archive holds under one path, only the last is still there.
     const current = [...new Map(copies.map((copied) => [copied.path, copied])).values()];
-    const sound = request.verify ? await readBack(transfer, current) : current;
-    if (request.move) await wipeSources(transfer, sound);
+    const sound = request.verify ? await during('verifying', () => readBack(transfer, current)) : current;
+    if (request.move) await during('wiping originals', () => wipeSources(transfer, sound));
     transfer.announce();
   }
 
@@ -72,9 +82,16 @@ export function createSettlement(transfer: Transfer): Settlement {
     },
     async settleAll() {
       await settle([...waiting, ...hardLinked]);
-      return isDurable;
+      return !failedSync;
     },
   };
+}
+
+/** The target folder may be new itself. Under one that the user may not read, such as /home, it is not. */
+async function flushTop({ device, top }: Transfer): Promise<void> {
+  await device.flush([top.path]).catch((error) => {
+    if (codeOf(error) !== 'EACCES') throw error;
+  });
 }
 
 async function readBack(transfer: Transfer, copies: readonly Copied[]): Promise<Copied[]> {
@@ -84,6 +101,7 @@ async function readBack(transfer: Transfer, copies: readonly Copied[]): Promise<
   for await (const { path, stat, content } of device.scan?.('/', signal) ?? []) {
     if (stat.kind === 'file') scanned.set(path, await digestOf(content));
   }
+  const digestOfCopy = createCopyDigester(device, signal);
   const sound: Copied[] = [];
   for (const copied of copies) {
     const { item, path, digest } = copied;
@@ -91,7 +109,7 @@ async function readBack(transfer: Transfer, copies: readonly Copied[]): Promise<
       const isSame =
         item.stat.kind === 'link'
           ? (await device.stat(path)).linkTarget === item.stat.linkTarget
-          : digest === (scanned.get(path) ?? (await digestOf(device.read(path, { signal }))));
+          : digest === (scanned.get(path) ?? (await digestOfCopy(path)));
       if (isSame) sound.push(copied);
       else transfer.fail(item.source, mismatch(locationOf({ device, path })));
     });

@@ -13,12 +13,17 @@ import type { Item } from './item.ts';
 import { createLedger } from './ledger.ts';
 import { transferReferences } from './references.ts';
 import type { TransferRequest } from './request.ts';
-import { trackFailures } from './retry.ts';
-import { entriesOf, findRoots } from './roots.ts';
-import type { Survey, Transfer } from './transfer.ts';
+import { type Decisions, folderKey, trackFailures } from './retry.ts';
+import { entriesOf, findRoots, listSources } from './roots.ts';
+import type { Survey, TakenFolder, Transfer } from './transfer.ts';
 
 /** Copies or moves. `only` limits it to these locations: those that failed before, or that a preview showed. */
-export function transferJob(workspace: Workspace, request: TransferRequest, only?: ReadonlySet<string>): Job {
+export function transferJob(
+  workspace: Workspace,
+  request: TransferRequest,
+  only?: ReadonlySet<string>,
+  decisions: Decisions = { folders: new Map() },
+): Job {
   const { device } = request.target;
   const failed = new Set<string>();
   let canRetry = false;
@@ -50,14 +55,14 @@ export function transferJob(workspace: Workspace, request: TransferRequest, only
       try {
         if (device.references)
           control.progress.files = await transferReferences(survey, request, device.references);
-        else await writingTo(workspace, device, () => transferFiles(survey, title));
+        else await writingTo(workspace, device, () => transferFiles(survey, title, decisions));
       } finally {
         survey.bulk.close();
       }
       // After a job that stopped early, more is left than what failed.
       canRetry = failed.size > 0 && !device.oneShot && !device.references;
     },
-    retry: () => (canRetry ? transferJob(workspace, request, failed) : undefined),
+    retry: () => (canRetry ? transferJob(workspace, request, failed, decisions) : undefined),
   };
 }
 
@@ -80,12 +85,14 @@ export async function writingTo(
 async function transferFiles(
   survey: Survey & Pick<Transfer, 'request' | 'control'>,
   title: string,
+  decisions: Decisions,
 ): Promise<void> {
   const { request, workspace } = survey;
   const { device } = request.target;
-  const found = await findRoots(survey);
+  decisions.sources ??= await listSources(request);
+  const found = await findRoots(survey, decisions.sources);
   if (found.length === 0) return;
-  const destination = await findDestination(request, found);
+  const destination = decisions.destination ?? (await findDestination(request, found));
   const { folder, newName } = destination;
   const guards = await createGuards(survey, found, destination);
   const top = { path: folder.path, isOurs: false };
@@ -103,12 +110,22 @@ async function transferFiles(
   const operation = { title };
   const changes: Change[] = [];
   const announce = () => workspace.changes.announce(operation, changes.splice(0));
-  const state = { ledger: createLedger(device), folders: [], firstCopies: new Map(), changes, announce };
+  const folders: TakenFolder[] = [];
+  const state = {
+    ledger: createLedger(device),
+    folders,
+    earlierFolders: decisions.folders,
+    firstCopies: new Map(),
+    changes,
+    announce,
+  };
   try {
     for (const place of destination.isMissing ? await makeFolders(folder) : [])
       changes.push({ kind: 'written', place });
+    decisions.destination = { folder, newName };
     await carry({ ...survey, ...state, device, top, guards }, roots);
   } finally {
+    for (const taken of folders) decisions.folders.set(folderKey(taken.item), taken);
     announce();
   }
 }

@@ -41,6 +41,8 @@ export interface Transfer extends Survey {
   readonly ledger: Ledger;
   /** The folders that have a counterpart at the target, outermost first. */
   readonly folders: TakenFolder[];
+  /** In a retry, the same of the runs before, by `folderKey`. */
+  readonly earlierFolders: ReadonlyMap<string, TakenFolder>;
   /** The first copy of each file that has several names. */
   readonly firstCopies: Map<string, Copied>;
   /** Changes that are yet to be announced. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Content, Device } from '../devices/device.ts';
+import { createDirectReader } from '../devices/disk/read-back.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { Failure } from '../errors/failure.ts';
 
@@ -19,6 +20,20 @@ export async function digestOf(content: Content): Promise<string> {
   const hash = createHash('sha256');
   for await (const chunk of content) hash.update(chunk);
   return hash.digest('base64');
+}
+
+/** For one copy at a time. On a disk it reads past the cache where it can. */
+export function createCopyDigester(device: Device, signal: AbortSignal): (path: string) => Promise<string> {
+  const readDirectly = createDirectReader();
+  return async (path) => {
+    const hash = createHash('sha256');
+    function take(piece: Uint8Array): void {
+      signal.throwIfAborted();
+      hash.update(piece);
+    }
+    const isRead = device.hostPath && (await readDirectly(device.hostPath(path), take));
+    return isRead ? hash.digest('base64') : digestOf(device.read(path, { signal }));
+  };
 }
 
 export function digestOfBytes(data: Uint8Array): string {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { alternate, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
 
 const MIB = 1024 * 1024;
-const LARGE_MIB = 4096;
+const LARGE_MIB = 2048;
 const SMALLER_MIB = 512;
 const FOLDERS = 200;
 const FILES_PER_FOLDER = 100;

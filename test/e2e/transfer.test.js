@@ -109,6 +109,16 @@ test('under rules a move takes what the preview showed, and nothing that came la
   expect(box.tree()).toEqual({ 'in/logs/keep': 'k', 'in/logs/later.gz': 'l', 'out/logs/x.gz': 'x' });
 });
 
+test('a playlist that is typed as the target is saved, each time', async () => {
+  const box = createSandbox({ 'in/a': 'a', 'in/b': 'b', 'out/': '' });
+  const session = await start(box);
+  session.send('c', 'mix.m3u/', enter);
+  await session.waitFor('Done: Copy a');
+  session.send(down, 'c', 'mix.m3u/', enter);
+  await session.waitFor('Done: Copy b');
+  expect(box.run(['cat', 'out/mix.m3u/']).stdout).toBe('ab');
+});
+
 test('a result set takes references at its end or its cursor, and is copied out numbered', async () => {
   const box = createSandbox({ 'in/a': 'a', 'in/b': 'b', 'in/c': 'c', 'mix.m3u': 'in/c\n' });
   const session = await start(box, 'mix.m3u/');

@@ -4,10 +4,16 @@ import { referenceTo } from '../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
 import { transferJob } from '../../services/transfer/transfer-job.ts';
 import { createSandbox } from './sandbox.js';
-import { interceptCalls, refuseCrossing } from './system-calls.js';
+import { interceptCalls, refuseCrossing, systemError } from './system-calls.js';
 import { openWorkspace, runToEnd } from './workspace.js';
 
 export const always = (choice) => ({ conflict: async () => ({ choice, forAll: true }) });
+
+export const causes = (task) => task.problems.map(({ cause }) => cause).join('\n');
+
+/** For `mountFar`. */
+export const failing = (code, isHit) => (call, proceed) =>
+  isHit(call) ? Promise.reject(systemError(code)) : proceed();
 
 /** Enough small files to travel in batches. */
 export function manyFiles(folder, count = 300) {

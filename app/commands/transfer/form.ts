@@ -1,5 +1,7 @@
-import type { Device, Place } from '../../../services/devices/device.ts';
+import type { Place } from '../../../services/devices/device.ts';
 import { nameOf } from '../../../services/devices/place.ts';
+import { referenceTo } from '../../../services/devices/result-set/reference.ts';
+import { exposureWarning } from '../../../services/playlists/exposure.ts';
 import { formatCount } from '../../../services/text/quantities.ts';
 import { wipesSources } from '../../../services/transfer/crossing.ts';
 import { checkTarget } from '../../../services/transfer/destination.ts';
@@ -46,6 +48,17 @@ function positionAfterCursor({ otherPane }: App): number | undefined {
   return index < 0 ? undefined : index + 1;
 }
 
+/**
+ * Nobody else would save a playlist that no pane shows. It is left to the user if it has edits of its own,
+ * or would show a vault's names, since Ctrl+S warns of that first.
+ */
+function isSavedAtOnce({ panes, workspace }: App, sources: readonly Place[], { device }: Place): boolean {
+  const { references, container } = device;
+  if (!references || !container || references.unsaved) return false;
+  const added = sources.map((source) => referenceTo(source, 'file'));
+  return !panes.some(({ place }) => place.device === device) && !exposureWarning(workspace, added, container);
+}
+
 async function fieldsFor(app: App, request: TransferRequest, offered: string): Promise<TransferFields> {
   const { workspace, pane, config } = app;
   const isForSet = request.target.device.references !== undefined;
@@ -85,7 +98,6 @@ export async function askOrder(
     fields,
     action: verb,
     async submit({ to, mode, where, numbered, verify, rules }) {
-      const wasOpen = new Set<Device>(workspace.devices());
       const target = to === offered ? other : await resolveTyped(workspace, to, pane.place, true);
       const request: TransferRequest = {
         ...{ sources, target, move, mode: mode as WipeMode | undefined },
@@ -93,8 +105,7 @@ export async function askOrder(
         verify: Boolean(verify),
         makeTarget: to.endsWith('/') || sources.length > 1,
         position: where === 'cursor' && target === other ? positionAfterCursor(app) : undefined,
-        // Nobody else would save a playlist that no pane shows.
-        saveSets: !move && !wasOpen.has(target.device),
+        saveSets: !move && isSavedAtOnce(app, sources, target),
       };
       checkTarget(workspace, request);
       return { request, wantsRules: Boolean(rules) };

@@ -74,7 +74,9 @@ async function confirmWiping(app: App, request: TransferRequest, preview?: Previ
     wide: preview !== undefined,
     text: ({ mode }) => [
       { text: `Move ${preview?.amount ?? describeSources(sources)} to ${titleOf(target)}?`, bold: true },
-      `Each ${isThroughSet ? 'file that the set refers to' : 'original'} is wiped once its copy is safely stored.`,
+      mode === 'none'
+        ? 'In this mode the originals stay.'
+        : `Each ${isThroughSet ? 'file that the set refers to' : 'original'} is wiped once its copy is safely stored.`,
       ...(passCount(mode) > 0 ? doubts : []).map((doubt) => `! ${doubt}`),
       ...(preview?.text ?? []),
     ],

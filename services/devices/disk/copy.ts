@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { type FileHandle, link } from 'node:fs/promises';
 import { codeOf } from '../../errors/failure.ts';
 import { toDiskPath } from '../../text/names.ts';
-import type { WriteOptions } from '../device.ts';
+import type { Content, WriteOptions } from '../device.ts';
 import { createWriteBack, writeAt } from './append.ts';
 import { openRegularFile } from './read.ts';
 import { publish, publishFile } from './write.ts';
@@ -21,6 +21,18 @@ async function writeSparsely(file: FileHandle, data: Buffer, position: number): 
     start = end;
   }
   await writeAt(file, data.subarray(start), position + start);
+}
+
+/** For content that is known to have holes. */
+export function writeWithHoles(path: string, content: Content, options: WriteOptions): Promise<void> {
+  return publishFile(path, options, async (file) => {
+    let position = 0;
+    for await (const { buffer, byteOffset, length } of content) {
+      await writeSparsely(file, Buffer.from(buffer, byteOffset, length), position);
+      position += length;
+    }
+    await file.truncate(position);
+  });
 }
 
 export interface CopyOptions extends WriteOptions {

@@ -10,6 +10,7 @@ import {
   open,
   readdir,
   rename,
+  stat,
   symlink,
   unlink,
 } from 'node:fs/promises';
@@ -125,8 +126,9 @@ export async function setAttributes(path: string, { mode, mtimeMs, atimeMs, uid,
   if (mtimeMs !== undefined) await lutimes(diskPath, ...timesOf(mtimeMs, atimeMs));
 }
 
-async function syncPath(path: string): Promise<void> {
-  const stats = await unlessMissing(lstat(toDiskPath(path)));
+/** A folder that holds something may be reached through a symlink. */
+async function syncPath(path: string, isHolder: boolean): Promise<void> {
+  const stats = await unlessMissing((isHolder ? stat : lstat)(toDiskPath(path)));
   if (!stats?.isFile() && !stats?.isDirectory()) return;
   const file = await open(toDiskPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
   try {
@@ -141,9 +143,10 @@ async function syncPath(path: string): Promise<void> {
 
 /** Leaves one thread of the pool free, so that the panes still answer. */
 export async function flushPaths(paths: readonly string[]): Promise<void> {
-  const queue = new Set([...paths, ...paths.map((path) => posix.dirname(path))]).values();
+  const holders = new Set(paths.map((path) => posix.dirname(path)));
+  const queue = new Set([...paths, ...holders]).values();
   const lane = async () => {
-    for (const path of queue) await syncPath(path);
+    for (const path of queue) await syncPath(path, holders.has(path));
   };
   await Promise.all(Array.from({ length: SYNCS_IN_FLIGHT }, lane));
 }

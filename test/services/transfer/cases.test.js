@@ -1,21 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, chmodSync, linkSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, linkSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { contentOf } from '../../../services/devices/content.ts';
 import { UNATTENDED } from '../../../services/jobs/job.ts';
 import { createTask } from '../../../services/jobs/task.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
 import { createSandbox } from '../../support/sandbox.js';
 import { interceptCalls, systemError } from '../../support/system-calls.js';
-import { always, manyFiles, setUpTransfers, treeAt } from '../../support/transfer.js';
+import { always, causes, manyFiles, setUpTransfers, treeAt } from '../../support/transfer.js';
 import { makeVault } from '../../support/vault.js';
 import { runToEnd } from '../../support/workspace.js';
 
 const overwrite = { answers: always('overwrite') };
-const causes = (task) => task.problems.map(({ cause }) => cause).join('\n');
-const failing = (code, isHit) => (call, proceed) =>
-  isHit(call) ? Promise.reject(systemError(code)) : proceed();
 
 describe.each(['copy', 'move'])('%s', (verb) => {
   test.each(['d', 'd/inner', 'd/new', 'way', 'way/new'])(
@@ -189,160 +185,10 @@ describe('on a file system that ignores case', () => {
   });
 });
 
-describe('a move between file systems', () => {
-  const TREE = { 'd/good/a': 'a', 'd/bad/b': 'b', 'd/bad/c': 'c', 'far/': '' };
-  const opens = (name) => (call) => call.name === 'open' && call.path.endsWith(name);
-
-  test('leaves an item that fails, with its folders, and a retry takes just that', async () => {
-    const box = setUpTransfers(TREE);
-    let isBroken = true;
-    box.mountFar(failing('EIO', (call) => isBroken && opens('d/bad/b')(call)));
-    const task = await box.move('d', 'far');
-    expect(box.tree('d')).toEqual({ 'bad/b': 'b' });
-    isBroken = false;
-    box.write({ 'd/later': 'not asked for' });
-    expect((await runToEnd(task.job.retry())).status).toBe('done');
-    expect(box.tree()).toEqual({
-      'd/later': 'not asked for',
-      'far/d/good/a': 'a',
-      'far/d/bad/b': 'b',
-      'far/d/bad/c': 'c',
-    });
-  });
-
-  test('leaves an item that is skipped', async () => {
-    const box = setUpTransfers({ ...TREE, 'far/d/bad/b': 'old' });
-    box.mountFar();
-    await box.move('d', 'far', { answers: always('skip') });
-    expect(box.tree('d')).toEqual({ 'bad/b': 'b' });
-  });
-
-  test('ends after "skip all", with a list of what was skipped', async () => {
-    const box = setUpTransfers(TREE);
-    box.mountFar(failing('EACCES', (call) => opens('d/bad/b')(call) || opens('d/bad/c')(call)));
-    let asked = 0;
-    const task = await box.move('d', 'far', {
-      answers: { problem: async () => (++asked > 1 ? 'stop' : 'skip-all') },
-    });
-    expect(task.status).toBe('failed');
-    expect(task.problems.map(({ location }) => location).sort()).toEqual([
-      box.path('d/bad/b'),
-      box.path('d/bad/c'),
-    ]);
-  });
-
-  test.each(['near', 'far'])(
-    'takes once what a result set holds twice, or inside a folder (%s)',
-    async (to) => {
-      const box = setUpTransfers({ 'd/a': 'a', b: 'b', way: { link: '.' }, [`${to}/`]: '' });
-      box.mountFar();
-      expect((await box.move(await box.setOf('d/a', 'b', 'd', 'b', 'way/b'), to)).problems).toEqual([]);
-      expect(box.tree()).toEqual({ way: { link: '.' }, [`${to}/d/a`]: 'a', [`${to}/b`]: 'b' });
-    },
-  );
-
-  test('syncs the copy and every new folder before it touches the source', async () => {
-    const box = setUpTransfers({ 'd/in/a': 'a', 'far/': '' });
-    const synced = [];
-    let syncedAtFirstTouch;
-    box.mountFar((call, proceed) => {
-      if (call.name === 'sync') synced.push(call.path);
-      const isChange =
-        ['rename', 'unlink', 'write'].includes(call.name) &&
-        ![call.path, ...call.args].some((arg) => String(arg).includes('/far/'));
-      if (isChange) syncedAtFirstTouch ??= [...synced];
-      return proceed();
-    });
-    await box.move('d', 'far');
-    expect(syncedAtFirstTouch).toEqual(
-      expect.arrayContaining(['far/d/in/a', 'far/d/in', 'far/d', 'far'].map(box.path)),
-    );
-  });
-
-  test.each([
-    ['the sync fails', () => Promise.reject(systemError('EIO')), 'Input/output'],
-    ['it changes after it was read', (box) => appendFileSync(box.path('a'), '!'), 'changed'],
-    ['its copy vanishes', (box) => rmSync(box.path('far/a')), 'is gone'],
-  ])('keeps the source when %s', async (_, interfere, cause) => {
-    const box = setUpTransfers({ a: 'alpha', 'far/': '' });
-    box.mountFar(async (call, proceed) => {
-      if (call.name === 'sync' && call.path === box.path('far/a')) await interfere(box);
-      return proceed();
-    });
-    expect(causes(await box.move('a', 'far'))).toContain(cause);
-    expect(box.tree().a).toContain('alpha');
-  });
-
-  test('keeps the source of a copy that reads back wrong', async () => {
-    const box = setUpTransfers({ a: 'alpha', 'far/': '' });
-    box.mountFar(({ name, path }, proceed) =>
-      name === 'write' && path.includes('/far/') ? proceed(Buffer.from('ALPHA'), 0, 5, 0) : proceed(),
-    );
-    expect(causes(await box.move('a', 'far', { verify: true }))).toContain('reads back differently');
-    expect(box.tree().a).toBe('alpha');
-  });
-
-  test('refuses a vault that is open, also inside a folder', async () => {
-    const box = setUpTransfers({ 'd/': '', 'far/': '' });
-    await makeVault(box.path('d/v.cdb'));
-    await box.at('d/v.cdb/');
-    for (const source of ['d', 'd/v.cdb'])
-      expect(causes(await box.move(source, 'far'))).toContain('open vault');
-    expect(box.tree('far')).toEqual({});
-  });
-});
-
 test('a read-only folder is copied with its content, by a user who is bound by modes', () => {
   const box = createSandbox({ ...manyFiles('d/in', 40), 'd/a': 'a' }, { unprivileged: true });
   for (const name of ['d/in', 'd']) chmodSync(box.path(name), 0o555);
   expect(box.run(['cp', 'd', 'e'])).toMatchObject({ status: 0, stderr: '' });
   expect(box.tree('e')).toEqual(box.tree('d'));
   expect(statSync(box.path('e/in')).mode & 0o777).toBe(0o555);
-});
-
-describe('whatever a source device lists, nothing is written outside the target', () => {
-  const file = { kind: 'file', size: 4, mtimeMs: 0, mode: 0o4755 };
-  const folder = { kind: 'folder', size: 0, mtimeMs: 0, mode: 0o777 };
-  const link = { kind: 'link', size: 0, mtimeMs: 0, linkTarget: '../outside' };
-  const ENTRIES = [
-    ['../outside/x', file],
-    ['/x', file],
-    ['..', folder],
-    ['way', link],
-    ['way', folder],
-    ['way/x', file],
-    ['old/x', file],
-    ['fine', file],
-  ];
-
-  const listed = {
-    list: async (path) =>
-      (path === '/' ? [...ENTRIES, ['old', folder]] : [['x', file]]).map(([name, { kind }], index) => ({
-        name,
-        kind,
-        id: path === '/' ? String(index) : name,
-      })),
-    stat: async (path) =>
-      path === '/' ? folder : (ENTRIES[Number(path.slice(1))]?.[1] ?? (path.endsWith('x') ? file : folder)),
-  };
-  const scanned = {
-    stat: async () => folder,
-    async *scan() {
-      for (const [name, stat] of ENTRIES) yield { path: `/${name}`, stat, content: contentOf('evil') };
-    },
-  };
-
-  test.each([
-    ['listed', listed],
-    ['scanned', scanned],
-  ])('%s', async (_, methods) => {
-    const box = setUpTransfers({ 'outside/kept': 'kept', 'out/old': { link: '../outside' } });
-    const { mode } = statSync(box.path('outside'));
-    const device = { label: 'archive', handle: '/a.tar', can: {}, read: () => contentOf('evil'), ...methods };
-    expect((await box.copy({ device, path: '/' }, 'out', overwrite)).status).toBe('failed');
-    expect(box.tree()).toMatchObject({ 'out/fine': 'evil' });
-    expect(Object.keys(box.tree()).filter((name) => !name.startsWith('out/'))).toEqual(['outside/kept']);
-    expect(statSync(box.path('outside')).mode).toBe(mode);
-    expect(statSync(box.path('out/fine')).mode & 0o7777).toBe(0o755);
-  });
 });

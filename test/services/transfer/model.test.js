@@ -1,5 +1,6 @@
 // Random copies, moves and wipes between two file systems, a vault and a result set, against a model.
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { UNATTENDED } from '../../../services/jobs/job.ts';
@@ -45,14 +46,38 @@ function predict(model, { verb, sources, target, policy }) {
   return { next, doomed };
 }
 
+/** Knows which new files a power cut could still take: a file needs a sync of its content and of its folder. */
+function trackDurability() {
+  const [synced, contents, names] = [new Set(), new Set(), new Set()];
+  return {
+    note({ name, path, args }) {
+      if (['rename', 'link'].includes(name) && path.endsWith('.part')) {
+        names.add(String(args[1]));
+        if (!synced.has(path)) contents.add(String(args[1]));
+      }
+      if (name !== 'sync') return;
+      synced.add(path);
+      contents.delete(path);
+      for (const file of names) if (dirname(file) === path) names.delete(file);
+    },
+    isAtRisk: (path) => contents.has(path) || names.has(path),
+    forget() {
+      for (const paths of [synced, contents, names]) paths.clear();
+    },
+  };
+}
+
 function createWorld() {
   const box = setUpTransfers({});
   let vault;
   let onCall = () => {};
-  // What is synced when is tested elsewhere. Here a real sync would only take time.
-  box.mountFar((call, proceed) => {
+  const durability = trackDurability();
+  box.mountFar(async (call, proceed) => {
     onCall();
-    return call.name.endsWith('sync') ? undefined : proceed();
+    // A real sync would only take time.
+    const result = call.name.endsWith('sync') ? undefined : await proceed();
+    durability.note(call);
+    return result;
   });
 
   /** As the next start would find it. */
@@ -83,6 +108,7 @@ function createWorld() {
         : await box.job(places, target, { move: verb === 'move' });
     const task = createTask(job, { ...UNATTENDED, ...always(policy) });
     let calls = 0;
+    durability.forget();
     onCall = () => {
       const step = calls++;
       if (!fault || step < fault.step || step >= fault.step + fault.lasts) return;
@@ -105,9 +131,10 @@ function createWorld() {
     if (!isHit) expect(found, story).toEqual(next);
     else if (task.status === 'done') expect(named, story).toEqual(next);
     const contents = new Set(named.values());
-    const anywhere = new Set(found.values());
-    for (const content of model.values())
-      if (!doomed.has(content)) expect(anywhere, story).toContain(content);
+    const safe = [...named]
+      .filter(([at]) => !durability.isAtRisk(box.path(at)))
+      .map(([, content]) => content);
+    for (const content of model.values()) if (!doomed.has(content)) expect(safe, story).toContain(content);
     for (const content of contents) expect([...model.values()], story).toContain(content);
     return { named, calls, isClean: named.size === found.size };
   }
