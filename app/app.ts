@@ -32,6 +32,8 @@ export interface App {
 
   readonly view: View | undefined;
   setView(view: View | undefined): void;
+  /** When the user last pressed a key or clicked. */
+  lastInputMs: number;
   /** Stays until the next key. */
   notice: Notice | undefined;
   notify(text: string): void;

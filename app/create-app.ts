@@ -108,6 +108,7 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     features: FEATURES,
     commands: COMMANDS,
     notice: undefined,
+    lastInputMs: Date.now(),
     get pane() {
       return active;
     },

@@ -1,5 +1,4 @@
-import { Box } from 'ink';
-import { Line } from './line.tsx';
+import { draw, Lines } from './lines.tsx';
 import { cutSpans, fitSpans, type Span, type Style, widthOf } from './spans.ts';
 
 const CORNERS = { top: ['┌', '┐'], bottom: ['└', '┘'] } as const;
@@ -35,13 +34,11 @@ export interface FrameProps {
 
 /** A framed box of exactly this size. */
 export function Frame({ width, height, title, footer = [], lines }: FrameProps) {
+  const body = Array.from({ length: height - 2 }, (_, row) => framed(lines[row] ?? [], width));
   return (
-    <Box flexDirection="column" width={width} flexShrink={0}>
-      <Line spans={edge('top', width, title)} />
-      {Array.from({ length: height - 2 }, (_, row) => (
-        <Line key={row} spans={framed(lines[row] ?? [], width)} />
-      ))}
-      <Line spans={edge('bottom', width, footer)} />
-    </Box>
+    <Lines
+      width={width}
+      lines={[edge('top', width, title), ...body, edge('bottom', width, footer)].map(draw)}
+    />
   );
 }

@@ -1,5 +1,5 @@
 import { Box } from 'ink';
-import { Line } from './line.tsx';
+import { draw, Lines } from './lines.tsx';
 import type { Span } from './spans.ts';
 
 export interface OverlayProps {
@@ -11,10 +11,8 @@ export interface OverlayProps {
 /** Rows laid over the rest of the screen. */
 export function Overlay({ column, row, rows }: OverlayProps) {
   return (
-    <Box position="absolute" marginLeft={column} marginTop={row} flexDirection="column">
-      {rows.map(({ spans }, index) => (
-        <Line key={index} spans={spans} />
-      ))}
+    <Box position="absolute" marginLeft={column} marginTop={row}>
+      <Lines lines={rows.map(({ spans }) => draw(spans))} />
     </Box>
   );
 }

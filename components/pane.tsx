@@ -1,9 +1,8 @@
-import { Box } from 'ink';
-import { memo } from 'react';
+import { useMemo } from 'react';
 import { cut, textWidth, wrap } from '../services/text/width.ts';
 import { edge, framed } from './frame.tsx';
-import { Line } from './line.tsx';
-import { type Columns, PaneRow, type RowProps } from './pane-row.tsx';
+import { type Drawn, draw, Lines } from './lines.tsx';
+import { type Columns, isSameRow, paneRow, type RowProps } from './pane-row.ts';
 
 export interface PaneProps extends Columns {
   readonly height: number;
@@ -21,36 +20,39 @@ export interface PaneProps extends Columns {
 
 const label = (text: string) => (text ? ` ${text} ` : '');
 
-const TextRow = memo(function TextRow({ text, width }: { readonly text: string; readonly width: number }) {
-  return <Line spans={framed([{ text: `  ${text}` }], width)} />;
-});
+function title({ width, active, device, location, settings }: PaneProps): Drawn {
+  const trailer = label(cut(settings, Math.floor(width / 2) - 4));
+  const path = cut(location, width - 6 - textWidth(device) - textWidth(trailer), 'start');
+  const name = { text: label(`${device}: ${path}`), inverse: active, bold: active };
+  return draw(edge('top', width, [name], [{ text: trailer }]));
+}
 
-const Title = memo(function Title(
-  props: Pick<PaneProps, 'width' | 'active' | 'device' | 'location' | 'settings'>,
-) {
-  const { width, active, device, location } = props;
-  const settings = label(cut(props.settings, Math.floor(width / 2) - 4));
-  const path = cut(location, width - 6 - textWidth(device) - textWidth(settings), 'start');
-  const title = { text: label(`${device}: ${path}`), inverse: active, bold: active };
-  return <Line spans={edge('top', width, [title], [{ text: settings }])} />;
-});
+/** Draws only the rows that differ from the last frame's. */
+function createRowDrawer(columns: Columns): (row: RowProps, index: number) => Drawn {
+  const last: { row: RowProps; line: Drawn }[] = [];
+  return (row, index) => {
+    const known = last[index];
+    if (known && isSameRow(known.row, row)) return known.line;
+    const line = draw(paneRow(row, columns));
+    last[index] = { row, line };
+    return line;
+  };
+}
 
 export function Pane(props: PaneProps) {
   const { width, height, positionWidth, detailWidth, rows, message, summary, space } = props;
-  const { active, device, location, settings } = props;
-  const messageLines = message ? wrap(message, width - 6) : [];
-  return (
-    <Box flexDirection="column" width={width} flexShrink={0}>
-      <Title {...{ width, active, device, location, settings }} />
-      {Array.from({ length: height - 2 }, (_, index) => {
-        const row = rows[index];
-        return row ? (
-          <PaneRow key={index} {...row} {...{ width, positionWidth, detailWidth }} />
-        ) : (
-          <TextRow key={index} text={messageLines[index] ?? ''} width={width} />
-        );
-      })}
-      <Line spans={edge('bottom', width, [{ text: label(summary) }], [{ text: label(space) }])} />
-    </Box>
+  const drawRow = useMemo(
+    () => createRowDrawer({ width, positionWidth, detailWidth }),
+    [width, positionWidth, detailWidth],
   );
+  const blank = useMemo(() => draw(framed([], width)), [width]);
+  const bottom = useMemo(
+    () => draw(edge('bottom', width, [{ text: label(summary) }], [{ text: label(space) }])),
+    [width, summary, space],
+  );
+  const filled = message
+    ? wrap(message, width - 6).map((text) => draw(framed([{ text: `  ${text}` }], width)))
+    : rows.map(drawRow);
+  const body = Array.from({ length: height - 2 }, (_, index) => filled[index] ?? blank);
+  return <Lines width={width} lines={[title(props), ...body, bottom]} />;
 }

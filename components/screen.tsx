@@ -1,6 +1,6 @@
 import { Box } from 'ink';
 import type { ReactNode } from 'react';
-import { Line } from './line.tsx';
+import { draw, Lines } from './lines.tsx';
 import { Overlay, type OverlayProps } from './overlay.tsx';
 import type { Span } from './spans.ts';
 
@@ -22,8 +22,7 @@ export function Screen({ columns, rows, children, status, keys, overlays }: Scre
       <Box height={rows - BOTTOM_ROWS} flexShrink={0}>
         {children}
       </Box>
-      <Line spans={status} />
-      <Line spans={keys} />
+      <Lines lines={[draw(status), draw(keys)]} />
       {overlays.map((overlay, index) => (
         <Overlay key={index} {...overlay} />
       ))}

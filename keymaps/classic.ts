@@ -74,6 +74,7 @@ export const classic: Bindings = {
   C: 'panes.compare',
   P: 'archive.pack',
   S: 'gateway.share',
+  L: 'vault.lock-all',
 
   f: 'search.find',
   n: 'set.new',

@@ -15,8 +15,8 @@ export interface Command {
   readonly context?: string;
   /** One short word, to be on the key bar. */
   readonly label?: string;
-  /** False keeps it out of the Do menu. */
-  readonly menu?: boolean;
+  /** False keeps it out of the Do menu. `first` is for what applies only in a mode of its own. */
+  readonly menu?: false | 'first';
   /** True blocks it under --read-only. The devices would refuse too, but only after the dialogs. */
   readonly changesFiles?: boolean;
   /** Why it does not apply now, if it does not. Asked at every frame when there is a label. */

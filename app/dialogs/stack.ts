@@ -25,6 +25,8 @@ export interface Dialogs {
   top(): OpenDialog | undefined;
   /** Resolves to what the dialog closes with: undefined when it is cancelled, also by `signal`. */
   open<T>(make: (close: (result?: T) => void) => Dialog, signal?: AbortSignal): Promise<T | undefined>;
+  /** Cancels those that the user opened. The questions of jobs stay. */
+  cancelBidden(): void;
   /** For when nobody is left to answer: cancels every dialog, now and from now on. */
   abandon(): void;
 }
@@ -56,6 +58,10 @@ export function createDialogs(turns: Turns, redraw: () => void): Dialogs {
         stack = unbidden && stack.at(-1)?.takesText?.() ? [dialog, ...stack] : [...stack, dialog];
         redraw();
       }),
+
+    cancelBidden() {
+      for (const dialog of stack) if (!dialog.unbidden) dialog.cancel();
+    },
 
     abandon() {
       abandoned = true;

@@ -54,6 +54,7 @@ export function createRouter(app: App): (input: Input) => readonly Input[] {
 
   return (input) => {
     app.notice = undefined;
+    app.lastInputMs = Date.now();
     app.redraw();
     if (input.kind === 'key' && isEscapeThenKey(input.key)) {
       return ['escape', input.key.slice('alt+'.length)].map((key) => ({ kind: 'key', key }));

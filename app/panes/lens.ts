@@ -1,4 +1,4 @@
-import type { RowProps } from '../../components/pane-row.tsx';
+import type { RowProps } from '../../components/pane-row.ts';
 import type { Entry, Place } from '../../services/devices/device.ts';
 import type { PaneState } from '../state/pane.ts';
 import type { RowStat } from './row-stats.ts';

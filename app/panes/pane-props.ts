@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
 import type { PaneProps } from '../../components/pane.tsx';
-import type { RowProps } from '../../components/pane-row.tsx';
+import type { RowProps } from '../../components/pane-row.ts';
 import { type Entry, isReference, type Place } from '../../services/devices/device.ts';
 import { isWithin, locationOf } from '../../services/devices/place.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';

@@ -2,7 +2,7 @@ import { Box } from 'ink';
 import type { ReactNode } from 'react';
 import { layOutDialog } from '../../components/dialog-layout.ts';
 import { keyBar } from '../../components/key-bar.ts';
-import { Line } from '../../components/line.tsx';
+import { draw, Lines } from '../../components/lines.tsx';
 import type { OverlayProps } from '../../components/overlay.tsx';
 import { Pane } from '../../components/pane.tsx';
 import { Screen } from '../../components/screen.tsx';
@@ -51,7 +51,7 @@ function renderRegion(app: App, { pane, view, width, height }: Region, side: num
 export function renderScreen(app: App): ReactNode {
   const { columns, rows } = app.terminal.size();
   if (columns < LEAST.columns || rows < LEAST.rows) {
-    return <Line spans={[{ text: cut('Window too small', columns) }]} />;
+    return <Lines lines={[draw([{ text: cut('Window too small', columns) }])]} />;
   }
   const regions = regionsOf(app);
   const dialog = app.dialogs.top();

@@ -1,7 +1,6 @@
-import { Box } from 'ink';
 import { cut } from '../../services/text/width.ts';
 import { Frame } from '../frame.tsx';
-import { Line } from '../line.tsx';
+import { draw, Lines } from '../lines.tsx';
 import { fitSpans, type Span, widthOf } from '../spans.ts';
 
 export interface ViewerProps {
@@ -45,13 +44,10 @@ export function Viewer(props: ViewerProps) {
     return <Frame {...{ width, height, title, lines }} footer={footer(props)} />;
   }
   const rule = { text: '─'.repeat(Math.max(0, width - 1 - widthOf(footer(props)))) };
-  return (
-    <Box flexDirection="column" width={width} flexShrink={0}>
-      <Line spans={fitSpans(header(props), width).map((span) => ({ ...span, inverse: true }))} />
-      {Array.from({ length: height - 2 }, (_, row) => (
-        <Line key={row} spans={fitSpans(lines[row] ?? [], width)} />
-      ))}
-      <Line spans={fitSpans([{ text: '─' }, ...footer(props), rule], width)} />
-    </Box>
-  );
+  const rows = [
+    fitSpans(header(props), width).map((span) => ({ ...span, inverse: true })),
+    ...Array.from({ length: height - 2 }, (_, row) => fitSpans(lines[row] ?? [], width)),
+    fitSpans([{ text: '─' }, ...footer(props), rule], width),
+  ];
+  return <Lines width={width} lines={rows.map(draw)} />;
 }

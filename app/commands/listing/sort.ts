@@ -38,11 +38,13 @@ const chooseOrder: Command = {
 
 export const sortCommands: readonly Command[] = [
   chooseOrder,
-  ...[...ORDERS, 'reverse' as const].map((change) => ({
-    id: `sort.${change}`,
-    title: change === 'reverse' ? 'Sort in reverse' : `Sort by ${change}`,
-    menu: false,
-    blocked: hasOwnOrder,
-    run: (app: App) => sortPane(app, change),
-  })),
+  ...[...ORDERS, 'reverse' as const].map(
+    (change): Command => ({
+      id: `sort.${change}`,
+      title: change === 'reverse' ? 'Sort in reverse' : `Sort by ${change}`,
+      menu: false,
+      blocked: hasOwnOrder,
+      run: (app: App) => sortPane(app, change),
+    }),
+  ),
 ];

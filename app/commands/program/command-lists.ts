@@ -25,7 +25,8 @@ function itemOf(app: App, command: Command): PickItem<string> {
 }
 
 /** First what is special to this device, then what acts on files, then the ways to look around. */
-function menuRank(app: App, { id }: Command): number {
+function menuRank(app: App, { id, menu }: Command): number {
+  if (menu === 'first') return -1;
   if (/^(app|pane|bookmark|mark|view|sort)\./.test(id)) return 2;
   return app.pane.place.device !== app.workspace.disk && /^(set|vault|device)\./.test(id) ? 0 : 1;
 }

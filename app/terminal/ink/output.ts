@@ -22,7 +22,7 @@ export default class Output {
   write(column: number, row: number, text: string, { transformers }: { transformers: Transformer[] }): void {
     for (const [index, plain] of text.split('\n').entries()) {
       const line = transformers.reduce((styled, transform) => transform(styled, index), plain);
-      this.#rows[row + index]?.push({ column, width: lineWidth(plain), line });
+      this.#rows[row + index]?.push({ column, width: lineWidth(line), line });
     }
   }
 

@@ -1,4 +1,4 @@
-import { Transform } from 'ink';
+import { Box, Transform } from 'ink';
 import { displayText } from '../services/text/width.ts';
 import type { Color, Span, Style } from './spans.ts';
 
@@ -21,18 +21,29 @@ function styleCodes({ color, background, bold, dim, underline, inverse }: Style)
     .join(';');
 }
 
-/**
- * One row of the screen, and the only way text gets there: this is where it is escaped.
- * The caller makes it fit. Ink measures the plain text and is given the styles afterwards.
- */
-export function Line({ spans }: { readonly spans: readonly Span[] }) {
-  let plain = '';
+/** A row of text with its styles. Only `draw` makes one, so none is unescaped. */
+export type Drawn = string & { readonly isEscaped: true };
+
+export function draw(spans: readonly Span[]): Drawn {
   let styled = '';
   for (const span of spans) {
     const text = displayText(span.text);
     const codes = text && styleCodes(span);
-    plain += text;
     styled += codes ? `\x1b[${codes}m${text}\x1b[m` : text;
   }
-  return <Transform transform={(_, index) => (index === 0 ? styled : '')}>{plain || ' '}</Transform>;
+  return styled as Drawn;
+}
+
+/**
+ * The only way that text gets to the screen. The caller makes it fit.
+ * Ink lays out a blank block and is given the text afterwards: it would scan every character at every frame.
+ */
+export function Lines({ width, lines }: { readonly width?: number; readonly lines: readonly Drawn[] }) {
+  return (
+    <Box width={width} flexShrink={0}>
+      <Transform transform={(_, index) => lines[index] ?? ''}>
+        {`${'\n'.repeat(Math.max(0, lines.length - 1))} `}
+      </Transform>
+    </Box>
+  );
 }

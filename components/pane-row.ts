@@ -1,9 +1,6 @@
-import { memo } from 'react';
 import { fit, spaces, textWidth } from '../services/text/width.ts';
-import { Line } from './line.tsx';
 import type { Span, Style } from './spans.ts';
 
-/** Strings and flags only, so that an unchanged row is not drawn again. */
 export interface RowProps {
   readonly name: string;
   readonly size: string;
@@ -33,8 +30,8 @@ const LOOKS: Record<RowProps['look'], Style> = {
 const MARKED: Style = { bold: true, color: 'magenta' };
 const SIDE: Span = { text: '│' };
 
-export const PaneRow = memo(function PaneRow(props: RowProps & Columns) {
-  const { name, size, detail, position, look, marked, cursor, width, positionWidth, detailWidth } = props;
+export function paneRow(row: RowProps, { width, positionWidth, detailWidth }: Columns): Span[] {
+  const { name, size, detail, position, look, marked, cursor } = row;
   const lead = `${cursor === 'active' ? '>' : ' '}${marked ? '*' : ' '}${position ? `${position.padStart(positionWidth)} ` : ''}`;
   const shownDetail = detailWidth > 0 ? ` ${fit(detail, detailWidth, 'start')}` : '';
   const facts = `${spaces(Math.max(1, 1 + SIZE_WIDTH - textWidth(size)))}${size}${shownDetail}`;
@@ -42,13 +39,11 @@ export const PaneRow = memo(function PaneRow(props: RowProps & Columns) {
   const style = marked ? MARKED : LOOKS[look];
 
   if (cursor === 'active') {
-    return (
-      <Line spans={[SIDE, { ...(marked && MARKED), inverse: true, text: lead + shownName + facts }, SIDE]} />
-    );
+    return [SIDE, { ...(marked && MARKED), inverse: true, text: lead + shownName + facts }, SIDE];
   }
   const visibleName = shownName.trimEnd();
   const around = marked || look === 'dimmed' ? style : {};
-  const spans = [
+  return [
     SIDE,
     { ...around, text: lead },
     { ...style, underline: cursor === 'inactive', text: visibleName },
@@ -56,5 +51,16 @@ export const PaneRow = memo(function PaneRow(props: RowProps & Columns) {
     { ...around, text: facts },
     SIDE,
   ];
-  return <Line spans={spans} />;
-});
+}
+
+export function isSameRow(one: RowProps, other: RowProps): boolean {
+  return (
+    one.name === other.name &&
+    one.size === other.size &&
+    one.detail === other.detail &&
+    one.position === other.position &&
+    one.look === other.look &&
+    one.marked === other.marked &&
+    one.cursor === other.cursor
+  );
+}
