@@ -92,6 +92,18 @@ test('duplicates are grouped, and marking leaves the oldest', async () => {
   await expect.poll(() => sandbox.tree(), PATIENT).toEqual({ 'a/': '', 'b/old': 'same', other: 'SAME' });
 });
 
+test('duplicates in a vault lose their names when it is locked', async () => {
+  const sandbox = createSandbox();
+  await makeVault(sandbox.path('safe.cdb'), { tax1: 'same', tax2: 'same' });
+  const session = await start(sandbox, ['safe.cdb/', '.']);
+  session.command('duplicates.find');
+  session.send(KEYS.enter);
+  await session.waitFor(/tax1[\s\S]*1 group/);
+  session.command('vault.lock-all');
+  await session.waitFor('All vaults are locked');
+  await session.waitForGone('tax1');
+});
+
 test('compare marks each side, and copies just the differences', async () => {
   const sandbox = createSandbox({
     'left/sub/same': 'a',
@@ -122,7 +134,7 @@ test('a pattern is previewed, a collision refused, and the rename undone', async
   await session.waitFor('Done: Rename 2 items');
   expect(sandbox.tree()).toEqual({ '01-pic.jpg': '1', '02-pic.jpg': '2' });
   session.send('z', KEYS.enter);
-  await session.waitFor('Done: Undo');
+  await session.waitForLeft(/x\.JPG.*\n.*y\.JPG[\s\S]*Done: Undo/);
   expect(sandbox.tree()).toEqual(tree);
 
   session.send('w');

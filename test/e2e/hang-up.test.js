@@ -45,7 +45,7 @@ test('a commander that is killed after the hang-up has kept its set, and says wh
   await waitForRecord(sandbox);
   process.kill(session.child.pid, 'SIGKILL');
   await until(() => hasEnded(session.child.pid));
-  const next = startPurser(sandbox, ['--read-only']);
+  const next = startPurser(sandbox);
   await next.waitFor(/killed before its jobs ended[\s\S]*Kept 1 unsaved[\s\S]*Unfinished: Move/);
 });
 

@@ -7,8 +7,9 @@ import { createSandbox } from '../support/sandbox.js';
 import { snapshot } from '../support/snapshot.js';
 import { makeVault } from '../support/vault.js';
 
-// These end the session, or offer files that are not the test's own.
-const LEFT_OUT = /^(app\.(quit|suspend|menu|palette)|pane\.(devices|home|parent)|usage\.held)$/;
+// These end the session, or would reach beyond the test's own files if the guard were broken.
+const LEFT_OUT =
+  /^(app\.(quit|suspend|menu|palette)|pane\.(devices|home|parent)|usage\.held|file\.wipe-free-space|gateway\.\w+)$/;
 const AGREEING = ['y', KEYS.enter, 'y', KEYS.enter, 'y'];
 
 /** Runs each command on a file, and agrees to whatever it asks. Tells whether anything has changed. */

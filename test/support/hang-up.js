@@ -18,9 +18,9 @@ export async function leaveWorkRunning(session, gate) {
   await gate.reached();
   await session.waitForGone('1-secret');
   session.send(KEYS.ctrl('a'), 'm');
-  await session.waitFor('Wipe mode');
+  await session.waitFor('Move 2 items');
   session.send(KEYS.enter);
-  await session.waitForGone('Wipe mode');
+  await session.waitForGone('[Enter] Move');
   session.send('f');
   await session.waitFor('Older than');
   session.send('*.mp3', KEYS.enter);

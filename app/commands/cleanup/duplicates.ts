@@ -46,7 +46,7 @@ export async function findDuplicates(app: App): Promise<void> {
     set.references.gather(referencesTo(found));
   }
   await pane.go({ device: set, path: '/' });
-  await pane.setLens(groupLens(pane, set));
+  await pane.setLens(groupLens(workspace, pane, set));
   const job = duplicatesJob(workspace, { ...search, onGroups });
   const task = app.start({ ...job, uses: [...job.uses, set] }, { quiet: true });
   void task.ended.then(async () => {

@@ -1,4 +1,6 @@
 import { type Device, type Entry, isReference, type Place } from '../../../services/devices/device.ts';
+import type { Workspace } from '../../../services/devices/workspace.ts';
+import { vaultOf } from '../../../services/playlists/exposure.ts';
 import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
 
@@ -9,11 +11,14 @@ export function isGrouped({ device }: Place): boolean {
 const groupOf = (entry: Entry | undefined) => (entry && isReference(entry) ? entry.group : undefined);
 
 /** Brackets the copies of one file. */
-export function groupLens(pane: Pane, set: Device): Lens {
+export function groupLens(workspace: Workspace, pane: Pane, set: Device): Lens {
+  // A playlist's file shows these names anyway. A search's results must not outlast the lock.
+  const isLockedAway = (entry: Entry) =>
+    isReference(entry) && !set.container && !workspace.find(entry.handle) && vaultOf(workspace, entry.handle);
   return {
     covers: ({ device }) => device === set,
     // Copies often differ in nothing but where they live.
-    detailWidth: (paneWidth) => Math.floor(paneWidth * 0.35),
+    detailWidth: (paneWidth) => Math.floor(paneWidth * (paneWidth < 50 ? 0.3 : 0.35)),
     row(entry) {
       const { rows, top } = pane.state;
       const at = rows.indexOf(entry, top);
@@ -21,6 +26,7 @@ export function groupLens(pane: Pane, set: Device): Lens {
       if (group === undefined) return {};
       const [joinsAbove, joinsBelow] = [at - 1, at + 1].map((row) => groupOf(rows[row]) === group);
       const bracket = joinsAbove ? (joinsBelow ? '│' : '└') : joinsBelow ? '┌' : '─';
+      if (isLockedAway(entry)) return { name: `${bracket} (in a locked vault)`, detail: '' };
       return { name: `${bracket} ${entry.name}` };
     },
   };

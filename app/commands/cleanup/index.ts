@@ -133,9 +133,9 @@ export const cleanup: Feature = {
   title: 'Cleanup',
   commands: [...usageCommands, ...duplicateCommands, ...fileCommands],
   start: (app) => histories.set(app, keepHistory(app.workspace)),
-  lensFor(_app, pane, folder) {
+  lensFor(app, pane, folder) {
     const lens = usageModes.get(pane)?.lens;
     if (lens?.covers(folder)) return lens;
-    return isGrouped(folder) ? groupLens(pane, folder.device) : undefined;
+    return isGrouped(folder) ? groupLens(app.workspace, pane, folder.device) : undefined;
   },
 };

@@ -111,7 +111,7 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
       const space = pane.facts.space();
       if (!space?.totalInodes || space.freeInodes === undefined) return usual;
       if (width >= 1.5 * WIDE_PANE) return describeSpace(space);
-      return `${formatSize(space.free)}, ${shortCount(space.freeInodes)} inodes free`;
+      return `free: ${formatSize(space.free)}, ${shortCount(space.freeInodes)} inodes`;
     },
   };
 }

@@ -44,14 +44,15 @@ async function tellWhatIsMissing(app: App, { root, at }: Usage): Promise<void> {
   if (unreadable)
     return app.notify(`Incomplete: ${formatCount(unreadable, 'folder')} could not be read. See the > signs.`);
   if (!root.device.hostPath) return;
-  const [{ fileSystem }, held] = await Promise.all([
+  const [{ fileSystem }, space, held] = await Promise.all([
     root.device.stat(root.path, { follow: true }),
+    root.device.space?.(root.path),
     listHeldFiles().catch(() => []),
   ]);
   const bytes = held.reduce((sum, file) => sum + (file.fileSystem === fileSystem ? file.allocated : 0), 0);
-  if (bytes < HELD_BYTES_WORTH_TELLING) return;
+  if (bytes <= Math.min(HELD_BYTES_WORTH_TELLING, (space?.total ?? Infinity) / 100)) return;
   app.notify(
-    `Deleted files that are still open take ${formatSize(bytes)} more. See Held space in the Do menu.`,
+    `Deleted but open files take ${formatSize(bytes)} more. See Held space in the Do menu (${app.keyLabel('app.menu')}).`,
   );
 }
 

@@ -9,6 +9,8 @@ export const recovery: Feature = {
   title: 'Recovery',
   commands: [],
   async start(app) {
+    // Taking a record in renames it. It waits for a commander that may write.
+    if (app.workspace.readOnly) return;
     const files = await listOwnedFiles(recoveryFolder());
     if (files.length > 0) await (await import('./welcome-back.ts')).welcomeBack(app, files, takenIn);
   },

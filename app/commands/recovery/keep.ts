@@ -12,7 +12,7 @@ let recordPath: string | undefined;
 
 /** Leaves a record for the next start, unless the user quit. It takes the place of the `older` ones. */
 export async function keepSession(app: App, reason: StopReason, older: readonly string[]): Promise<void> {
-  if (reason !== 'quit') await leaveRecord(app, reason);
+  if (reason !== 'quit' && !app.workspace.readOnly) await leaveRecord(app, reason);
   for (const path of older) await rm(path, { force: true });
 }
 

@@ -32,7 +32,9 @@ const warning = (text: string): Paragraph => ({ text: `! ${text}`, color: 'magen
 
 export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise<WipeChoice | undefined> {
   const always = [...(await waitsForJobs(app, plan)), ...describeRefusals(plan), ...warnings.heldOpen];
-  const preview = previewOf(plan, locationOf(app.pane.place).replace(/\/?$/, '/'));
+  if (warnings.heldOpen.length > 0)
+    always.push('For a live log, use "Empty this file" in the Do menu instead.');
+  const preview = previewOf(plan, locationOf(app.pane.place));
   const inPlace = { kind: 'check', label: 'In place: keep the names while overwriting' } as const;
   const mode = wipeModeField(app.config.wipe.mode);
   return askForm<{ mode: typeof mode; inPlace?: typeof inPlace }, WipeChoice>(app, {
@@ -73,7 +75,20 @@ function describeRefusals({ refused }: WipePlan): string[] {
   return more > 0 ? [...lines, `Also staying: ${formatCount(more, 'more entry', 'more entries')}.`] : lines;
 }
 
-function previewOf(plan: WipePlan, here: string): Paragraph[] {
+/** The folder that holds all that goes, ending in a slash. */
+function commonFolder({ sites }: WipePlan): string {
+  const withSlash = sites.map(({ folder }) => locationOf(folder).replace(/\/?$/, '/'));
+  return withSlash.reduce((common, folder) => {
+    let top = common;
+    while (!folder.startsWith(top)) top = top.replace(/[^/]*\/?$/, '');
+    return top;
+  });
+}
+
+function previewOf(plan: WipePlan, shown: string): Paragraph[] {
+  const common = commonFolder(plan);
+  const inPane = shown.replace(/\/?$/, '/');
+  const here = common.startsWith(inPane) ? inPane : common;
   const describe = ({ location, isFolder, size, mtimeMs }: DoomedLine) => {
     const name = location.startsWith(here) ? location.slice(here.length) : location;
     return `${(isFolder ? '' : formatSize(size)).padStart(5)}  ${formatDate(mtimeMs)}  ${name}${isFolder ? '/' : ''}`;
@@ -81,5 +96,6 @@ function previewOf(plan: WipePlan, here: string): Paragraph[] {
   const lines: Paragraph[] = [];
   for (const line of listDoomed(plan)) if (lines.push(describe(line)) === MOST_LISTED) break;
   const more = plan.files + plan.folders - lines.length;
-  return more > 0 ? [...lines, { text: `and ${formatNumber(more)} more`, dim: true }] : lines;
+  if (more > 0) lines.push({ text: `and ${formatNumber(more)} more`, dim: true });
+  return here === inPane || here === '' ? lines : [`In ${here}`, ...lines];
 }

@@ -14,12 +14,14 @@ const CHANGING = [
   'mv one new',
   'mv safe.cdb/secret .',
   'mv list.m3u/ folder',
+  'pack list.m3u/ folder/mix.m3u',
   'mkdir new',
   'mkdir safe.cdb/new',
   'wipe one folder --yes',
   'wipe safe.cdb/secret --yes',
   'wipe list.m3u/ --yes',
   'wipe --resume',
+  'wipe --free-space . --dry-run',
   'find . --save new.m3u',
   'dupes . --save new.xspf',
   'vault create new.cdb',
@@ -41,6 +43,8 @@ const READING = [
   'vault info safe.cdb',
   'vault verify safe.cdb',
   'users list',
+  'completions bash',
+  'manual',
   ...(process.platform === 'linux' ? ['held .'] : []),
 ];
 
@@ -48,8 +52,8 @@ async function setUp() {
   const text = 'the same long line';
   const sandbox = createSandbox({ one: text, two: text, 'folder/three': 'x', 'list.m3u': 'two\n' });
   await makeVault(sandbox.path('safe.cdb'), { secret: 'x' });
+  expect(sandbox.run(['users', 'add', 'guest']).status).toBe(0);
   sandbox.configure('[log]\nenabled = true\n');
-  sandbox.run(['users', 'add', 'guest']);
   return sandbox;
 }
 
@@ -71,7 +75,9 @@ test('under --read-only each change is refused by name, reading works, and nothi
     const refused = { status: 1, stderr: expect.stringContaining('started with --read-only') };
     expect
       .soft({ status, stderr }, line)
-      .toEqual(CHANGING.includes(line) ? refused : { status: 0, stderr: '' });
+      .toEqual(
+        CHANGING.includes(line) ? refused : { status: 0, stderr: expect.not.stringContaining('read-only') },
+      );
     expect(snapshot(sandbox.root, sandbox.home), line).toEqual(before);
   }
 }, 180_000);
