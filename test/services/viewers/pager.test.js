@@ -149,6 +149,13 @@ test('a match is found across any boundary between chunks', async () => {
   expect(pager.page.start).toBe(1000);
 });
 
+test.each([-6, -5, -1, 0, 1])('a match %i bytes from the 64 KiB mark is found', async (distance) => {
+  const before = 65_536 + distance;
+  const { find, pager } = await view(`${'\n'.repeat(before)}needle${'\n'.repeat(9)}`);
+  await find('needle');
+  expect([pager.problem, pager.page.start]).toEqual([undefined, before]);
+});
+
 test('without wrapping, a match far to the right is brought into sight', async () => {
   const { find, matches } = await view(`${'x'.repeat(5000)}needle\n`, { wrap: false });
   await find('needle');
