@@ -75,6 +75,8 @@ function keepUnlocked({ workspace, share }: Site): void {
 }
 
 function isHangUp(error: unknown): boolean {
+  // A pipeline reports the closed connection and the read that this cancelled as one.
+  if (error instanceof AggregateError) return error.errors.every(isHangUp);
   return (
     isCancellation(error) ||
     ['ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_UNABLE_TO_PIPE', 'ECONNRESET'].includes(codeOf(error) ?? '')

@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { get as httpGet } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { collect } from '../../../services/devices/content.ts';
 import { vaultOf } from '../../../services/vault/vault.ts';
@@ -35,6 +37,17 @@ test('a player can seek inside a vault, and no cache may keep what it gets', asy
     expect(bytes.equals(song.subarray(start, last + 1))).toBe(true);
     expect(headers['cache-control']).toBe('no-store');
   }
+});
+
+test('a player that drops its streams, as it does to seek, causes no warning', async () => {
+  const { get, origin, workspace, stop } = await shareVault({ film: randomBytes(2 ** 24) });
+  const leave = async () => {
+    const request = httpGet(`${origin}/files/film`, { headers: { cookie: get.cookie } });
+    (await once(request, 'response'))[0].destroy();
+  };
+  await Promise.all(Array.from({ length: 20 }, leave));
+  await stop();
+  expect(workspace.warnings).toEqual([]);
 });
 
 test("a link does not lead out of a vault's shared folder", async () => {
