@@ -2,8 +2,9 @@ import { decodeName } from '../../services/text/names.ts';
 import type { Input } from './input.ts';
 import { keyOfCharacter, keyOfSequence, withAlt } from './key-sequences.ts';
 
-/** `status` is the terminal's answer to a status request. */
-export type Decoded = Input | { readonly kind: 'status' };
+/** `status` and `position` are the terminal's answers to requests. */
+export type Decoded =
+  Input | { readonly kind: 'status' } | { readonly kind: 'position'; readonly column: number };
 
 export interface KeyDecoder {
   feed(bytes: Buffer): Decoded[];
@@ -18,6 +19,8 @@ type Step = readonly [length: number, decoded?: Decoded];
 const PASTE_START = '\x1b[200~';
 const PASTE_END = '\x1b[201~';
 const SGR_MOUSE = /^\x1b\[<(\d+);(\d+);(\d+)([Mm])/;
+// On the first row it would look like F3 with a modifier.
+const POSITION = /^\x1b\[2;(\d+)R/;
 const OLD_MOUSE = '\x1b[M';
 const SEQUENCE = /^\x1b(?:(\[\[)()([A-E])|(\[|O)([0-?]*)([$@-Z\\-~]))/;
 const UNFINISHED_SEQUENCE = /^\x1b(?:\[\[|[[O][0-?]{0,24})?$/;
@@ -63,6 +66,8 @@ function nextEscape(bytes: string, final: boolean): Step | undefined {
   const [report, code, column, row, action] = SGR_MOUSE.exec(bytes) ?? [];
   if (report)
     return [report.length, action === 'M' ? mouse(Number(code), Number(column), Number(row)) : undefined];
+  const [answer, position] = POSITION.exec(bytes) ?? [];
+  if (answer) return [answer.length, { kind: 'position', column: Number(position) }];
 
   const [sequence, ...groups] = SEQUENCE.exec(bytes) ?? [];
   if (sequence) {

@@ -6,6 +6,8 @@ export interface Link {
   /** While false, frames should be dropped. `onClear` tells when that ends. */
   isClear(): boolean;
   send(text: string): void;
+  /** Sends a question whose answer `settled` waits for. */
+  ask(question: string): void;
   /** The terminal answered a status request. */
   acknowledge(): void;
   /** Resolves when no answer is on its way, which would otherwise land in the next program's input. */
@@ -79,22 +81,27 @@ export function createLink(onClear: () => void, onBroken: () => void): Link {
     onClear();
   }
 
-  let hasAsked = false;
+  function write(text: string): void {
+    unsent = Buffer.concat([unsent, Buffer.from(text)]);
+    writeUnsent(terminal);
+  }
+
+  function ask(text: string): void {
+    awaitAnswers([...requests, sinceRequest]);
+    sinceRequest = 0;
+    write(text + STATUS_REQUEST);
+  }
+
   return {
+    ask,
     isClear: () =>
       unsent.length === 0 && (!hasAnswered || requests.reduce((sum, bytes) => sum + bytes, 0) < WINDOW_BYTES),
 
     send(text) {
       sinceRequest += Buffer.byteLength(text);
       // A terminal that does not answer is not asked again.
-      const asks = sinceRequest >= REQUEST_EVERY_BYTES && (hasAnswered || !hasAsked);
-      if (asks) {
-        hasAsked = true;
-        awaitAnswers([...requests, sinceRequest]);
-        sinceRequest = 0;
-      }
-      unsent = Buffer.concat([unsent, Buffer.from(asks ? text + STATUS_REQUEST : text)]);
-      writeUnsent(terminal);
+      if (hasAnswered && sinceRequest >= REQUEST_EVERY_BYTES) ask(text);
+      else write(text);
     },
 
     acknowledge() {

@@ -6,6 +6,8 @@ export interface ScreenWriter {
   update(frame: string): string;
   /** Forgets what the terminal shows: the next update paints everything. */
   reset(columns: number, rows: number): void;
+  /** The terminal has shown that it understands REP. */
+  allowRepeats(): void;
 }
 
 // Below this many cells, writing them again is no longer than the sequence that skips or erases them.
@@ -19,6 +21,7 @@ export function createScreenWriter(display: Display): ScreenWriter {
   let cursorRow = UNKNOWN;
   let cursorColumn = UNKNOWN;
   let pen = '';
+  let canRepeat = false;
 
   function moveTo(row: number, column: number): void {
     if (row !== cursorRow) output += `\x1b[${row + 1};${column + 1}H`;
@@ -47,12 +50,23 @@ export function createScreenWriter(display: Display): ScreenWriter {
   /** Writes the cells from `start` up to `end`. */
   function writeRun(row: number, { characters, styles }: Cells, start: number, end: number): void {
     for (let column = start; column < end; ) {
+      const style = styles[column] ?? '';
       let blanks = 0;
-      while (column + blanks < end && characters[column + blanks] === ' ' && styles[column + blanks] === '')
+      while (
+        column + blanks < end &&
+        characters[column + blanks] === ' ' &&
+        styles[column + blanks] === style
+      )
         blanks++;
       moveTo(row, column);
-      setPen(styles[column] ?? '');
-      if (blanks >= 2 * WORTH_A_SEQUENCE) {
+      setPen(style);
+      if (canRepeat && blanks > WORTH_A_SEQUENCE + 1 && column + blanks < width) {
+        output += ` \x1b[${blanks - 1}b`;
+        column += blanks;
+        cursorColumn = column;
+        continue;
+      }
+      if (style === '' && blanks >= 2 * WORTH_A_SEQUENCE) {
         output += `\x1b[${blanks}X`;
         column += blanks;
         continue;
@@ -82,6 +96,10 @@ export function createScreenWriter(display: Display): ScreenWriter {
   }
 
   return {
+    allowRepeats() {
+      canRepeat = true;
+    },
+
     reset(columns, rows) {
       width = columns;
       shown = Array.from({ length: rows }, () => ({ line: '', cells: blankCells(columns) }));

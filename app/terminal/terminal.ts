@@ -38,6 +38,8 @@ const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
 const MOUSE = '\x1b[?1000h\x1b[?1006h';
 // The screen is cleared first, for terminals that have no alternate one.
 const LEAVE = '\x1b[m\x1b[2J\x1b[H\x1b[?1006l\x1b[?1000l\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
+// TERM does not tell whether a terminal can repeat a character, so it is tried, and the cursor asked for.
+const REPEAT_TRIAL = { text: '\x1b[2;1H \x1b[3b\x1b[6n', endsAt: 5 };
 const STOP_TAKES_EFFECT_MS = 50;
 
 export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEvents): Terminal {
@@ -52,9 +54,12 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   const size = () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 });
 
   function deliver(decoded: readonly Decoded[]): void {
-    const inputs = decoded.filter((item) => item.kind !== 'status');
+    const inputs = decoded.filter((item) => item.kind !== 'status' && item.kind !== 'position');
     if (inputs.length > 0 && phase === 'drawing') events.onInput(inputs);
-    for (let answers = decoded.length - inputs.length; answers > 0; answers--) link.acknowledge();
+    for (const item of decoded) {
+      if (item.kind === 'status') link.acknowledge();
+      if (item.kind === 'position' && item.column === REPEAT_TRIAL.endsAt) writer.allowRepeats();
+    }
   }
 
   function receive(bytes: Buffer): void {
@@ -128,6 +133,7 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   process.on('SIGCONT', () => phase === 'drawing' && enter());
   process.on('exit', () => leaveNow('closed'));
   enter();
+  link.ask(REPEAT_TRIAL.text);
 
   return {
     display,

@@ -64,6 +64,8 @@ export function openSession([program, ...args], { cwd, bytesPerSecond = Infinity
     session.lastOutputMs = performance.now();
     session.output += data;
     session.bytes += Buffer.byteLength(data);
+    // As xterm answers Purser's trial of REP. ncurses takes REP for granted with this TERM.
+    if (data.includes('\x1b[3b\x1b[6n')) child.write('\x1b[2;5R');
     for (const _ of data.split(STATUS_REQUEST).slice(1)) child.write('\x1b[0n');
     onArrival();
   }

@@ -131,3 +131,17 @@ test('drops frames while the terminal is behind, and then shows the last', async
   stall.release();
   await session.waitFor(`> ${1 + 30 * 46}-`);
 });
+
+test.each([
+  ['repeats blanks on a terminal that can', (answer) => answer, true],
+  ['spells blanks out on a terminal that cannot repeat', (answer) => answer.replace('2;5R', '2;2R'), false],
+])('%s', async (_, editAnswer, repeats) => {
+  const session = startPurser(createSandbox({ first: '', second: '' }), [], { editAnswer });
+  await session.waitFor('> first');
+  session.send('j');
+  await session.waitFor('> second');
+  const before = session.output.length;
+  session.send('k');
+  await session.waitFor(/> first +0B/);
+  expect(/\x1b\[\d+b/.test(session.output.slice(before))).toBe(repeats);
+});

@@ -46,7 +46,11 @@ export function linesOf(emulator) {
 }
 
 /** Runs a program on a real PTY, with a terminal emulator for its screen. */
-export function runOnPty(program, args, { columns = 100, rows = 30, ...options } = {}) {
+export function runOnPty(
+  program,
+  args,
+  { columns = 100, rows = 30, editAnswer = (answer) => answer, ...options } = {},
+) {
   const emulator = createEmulator(columns, rows);
   const child = spawn(program, args, { name: options.env?.TERM, cols: columns, rows, ...options });
   let heldAnswers;
@@ -86,7 +90,7 @@ export function runOnPty(program, args, { columns = 100, rows = 30, ...options }
     },
     waitForGone: (text) => session.waitFor((screen) => !screen.includes(text)),
   };
-  emulator.onData((answer) => (heldAnswers ? heldAnswers.push(answer) : child.write(answer)));
+  emulator.onData((answer) => (heldAnswers ? heldAnswers.push(answer) : child.write(editAnswer(answer))));
   child.onData((data) => {
     session.output += data;
     emulator.write(data);

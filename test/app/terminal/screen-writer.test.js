@@ -45,23 +45,29 @@ function shownCells(emulator, row) {
 test('after any frames and resizes, a terminal shows exactly the last frame', async () => {
   const step = fc.record({ lines: frame, resize: fc.option(size, { freq: 2 }) });
   await fc.assert(
-    fc.asyncProperty(size, fc.array(step, { minLength: 1, maxLength: 6 }), async (first, steps) => {
-      const emulator = createEmulator(first.columns, first.rows);
-      const send = (bytes) => new Promise((resolve) => emulator.write(bytes, resolve));
-      const writer = createScreenWriter(FULL);
-      await send('\x1b[?1049h\x1b[?7l');
-      writer.reset(first.columns, first.rows);
-      for (const { lines, resize } of steps) {
-        if (resize) {
-          emulator.resize(resize.columns, resize.rows);
-          writer.reset(resize.columns, resize.rows);
+    fc.asyncProperty(
+      size,
+      fc.array(step, { minLength: 1, maxLength: 6 }),
+      fc.boolean(),
+      async (first, steps, repeats) => {
+        const emulator = createEmulator(first.columns, first.rows);
+        const send = (bytes) => new Promise((resolve) => emulator.write(bytes, resolve));
+        const writer = createScreenWriter(FULL);
+        if (repeats) writer.allowRepeats();
+        await send('\x1b[?1049h\x1b[?7l');
+        writer.reset(first.columns, first.rows);
+        for (const { lines, resize } of steps) {
+          if (resize) {
+            emulator.resize(resize.columns, resize.rows);
+            writer.reset(resize.columns, resize.rows);
+          }
+          await send(writer.update(toText(lines)));
         }
-        await send(writer.update(toText(lines)));
-      }
-      for (let row = 0; row < emulator.rows; row++) {
-        expect(shownCells(emulator, row)).toEqual(expectedCells(steps.at(-1).lines[row], emulator.cols));
-      }
-    }),
+        for (let row = 0; row < emulator.rows; row++) {
+          expect(shownCells(emulator, row)).toEqual(expectedCells(steps.at(-1).lines[row], emulator.cols));
+        }
+      },
+    ),
     { numRuns: 400 },
   );
 });
