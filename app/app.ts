@@ -48,6 +48,8 @@ export interface App {
   run(commandId: string): void;
   /** Runs work as a command is run: what it throws is reported, and keys wait for it. */
   perform(work: () => unknown): void;
+  /** A command has kept the keys waiting for long enough to notice. */
+  isBusy(): boolean;
   /** Lets keys through while the running command goes on with something slow. */
   releaseKeys(): void;
   /** The key to name in a message: "t", "Ctrl+S". */

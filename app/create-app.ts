@@ -32,12 +32,13 @@ export interface AppOptions {
 }
 
 const FRAME_ROWS = 2;
-const FIRST_FRAME_MS = 300;
+const SLOW_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
 export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions): App {
   let drawPending = false;
   let hasDrawn = false;
+  let slowTimer: NodeJS.Timeout | undefined;
   let view: View | undefined;
   const badges = new Map<string, string>(readOnly ? [['read-only', 'read-only']] : []);
 
@@ -47,13 +48,15 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     setImmediate(() => {
       fitPanes();
       drawPending = false;
+      clearTimeout(slowTimer);
+      if (turns.isTaken() && !app.isBusy()) slowTimer = setTimeout(redraw, SLOW_MS - turns.takenForMs());
       if (terminal.canDraw() && isWorthDrawing()) render(renderScreen(app));
     });
   }
 
   /** Empty panes are drawn only when the first listings are slow to come. */
   function isWorthDrawing(): boolean {
-    hasDrawn ||= !turns.isTaken() || turns.takenForMs() >= FIRST_FRAME_MS;
+    hasDrawn ||= !turns.isTaken() || app.isBusy();
     return hasDrawn;
   }
 
@@ -91,7 +94,11 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     redraw();
     typeAhead.deliver();
   });
-  const typeAhead = createTypeAhead(turns, (input) => route(input));
+  const typeAhead = createTypeAhead(
+    turns,
+    (input) => route(input),
+    () => active.loading !== undefined,
+  );
   const terminal = openTerminal(config, {
     onInput: typeAhead.add,
     onReady: redraw,
@@ -147,6 +154,7 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
       turns.take(work, (error) => app.report(error));
       redraw();
     },
+    isBusy: () => turns.takenForMs() >= SLOW_MS,
     releaseKeys: () => void turns.giveUp(),
     keyLabel(id) {
       const key = app.keys.keysFor(COMMANDS.get(id)?.context ?? 'pane', id).at(-1);
@@ -164,6 +172,5 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
   const lifecycle = createLifecycle(app, { cdFile, onUnattended: jobs.leaveUnattended });
   for (const pane of panes) followWorkspace(pane, workspace);
   fitPanes();
-  setTimeout(redraw, FIRST_FRAME_MS + 10);
   return app;
 }

@@ -8,14 +8,19 @@ export interface TypeAhead {
 }
 
 // A command that hangs, as on a dead mount, must not take the keyboard with it.
-const WAY_OUT_KEYS = ['escape', 'ctrl+c', 'tab'];
+const WAY_OUT_KEYS = ['escape', 'ctrl+c'];
 const WAIT_MS = { wayOut: 1500, other: 8000 };
 
-const isWayOut = (input?: Input) => input?.kind === 'key' && WAY_OUT_KEYS.includes(input.key);
-
-export function createTypeAhead(turns: Turns, route: (input: Input) => readonly Input[]): TypeAhead {
+export function createTypeAhead(
+  turns: Turns,
+  route: (input: Input) => readonly Input[],
+  isPaneLoading: () => boolean,
+): TypeAhead {
   let waiting: Input[] = [];
   let timer: NodeJS.Timeout | undefined;
+
+  const isWayOut = (input?: Input) =>
+    input?.kind === 'key' && (WAY_OUT_KEYS.includes(input.key) || (input.key === 'tab' && isPaneLoading()));
 
   function deliver(): void {
     clearTimeout(timer);

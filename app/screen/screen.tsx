@@ -31,7 +31,7 @@ function jobProps({ queue }: App): JobProps | undefined {
 /** The name under the cursor, where the pane is likely to have cut it. Repeating every name would cost bytes. */
 function longName({ pane, view }: App, width: number): string {
   const name = view?.placement === 'full' ? '' : (pane.current()?.entry.name ?? '');
-  const room = width - (width < 50 ? 23 : 29) - (pane.place.device.references ? width / 5 : 0);
+  const room = width - (pane.place.device.references ? 15 + width * 0.3 : width < 50 ? 22 : 28);
   return textWidth(name) > room ? name : '';
 }
 
@@ -66,7 +66,7 @@ export function renderScreen(app: App): ReactNode {
   if (asked && 'title' in asked)
     overlays.push(layOutDialog({ ...asked, scroll: dialog?.scroll }, columns, rows));
 
-  const idle = longName(app, regions[0]?.width ?? columns);
+  const idle = app.isBusy() && !dialog ? 'Working…' : longName(app, regions[0]?.width ?? columns);
   const status = prompt
     ? promptLine(prompt, columns)
     : statusLine(jobProps(app), idle, [...app.badges.values()], columns);
