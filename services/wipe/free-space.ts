@@ -1,4 +1,4 @@
-import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { type FileHandle, open, statfs, unlink } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
 import { joinPath, locationOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
@@ -49,7 +49,10 @@ export function freeSpaceJob(workspace: Workspace, folder: Place, mode: WipeMode
         for (const pass of others)
           for (const file of fillers)
             await writePass(file, [{ start: 0, end: (await file.stat()).size }], pass, pace);
-        control.note(`Overwrote ${formatSize(filled)} of free space.`);
+        // ext4 keeps up to 2% even from root, and what lay in those blocks is still there.
+        const { bfree, bsize } = await statfs(toDiskPath(folder.path));
+        const rest = bfree > 0 ? ` The file system did not hand out ${formatSize(bfree * bsize)} more.` : '';
+        control.note(`Overwrote ${formatSize(filled)} of free space.${rest}`);
       } finally {
         await Promise.allSettled(fillers.map((file) => file.close()));
       }

@@ -1,7 +1,18 @@
 // PURSER_BENCH_LARGE=1 adds the runs on 2,000,000 files, which need 9 GB and several minutes.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { alternate, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { createEmulator, linesOf } from '../support/pty.js';
+import {
+  alternate,
+  median,
+  needPrograms,
+  purser,
+  reportFigure,
+  reportRatio,
+  timeCommand,
+} from './measure.js';
+import { openSession } from './terminal-session.js';
 
 const FILES = 200_000;
 const FILES_PER_FOLDER = 50;
@@ -19,6 +30,55 @@ function makeFiles(root, from, to) {
     writeFileSync(`${folder}/document-${file}.dat`, content.subarray(0, 100 + ((original * 7919) % 3989)));
   }
   execFileSync('sync', ['-f', root]);
+}
+
+/** Moves the cursor until `isOver`. Gives the time from each key to its paint. */
+async function pressKeys(session, isOver) {
+  const times = [];
+  while (!isOver(times)) {
+    const [before, sentMs] = [session.bytes, performance.now()];
+    session.send(times.length % 2 ? '\x1bOA' : '\x1bOB');
+    times.push((await session.until(() => session.bytes > before)) - sentMs);
+    await delay(20);
+  }
+  return times;
+}
+
+/** Gives the test of whether the screen has come to match. */
+function showing(session, pattern) {
+  const emulator = createEmulator(160, 50);
+  let fed = 0;
+  return () => {
+    emulator.write(session.output.slice(fed));
+    fed = session.output.length;
+    return linesOf(emulator).some((line) => pattern.test(line));
+  };
+}
+
+/** Each scan runs in the right pane, while the cursor moves in the left. */
+async function measureCommander(root, files) {
+  const scans = {
+    usage: ['u', / in [\d,]+ files ─/],
+    duplicates: [':duplicates.find\r\r', /in spare copies/],
+  };
+  for (const [name, [keys, ending]] of Object.entries(scans)) {
+    const session = openSession(purser(root, root), { cwd: root });
+    try {
+      await session.until(() => session.output.includes('group-1'));
+      await session.settle();
+      const idle = await pressKeys(session, (times) => times.length === 100);
+      session.send(`\t${keys}\t`);
+      const during = await pressKeys(session, showing(session, ending));
+      const title = `key to paint while ${name} scans ${files} files`;
+      reportRatio(title, { ours: median(during), peer: 'idle', theirs: median(idle), atMost: 2 });
+      const slow = during.toSorted((a, b) => a - b)[Math.floor(0.95 * during.length)];
+      reportFigure(`the same, 95th percentile of ${during.length} keys`, { ours: slow, unit: 'ms' });
+      const memory = { ours: session.peakMegabytes(), unit: 'MB', atMost: MOST_MEGABYTES };
+      reportFigure(`memory of the commander with ${name}, ${files} files`, memory);
+    } finally {
+      await session.close();
+    }
+  }
 }
 
 export async function run(scratch) {
@@ -47,6 +107,8 @@ export async function run(scratch) {
     reportFigure(`memory of ${name}, 200,000 files`, { ours: megabytes, unit: 'MB', atMost: MOST_MEGABYTES });
   }
 
+  await measureCommander(root, '200,000');
+
   if (!process.env.PURSER_BENCH_LARGE) return;
   makeFiles(root, FILES, 10 * FILES);
   for (const [name, { ms, megabytes }] of Object.entries(await alternate(ours, 3))) {
@@ -62,4 +124,5 @@ export async function run(scratch) {
       atMost: MOST_MEGABYTES,
     });
   }
+  await measureCommander(root, '2,000,000');
 }

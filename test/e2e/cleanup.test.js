@@ -131,7 +131,7 @@ test('a pattern is previewed, a collision refused, and the rename undone', async
   await session.waitFor(/y\.JPG +→ 02-pic\.jpg/);
   expect(sandbox.tree()).toEqual(tree);
   session.send(KEYS.enter, KEYS.enter);
-  await session.waitFor('Done: Rename 2 items');
+  await session.waitForLeft(/01-pic.*\n.*02-pic[\s\S]*Done: Rename 2 items/);
   expect(sandbox.tree()).toEqual({ '01-pic.jpg': '1', '02-pic.jpg': '2' });
   session.send('z', KEYS.enter);
   await session.waitForLeft(/x\.JPG.*\n.*y\.JPG[\s\S]*Done: Undo/);

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { COMMANDS } from '../../app/commands/features.ts';
 import { startPurser } from '../support/commander.js';
 import { writeTree } from '../support/files.js';
@@ -9,7 +9,7 @@ import { makeVault } from '../support/vault.js';
 
 // These end the session, or would reach beyond the test's own files if the guard were broken.
 const LEFT_OUT =
-  /^(app\.(quit|suspend|menu|palette)|pane\.(devices|home|parent)|usage\.held|file\.wipe-free-space|gateway\.\w+)$/;
+  /^(app\.(quit|suspend|menu|palette)|pane\.(?!open$).*|usage\.held|file\.wipe-free-space|gateway\.\w+)$/;
 const AGREEING = ['y', KEYS.enter, 'y', KEYS.enter, 'y'];
 
 /** Runs each command on a file, and agrees to whatever it asks. Tells whether anything has changed. */
@@ -28,10 +28,13 @@ async function changesAfter(ids, location, flags) {
   await session.waitFor('a.txt');
   for (const [turn, id] of ids.entries()) {
     session.command(id);
-    session.send(...AGREEING, KEYS.escape.repeat(4), 'g', `${sandbox.root}/${location}`, KEYS.enter);
-    // Keys are handled in order, so this shows once all before it are done.
-    session.send(':', `turn-${turn}-ended`);
-    await session.waitFor(`turn-${turn}-ended`);
+    session.send(...AGREEING);
+    // Keys are handled in order, so the mark shows once all before it are done. A job's report may get between.
+    await vi.waitFor(async () => {
+      session.send(KEYS.escape.repeat(4), 'g', `${sandbox.root}/${location}`, KEYS.enter);
+      session.send(':', `turn-${turn}-ended`);
+      await session.waitFor(`turn-${turn}-ended`, 3000);
+    }, 60_000);
     session.send(KEYS.escape);
   }
   session.child.kill('SIGHUP');

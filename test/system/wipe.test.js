@@ -78,7 +78,7 @@ describe.runIf(process.getuid() === 0)('on real mounts', () => {
     expect([readdirSync(disk), freeBlocks(disk)]).toEqual([[], free]);
   });
 
-  test("ext4's own blocks hold neither a wiped file nor, after a wipe of free space, a removed one", ({
+  test("ext4's own blocks hold no wiped file, and after a wipe of free space a removed one only in its reserve", ({
     skip,
   }) => {
     const sandbox = createSandbox({ 'disk/': '' });
@@ -90,12 +90,17 @@ describe.runIf(process.getuid() === 0)('on real mounts', () => {
       execFileSync('sync', ['-f', disk]);
       return ['WIPED-TEXT', 'REMOVED-TEXT'].filter((text) => readFileSync(image).includes(text));
     };
-    sandbox.write({ 'disk/wiped': 'WIPED-TEXT'.repeat(5000), 'disk/removed': 'REMOVED-TEXT'.repeat(5000) });
+    sandbox.write({
+      'disk/wiped': 'WIPED-TEXT'.repeat(5000),
+      'disk/removed': 'REMOVED-TEXT'.repeat(500_000),
+    });
     expect(inImage()).toEqual(['WIPED-TEXT', 'REMOVED-TEXT']);
     sandbox.run(['wipe', '--yes', 'disk/wiped']);
     sandbox.run(['wipe', '--yes', '--mode', 'unlink', 'disk/removed']);
     expect(inImage()).toEqual(['REMOVED-TEXT']);
-    expect(sandbox.run(['wipe', '--free-space', 'disk', '--mode', 'simple']).status).toBe(0);
-    expect(inImage()).toEqual([]);
+    const { status, stderr } = sandbox.run(['wipe', '--free-space', 'disk', '--mode', 'simple']);
+    const reserved = 1024 * Number(/did not hand out (\d+)K/.exec(stderr)[1]);
+    const left = (readFileSync(image, 'latin1').split('REMOVED-TEXT').length - 1) * 'REMOVED-TEXT'.length;
+    expect([status, left <= reserved]).toEqual([0, true]);
   });
 });

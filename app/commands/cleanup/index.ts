@@ -28,18 +28,21 @@ const usageCommands: readonly Command[] = [
   {
     id: 'usage.measure',
     title: 'Disk usage: allocated or apparent size',
+    menu: 'first',
     blocked: needsUsage,
     run: (app) => usageModes.get(app.pane)?.switchMeasure(),
   },
   {
     id: 'usage.rescan',
     title: 'Disk usage: scan this folder again',
+    menu: 'first',
     blocked: needsUsage,
     run: (app) => usageModes.get(app.pane)?.rescan(),
   },
   {
     id: 'usage.cross-file-systems',
     title: 'Disk usage: count other file systems, or stop',
+    menu: 'first',
     blocked: needsUsage,
     run: async (app) => (await usage()).switchCrossing(app),
   },
@@ -71,6 +74,7 @@ const duplicateCommands: readonly Command[] = [
   ...(['oldest', 'newest', 'first'] as const).map((keep) => ({
     id: `duplicates.keep-${keep}`,
     title: `Mark all copies but the ${keep}`,
+    menu: 'first' as const,
     blocked: ({ pane }: App) => (isGrouped(pane.place) ? undefined : 'Find duplicates first.'),
     run: async (app: App) => (await duplicates()).markSpareCopies(app, keep),
   })),
@@ -82,6 +86,7 @@ const duplicateCommands: readonly Command[] = [
   {
     id: 'panes.copy-differences',
     title: 'Copy only what differs to the other pane',
+    menu: 'first',
     changesFiles: true,
     blocked: (app) =>
       comparisons.has(app.pane) ? undefined : `Compare the panes first (${app.keyLabel('panes.compare')}).`,

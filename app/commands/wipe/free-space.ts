@@ -18,7 +18,7 @@ export async function wipeFreeSpace(app: App): Promise<void> {
     danger: true,
     text: [
       { text: `Overwrite the ${free} that are free at ${path}?`, bold: true },
-      'No file is touched. Files that were deleted earlier cannot be recovered afterwards.',
+      'No file is touched. It covers what deleted files left behind, except in blocks that the file system reserves.',
       ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, color: 'magenta' as const })),
     ],
     fields: { mode: wipeModeField(modes.includes(configured) ? configured : 'simple', modes) },
