@@ -81,6 +81,7 @@ async function copyContent(
   if (source.device.hostPath && device.hostPath) {
     await copyFile(source.device.hostPath(source.path), device.hostPath(path), {
       ...options,
+      bulk: transfer.bulk,
       willSync: Boolean(request.move || request.verify),
       onBytes(count) {
         control.progress.bytes += count;

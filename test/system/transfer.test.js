@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createSandbox } from '../support/sandbox.js';
 
-function mountSmall(folder) {
+function mountSmall(folder, size = '1m') {
   mkdirSync(folder, { recursive: true });
-  execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=1m', 'tmpfs', folder]);
+  execFileSync('mount', ['-t', 'tmpfs', '-o', `size=${size}`, 'tmpfs', folder]);
   onTestFinished(() => void execFileSync('umount', [folder]));
 }
 
@@ -26,6 +26,14 @@ describe.skipIf(process.getuid() !== 0)('with real mounts', () => {
     expect(Object.fromEntries([...left, ...arrived].map(([name, text]) => [`d/${name}`, text]))).toEqual(
       tree,
     );
+  });
+
+  test('a large file that fills the disk stays, with the old target, and leaves no part', () => {
+    const box = createSandbox({ large: Buffer.alloc(400e6, 'x') });
+    mountSmall(box.path('small'), '380m');
+    box.write({ 'small/large': 'old' });
+    expect(box.run(['mv', 'large', 'small', '--on-conflict', 'overwrite']).stderr).toContain('No space left');
+    expect([box.tree('small'), statSync(box.path('large')).size]).toEqual([{ large: 'old' }, 400e6]);
   });
 
   test('a move leaves a file system that is mounted inside its source', () => {

@@ -7,12 +7,21 @@ import { type Listing, type PackedListing, unpackListing } from './packed-listin
 /** A file that is read only if it still has this size and these times. */
 export type KnownFile = readonly [path: string, size: number, mtimeMs: number, ctimeMs: number | undefined];
 
-/** What a worker does with one input. Nothing is ever overwritten. */
+/** How far a spell of copying got. `code` is that of the error that ended it. */
+export interface Stretch {
+  readonly position: number;
+  readonly isAtEnd: boolean;
+  readonly code?: string;
+}
+
+/** What a worker does with one input. No file is ever replaced. */
 export interface BulkCalls {
   list(folder: string): PackedListing;
   read(file: KnownFile): Uint8Array;
   write(file: readonly [path: string, data: Uint8Array | undefined, attributes: Attributes]): boolean;
   copy(file: readonly [path: string, from: KnownFile]): boolean;
+  /** Between two descriptors, which must stay open until it has answered. */
+  pump(spell: readonly [from: number, to: number, position: number, ms: number]): Stretch;
 }
 
 export interface BulkRequest {
@@ -30,6 +39,7 @@ export interface Bulk {
   readonly read: Batched<'read'>;
   readonly write: Batched<'write'>;
   readonly copy: Batched<'copy'>;
+  readonly pump: Batched<'pump'>;
   close(): void;
 }
 
@@ -45,6 +55,7 @@ export function createBulk(): Bulk {
     read: batched('read'),
     write: batched('write'),
     copy: batched('copy'),
+    pump: batched('pump'),
     close: pool.close,
   };
 }

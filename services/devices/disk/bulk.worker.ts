@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { parentPort } from 'node:worker_threads';
+import { MessageChannel, parentPort } from 'node:worker_threads';
+import { codeOf } from '../../errors/failure.ts';
 import { decodeName, mayBeLossy, toDiskPath } from '../../text/names.ts';
 import { joinPath } from '../place.ts';
 import type { BulkCalls, BulkRequest, KnownFile } from './bulk.ts';
@@ -9,6 +10,11 @@ import { createFileWriter } from './write-sync.ts';
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
 const writeFile = createFileWriter();
 let scratch = Buffer.alloc(0);
+// Small enough to stay in the processor's cache between the read and the write.
+const piece = Buffer.allocUnsafeSlow(256 * 1024);
+// A buffer that is handed to a closed port is freed at once, and not at some later collection.
+const { port1: nowhere } = new MessageChannel();
+nowhere.close();
 
 /** `buffer` has room for one byte more than the file, to show that it ends there. */
 function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: KnownFile): fs.Stats {
@@ -45,8 +51,10 @@ const calls: BulkCalls = {
   },
 
   write([path, data, attributes]) {
-    if (data) writeFile(path, data, attributes);
-    return data !== undefined;
+    if (!data) return false;
+    writeFile(path, data, attributes);
+    if (data.length === data.buffer.byteLength) nowhere.postMessage(undefined, [data.buffer as ArrayBuffer]);
+    return true;
   },
 
   copy([path, from]) {
@@ -54,6 +62,21 @@ const calls: BulkCalls = {
     const { size, mode, mtimeMs, atimeMs, uid, gid } = readInto(scratch, from);
     writeFile(path, scratch.subarray(0, size), { mode: mode & 0o7777, mtimeMs, atimeMs, uid, gid });
     return true;
+  },
+
+  pump([from, to, start, ms]) {
+    let position = start;
+    try {
+      for (const deadline = performance.now() + ms; performance.now() < deadline; ) {
+        const length = fs.readSync(from, piece, 0, piece.length, position);
+        if (length === 0) return { position, isAtEnd: true };
+        position += fs.writeSync(to, piece, 0, length, position);
+      }
+      return { position, isAtEnd: false };
+    } catch (error) {
+      // Not for the caller to repeat: a network file system reports a lost write only once.
+      return { position, isAtEnd: false, code: codeOf(error) ?? 'EIO' };
+    }
   },
 };
 

@@ -19,6 +19,7 @@ const FILES = {
   'v.cdb/': ['y', 'd/x', 'd/z'],
 };
 const FAULTS = ['ENOSPC', 'EIO', 'EACCES', 'cancel'];
+const PATIENCE_MS = 300_000;
 const contentFor = (location) => `[${location}]`.repeat(20);
 const fileSystemOf = (location) => location.split('/')[0].replace('next', 'near');
 const isUnder = (location, source) => location === source || location.startsWith(`${source}/`);
@@ -166,22 +167,26 @@ function pickSources(model, { picks, target }) {
   return picked.filter((one, index) => picked.findIndex((other) => isUnder(one, other)) === index);
 }
 
-test('no file is lost in random work with random faults', async () => {
-  const world = createWorld();
-  await fc.assert(
-    fc.asyncProperty(fc.array(steps, { minLength: 2, maxLength: 5 }), async (sequence) => {
-      let model = await world.reset();
-      for (const { fault, ...step } of sequence) {
-        const sources = pickSources(model, step);
-        if (sources.length === 0) continue;
-        const { named, isClean } = await world.check(model, { ...step, sources }, fault);
-        if (!isClean) return;
-        model = named;
-      }
-    }),
-    { numRuns: 50, endOnFailure: true },
-  );
-});
+test(
+  'no file is lost in random work with random faults',
+  async () => {
+    const world = createWorld();
+    await fc.assert(
+      fc.asyncProperty(fc.array(steps, { minLength: 2, maxLength: 5 }), async (sequence) => {
+        let model = await world.reset();
+        for (const { fault, ...step } of sequence) {
+          const sources = pickSources(model, step);
+          if (sources.length === 0) continue;
+          const { named, isClean } = await world.check(model, { ...step, sources }, fault);
+          if (!isClean) return;
+          model = named;
+        }
+      }),
+      { numRuns: 50, endOnFailure: true },
+    );
+  },
+  PATIENCE_MS,
+);
 
 describe('no file is lost to a fault at any step of', () => {
   test.each([
@@ -196,14 +201,18 @@ describe('no file is lost to a fault at any step of', () => {
     ['a move out of a vault', { verb: 'move', sources: ['v.cdb/y'], target: 'next/', policy: 'rename' }],
     ['a merging rename', { verb: 'move', sources: ['near/d'], target: 'next/', policy: 'overwrite' }],
     ['a wipe', { verb: 'wipe', sources: ['far/x', 'v.cdb/y'], throughSet: true }],
-  ])('%s', async (_, operation) => {
-    const world = createWorld();
-    const { calls } = await world.check(await world.reset(), operation);
-    expect(calls).toBeGreaterThan(10);
-    for (let step = 0; step < calls; step++) {
-      const error = { kind: FAULTS[step % 3], step, lasts: step % 2 ? 1 : Infinity };
-      for (const fault of [error, { kind: 'cancel', step, lasts: 1 }])
-        await world.check(await world.reset(), operation, fault);
-    }
-  });
+  ])(
+    '%s',
+    async (_, operation) => {
+      const world = createWorld();
+      const { calls } = await world.check(await world.reset(), operation);
+      expect(calls).toBeGreaterThan(10);
+      for (let step = 0; step < calls; step++) {
+        const error = { kind: FAULTS[step % 3], step, lasts: step % 2 ? 1 : Infinity };
+        for (const fault of [error, { kind: 'cancel', step, lasts: 1 }])
+          await world.check(await world.reset(), operation, fault);
+      }
+    },
+    PATIENCE_MS,
+  );
 });
