@@ -19,6 +19,9 @@ export interface Deflater {
   close(): Promise<void>;
 }
 
+// A small young generation is collected often, and takes fflate's spent buffers with it.
+const LIMITS = { maxYoungGenerationSizeMb: 4 };
+
 export function createDeflater(): Deflater {
   const waiting: { resolve(bytes: Buffer): void; reject(error: unknown): void }[] = [];
   let worker: Worker | undefined;
@@ -32,7 +35,7 @@ export function createDeflater(): Deflater {
   function send(format: DeflateFormat, chunk: Uint8Array, isLast: boolean): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       if (failure) throw failure;
-      worker ??= startWorker('deflate')
+      worker ??= startWorker('deflate', { resourceLimits: LIMITS })
         .on('message', (packed: ArrayBuffer) => waiting.shift()?.resolve(Buffer.from(packed)))
         .on('error', fail);
       const bytes = new Uint8Array(chunk);

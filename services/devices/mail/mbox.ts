@@ -1,5 +1,7 @@
 // RFC 4155: each message follows a line that begins with "From ", and such lines in it are quoted by ">".
 import { Headers } from '@zone-eu/mailsplit';
+import { asBuffer } from '../archive/byte-reader.ts';
+import { inSmallChunks } from '../archive/small-chunks.ts';
 import type { Content } from '../device.ts';
 import { ENVELOPE_HEADERS, type HeaderList, listHeaders } from './headers.ts';
 
@@ -59,8 +61,8 @@ function headersAt(bytes: Buffer): HeaderList {
 /** Takes one ">" off each quoted "From " line, and the empty line that separates messages. */
 export async function* unquote(content: Content): Content {
   let held = '';
-  for await (const chunk of content) {
-    const text = held + Buffer.from(chunk).toString('latin1');
+  for await (const chunk of inSmallChunks(content)) {
+    const text = held + asBuffer(chunk).toString('latin1');
     const tail = text.slice(-MAX_POSTMARK_BYTES);
     const undecided = (/\r?\n\r?\n?$/.exec(tail) ?? UNDECIDED_END.exec(tail))?.[0].length ?? 0;
     held = text.slice(text.length - undecided);

@@ -1,6 +1,7 @@
 import { MimeNode } from '@zone-eu/mailsplit';
 import { asBuffer } from '../archive/byte-reader.ts';
 import { pipeThrough } from '../archive/pipe-through.ts';
+import { inSmallChunks } from '../archive/small-chunks.ts';
 import type { Content } from '../device.ts';
 import { toUtf8 } from './charsets.ts';
 import { type HeaderList, listHeaders } from './headers.ts';
@@ -55,7 +56,7 @@ export async function decodeParts(
     headers ??= node.headers ? listHeaders(node.headers) : [];
     isCutOff ||= node.root && head.at(-1) !== NEWLINE;
     const depth = node.multipart && node._boundary ? open.push(node) - 1 : -1;
-    const raw = splitter.body(boundaries());
+    const raw = inSmallChunks(splitter.body(boundaries()));
     const isWholeBase64 = open.length === 0 && node.encoding === 'base64';
     const offset = position;
     for await (const bytes of decode(node, isWholeBase64 ? checkingLength(raw) : raw)) {

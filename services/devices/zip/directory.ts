@@ -6,6 +6,7 @@ import { createByteReader } from '../archive/byte-reader.ts';
 import type { Reading } from '../archive/catalog.ts';
 import { damaged } from '../archive/damage.ts';
 import type { NameDecoder } from '../archive/name-decoder.ts';
+import { inSmallChunks } from '../archive/small-chunks.ts';
 import type { Source } from '../archive/source.ts';
 import type { EntryKind } from '../device.ts';
 import type { Directory } from './find-directory.ts';
@@ -37,11 +38,10 @@ export interface ZipEntry {
 }
 
 const MAC_HOST = 19;
-const CHUNK_BYTES = 128 * 1024;
 
 /** The entry count is not trusted: writers without Zip64 let it wrap at 65,536. */
 export async function* readDirectory(source: Source, { start, end, prefix }: Directory, reading: Reading) {
-  const reader = createByteReader(inSmallChunks(source, start, end, reading.signal));
+  const reader = createByteReader(inSmallChunks(source.read({ start, end, signal: reading.signal })));
   const broken = () =>
     damaged(reading.location, `Its directory is unreadable at byte ${start + reader.position}`);
   try {
@@ -55,16 +55,6 @@ export async function* readDirectory(source: Source, { start, end, prefix }: Dir
     }
   } finally {
     await reader.close();
-  }
-}
-
-/** Lets keys and frames through while a long directory is parsed. */
-async function* inSmallChunks(source: Source, start: number, end: number, signal?: AbortSignal) {
-  for await (const chunk of source.read({ start, end, signal })) {
-    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
-      if (at > 0) await new Promise(setImmediate);
-      yield chunk.subarray(at, at + CHUNK_BYTES);
-    }
   }
 }
 
