@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { setTimeout as delay } from 'node:timers/promises';
 import { alternate, median, needPrograms, purser, reportFigure, reportRatio } from './measure.js';
 import { openSession } from './terminal-session.js';
@@ -89,16 +90,18 @@ function reportCrowd(source, { rate, megabytes, keyMs, worstKeyMs }) {
   reportFigure(`${title}: all together`, { ours: rate, unit: 'MB/s' });
 }
 
-export async function run(scratch) {
-  needPrograms({ curl: 'curl' });
-  const inScratch = prepare(scratch);
-  reportCrowd('a disk', await withShare(inScratch('media'), scratch, crowd));
-  rmSync(join(scratch, 'media'), { recursive: true });
-  await withShare(inScratch('safe.cdb/media'), scratch, async (session, url) => {
-    reportCrowd('a vault', await crowd(session, url));
+/** Not in the commander: a terminal of its own would put it in another scheduling group than its peer. */
+async function besideCat(inScratch, cwd) {
+  const [program, ...args] = inScratch('serve', 'safe.cdb/media', '--port', '0');
+  const server = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
+  const closed = once(server, 'close');
+  try {
+    const { value: pageUrl } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
+    if (!pageUrl) throw new Error('purser serve did not start.');
+    const url = Object.assign(new URL(pageUrl), { pathname: '/files/film.mkv' }).href;
     const { served, cat } = await alternate({
       served: () => timeOutput(['curl', ...CURL, url]),
-      cat: () => timeOutput(inScratch('cat', 'safe.cdb/media/film.mkv'), scratch),
+      cat: () => timeOutput(inScratch('cat', 'safe.cdb/media/film.mkv'), cwd),
     });
     reportRatio(`${MEBIBYTES} MiB from a vault to curl`, {
       ours: served.ms,
@@ -106,5 +109,17 @@ export async function run(scratch) {
       theirs: cat.ms,
       atMost: 2,
     });
-  });
+  } finally {
+    server.kill();
+    await closed;
+  }
+}
+
+export async function run(scratch) {
+  needPrograms({ curl: 'curl' });
+  const inScratch = prepare(scratch);
+  reportCrowd('a disk', await withShare(inScratch('media'), scratch, crowd));
+  rmSync(join(scratch, 'media'), { recursive: true });
+  reportCrowd('a vault', await withShare(inScratch('safe.cdb/media'), scratch, crowd));
+  await besideCat(inScratch, scratch);
 }
