@@ -77,7 +77,7 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
       unreadable++;
       reportError(error, where);
     };
-    for await (const batch of walk(start, { rules, withStats: json, onUnreadable })) {
+    for await (const batch of walk(start, { rules, withStats: json, mayBlock: true, onUnreadable })) {
       await take(batch, () => batch.map(lineOf));
     }
     searched++;

@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
+import { inSlices } from '../../services/jobs/pace.ts';
 import { type ListingRecord, recordOf } from '../../services/listing/record.ts';
 import { compilePattern } from '../../services/search/pattern.ts';
 import { type Found, walk } from '../../services/search/walk.ts';
@@ -42,7 +43,11 @@ async function list(start: Place, options: Options): Promise<void> {
   const batches = walk(start, {
     rules: recursive ? {} : { depth: 1 },
     withStats: long || json || xml,
-    onUnreadable: (location, error) => reportError(error, location),
+    mayBlock: true,
+    onUnreadable(location, error) {
+      if (location === locationOf(start)) throw error;
+      reportError(error, location);
+    },
   });
   const prefixLength = start.path === '/' ? 1 : start.path.length + 1;
   const pathOf = (found: Found) => (found.depth > 1 ? found.path.slice(prefixLength) : found.name);
@@ -53,7 +58,9 @@ async function list(start: Place, options: Options): Promise<void> {
       records.push(...batch.map((found) => ({ ...recordOf(found), name: pathOf(found) })));
     }
     const { xmlListing } = await import('../../services/listing/xml-listing.ts');
-    return writeLines([...xmlListing(records, { location: locationOf(start), filter })]);
+    const lines = [...xmlListing(records, { location: locationOf(start), filter })];
+    for await (const slice of inSlices(lines)) await writeLines(slice);
+    return;
   }
   const passes = compilePattern(filter ?? '*');
   const lineOf = (found: Found) => {

@@ -1,5 +1,6 @@
 import type { Content } from '../devices/device.ts';
 import { encodeName } from '../text/names.ts';
+import { type Sieve, type Spellings, sieveOf } from './sieve.ts';
 
 /** Takes one file's bytes in order, and answers true once the text has gone by. It keeps no chunk. */
 export type Scanner = (chunk: Buffer) => boolean;
@@ -11,6 +12,7 @@ interface Needle {
   /** Over bytes read as Latin-1. It has no repetition, so it cannot backtrack far. */
   readonly pattern: RegExp;
   readonly maxBytes: number;
+  readonly mayOccur: Sieve;
 }
 
 type Encode = (text: string) => Buffer;
@@ -22,18 +24,18 @@ const toUtf16be: Encode = (text) => toUtf16le(text).swap16();
 export function compileText(text: string, { matchCase = false } = {}): TextSearch {
   const utf8 = needleOf(text, matchCase, encodeName);
   const byMark = new Map([
-    ['\xff\xfe', needleOf(text, matchCase, toUtf16le)],
-    ['\xfe\xff', needleOf(text, matchCase, toUtf16be)],
+    [0xfffe, needleOf(text, matchCase, toUtf16le)],
+    [0xfeff, needleOf(text, matchCase, toUtf16be)],
   ]);
   return () => {
     let needle: Needle | undefined;
     let tail = '';
     return (chunk) => {
-      const bytes = chunk.toString('latin1');
-      needle ??= byMark.get(bytes.slice(0, 2)) ?? utf8;
-      const { pattern, maxBytes } = needle;
-      if (pattern.test(bytes) || (tail !== '' && pattern.test(tail + bytes.slice(0, maxBytes)))) return true;
-      tail = (tail + bytes.slice(-maxBytes)).slice(-maxBytes);
+      needle ??= byMark.get(((chunk[0] ?? 0) << 8) | (chunk[1] ?? 0)) ?? utf8;
+      const { pattern, maxBytes, mayOccur } = needle;
+      if (mayOccur(chunk) && pattern.test(chunk.toString('latin1'))) return true;
+      if (tail !== '' && pattern.test(tail + chunk.toString('latin1', 0, maxBytes))) return true;
+      tail = (tail + chunk.toString('latin1', Math.max(0, chunk.length - maxBytes))).slice(-maxBytes);
       return false;
     };
   };
@@ -53,6 +55,7 @@ function needleOf(text: string, matchCase: boolean, encode: Encode): Needle {
   );
   return {
     pattern: new RegExp(characters.map(anyOfBytes).join('')),
+    mayOccur: sieveOf(characters),
     maxBytes: characters.reduce((sum, forms) => sum + Math.max(...forms.map(({ length }) => length)), 0),
   };
 }
@@ -66,7 +69,7 @@ function spellingsOf(character: string, matchCase: boolean): string[] {
   return [...new Set([...cases, ...cases.map((form) => form.normalize('NFD'))])];
 }
 
-function anyOfBytes(forms: readonly Buffer[]): string {
+function anyOfBytes(forms: Spellings): string {
   const escaped = forms.map((bytes) => bytes.toString('hex').replace(/../g, '\\x$&'));
   return forms.every(({ length }) => length === 1) ? `[${escaped.join('')}]` : `(?:${escaped.join('|')})`;
 }

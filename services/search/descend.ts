@@ -1,11 +1,11 @@
-import { posix } from 'node:path';
 import type { Entry, Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf, isCancellation } from '../errors/failure.ts';
 import { createPacer, inSlices } from '../jobs/pace.ts';
 import { naturalKey } from '../text/natural-order.ts';
+import { createBlockingLister } from './list-at-once.ts';
 import { compileRules } from './rules.ts';
-import { sortByKey } from './sort-by-key.ts';
+import { sortByKey, sortShortByKey } from './sort-by-key.ts';
 import type { Batches, Found, WalkOptions } from './walk.ts';
 
 interface DescentOptions extends WalkOptions {
@@ -19,7 +19,7 @@ interface Level {
   readonly entries: readonly Found[];
   /** The folders among them, and the listings of the next few, already on their way. */
   readonly folders: readonly Found[];
-  readonly ahead: Promise<Listing>[];
+  readonly ahead: (Listing | Promise<Listing>)[];
   nextEntry: number;
   nextFolder: number;
 }
@@ -27,9 +27,12 @@ interface Level {
 type Listing = { readonly level?: Level; readonly isForeign?: true; readonly error?: unknown };
 
 const FOLDERS_AHEAD = 8;
+const FOLDERS_PER_TURN = 32;
 const BATCH_LENGTH = 1024;
 const BATCH_MS = 50;
-const KERNEL_FOLDERS = new Set(['/proc', '/sys']);
+const KERNEL_NAMES = ['proc', 'sys'];
+/** Up to this many entries are judged in one turn. */
+const SHORT_LISTING = 2048;
 
 const paneOrder = ({ kind, name }: Entry) => `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`;
 
@@ -42,6 +45,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   const stack = [levelOf(roots)];
   let batch: Found[] = [];
   let dueMs = 0;
+  let folders = 0;
 
   for (let level = stack.at(-1); level; level = stack.at(-1)) {
     const entry = level.entries[level.nextEntry++];
@@ -55,8 +59,8 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
       batch = [];
       dueMs = Date.now() + BATCH_MS;
       await pace();
-    }
-    const listing = pending && (await pending);
+    } else if (pending && ++folders % FOLDERS_PER_TURN === 0) await pace();
+    const listing = pending instanceof Promise ? await pending : pending;
     signal?.throwIfAborted();
     if (listing?.isForeign) continue;
     if (listing?.error) options.onUnreadable(locationOf(entry), listing.error);
@@ -66,23 +70,32 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   if (batch.length > 0) yield batch;
 }
 
-function createLister({ rules: given = {}, signal, top }: DescentOptions) {
+function createLister({ rules: given = {}, signal, top, mayBlock }: DescentOptions) {
   const rules = compileRules(given);
+  const listAtOnce = mayBlock ? createBlockingLister(rules.matchesEntry) : undefined;
 
   function levelOf(entries: readonly Found[]): Level {
     const folders = entries.filter(({ kind }) => kind === 'folder');
     return { entries, folders, ahead: [], nextEntry: 0, nextFolder: 0 };
   }
 
-  function nextListing(level: Level): Promise<Listing> | undefined {
-    for (const folder of level.folders.slice(
-      level.nextFolder,
-      level.nextFolder + FOLDERS_AHEAD - level.ahead.length,
-    )) {
-      level.ahead.push(list(folder).catch((error) => (isExpected(error, folder) ? {} : { error })));
-      level.nextFolder++;
+  function nextListing(level: Level): Listing | Promise<Listing> | undefined {
+    const { ahead, folders } = level;
+    while (ahead.length < FOLDERS_AHEAD && level.nextFolder < folders.length) {
+      const folder = folders[level.nextFolder++] as Found;
+      const listing = listQuickly(folder);
+      if (listing && ahead.length === 0) return listing;
+      ahead.push(listing ?? list(folder).catch((error) => (isExpected(error, folder) ? {} : { error })));
     }
-    return level.ahead.shift();
+    return ahead.shift();
+  }
+
+  /** The common case, without a promise. */
+  function listQuickly(folder: Found): Listing | undefined {
+    if (given.oneFileSystem || KERNEL_NAMES.includes(folder.name)) return undefined;
+    if (!rules.descends(folder.name, folder.depth)) return {};
+    const listed = listAtOnce?.(folder);
+    return listed && inOneTurn(folder, listed);
   }
 
   async function list(folder: Found): Promise<Listing> {
@@ -91,18 +104,27 @@ function createLister({ rules: given = {}, signal, top }: DescentOptions) {
       return { isForeign: true };
     }
     if (!rules.descends(folder.name, folder.depth)) return {};
-    if (folder.depth > 0 && (await isKernelFolder(folder))) return {};
+    if (folder.depth > 0 && KERNEL_NAMES.includes(folder.name) && (await isKernelFolder(folder))) return {};
+    const listed = await device.list(path, signal);
+    if (listed.length <= SHORT_LISTING) return inOneTurn(folder, listed);
+    const kept: Found[] = [];
+    for await (const slice of inSlices(listed, signal)) kept.push(...promising(folder, slice));
+    return { level: levelOf(await sortByKey(kept, paneOrder, signal)) };
+  }
+
+  function inOneTurn(folder: Found, listed: readonly Entry[]): Listing {
+    return { level: levelOf(sortShortByKey(promising(folder, listed), paneOrder)) };
+  }
+
+  function promising({ device, path, depth }: Found, entries: readonly Entry[]): Found[] {
+    const kept: Found[] = [];
     const prefix = path === '/' ? path : `${path}/`;
-    const depth = folder.depth + 1;
-    const entries: Found[] = [];
-    for await (const slice of inSlices(await device.list(path, signal), signal)) {
-      for (const entry of slice) {
-        const { name, kind, id } = entry;
-        if (kind === 'folder' || rules.matchesEntry(entry))
-          entries.push({ device, path: prefix + (id ?? name), name, kind, depth });
-      }
+    for (const entry of entries) {
+      const { name, kind, id } = entry;
+      if (kind === 'folder' || rules.matchesEntry(entry))
+        kept.push({ device, path: prefix + (id ?? name), name, kind, depth: depth + 1 });
     }
-    return { level: levelOf(entries.length > 1 ? await sortByKey(entries, paneOrder, signal) : entries) };
+    return kept;
   }
 
   return { levelOf, nextListing };
@@ -114,6 +136,6 @@ function isExpected(error: unknown, folder: Found): boolean {
 }
 
 async function isKernelFolder({ device, path }: Found): Promise<boolean> {
-  if (!device.hostPath || !KERNEL_FOLDERS.has(`/${posix.basename(path)}`)) return false;
-  return KERNEL_FOLDERS.has(device.hostPath((await device.realPath?.(path)) ?? path));
+  const real = device.hostPath?.((await device.realPath?.(path)) ?? path);
+  return KERNEL_NAMES.some((name) => real === `/${name}`);
 }

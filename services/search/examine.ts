@@ -5,7 +5,7 @@ import { codeOf, Failure, isCancellation } from '../errors/failure.ts';
 import type { WorkerPool } from '../jobs/worker-pool.ts';
 import { compileText, containsText } from './contains.ts';
 import type { Answer, Request } from './examine.worker.ts';
-import { compileRules, type Rules } from './rules.ts';
+import { compileRules } from './rules.ts';
 import type { Batches, Found, WalkOptions } from './walk.ts';
 
 interface ExamineOptions extends WalkOptions {
@@ -24,7 +24,8 @@ const STATS_WITHOUT_WORKERS = 512;
 /** Applies the rules that need a stat or the content, keeping the order. */
 export async function* examine(candidates: Batches, start: Place, options: ExamineOptions): Batches {
   const { rules = {}, signal, withStats = false } = options;
-  const examiners = createExaminers(rules, withStats);
+  const needsNoStat = !withStats && !compileRules(rules).needsStat && !start.device.references;
+  const examiners = createExaminers({ rules, withStats, needsNoStat });
   signal?.addEventListener('abort', examiners.stop);
   const judgeHere = await createJudge(start, options);
   const ahead: Promise<Found[]>[] = [];
@@ -67,13 +68,13 @@ export async function* examine(candidates: Batches, start: Place, options: Exami
   }
 }
 
-function createExaminers(rules: Rules, withStats: boolean) {
+function createExaminers(request: Omit<Request, 'paths'>) {
   let pool: Promise<WorkerPool<Request, Answer[]>> | undefined;
   return {
     async examine(paths: readonly string[]): Promise<Verdict[]> {
       if (paths.length === 0) return [];
       pool ??= import('../jobs/worker-pool.ts').then(({ createWorkerPool }) => createWorkerPool('examine'));
-      const answers = await (await pool).ask({ rules, withStats, paths });
+      const answers = await (await pool).ask({ ...request, paths });
       return answers.map((answer) => (typeof answer === 'string' ? { error: new Failure(answer) } : answer));
     },
     stop: () => void pool?.then(({ close }) => close()),

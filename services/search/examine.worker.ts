@@ -4,12 +4,14 @@ import type { Stat } from '../devices/device.ts';
 import { toStat } from '../devices/disk/inspect.ts';
 import { codeOf } from '../errors/failure.ts';
 import { decodeName, toDiskPath } from '../text/names.ts';
-import { compileText, type Scanner } from './contains.ts';
+import { compileText, type Scanner, type TextSearch } from './contains.ts';
 import { compileRules, type Rules } from './rules.ts';
 
 export interface Request {
   readonly rules: Rules;
   readonly withStats: boolean;
+  /** A listing has just shown that each is a file, and only the content is in question. */
+  readonly needsNoStat: boolean;
   readonly paths: readonly string[];
 }
 
@@ -20,18 +22,27 @@ export type Answer = Stat | boolean | string;
 const buffer = Buffer.allocUnsafeSlow(96 * 1024);
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
 
-function examine({ rules, withStats, paths }: Request): Answer[] {
-  const { matchesEntry, matchesStat } = compileRules({ ...rules, names: [], excludes: [] });
-  const search = rules.contains === undefined ? undefined : compileText(rules.contains, rules);
+/** A worker serves one walk, so its text never changes. */
+let search: TextSearch | undefined;
+
+function examine({ rules, withStats, needsNoStat, paths }: Request): Answer[] {
+  const { matchesEntry, matchesStat } = compileRules({
+    ...rules,
+    names: [],
+    excludes: [],
+    contains: undefined,
+  });
+  search ??= rules.contains === undefined ? undefined : compileText(rules.contains, rules);
   return paths.map(toDiskPath).map((path) => {
     try {
+      if (search && needsNoStat) return contains(path, search());
       const stats = lstatSync(path);
       const stat = toStat(
         stats,
         stats.isSymbolicLink() ? decodeName(readlinkSync(path, 'buffer')) : undefined,
       );
       if (!matchesEntry({ name: '', kind: stat.kind }) || !matchesStat(stat)) return false;
-      if (search && !contains(path, stat.size, search())) return false;
+      if (search && !(stat.kind === 'file' && contains(path, search()))) return false;
       return !withStats || stat;
     } catch (error) {
       return codeOf(error) ?? 'EIO';
@@ -39,17 +50,16 @@ function examine({ rules, withStats, paths }: Request): Answer[] {
   });
 }
 
-function contains(path: string | Buffer, size: number, scan: Scanner): boolean {
+function contains(path: string | Buffer, scan: Scanner): boolean {
   const file = openSync(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
   try {
-    // Files in /proc claim to be empty, so those are read until they end.
-    for (let position = 0; size === 0 || position < size; ) {
+    // Reading by position fails on a FIFO that has taken the file's place, instead of draining it.
+    for (let position = 0; ; ) {
       const length = readSync(file, buffer, 0, buffer.length, position);
-      if (length === 0) break;
+      if (length === 0) return false;
       if (scan(buffer.subarray(0, length))) return true;
       position += length;
     }
-    return false;
   } finally {
     closeSync(file);
   }

@@ -14,11 +14,18 @@ export async function sortByKey<T>(
   signal?: AbortSignal,
 ): Promise<T[]> {
   const runs: Keyed<T>[][] = [];
-  for await (const slice of inSlices(items, signal)) {
-    const keyed = slice.map((item) => ({ key: keyOf(item), item }));
-    runs.push(keyed.sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key))));
-  }
+  for await (const slice of inSlices(items, signal)) runs.push(sortedRun(slice, keyOf));
   return (await mergeAll(runs, createPacer(signal))).map(({ item }) => item);
+}
+
+/** The same order in one turn. */
+export function sortShortByKey<T>(items: readonly T[], keyOf: (item: T) => string | number): readonly T[] {
+  return items.length < 2 ? items : sortedRun(items, keyOf).map(({ item }) => item);
+}
+
+function sortedRun<T>(items: readonly T[], keyOf: (item: T) => string | number): Keyed<T>[] {
+  const keyed = items.map((item) => ({ key: keyOf(item), item }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)));
 }
 
 async function mergeAll<T>(runs: Keyed<T>[][], pace: () => Promise<void>): Promise<Keyed<T>[]> {

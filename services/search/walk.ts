@@ -19,6 +19,8 @@ export interface WalkOptions {
   readonly withStats?: boolean;
   /** Judges a starting folder itself too, and takes a starting symlink as the link that it is. */
   readonly withStart?: boolean;
+  /** For a caller with no screen to keep alive. The walk is quicker, and a hung mount stalls the thread. */
+  readonly mayBlock?: boolean;
   /** A folder that cannot be listed or a file that cannot be examined. The walk goes on. */
   onUnreadable(location: string, error: unknown): void;
 }
