@@ -1,6 +1,7 @@
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
-import { badUsage } from '../../services/errors/failure.ts';
+import { badUsage, refusal } from '../../services/errors/failure.ts';
 import { packJob } from '../../services/playlists/pack.ts';
+import { isPlaylistName } from '../../services/playlists/playlist.ts';
 import { walk } from '../../services/search/walk.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError } from './shell/output.ts';
@@ -20,8 +21,11 @@ export const define: Define = (command) => {
         const playlist = await workspace.resolve(locations.at(-1) ?? '');
         const entries: NewReference[] = [];
         await forEachLocation(locations.slice(0, -1), async (location) => {
+          const start = await workspace.resolve(location);
+          if (isPlaylistName(start.path))
+            throw refusal(`This is the playlist's file. Write ${location}/ to pack its entries.`, location);
           const onUnreadable = (where: string, error: unknown) => reportError(error, where);
-          for await (const batch of walk(await workspace.resolve(location), { onUnreadable })) {
+          for await (const batch of walk(start, { onUnreadable })) {
             const taken = batch.filter(({ kind, device }) => kind !== 'folder' || device.references);
             entries.push(...taken.map((found) => referenceTo(found, found.kind)));
           }

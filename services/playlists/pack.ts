@@ -23,6 +23,7 @@ export interface PackRequest {
 /** `source` is absent where an earlier run has put the same content there. */
 type Copy = { readonly place: Place; readonly source?: Source };
 
+const NOTHING_PACKED = 'Nothing was packed, so no playlist was written.';
 /** What FAT, exFAT and the discs' file systems refuse. */
 const NOT_PORTABLE = /[\p{Cc}\p{Cs}"*:<>?\\|]|[. ]$/gu;
 
@@ -40,6 +41,7 @@ export function packJob(workspace: Workspace, request: PackRequest): Job {
       checkPlaylistFile(workspace, playlist);
       if (folder.device.oneShot)
         throw refusal('Pack into a folder or a vault, and archive that.', locationOf(folder));
+      if (entries.length === 0) throw refusal(NOTHING_PACKED, locationOf(playlist));
       if (!(await unlessMissing(folder.device.stat(folder.path)))) {
         const made = await makeFolders(folder);
         workspace.changes.announce(
@@ -58,8 +60,7 @@ export function packJob(workspace: Workspace, request: PackRequest): Job {
         };
         return [{ ...entry, extras, handle: folder.device.handle, path: copy.place.path }];
       });
-      if (packed.length === 0)
-        throw refusal('Nothing was packed, so no playlist was written.', locationOf(playlist));
+      if (packed.length === 0) throw refusal(NOTHING_PACKED, locationOf(playlist));
       await folder.device.flush([...written]);
       await savePlaylist(workspace, packed, playlist, {
         isRelative: () => true,

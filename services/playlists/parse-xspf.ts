@@ -22,6 +22,7 @@ const TRACK_FACTS = new Set(['title', 'creator', 'album', 'duration']);
 /** Goes by the elements' local names, since programs leave the namespace out or misspell it. */
 export function parseXspf(context: ParserContext): Parser {
   let heading: Heading = {};
+  let hasTracks = false;
 
   function check(element: XmlElement): void {
     const fault = faultOf(element);
@@ -44,10 +45,13 @@ export function parseXspf(context: ParserContext): Parser {
       if (name === 'item' && attributes.tid !== undefined) return dropBlankBefore(element);
       if (!parent) {
         check(element);
+        if (attributes.version === '0' && !hasTracks)
+          context.remark(element.line, 'Version 0 needs a <track>.');
         heading = headingOf(element);
       }
       if (!isTrack(element)) return false;
       check(element);
+      hasTracks = true;
       context.add(draftOf(element, context.home));
       return dropBlankBefore(element);
     },

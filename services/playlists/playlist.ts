@@ -22,8 +22,12 @@ export interface WriterOptions<E extends NewReference> extends Heading {
   urlOf(entry: E): string;
 }
 
+const EXTENSION = /\.(xspf|m3u8?|pls)$/i;
+
+export const isPlaylistName = (name: string) => EXTENSION.test(name);
+
 export function formatOf(name: string): PlaylistFormat {
-  const format = /\.(xspf|m3u8?|pls)$/i.exec(name)?.[1]?.toLowerCase().replace('8', '');
+  const format = EXTENSION.exec(name)?.[1]?.toLowerCase().replace('8', '');
   if (format) return format as PlaylistFormat;
   throw refusal('The name does not say which kind of playlist this is. End it in .xspf or .m3u8.', name);
 }

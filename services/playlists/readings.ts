@@ -5,10 +5,9 @@ import { isRemote } from '../devices/result-set/reference.ts';
 import { decodePath } from '../text/percent.ts';
 import { asLegacyText } from './decode.ts';
 import type { Location, Reading } from './draft.ts';
-import type { Home } from './urls.ts';
+import { DRIVE, type Home } from './urls.ts';
 
 const SCHEME = /^[a-z][a-z\d+.-]+:/i;
-const DRIVE = /^\/?[a-z][:|][\\/]/i;
 const IS_CLEAN_URL = /^(?:[\w.~/:@!$&'()*+,;=-]|%[\da-f]{2})*$/i;
 const NEEDS_NORMALIZING = /(^|\/)\.\.?(\/|$)|\/\//;
 
@@ -64,7 +63,8 @@ function among(spellings: readonly string[], likeliest: string, home: Home, base
   const hasAccents = /[^\0-\x7f]/.test(likeliest);
   if (!hasAccents && spellings.every((path) => path === likeliest))
     return only(placeOf(likeliest, home, base));
-  const paths = new Set([...spellings, ...spellings.map(asLegacyText), likeliest.normalize('NFC')]);
+  const accented = [likeliest.normalize('NFC'), likeliest.normalize('NFD')];
+  const paths = new Set([...spellings, ...spellings.map(asLegacyText), ...accented]);
   return {
     readings: Array.from(paths, (path) => placeOf(path, home, base)),
     likeliest: placeOf(likeliest, home, base),

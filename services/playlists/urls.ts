@@ -6,6 +6,9 @@ import { encodePath } from '../text/percent.ts';
 
 type Located = Target & Partial<Pick<NewReference, 'kind'>>;
 
+/** The start of a path of Windows. */
+export const DRIVE = /^\/?[a-z][:|][\\/]/i;
+
 const markFolder = (url: string, { kind }: Located) =>
   kind === 'folder' && !url.endsWith('/') ? `${url}/` : url;
 
@@ -24,7 +27,8 @@ export function relativeUrls(home: Home): (target: Located) => string {
     const { path } = target;
     const from = isWithin(path, home.lastLink) ? home.path : home.realPath;
     const relative = path.startsWith(prefix) ? path.slice(prefix.length) : posix.relative(from, path);
-    return markFolder(encodePath(relative || '.'), target);
+    const url = markFolder(relative || '.', target);
+    return encodePath(DRIVE.test(url) ? `./${url}` : url);
   };
 }
 

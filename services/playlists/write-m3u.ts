@@ -70,7 +70,7 @@ function lineOf(url: string): { line: string; spelling?: 'literal' | 'encoded' }
   const path = decodePath(isAbsolute ? url.slice('file://'.length) : url);
   if (UNFIT_FOR_A_LINE.test(path)) return isAbsolute ? { line: url } : { line: url, spelling: 'encoded' };
   if (/^\/[a-z]:\//i.test(path)) return { line: path.slice(1).replaceAll('/', '\\') };
-  const line = /^[#\s]|^[^/]*:/.test(path) ? `./${path}` : path;
+  const line = /^[-#"\s]|^[^/]*:/.test(path) ? `./${path}` : path;
   return { line, spelling: OPEN_TO_DOUBT.test(path) ? 'literal' : undefined };
 }
 

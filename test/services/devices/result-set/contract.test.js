@@ -1,8 +1,8 @@
-import { referenceTo } from '../../../services/devices/result-set/reference.ts';
-import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { describeDeviceContract } from '../../support/device-contract.js';
-import { createSandbox } from '../../support/sandbox.js';
-import { openWorkspace } from '../../support/workspace.js';
+import { referenceTo } from '../../../../services/devices/result-set/reference.ts';
+import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
+import { describeDeviceContract } from '../../../support/device-contract.js';
+import { createSandbox } from '../../../support/sandbox.js';
+import { openWorkspace } from '../../../support/workspace.js';
 
 async function open(tree) {
   const sandbox = createSandbox(tree);
