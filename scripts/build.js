@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { bytecodeOf, toScript } from './build/chunks.js';
 import { inkStandIns } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
+import { shortCuts } from './build/short-cuts.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -21,7 +22,7 @@ const bundle = await build({
   splitting: true,
   format: 'esm',
   define: { 'process.env.NODE_ENV': '"production"' },
-  plugins: [inkStandIns],
+  plugins: [inkStandIns, shortCuts],
   metafile: true,
 });
 const launcher = await build({ ...common, entryPoints: ['app/launcher.ts'], format: 'cjs' });

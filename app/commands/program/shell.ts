@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { open } from 'node:fs/promises';
 import { hasRawBytes, toDiskPath } from '../../../services/text/names.ts';
@@ -6,6 +5,7 @@ import { hostFolderOf } from '../../panes/host-folder.ts';
 import type { Command } from '../command.ts';
 
 async function runShell(folder: string): Promise<void> {
+  const { spawn } = await import('node:child_process');
   // Node cannot name a working folder that is not UTF-8, but the system can name an open one.
   const handle = hasRawBytes(folder) ? await open(toDiskPath(folder)) : undefined;
   const cwd = handle ? `/proc/${process.pid}/fd/${handle.fd}` : folder;
