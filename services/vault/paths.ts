@@ -43,6 +43,12 @@ async function withTopEntry(store: Store, top: Found): Promise<Found> {
   return value ? { ...top, entry: decodeEntry(value) } : top;
 }
 
+/** Whoever made the vault must not be able to send a walk round in circles. */
+function checkNoLoop(id: number, folder: Found): void {
+  for (let above: Found | undefined = folder; above; above = above.above)
+    if (above.entry.id === id) throw damage('a folder lies inside itself');
+}
+
 /** Symlinks are followed within the vault only: one that leads out of it is broken. */
 export async function locate(store: Store, path: string, follow = false): Promise<Spot> {
   const attributes = { mode: 0o700, mtimeMs: store.root.createdMs };
@@ -64,6 +70,7 @@ export async function locate(store: Store, path: string, follow = false): Promis
     const key = keyOf(folder.entry.id, name);
     const value = await lookUp(store.nodes, store.top, key);
     spot = { key, entry: value && decodeEntry(value), path: joinPath(folder.path, name), above: folder };
+    if (spot.entry?.kind === 'folder') checkNoLoop(spot.entry.id, folder);
     if (spot.entry?.kind !== 'link' || (names.length === 0 && !follow)) continue;
     if (++links > MAX_LINKS) throw new Failure('ELOOP');
     const target = await linkTargetOf(store, spot.entry);

@@ -2,6 +2,7 @@
 // hosts, but needs room and permission. On Linux, a socket named after the inode needs neither, holds for
 // every name of the file, and goes with its process.
 import { execFile } from 'node:child_process';
+import { constants } from 'node:fs';
 import { open, readFile, unlink } from 'node:fs/promises';
 import { createServer, type Server } from 'node:net';
 import { hostname } from 'node:os';
@@ -18,12 +19,13 @@ interface Holder {
 }
 
 const LOCK_VERSION = 1;
+const MAX_LOCK_BYTES = 4096;
 // Node versions pad shorter socket names differently.
 const SOCKET_NAME_BYTES = 108;
 
 const lockFileOf = (vault: string) => posix.join(posix.dirname(vault), `.${posix.basename(vault)}.lock`);
 const busy = (who: string) =>
-  new Failure('EBUSY', undefined, `${who} is writing to this vault. Try again when it has finished.`);
+  new Failure('EBUSY', undefined, `${who} is writing to this vault. Open it again when that has finished.`);
 
 /** Tells a process from a later one with the same id. Undefined where the system does not say. */
 async function startOf(pid: number): Promise<string | undefined> {
@@ -50,9 +52,18 @@ async function isAlive({ pid, started }: Holder): Promise<boolean> {
   return ((await startOf(pid)) ?? started) === started;
 }
 
+/** In a shared folder anything may bear the lock's name, also a pipe or a link to an endless device. */
+async function readStart(path: string): Promise<string> {
+  const file = await open(toDiskPath(path), constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW);
+  const { buffer, bytesRead } = await file
+    .read(Buffer.alloc(MAX_LOCK_BYTES), 0, MAX_LOCK_BYTES, 0)
+    .finally(() => file.close());
+  return buffer.toString('utf8', 0, bytesRead);
+}
+
 async function readHolder(file: string): Promise<Holder | undefined> {
   try {
-    const { host, pid, started } = JSON.parse(await readFile(toDiskPath(file), 'utf8'));
+    const { host, pid, started } = JSON.parse(await readStart(file));
     return typeof host === 'string' && Number.isInteger(pid) && pid > 0 ? { host, pid, started } : undefined;
   } catch {
     return undefined;

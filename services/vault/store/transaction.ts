@@ -1,7 +1,8 @@
 import type { Keys } from '../format/header.ts';
 import type { Pointer } from '../format/page.ts';
 import { type Extent, mergeExtents, roundDown, roundUp } from './extents.ts';
-import { paginate, readFreeList, writeFreeList } from './free-list.ts';
+import { findFree } from './find-free.ts';
+import { paginate, writeFreeList } from './free-list.ts';
 import { checkUntouched, publish } from './front.ts';
 import { stoppedWriting } from './medium.ts';
 import { overwrite } from './overwrite.ts';
@@ -40,10 +41,7 @@ export type Update = readonly [key: string, value: Buffer | undefined];
 
 export async function beginTransaction(store: Store): Promise<Transaction> {
   const { root } = store;
-  const [{ extents, pointers }, { size }] = await Promise.all([
-    readFreeList(store, root),
-    store.medium.stat(),
-  ]);
+  const [{ extents, pointers }, { size }] = await Promise.all([findFree(store), store.medium.stat()]);
   const end = Math.max(roundUp(root.end), roundDown(size));
   const space = createSpace([...extents, { start: root.end, end }], end);
   const clean = { changed: false, newPages: 0, replaced: [], freed: [] };

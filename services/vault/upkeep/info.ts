@@ -3,7 +3,7 @@ import { decodeEntry, TOP_FOLDER_ID } from '../format/entry.ts';
 import { FORMAT_VERSION } from '../format/layout.ts';
 import { costOf } from '../format/slots.ts';
 import { bytesIn } from '../store/extents.ts';
-import { readFreeList } from '../store/free-list.ts';
+import { findFree } from '../store/find-free.ts';
 import { consistently, refresh, type Store } from '../store/store.ts';
 import { seek } from '../store/tree.ts';
 import type { Vault } from '../vault.ts';
@@ -26,7 +26,7 @@ export async function countEntries(store: Store) {
 /** The fields of `vault info --json`. */
 export async function infoOf({ device, store }: Vault) {
   const { bytes, ...counts } = await countEntries(store);
-  const { extents } = await consistently(store, () => readFreeList(store, store.root));
+  const { extents } = await consistently(store, () => findFree(store));
   const { size } = await store.medium.stat();
   const { password, recovery } = store.keys.header;
   const cost = password && costOf(password);

@@ -2,15 +2,18 @@ import { describe, expect, test } from 'vitest';
 import { SUITES } from '../../../services/crypto/suites.ts';
 import { collect, contentOf } from '../../../services/devices/content.ts';
 import { ByteReader, ByteWriter } from '../../../services/vault/format/bytes.ts';
+import { encodeEntry } from '../../../services/vault/format/entry.ts';
+import { find } from '../../../services/vault/paths.ts';
 import { flawsOfFront } from '../../../services/vault/store/front.ts';
 import { fileMedium } from '../../../services/vault/store/medium.ts';
+import { apply } from '../../../services/vault/store/transaction.ts';
 import { unlock } from '../../../services/vault/unlock.ts';
 import { compactJob } from '../../../services/vault/upkeep/compact.ts';
 import { rekeyJob } from '../../../services/vault/upkeep/rekey.ts';
 import { verifyJob } from '../../../services/vault/upkeep/verify.ts';
 import { PASSWORD } from '../../support/sandbox.js';
 import { createSimulatedFile, seededRandom } from '../../support/simulated-disk.js';
-import { openSimulated, quickVaultBytes, simulateVault } from '../../support/vault.js';
+import { openSimulated, quickVaultBytes, readDevice, simulateVault } from '../../support/vault.js';
 import { BLOCK, readVault, sha256 } from '../../support/vault-reader.js';
 import { runToEnd } from '../../support/workspace.js';
 
@@ -158,6 +161,28 @@ test('verify names each damaged path; the files can be wiped, and until then kee
   for (const path of ['/big.jpg', '/b/twin.jpg']) await vault.device.destroy(path, { mode: 'simple' });
   expect(await problemsOf(verifyJob(vault))).toEqual([]);
   expect((await collect(vault.device.read('/a/twin.jpg'))).equals(TREE['a/twin.jpg'])).toBe(true);
+});
+
+test('a free list that is lost in both copies is worked out again', async () => {
+  const { bytes, pages } = await makeSubject();
+  const { blocks } = pages.find(({ kind }) => kind === 3);
+  const file = createSimulatedFile(flipped(bytes, ...blocks.map((block) => block * BLOCK)));
+  const vault = await openSimulated(file);
+  expect(await problemsOf(verifyJob(vault))).toMatchObject([{ cause: expect.stringContaining('compact') }]);
+  await vault.device.write('/new.jpg', contentOf(random.bytes(200_000)));
+  await vault.device.flush([]);
+  expect(await problemsOf(verifyJob(vault))).toEqual([]);
+  expect(await unreadable(file.bytes())).toEqual([]);
+  // The second reader accounts for every byte.
+  expect(readVault(file.bytes(), { password: PASSWORD }).entries['new.jpg'].data).toHaveLength(200_000);
+});
+
+test('a folder that was made to lie inside itself ends a walk', async () => {
+  const vault = await simulateVault({ 'a/b/': '' });
+  const [outer, inner] = [await find(vault.store, '/a'), await find(vault.store, '/a/b')];
+  await vault.writer().change((transaction) => apply(transaction, [[inner.key, encodeEntry(outer.entry)]]));
+  await expect(readDevice(vault.device)).rejects.toThrow('a folder lies inside itself');
+  expect(await problemsOf(verifyJob(vault))).toMatchObject([{ location: '/safe.cdb/a/b' }]);
 });
 
 test('the loss of a root is reported', async () => {
