@@ -11,6 +11,7 @@ import { whyBlocked } from './commands/command.ts';
 import { COMMANDS, FEATURES } from './commands/features.ts';
 import { askPassword } from './dialogs/password.ts';
 import { createDialogs } from './dialogs/stack.ts';
+import { showWait } from './dialogs/wait.ts';
 import { createRouter } from './input/router.ts';
 import { createTurns } from './input/turns.ts';
 import { createTypeAhead } from './input/type-ahead.ts';
@@ -75,6 +76,7 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     config,
     readOnly,
     askPassword: (location, problem) => askPassword(app, location, problem),
+    showWait: (text, work) => showWait(app, text, work),
     warn: (message) => show(message, true),
   });
   const host: PaneHost = {

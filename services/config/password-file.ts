@@ -3,11 +3,18 @@ import { decodeName, toDiskPath } from '../text/names.ts';
 
 const passwords = new Map<string, Promise<string>>();
 
+/** Windows editors put a byte-order mark first, and may save UTF-16. Neither is what the user would type. */
+function decode(bytes: Buffer): string {
+  const mark = bytes.length % 2 === 0 && bytes.toString('hex', 0, 2);
+  if (mark === 'fffe') return bytes.toString('utf16le', 2);
+  if (mark === 'feff') return bytes.swap16().toString('utf16le', 2);
+  return decodeName(bytes).replace(/^\ufeff/, '');
+}
+
 /** Read once, since the file may be a pipe. One trailing line end is dropped. */
 export function readPasswordFile(file: string): Promise<string> {
   const password =
-    passwords.get(file) ??
-    readFile(toDiskPath(file)).then((bytes) => decodeName(bytes).replace(/\r?\n$/, ''));
+    passwords.get(file) ?? readFile(toDiskPath(file)).then((bytes) => decode(bytes).replace(/\r?\n$/, ''));
   passwords.set(file, password);
   return password;
 }

@@ -1,4 +1,4 @@
-import { createHash, hkdfSync, scrypt } from 'node:crypto';
+import { createHash, hkdfSync, randomBytes, scrypt } from 'node:crypto';
 import { refusal } from '../errors/failure.ts';
 import { encodeName } from '../text/names.ts';
 
@@ -38,6 +38,17 @@ export function keyFromPassword(password: string, salt: Buffer, { logN, r, p }: 
 /** HKDF-SHA-256, RFC 5869. Only for a secret that is random already. */
 export function keyFromSecret(secret: Buffer, purpose: string, salt: Buffer = Buffer.alloc(0)): Buffer {
   return Buffer.from(hkdfSync('sha256', secret, salt, purpose, KEY_BYTES));
+}
+
+const POOL_BYTES = 4096;
+let pool = Buffer.alloc(0);
+
+/** Drawn in bulk, since each draw has a high fixed cost. The pool keeps no key that it has handed out. */
+export function randomKey(length: number): Buffer {
+  if (pool.length < length) pool = randomBytes(POOL_BYTES);
+  const key = Buffer.from(pool.subarray(0, length));
+  pool = pool.fill(0, 0, length).subarray(length);
+  return key;
 }
 
 export function sha256(bytes: Uint8Array): Buffer {

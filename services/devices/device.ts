@@ -105,6 +105,8 @@ export interface Device {
   /** The file that holds this device. */
   readonly container?: Place;
   readonly can: Capabilities;
+  /** The cause and what to do, where a device of its kind can usually be changed. */
+  readonly whyReadOnly?: string;
   /** Names and content must not reach a disk unless the user asks. See `isConfidential`. */
   readonly confidential?: boolean;
 

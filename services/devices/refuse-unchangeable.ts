@@ -9,7 +9,7 @@ export function refuseIfReadOnly(workspace: Workspace, place: Place): void {
   if (place.device.can.change) return;
   const reason = workspace.readOnly
     ? READ_ONLY_REASON
-    : `Nothing in this ${place.device.label} can be changed.`;
+    : (place.device.whyReadOnly ?? `Nothing in this ${place.device.label} can be changed.`);
   throw new Failure('EROFS', locationOf(place), reason);
 }
 

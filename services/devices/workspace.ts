@@ -15,6 +15,8 @@ export interface WorkspaceOptions {
   readonly readOnly: boolean;
   /** Asked again, with `problem`, after a wrong password. Throws to give up. */
   askPassword(location: string, problem?: Failure): Promise<string>;
+  /** Shows that `work`, such as trying a password, takes a moment. */
+  showWait?<T>(text: string, work: Promise<T>): Promise<T>;
   /** Something the user should know that stops nothing. */
   warn(message: string): void;
 }

@@ -29,7 +29,7 @@ export function checkTarget(
   if (device.references || device.can.write) return;
   const reason = workspace.readOnly
     ? READ_ONLY_REASON
-    : `This ${device.label} is read-only. Choose another target.`;
+    : (device.whyReadOnly ?? `This ${device.label} is read-only. Choose another target.`);
   throw new Failure('EROFS', locationOf(request.target), reason);
 }
 

@@ -13,7 +13,7 @@ import { flawsOfFront } from './store/front.ts';
 import { findOtherWriter, takeLock } from './store/lock.ts';
 import { fileMedium, type Medium, readOnlyMedium } from './store/medium.ts';
 import type { Store } from './store/store.ts';
-import { unlock } from './unlock.ts';
+import { type Asker, unlock } from './unlock.ts';
 
 interface Access extends Pick<VaultOptions, 'takeLock' | 'readOnly'> {
   readonly medium: Medium;
@@ -68,7 +68,7 @@ async function warningsAbout(store: Store): Promise<string[]> {
   return warnings;
 }
 
-export async function open(file: Place, workspace: Workspace, ask = workspace.askPassword): Promise<Device> {
+export async function open(file: Place, workspace: Workspace, asker: Asker = workspace): Promise<Device> {
   const location = locationOf(file);
   const { kind, size } = await file.device.stat(file.path, { follow: true });
   if (kind !== 'file') throw refusal('This is not a regular file, so it is no vault.', location);
@@ -78,7 +78,7 @@ export async function open(file: Place, workspace: Workspace, ask = workspace.as
     ? openInContainer(file, size)
     : openOnDisk(hostPath, mayChange ? undefined : READ_ONLY_REASON));
   try {
-    const store = await unlock(medium, location, ask);
+    const store = await unlock(medium, location, asker);
     for (const text of [warning, ...(await warningsAbout(store))])
       if (text) workspace.warn(`${location}: ${text}`);
     return createVaultDevice(store, { file, limits: workspace.config.vault, ...access });

@@ -113,6 +113,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     handle,
     container: file,
     can: { write: readOnly === undefined, change: readOnly === undefined, seek: true },
+    whyReadOnly: readOnly,
     confidential: encrypts,
     list: (path, signal) => use(path, () => listFolder(store, path, signal)),
     stat: (path, options) => use(path, () => statEntry(store, path, options?.follow)),

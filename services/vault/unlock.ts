@@ -1,10 +1,13 @@
 import { KEY_BYTES } from '../crypto/keys.ts';
 import { parseRecoveryKey } from '../crypto/recovery-key.ts';
+import type { Workspace } from '../devices/workspace.ts';
 import { Failure } from '../errors/failure.ts';
 import { type Header, pickHeader } from './format/header.ts';
 import { openPasswordSlot, openRecoverySlot } from './format/slots.ts';
 import type { Medium } from './store/medium.ts';
 import { createStore, readFront, type Store } from './store/store.ts';
+
+export type Asker = Pick<Workspace, 'askPassword' | 'showWait'>;
 
 /** The master key, or what is wrong with `text` as a password or recovery key. */
 export async function tryPassword(header: Header, text: string): Promise<Buffer | string> {
@@ -23,19 +26,24 @@ export async function tryPassword(header: Header, text: string): Promise<Buffer 
 export const wrongPassword = (location: string, problem: string) =>
   new Failure('EKEYREJECTED', location, problem);
 
+/** Reads the header again, since the question may have stood for hours. */
+async function tryOn(medium: Medium, text: string): Promise<Store | string> {
+  const front = await readFront(medium);
+  const master = await tryPassword(pickHeader(front).header, text);
+  return typeof master === 'string' ? master : createStore(medium, front, master);
+}
+
 export async function unlock(
   medium: Medium,
   location: string,
-  askPassword: (location: string, problem?: Failure) => Promise<string>,
+  { askPassword, showWait = (_text, work) => work }: Asker,
 ): Promise<Store> {
-  let front = await readFront(medium);
+  const front = await readFront(medium);
   if (!pickHeader(front).header.suite.encrypts) return createStore(medium, front, Buffer.alloc(KEY_BYTES));
   for (let problem: Failure | undefined; ; ) {
     const text = await askPassword(location, problem);
-    // The question may have stood for hours.
-    front = await readFront(medium);
-    const master = await tryPassword(pickHeader(front).header, text);
-    if (typeof master !== 'string') return createStore(medium, front, master);
-    problem = wrongPassword(location, master);
+    const store = await showWait('Unlocking…', tryOn(medium, text));
+    if (typeof store !== 'string') return store;
+    problem = wrongPassword(location, store);
   }
 }

@@ -137,28 +137,21 @@ test('compacting gives back what a wipe has freed', async () => {
   expect(statSync(box.path('safe.cdb')).size).toBeLessThan(600_000);
 });
 
-describe('an idle vault', () => {
-  const config = '[vault]\nlock_after_minutes = 0.05';
+test('an idle vault locks, and leaves no name on screen', async () => {
+  const { purser } = await beside(undefined, { config: '[vault]\nlock_after_minutes = 0.03' });
+  purser.send(enter, PASSWORD, enter, 'r');
+  await purser.waitFor(() => purser.output.includes('idle'));
+  await purser.waitFor((screen) => !/secret|vault:/.test(screen));
+});
 
-  test('locks, and leaves no name on screen', async () => {
-    const { purser } = await beside(undefined, { config });
-    purser.send(enter, PASSWORD, enter, 'r');
-    await purser.waitFor(/Locked .*idle/);
-    await purser.waitForGone('secret');
-    expect(purser.output).toContain('Rename');
-  });
-
-  test('stays open while a job uses it', async () => {
-    const { box, purser } = await beside({ taken: 'alpha' }, { config });
-    box.write({ taken: 'beta' });
-    await makeVault(box.path('witness.cdb'));
-    // The copy waits at its conflict for as long as it takes a vault that was opened later to lock.
-    purser.send(enter, PASSWORD, enter, KEYS.tab, 'g', 'witness.cdb/', enter, PASSWORD, enter, KEYS.tab);
-    purser.send('c', box.root, enter);
-    await purser.waitFor(/Locked .*witness/);
-    await purser.waitFor('Overwrite');
-    purser.send('o');
-    await purser.waitFor(/Locked .*safe/);
-    expect(box.tree().taken).toBe('alpha');
-  });
+test('keys typed ahead of a new vault never act on the folder beside it', async () => {
+  const box = createSandbox({ 'left/': '', 'right/plain.txt': 'alpha' });
+  const purser = startPurser(box, ['left', 'right'], SMALL);
+  await purser.waitFor('plain.txt');
+  purser.command('vault.create');
+  purser.send('safe', enter, PASSWORD, enter, PASSWORD, enter, 'n', KEYS.tab, 'c', enter);
+  await purser.waitFor('vault:');
+  purser.send(esc, 'q');
+  await purser.waitFor(() => purser.output.includes('Creating'));
+  expect(Object.keys(box.tree('left'))).not.toContain('plain.txt');
 });

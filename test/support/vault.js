@@ -52,7 +52,7 @@ export async function makeVault(path, tree = {}, { cipher } = {}) {
 /** The vault on a file of `simulated-disk.js`. */
 export async function openSimulated(file, password = PASSWORD) {
   const ask = async (_location, problem) => (problem ? Promise.reject(problem) : password);
-  const store = await unlock(fileMedium(file), '/safe.cdb', ask);
+  const store = await unlock(fileMedium(file), '/safe.cdb', { askPassword: ask });
   const place = { device: { handle: '' }, path: '/safe.cdb' };
   const options = { file: place, limits: DEFAULT_CONFIG.vault, takeLock: async () => async () => {} };
   return vaultOf(createVaultDevice(store, options));

@@ -9,6 +9,7 @@ import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
+import { showWait } from '../../dialogs/wait.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { askNewPassword, showRecoveryKey } from './secrets.ts';
 
@@ -65,10 +66,19 @@ export async function create(app: App): Promise<void> {
   if (!wanted) return;
   const { file, suite } = wanted;
   const secrets = await askSecrets(app, locationOf(file), suite);
-  const key = await createVault(workspace, file, { suite, ...secrets });
-  if (key) await showRecoveryKey(app, locationOf(file), key);
-  const device = await open(file, workspace, async (location, problem) =>
-    problem ? workspace.askPassword(location, problem) : secrets.password,
+  let key: string | undefined;
+
+  async function makeAndEnter(): Promise<void> {
+    key = await createVault(workspace, file, { suite, ...secrets });
+    // The recovery key spares a second run of scrypt.
+    const device = await open(file, workspace, {
+      askPassword: async (_location, problem) =>
+        problem ? Promise.reject(problem) : (key ?? secrets.password),
+    });
+    await pane.go({ device: workspace.add(device), path: '/' });
+  }
+
+  await showWait(app, 'Creating the vault…', makeAndEnter()).finally(
+    () => key && showRecoveryKey(app, locationOf(file), key),
   );
-  await pane.go({ device: workspace.add(device), path: '/' });
 }

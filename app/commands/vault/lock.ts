@@ -40,6 +40,13 @@ function liesIn(device: Device, outer: Device): boolean {
   return device === outer || (device.container !== undefined && liesIn(device.container.device, outer));
 }
 
+const isOnShow = ({ panes }: App, device: Device) => panes.some(({ place }) => liesIn(place.device, device));
+
+/** Someone who is at the keys with the vault before them is using it, even if nothing is read. */
+function idleMsOf(app: App, vault: Vault): number {
+  return Math.min(vault.idleMs(), isOnShow(app, vault.device) ? Date.now() - app.lastInputMs : Infinity);
+}
+
 async function lockIfUnneeded(app: App, { device }: Vault): Promise<void> {
   const name = shortLocation(device.handle);
   const closing = app.workspace.devices().filter((other) => liesIn(other, device));
@@ -47,7 +54,7 @@ async function lockIfUnneeded(app: App, { device }: Vault): Promise<void> {
   if (closing.some(({ references }) => references?.unsaved))
     return app.notify(`${name} stays unlocked until the result set in it is saved or closed.`);
   // A dialog about its files shows their names.
-  if (closing.includes(app.pane.place.device) && !app.dialogs.top()?.unbidden) app.dialogs.top()?.cancel();
+  if (isOnShow(app, device)) app.dialogs.cancelBidden();
   await app.workspace.close(device);
   app.notify(`Locked ${name}, which was idle.`);
 }
@@ -57,7 +64,7 @@ export function lockWhenIdle(app: App): void {
   if (limitMs === 0) return;
   const look = () => {
     for (const vault of unlockedVaults(app))
-      if (vault.idleMs() >= limitMs) lockIfUnneeded(app, vault).catch(app.report);
+      if (idleMsOf(app, vault) >= limitMs) lockIfUnneeded(app, vault).catch(app.report);
   };
   const intervalMs = Math.max(SHORTEST_LOOK_INTERVAL_MS, Math.min(LONGEST_LOOK_INTERVAL_MS, limitMs / 10));
   setInterval(look, intervalMs).unref();

@@ -8,6 +8,7 @@ import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { askPassword } from '../../dialogs/password.ts';
+import { showWait } from '../../dialogs/wait.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 
 const DIFFERENT: Paragraph = { text: 'The two passwords differ. Start again.', color: 'red', bold: true };
@@ -38,7 +39,8 @@ export async function askNewPassword(app: App, title: string, location: string):
 /** Whoever finds a vault unlocked must not be able to give themselves a key to it. */
 export async function askCurrentPassword(app: App, { device, store }: Vault): Promise<void> {
   for (let problem: Failure | undefined; ; ) {
-    const result = await tryPassword(store.keys.header, await askPassword(app, device.handle, problem));
+    const typed = await askPassword(app, device.handle, problem);
+    const result = await showWait(app, 'Checking the password…', tryPassword(store.keys.header, typed));
     if (typeof result !== 'string') return void result.fill(0);
     problem = wrongPassword(device.handle, result);
   }

@@ -10,6 +10,7 @@ import { verifyJob } from '../../../services/vault/upkeep/verify.ts';
 import type { Vault } from '../../../services/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { confirm, tell } from '../../dialogs/choose.ts';
+import { showWait } from '../../dialogs/wait.ts';
 import { openChosen } from './chosen.ts';
 import { askCurrentPassword, askNewPassword, showRecoveryKey } from './secrets.ts';
 
@@ -22,8 +23,8 @@ async function openForNewKeys(app: App): Promise<Vault> {
 
 export async function info(app: App): Promise<void> {
   const { vault } = await openChosen(app);
-  app.releaseKeys();
-  await tell(app, { title: 'Vault', wide: true, text: describeInfo(await infoOf(vault)) });
+  const found = await showWait(app, 'Counting what it holds…', infoOf(vault));
+  await tell(app, { title: 'Vault', wide: true, text: describeInfo(found) });
 }
 
 export async function verify(app: App): Promise<void> {
@@ -38,7 +39,8 @@ export async function compact(app: App): Promise<void> {
 
 export async function passwd(app: App): Promise<void> {
   const vault = await openForNewKeys(app);
-  await changePassword(vault, await askNewPassword(app, 'Change the password', vault.device.handle));
+  const password = await askNewPassword(app, 'Change the password', vault.device.handle);
+  await showWait(app, 'Changing the password…', changePassword(vault, password));
   app.notify('The password is changed. Earlier copies of the file still open with the old one.');
 }
 
@@ -50,7 +52,8 @@ export async function recoveryKey(app: App): Promise<void> {
     action: 'Replace it',
   };
   if (vault.store.keys.header.recovery && !(await confirm(app, question))) return;
-  await showRecoveryKey(app, vault.device.handle, await replaceRecoveryKey(vault));
+  const key = await showWait(app, 'Storing the new key…', replaceRecoveryKey(vault));
+  await showRecoveryKey(app, vault.device.handle, key);
 }
 
 export async function rekey(app: App): Promise<void> {

@@ -25,7 +25,13 @@ export function compressionFor(name: string, size: number | undefined, limits: C
 }
 
 const outputSize = (length: number) => Math.max(MIN_OUTPUT_BYTES, length + MIN_OUTPUT_BYTES);
-const deflateOptions = ({ length }: Uint8Array) => ({ level: 1, chunkSize: outputSize(length) });
+// A window no larger than the input needs is quicker to set up.
+const windowBitsFor = (length: number) => Math.max(10, Math.min(15, 33 - Math.clz32(length)));
+const deflateOptions = ({ length }: Uint8Array) => ({
+  level: 1,
+  windowBits: windowBitsFor(length),
+  chunkSize: outputSize(length),
+});
 const paysOff = (packed: Uint8Array, plain: Uint8Array) => packed.length < plain.length * 0.95;
 
 function sampleShrinks(chunk: Uint8Array): boolean {

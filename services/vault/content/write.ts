@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomKey } from '../../crypto/keys.ts';
 import type { Content } from '../../devices/device.ts';
 import { chunkNonce } from '../format/chunk-map.ts';
 import type { StoredContent } from '../format/entry.ts';
@@ -50,7 +50,7 @@ export async function writeContent(
 ): Promise<StoredContent> {
   const { store, space } = transaction;
   const { medium, suite } = store;
-  const key = randomBytes(suite.keyBytes);
+  const key = randomKey(suite.keyBytes);
   const cipher = suite.withKey(key);
   const map = createMapBuilder(
     createPageWriter(store, () => allocateBlock(space, claim, bytesToKeep(transaction))),

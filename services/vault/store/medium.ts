@@ -2,6 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { collect } from '../../devices/content.ts';
 import type { Content, ReadOptions } from '../../devices/device.ts';
 import { Failure } from '../../errors/failure.ts';
+import { gatherSmall } from './gather.ts';
 
 /** The bytes of a vault's file. */
 export interface Medium {
@@ -36,14 +37,14 @@ export function fileMedium(file: FileHandle): Medium {
       }
       return buffer;
     },
-    async write(parts, position) {
+    write: gatherSmall(async (parts, position) => {
       if (failure) throw failure;
       const length = parts.reduce((sum, part) => sum + part.length, 0);
       let done = (await file.writev([...parts], position)).bytesWritten;
       while (done < length) {
         done += (await file.writev([Buffer.concat(parts).subarray(done)], position + done)).bytesWritten;
       }
-    },
+    }),
     // One at a time, because only one of two that overlap would see an error.
     sync() {
       synced = synced.then(() =>

@@ -93,6 +93,17 @@ test('a wrong password, a damaged vault and no vault are told apart', async () =
   expect(box.run(['ls', 'text.cdb/'])).toMatchObject(failure('not a Purser vault'));
 });
 
+test('a password file may come from a Windows editor', async () => {
+  const box = await withVault();
+  const text = `\ufeff${PASSWORD}\r\n`;
+  for (const bytes of [
+    Buffer.from(text),
+    Buffer.from(text, 'utf16le'),
+    Buffer.from(text, 'utf16le').swap16(),
+  ])
+    expect(withSecret(box, bytes, ['cat', 'safe.cdb/a.txt']).stdout).toBe('alpha');
+});
+
 test('verify passes a sound vault, and names a damaged path', async () => {
   const box = await withVault({ 'a.txt': 'alpha', 'tax/b.txt': 'beta' });
   expect(box.run(['vault', 'verify', 'safe.cdb'])).toMatchObject({ ...failure('No damage in 2'), status: 0 });

@@ -209,7 +209,7 @@ describe('a forged header', () => {
     ['no encryption', [10, 0, 5], 'do not fit'],
   ])('that asks for %s is refused before any password', async (_title, change, message) => {
     const medium = fileMedium(createSimulatedFile(await forge(...change)));
-    await expect(unlock(medium, '', () => expect.unreachable())).rejects.toThrow(message);
+    await expect(unlock(medium, '', { askPassword: () => expect.unreachable() })).rejects.toThrow(message);
   });
 
   test('that names another cipher fails its MAC', async () => {
