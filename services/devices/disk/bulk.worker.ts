@@ -11,7 +11,7 @@ const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
 const writeFile = createFileWriter();
 let scratch = Buffer.alloc(0);
 // Small enough to stay in the processor's cache between the read and the write.
-const piece = Buffer.allocUnsafeSlow(256 * 1024);
+const piece = Buffer.allocUnsafeSlow(128 * 1024);
 // A buffer that is handed to a closed port is freed at once, and not at some later collection.
 const { port1: nowhere } = new MessageChannel();
 nowhere.close();
