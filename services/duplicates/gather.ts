@@ -7,7 +7,7 @@ import { isCancellation, unlessMissing } from '../errors/failure.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { compileRules, type Rules } from '../search/rules.ts';
 import { type FileFacts, filesOf } from '../usage/reading.ts';
-import { firstOf, rebase, spotAt } from '../usage/spot.ts';
+import { rebase, spotAt } from '../usage/spot.ts';
 import { createSurvey } from '../usage/survey.ts';
 import { type Catalog, createCatalog } from './catalog.ts';
 
@@ -38,7 +38,7 @@ export async function gatherFiles(
     const depths = new Map(descends('', 0) ? [[root.path, 0]] : []);
     while (depths.size > 0) {
       await control.checkpoint();
-      const spots = firstOf(depths.keys()).map((key) => ({
+      const spots = survey.firstOf(depths.keys()).map((key) => ({
         ...start,
         key,
         path: rebase(key, start.key, start.path),

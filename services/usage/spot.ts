@@ -13,8 +13,6 @@ export interface Spot extends Place, Bounds {
   readonly key: string;
 }
 
-const SPOTS_AT_ONCE = 2048;
-
 /** A starting point that is a symlink is followed, as a pane that shows it has followed it. */
 export async function spotAt({ device, path }: Place, key: string, crosses: boolean): Promise<Spot> {
   const { fileSystem } = await device.stat(path, { follow: true });
@@ -24,11 +22,4 @@ export async function spotAt({ device, path }: Place, key: string, crosses: bool
 /** `path`, which lies within `from`, as it is spelled under `to`. */
 export function rebase(path: string, from: string, to: string): string {
   return path === from ? to : joinPath(to, path.slice(from === '/' ? 1 : from.length + 1));
-}
-
-/** As many of the folders that wait as one reading can get through. */
-export function firstOf<T>(waiting: Iterable<T>): T[] {
-  const first: T[] = [];
-  for (const item of waiting) if (first.push(item) === SPOTS_AT_ONCE) break;
-  return first;
 }

@@ -18,6 +18,8 @@ export interface SurveyOptions {
 }
 
 export interface Survey {
+  /** As many of the folders that wait as one reading is likely to get through. */
+  firstOf<T>(waiting: Iterable<T>): T[];
   /** Reads for a moment, starting with the first spots. Ask again for those that have no reading. */
   read(spots: readonly Spot[], options: SurveyOptions): Promise<Reading[]>;
   close(): void;
@@ -27,10 +29,13 @@ export interface Survey {
 const WORKER_BUDGET_MS = 50;
 const FIRST_BUDGET_MS = 2;
 const OWN_THREAD_BUDGET_MS = 4;
+const FEWEST_SPOTS = 32;
 
 /** Reads folders in workers where the device has host paths, else through the device. */
 export function createSurvey(): Survey {
   const pool = createWorkerPool<SurveyRequest, Reading[]>('survey');
+  // A spot that is sent and not reached costs as much to send again.
+  let appetite = FEWEST_SPOTS;
 
   async function readInWorkers(folders: readonly HostFolder[], options: SurveyOptions) {
     const shares = Array.from({ length: Math.min(pool.size, folders.length) }, (_, worker) =>
@@ -44,11 +49,21 @@ export function createSurvey(): Survey {
 
   return {
     close: pool.close,
-    read(spots, options) {
-      const onHost = spots.flatMap(({ device, path, ...rest }) =>
-        device.hostPath ? { ...rest, path: device.hostPath(path) } : [],
+    firstOf<T>(waiting: Iterable<T>) {
+      const first: T[] = [];
+      for (const item of waiting) if (first.push(item) === appetite) break;
+      return first;
+    },
+    async read(spots, options) {
+      const onHost = spots.flatMap(({ device, path, key, fileSystem, crosses }) =>
+        device.hostPath ? { key, path: device.hostPath(path), fileSystem, crosses } : [],
       );
-      return onHost.length > 0 ? readInWorkers(onHost, options) : readThroughDevices(spots, options);
+      const readings = await (onHost.length > 0
+        ? readInWorkers(onHost, options)
+        : readThroughDevices(spots, options));
+      const read = new Set(readings.map(({ key }) => key));
+      appetite = Math.max(FEWEST_SPOTS, 3 * spots.filter(({ key }) => read.has(key)).length);
+      return readings;
     },
   };
 }

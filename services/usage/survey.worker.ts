@@ -20,7 +20,8 @@ function survey({ folders, budgetMs, descends, listsFiles = false, tracksAll = f
     readings.push(reading);
     if (performance.now() >= deadline) break;
     for (const name of descends ? reading.folders : []) {
-      folders.push({ ...folder, key: join(folder.key, name), path: join(folder.path, name) });
+      const { key, path, fileSystem, crosses } = folder;
+      folders.push({ key: join(key, name), path: join(path, name), fileSystem, crosses });
     }
   }
   return readings;

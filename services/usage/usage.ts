@@ -5,7 +5,7 @@ import type { Workspace } from '../devices/workspace.ts';
 import type { Job, JobControl } from '../jobs/job.ts';
 import type { Folder } from './folder.ts';
 import type { Reading } from './reading.ts';
-import { firstOf, rebase, type Spot, spotAt } from './spot.ts';
+import { rebase, type Spot, spotAt } from './spot.ts';
 import { createSurvey, type SurveyOptions } from './survey.ts';
 import { createUsageTree } from './tree.ts';
 
@@ -38,7 +38,8 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
 
   function spotOf(key: string): Spot {
     const top = targets.get(key.split('/', 2).join('/')) ?? start;
-    return { ...top, key, path: rebase(key, top.key, top.path) };
+    const { device, fileSystem } = top;
+    return { device, path: rebase(key, top.key, top.path), key, fileSystem, crosses };
   }
 
   /** One at a time, so that an older reading never replaces a newer one. */
@@ -63,7 +64,7 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
   }
 
   async function readStale(): Promise<void> {
-    const folders = firstOf(stale);
+    const folders = survey.firstOf(stale);
     for (const folder of folders) stale.delete(folder);
     const done = new Set((await read(keysOf(folders), {})).map(({ key }) => key));
     for (const folder of folders) if (!done.has(folder.key)) stale.add(folder);
@@ -91,7 +92,7 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
       while (stale.size > 0 || tree.unread.size > 0) {
         await checkpoint();
         if (stale.size > 0) await readStale();
-        else await read(keysOf(firstOf(tree.unread)), { descends: true });
+        else await read(keysOf(survey.firstOf(tree.unread)), { descends: true });
         progress.files = tree.root.files;
       }
     },

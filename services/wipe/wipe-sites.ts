@@ -1,7 +1,7 @@
 import type { Device } from '../devices/device.ts';
 import { childOf, locationOf } from '../devices/place.ts';
 import { causeOf } from '../errors/describe.ts';
-import { refusal } from '../errors/failure.ts';
+import { codeOf, refusal } from '../errors/failure.ts';
 import { formatCount } from '../text/quantities.ts';
 import { giveNamesBack } from './aliases.ts';
 import { currentName, type Doomed, everyEntry, type Site, upwardsFrom } from './doomed.ts';
@@ -19,7 +19,9 @@ export const isOnDisk = (site: Site) => site.folder.device.hostPath !== undefine
 export async function beginRun(sites: readonly Site[], settings: WipeSettings, control: WipeRun['control']) {
   const onDisk = sites.filter(isOnDisk);
   const withoutJournal = (error: unknown) => {
-    control.note(`Wiping without a journal, so a crash would leave .wipe-* files behind. ${causeOf(error)}`);
+    const isFull = codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
+    const why = isFull ? 'There was no room for one.' : causeOf(error);
+    control.note(`This wipe ran without a journal, which only matters after a crash. ${why}`);
     return undefined;
   };
   const write = async () => {

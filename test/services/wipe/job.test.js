@@ -154,7 +154,7 @@ describe('stopping short', () => {
     wrapFile('writeFile', failWith('ENOSPC'));
     const task = await wipe(['a']);
     expect([task.status, sandbox.tree(), journalsOf(sandbox)]).toEqual(['done', {}, []]);
-    expect(task.notes).toEqual([expect.stringMatching(/without a journal.*No space left/)]);
+    expect(task.notes).toEqual([expect.stringMatching(/without a journal.*no room/)]);
   });
 });
 
