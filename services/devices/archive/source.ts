@@ -9,6 +9,7 @@ export interface Source {
 }
 
 const WINDOW_BYTES = 128 * 1024;
+const WINDOWS_KEPT = 16;
 
 /** The container file, on whatever device it lies. */
 export function sourceOf({ device, path }: Place, size: number): Source {
@@ -16,22 +17,31 @@ export function sourceOf({ device, path }: Place, size: number): Source {
   return { read: (options) => device.read(path, options), close: async () => {} };
 }
 
-/** Serves neighbouring small reads from one larger one. */
+/** Serves neighbouring small reads from one larger one. A copy reads in several places at once. */
 export function withReadAhead(source: Source): Source {
-  let window: { start: number; bytes: Promise<Buffer> } | undefined;
+  const windows = new Map<number, Promise<Buffer>>();
+
+  function windowAt(start: number): Promise<Buffer> {
+    const bytes = windows.get(start) ?? collect(source.read({ start, end: start + WINDOW_BYTES }));
+    bytes.catch(() => windows.delete(start));
+    windows.delete(start);
+    windows.set(start, bytes);
+    const [oldest = start] = windows.keys();
+    if (windows.size > WINDOWS_KEPT) windows.delete(oldest);
+    return bytes;
+  }
+
   return {
     close: source.close,
     async *read({ start = 0, end = Infinity, signal } = {}) {
       if (end - start > WINDOW_BYTES) return yield* source.read({ start, end, signal });
-      if (end <= start) return;
-      if (!window || start < window.start || end > window.start + WINDOW_BYTES) {
-        window = { start, bytes: collect(source.read({ start, end: start + WINDOW_BYTES })) };
-        window.bytes.catch(() => {
-          window = undefined;
-        });
+      for (let position = start; position < end; ) {
+        const from = position % WINDOW_BYTES;
+        const piece = (await windowAt(position - from)).subarray(from, from + end - position);
+        if (piece.length === 0) return;
+        position += piece.length;
+        yield Buffer.from(piece);
       }
-      const from = start - window.start;
-      yield Buffer.from((await window.bytes).subarray(from, from + end - start));
     },
   };
 }

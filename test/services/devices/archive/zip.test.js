@@ -107,3 +107,15 @@ test('with any byte changed, the content is right or the error is one of ours', 
     { numRuns: 50 },
   );
 });
+
+test('small entries that are read in several places at once cost one pass', async () => {
+  const files = Array.from({ length: 400 }, (_, index) => noise(5000, index));
+  const bytes = buildZip({ ...files });
+  const zip = await enter('a.zip', bytes);
+  const readFrom = async (first) => {
+    for (let index = first; index < first + 100; index++)
+      expect((await zip.bytesAt(`/${index}`)).equals(files[index])).toBe(true);
+  };
+  await Promise.all([0, 100, 200, 300].map(readFrom));
+  expect(zip.traffic.bytes).toBeLessThan(1.3 * bytes.length);
+});
