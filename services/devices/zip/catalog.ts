@@ -12,6 +12,7 @@ import { METHOD } from './records.ts';
 import { unpack } from './unpack.ts';
 
 const MAX_LINK_BYTES = 4096;
+const MANY_ENTRIES = 5000;
 
 // A class, so that a million entries share their methods.
 class ZipMember implements Member {
@@ -69,6 +70,9 @@ export async function loadZip(reading: Reading): Promise<Catalog> {
       members.push(member);
       tree.add(path, member);
     }
+    // Extracting that many leaves garbage, which V8 would let grow to several times the live heap.
+    if (members.length > MANY_ENTRIES)
+      (await import('node:v8')).setFlagsFromString('--heap-growing-percent=25');
     members.sort((a, b) => a.entry.offset - b.entry.offset);
     for (const [index, member] of members.entries()) {
       member.limit = Math.min(members[index + 1]?.entry.offset ?? Infinity, directory.start);
