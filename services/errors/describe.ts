@@ -14,7 +14,7 @@ const ADVICE: Record<string, string> = {
   EROFS: 'The device is read-only. Choose another target.',
   EIO: 'Input/output error. The disk may be failing: check the system log.',
   ELOOP: 'The symbolic links lead in a circle. Check where they point.',
-  ENAMETOOLONG: 'The name is too long (255 bytes at most). Choose a shorter one.',
+  ENAMETOOLONG: 'The name (255 bytes at most) or the whole path (4,096) is too long. Shorten it.',
   EBUSY: 'In use, perhaps as a mount point. Release it and try again.',
   ETXTBSY: 'This program is running. Stop it and try again.',
   EMFILE: 'Too many open files. Raise the limit (ulimit -n) and try again.',
