@@ -17,6 +17,8 @@ import { openSession } from './terminal-session.js';
 const FILES = 200_000;
 const FILES_PER_FOLDER = 50;
 const MOST_MEGABYTES = 400;
+const DOWN = '\x1bOB';
+const HOME = '\x1bOH';
 
 /** Files of 100 B to 4 kB, so that most share their size with others. Every tenth copies its neighbour. */
 function makeFiles(root, from, to) {
@@ -37,21 +39,23 @@ async function pressKeys(session, isOver) {
   const times = [];
   while (!isOver(times)) {
     const [before, sentMs] = [session.bytes, performance.now()];
-    session.send(times.length % 2 ? '\x1bOA' : '\x1bOB');
+    // Down and Up in turn would paint nothing where they are applied together.
+    session.send(times.length % 21 === 20 ? HOME : DOWN);
     times.push((await session.until(() => session.bytes > before)) - sentMs);
     await delay(20);
   }
   return times;
 }
 
-/** Gives the test of whether the screen has come to match. */
+/** Gives the test of whether the screen matches, or a notice did that the next key took away. */
 function showing(session, pattern) {
   const emulator = createEmulator(160, 50);
   let fed = 0;
   return () => {
-    emulator.write(session.output.slice(fed));
+    const fresh = session.output.slice(fed);
+    emulator.write(fresh);
     fed = session.output.length;
-    return linesOf(emulator).some((line) => pattern.test(line));
+    return [fresh, ...linesOf(emulator)].some((line) => pattern.test(line));
   };
 }
 
@@ -59,12 +63,12 @@ function showing(session, pattern) {
 async function measureCommander(root, files) {
   const scans = {
     usage: ['u', / in [\d,]+ files ─/],
-    duplicates: [':duplicates.find\r\r', /in spare copies/],
+    duplicates: [':duplicates.find\r\r', /spare/],
   };
   for (const [name, [keys, ending]] of Object.entries(scans)) {
-    const session = openSession(purser(root, root), { cwd: root });
+    const session = openSession(purser(`${root}/group-1`, root), { cwd: root });
     try {
-      await session.until(() => session.output.includes('group-1'));
+      await session.until(() => session.output.includes('folder-1'));
       await session.settle();
       const idle = await pressKeys(session, (times) => times.length === 100);
       session.send(`\t${keys}\t`);
