@@ -10,9 +10,13 @@ if (!Object.keys(devDependencies).every(isInstalled)) {
   console.error('Installing the packages that Purser is built from...');
   // `npm install --global <git url>` passes its own settings on to this call.
   const local = ['--global=false', '--location=project', '--prefix=.', '--dry-run=false'];
-  const { status } = spawnSync('npm', ['ci', '--include=dev', '--ignore-scripts', ...local], {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-  });
+  const { status } = spawnSync(
+    'npm',
+    ['ci', '--prefer-offline', '--no-audit', '--no-fund', '--include=dev', '--ignore-scripts', ...local],
+    {
+      cwd: root,
+      stdio: ['ignore', 2, 2],
+    },
+  );
   process.exitCode = status ?? 1;
 }
