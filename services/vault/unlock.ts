@@ -11,6 +11,7 @@ export type Asker = Pick<Workspace, 'askPassword' | 'showWait'>;
 
 /** The master key, or what is wrong with `text` as a password or recovery key. */
 export async function tryPassword(header: Header, text: string): Promise<Buffer | string> {
+  if (text === '') return 'The password is empty. Type it, or check the password file.';
   const secret = parseRecoveryKey(text);
   const isKey = secret !== undefined && secret !== 'typo';
   const master =

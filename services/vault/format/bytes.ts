@@ -42,6 +42,10 @@ export class ByteWriter {
     return this;
   }
 
+  toLatin1(): string {
+    return this.buffer.toString('latin1', 0, this.length);
+  }
+
   finish(): Buffer {
     return this.buffer.subarray(0, this.length);
   }

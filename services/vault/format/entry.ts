@@ -30,7 +30,7 @@ const NOT_ASCII = /[^\0-\x7f]/;
 /** Keys are bytes, held as Latin-1 strings because those compare quickly. */
 export function keyOf(folderId: number, name: string): string {
   const bytes = NOT_ASCII.test(name) ? encodeName(name).toString('latin1') : name;
-  return new ByteWriter().uint(folderId).latin1(bytes).finish().toString('latin1');
+  return new ByteWriter().uint(folderId).latin1(bytes).toLatin1();
 }
 
 export function nameIn(folderId: number, key: string): string {

@@ -4,6 +4,8 @@ import { type PageFile, type PageWriter, readPage } from './pages.ts';
 
 /** The nodes of the index, with the most recently used kept in memory. */
 export interface Nodes {
+  /** Undefined where it would have to be read. */
+  known(link: Link): IndexNode | undefined;
   load(link: Link): IndexNode | Promise<IndexNode>;
   /** Writes the changed nodes under `link`, children first. */
   save(link: Link, pages: PageWriter): Promise<Pointer>;
@@ -24,6 +26,12 @@ export function createNodes(file: PageFile): Nodes {
     return node;
   }
 
+  function known(link: Link): IndexNode | undefined {
+    if (!isStored(link)) return link;
+    const aging = recent.has(link) ? undefined : older.get(link);
+    return aging ? remember(link, aging) : recent.get(link);
+  }
+
   async function save(link: Link, pages: PageWriter): Promise<Pointer> {
     if (isStored(link)) return link;
     const node: IndexNode<Pointer>[number][] = [];
@@ -37,13 +45,10 @@ export function createNodes(file: PageFile): Nodes {
 
   return {
     save,
+    known,
     load(link) {
       if (!isStored(link)) return link;
-      const known = recent.get(link);
-      if (known) return known;
-      const aging = older.get(link);
-      if (aging) return remember(link, aging);
-      return readPage(file, 'index', link).then((page) => remember(link, decodeNode(page)));
+      return known(link) ?? readPage(file, 'index', link).then((page) => remember(link, decodeNode(page)));
     },
     forget(pointer) {
       recent.delete(pointer);

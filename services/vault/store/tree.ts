@@ -58,7 +58,19 @@ async function descend(nodes: Nodes, top: Link, key: string, onNext?: (next: str
   throw damage('its index is impossibly deep');
 }
 
+/** As `lookUp`, where every node on the way is in memory: that spares a promise for each. */
+function lookUpKnown(nodes: Nodes, top: Link, key: string): { value: Buffer | undefined } | undefined {
+  for (let node = nodes.known(top), height = 0; node && height < MAX_HEIGHT; height++) {
+    const item = node[Math.max(0, positionOf(node, key))];
+    if (!item || 'value' in item) return { value: item?.key === key ? item.value : undefined };
+    node = nodes.known(item.child);
+  }
+  return undefined;
+}
+
 export async function lookUp(nodes: Nodes, top: Link | undefined, key: string): Promise<Buffer | undefined> {
+  const known = top && lookUpKnown(nodes, top, key);
+  if (known) return known.value;
   const item = top && (await descend(nodes, top, key)).item;
   return item?.key === key ? item.value : undefined;
 }

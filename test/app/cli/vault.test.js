@@ -89,6 +89,7 @@ test('a wrong password, a damaged vault and no vault are told apart', async () =
   const bytes = readFileSync(box.path('safe.cdb'));
   box.write({ 'text.cdb': 'just text', 'broken.cdb': bytes.fill(7, 4096, 8192).fill(7, 12_288, 16_384) });
   expect(withSecret(box, 'not this one', ['ls', 'safe.cdb/'])).toMatchObject(failure('Wrong password'));
+  expect(withSecret(box, '\n', ['ls', 'safe.cdb/'])).toMatchObject(failure('is empty'));
   expect(box.run(['ls', 'broken.cdb/'])).toMatchObject(failure('is damaged'));
   expect(box.run(['ls', 'text.cdb/'])).toMatchObject(failure('not a Purser vault'));
 });

@@ -146,9 +146,10 @@ function stepsFor(seed) {
 test('a power cut at any write leaves the old state or the new', { timeout: 3_600_000 }, async () => {
   let states = 0;
   let seed = 0;
-  do states += await runWorkload(seed, stepsFor(seed++));
-  while (states < WANTED_STATES);
-  if (WANTED_STATES) console.log(`${states} crash states from ${seed} workloads`);
+  do {
+    states += await runWorkload(seed, stepsFor(seed++));
+    if (WANTED_STATES) process.stderr.write(`${states} crash states from ${seed} workloads\n`);
+  } while (states < WANTED_STATES);
   expect(states).toBeGreaterThan(150);
 });
 
