@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Entry, Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf, isCancellation } from '../errors/failure.ts';
@@ -45,6 +46,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   const stack = [levelOf(roots)];
   let batch: Found[] = [];
   let dueMs = 0;
+  let due = Promise.resolve(true);
   let folders = 0;
 
   for (let level = stack.at(-1); level; level = stack.at(-1)) {
@@ -54,10 +56,14 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
       continue;
     }
     const pending = entry.kind === 'folder' ? nextListing(level) : undefined;
-    if (batch.length >= BATCH_LENGTH || (pending && batch.length > 0 && Date.now() >= dueMs)) {
+    // What has been found must not wait for a slow folder.
+    const isHeldUp =
+      batch.length > 0 && pending instanceof Promise && (await Promise.race([due, pending])) === true;
+    if (isHeldUp || batch.length >= BATCH_LENGTH || (pending && batch.length > 0 && Date.now() >= dueMs)) {
       yield batch;
       batch = [];
       dueMs = Date.now() + BATCH_MS;
+      due = delay(BATCH_MS, true, { ref: false });
       await pace();
     } else if (pending && ++folders % FOLDERS_PER_TURN === 0) await pace();
     const listing = pending instanceof Promise ? await pending : pending;
