@@ -98,7 +98,10 @@ export function parseXml(listener: XmlListener) {
         );
       parser.write(text);
     },
-    end: () => void parser.close(),
+    end(): void {
+      if (!hasBegun) throw brokenAt(1, 'The file is empty. Save the playlist again from where it came.');
+      parser.close();
+    },
   };
 }
 

@@ -119,7 +119,7 @@ test.each(
     ['a.xspf', xspf('<track>\n</trak>'), /line 4: The XML is broken/],
     ['a.xspf', xspf(track('R&B')), /line 3: .*&amp;/],
     ['a.xspf', xspf(track('a')).slice(0, -15), /line \d: .*file is whole/],
-    ['a.xspf', '', /line 1: /],
+    ['a.xspf', '', /line 1: The file is empty/],
     ['a.xspf', 'Dear diary', /line 1: /],
     ['a.m3u', '\n<html></html>', /line 2: .*begins with <html>/],
     ['a.m3u', 'a.mp3\nID3\x03\0\0', /line 2: This is binary data/],
