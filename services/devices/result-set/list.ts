@@ -75,8 +75,12 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     }
     if (known.length <= HUGE && known.length + references.length > HUGE) void collectSooner();
     return references.map(({ name, kind, handle, path, track, group, extras }) => {
-      const plain = { name, kind, handle, path, id: String(known.length) };
-      const reference = (track ?? group ?? extras) === undefined ? plain : { ...plain, track, group, extras };
+      const id = String(known.length);
+      // Spelled out, because a spread gives each object a hidden class of its own.
+      const reference =
+        (track ?? group ?? extras) === undefined
+          ? { name, kind, handle, path, id }
+          : { name, kind, handle, path, id, track, group, extras };
       known.push(reference);
       isListed.push(true);
       return reference;
