@@ -54,7 +54,11 @@ export function duplicatesJob(workspace: Workspace, search: DuplicateSearch): Jo
 
 export function referencesTo(groups: readonly DuplicateGroup[]): NewReference[] {
   return groups.flatMap(({ number, places }) =>
-    places.map((place) => ({ ...referenceTo(place, 'file'), group: number })),
+    places.map((place) => {
+      // A spread would give each object a hidden class of its own, which outlives it by far.
+      const { name, kind, handle, path } = referenceTo(place, 'file');
+      return { name, kind, handle, path, group: number };
+    }),
   );
 }
 

@@ -39,7 +39,9 @@ export async function gatherFiles(
     while (depths.size > 0) {
       await control.checkpoint();
       const spots = survey.firstOf(depths.keys()).map((key) => ({
-        ...start,
+        device: start.device,
+        fileSystem: start.fileSystem,
+        crosses: start.crosses,
         key,
         path: rebase(key, start.key, start.path),
       }));

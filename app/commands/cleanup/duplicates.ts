@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { Place } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import {
@@ -16,6 +17,8 @@ import { clearMarks, setMarks } from '../../state/marks.ts';
 import { groupLens } from './group-lens.ts';
 
 const KEYS_WAIT_MS = 2000;
+/** Each addition copies the whole list, so a long list grows by a share of itself. */
+const SHARE_AT_ONCE = 0.05;
 
 export async function findDuplicates(app: App): Promise<void> {
   const { pane, otherPane, workspace } = app;
@@ -37,19 +40,25 @@ export async function findDuplicates(app: App): Promise<void> {
   });
   if (!search) return;
 
+  // Left alone, V8 lets garbage grow to several times what a large search holds.
+  setFlagsFromString('--heap-growing-percent=25');
   const set = createResultSet(workspace, 'duplicates');
   let groups = 0;
   let spareBytes = 0;
+  const waiting: DuplicateGroup[] = [];
+  const showWaiting = () => set.references.gather(referencesTo(waiting.splice(0)));
   function onGroups(found: readonly DuplicateGroup[]): void {
     groups += found.length;
     for (const { size, places } of found) spareBytes += size * (places.length - 1);
-    set.references.gather(referencesTo(found));
+    for (const group of found) waiting.push(group);
+    if (waiting.length >= groups * SHARE_AT_ONCE) showWaiting();
   }
   await pane.go({ device: set, path: '/' });
   await pane.setLens(groupLens(workspace, pane, set));
   const job = duplicatesJob(workspace, { ...search, onGroups });
   const task = app.start({ ...job, uses: [...job.uses, set] }, { quiet: true });
   void task.ended.then(async () => {
+    if (waiting.length > 0) showWaiting();
     const ending = task.status === 'cancelled' ? 'Cancelled. So far: ' : '';
     if (groups === 0) await workspace.close(set);
     app.notify(
