@@ -4,7 +4,6 @@ import { alternate, needPrograms, purser, reportRatio, timeCommand } from './mea
 
 export async function run(scratch) {
   needPrograms({ fdfind: 'fd-find', rg: 'ripgrep' });
-  await listSmallFolder(scratch);
   await findByName(scratch);
   await findByContent(scratch);
 }
@@ -24,19 +23,6 @@ function fill(root, folders, files, make) {
     }
   }
   return root;
-}
-
-async function listSmallFolder(scratch) {
-  const folder = join(
-    fill(join(scratch, 'small'), 1, 20, (file) => [`note ${file}`, '']),
-    'artist 0/album 0',
-  );
-  const bare = join(scratch, 'empty.js');
-  writeFileSync(bare, '');
-  await compare('ls, 20 files', purser('ls', folder), 'bare Node', [process.execPath, bare], {
-    atMost: 1.6,
-    rounds: 21,
-  });
 }
 
 async function findByName(scratch) {

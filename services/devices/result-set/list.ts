@@ -1,4 +1,5 @@
 import { refusal } from '../../errors/failure.ts';
+import { collectSooner } from '../../jobs/collect-sooner.ts';
 import { formatNumber } from '../../text/quantities.ts';
 import type { Change } from '../changes.ts';
 import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';
@@ -170,9 +171,4 @@ function withinBounds(history: UndoStep[]): UndoStep[] {
   return history.length > MAX_UNDO_STEPS || weight > MAX_UNDO_ENTRIES
     ? withinBounds(history.slice(1))
     : history;
-}
-
-/** Left alone, V8 lets garbage grow to several times the live heap, which a huge set makes dear. */
-async function collectSooner(): Promise<void> {
-  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=25');
 }

@@ -1,3 +1,4 @@
+import { collectSooner } from '../../jobs/collect-sooner.ts';
 import { decodeName } from '../../text/names.ts';
 import { formatCount } from '../../text/quantities.ts';
 import type { Catalog, Reading } from '../archive/catalog.ts';
@@ -70,9 +71,7 @@ export async function loadZip(reading: Reading): Promise<Catalog> {
       members.push(member);
       tree.add(path, member);
     }
-    // Extracting that many leaves garbage, which V8 would let grow to several times the live heap.
-    if (members.length > MANY_ENTRIES)
-      (await import('node:v8')).setFlagsFromString('--heap-growing-percent=25');
+    if (members.length > MANY_ENTRIES) await collectSooner();
     members.sort((a, b) => a.entry.offset - b.entry.offset);
     for (const [index, member] of members.entries()) {
       member.limit = Math.min(members[index + 1]?.entry.offset ?? Infinity, directory.start);
