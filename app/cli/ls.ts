@@ -8,7 +8,7 @@ import { type Found, walk } from '../../services/search/walk.ts';
 import { escapeText, toJson } from '../../services/text/escape.ts';
 import { formatDate, formatSize } from '../../services/text/quantities.ts';
 import { addExamples } from './shell/examples.ts';
-import { reportError, writeLines } from './shell/output.ts';
+import { reportError, showsLines, writeLines } from './shell/output.ts';
 import { withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
@@ -65,7 +65,7 @@ async function list(start: Place, options: Options): Promise<void> {
   const passes = compilePattern(filter ?? '*');
   const lineOf = (found: Found) => {
     if (json) return toJson(recordOf(found));
-    const marksFolder = found.kind === 'folder' && (long || process.stdout.isTTY);
+    const marksFolder = found.kind === 'folder' && (long || showsLines);
     const path = pathOf(found) + (marksFolder ? '/' : '');
     return long ? longLine(found, path) : path;
   };

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { escapeText } from '../../services/text/escape.ts';
 import { addExamples } from './shell/examples.ts';
-import { reportError } from './shell/output.ts';
+import { reportError, writeOutput } from './shell/output.ts';
 import { SUBCOMMANDS } from './subcommands.ts';
 
 /** With `only`, the other subcommands are left out. */
@@ -15,7 +15,10 @@ export async function createProgram(only?: string): Promise<Command> {
     .option('--password-file <FILE>', 'read vault passwords from FILE (or set PURSER_PASSWORD_FILE)')
     .option('--cd-file <FILE>', 'when the commander ends, write its folder to FILE')
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(escapeText).join('\n')) })
+    .configureOutput({
+      writeOut: (text) => void writeOutput(text).catch(reportError),
+      outputError: (text, write) => write(text.split('\n').map(escapeText).join('\n')),
+    })
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride();
   addExamples(program, [

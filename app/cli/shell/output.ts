@@ -1,29 +1,51 @@
+import { fstatSync, writeSync } from 'node:fs';
 import { describeError } from '../../../services/errors/describe.ts';
 import { cancellation, codeOf, isCancellation } from '../../../services/errors/failure.ts';
 import { escapeText } from '../../../services/text/escape.ts';
 import { encodeName } from '../../../services/text/names.ts';
 
+const STDOUT = 1;
+// Setting up process.stdout takes a quarter of a short call's own time. This much fits into any pipe.
+let bytesWithoutStream = 4096;
 let pipeClosed = false;
 
-// Each write's own callback gets the error. A terminal that hung up must not end a running job.
-process.stdout.on('error', () => {});
-process.stderr.on('error', () => {});
+/** Where lines are read by a person. The other character devices do not mind. */
+export const showsLines = fstatSync(STDOUT).isCharacterDevice();
+
+const ignore = () => {};
+
+/** Errors go to each write's own callback. A terminal that hung up must not end a running job. */
+export function quieted(stream: NodeJS.WriteStream): NodeJS.WriteStream {
+  return stream.off('error', ignore).on('error', ignore);
+}
+
+async function writeAll(bytes: Uint8Array): Promise<void> {
+  let rest = bytes;
+  bytesWithoutStream -= bytes.length;
+  try {
+    if (bytesWithoutStream >= 0) rest = bytes.subarray(writeSync(STDOUT, bytes));
+  } catch (error) {
+    if (codeOf(error) !== 'EAGAIN') throw error;
+  }
+  if (rest.length === 0) return;
+  bytesWithoutStream = -1;
+  await new Promise<void>((resolve, reject) => {
+    quieted(process.stdout).write(rest, (error) => (error ? reject(error) : resolve()));
+  });
+}
 
 /** Waits for a slow reader. A closed pipe ends the command quietly, by a cancellation. */
 export function writeOutput(data: Uint8Array | string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    process.stdout.write(typeof data === 'string' ? encodeName(data) : data, (error) => {
-      pipeClosed ||= codeOf(error) === 'EPIPE';
-      if (error) reject(pipeClosed ? cancellation() : error);
-      else resolve();
-    });
+  return writeAll(typeof data === 'string' ? encodeName(data) : data).catch((error) => {
+    pipeClosed ||= codeOf(error) === 'EPIPE';
+    throw pipeClosed ? cancellation() : error;
   });
 }
 
 /** Escaped on a terminal, raw bytes when piped. */
 export async function writeLines(lines: readonly string[], separator = '\n'): Promise<void> {
   if (lines.length === 0) return;
-  await writeOutput((process.stdout.isTTY ? lines.map(escapeText) : lines).join(separator) + separator);
+  await writeOutput((showsLines ? lines.map(escapeText) : lines).join(separator) + separator);
 }
 
 export function isPipeClosed(): boolean {
@@ -32,7 +54,7 @@ export function isPipeClosed(): boolean {
 
 export function warn(message: string): void {
   const clearProgress = process.stderr.isTTY ? '\r\x1b[K' : '';
-  process.stderr.write(`${clearProgress}purser: ${escapeText(message)}\n`);
+  quieted(process.stderr).write(`${clearProgress}purser: ${escapeText(message)}\n`);
 }
 
 /** Prints the error and sets the exit status. */

@@ -2,6 +2,7 @@ import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
 import { cancellation } from '../../../services/errors/failure.ts';
 import { escapeText } from '../../../services/text/escape.ts';
+import { quieted } from './output.ts';
 
 let prompting = false;
 
@@ -27,6 +28,7 @@ export function canPrompt(): boolean {
 /** Asks on the terminal for one line. Ctrl+C, Ctrl+D and a hang-up throw a cancellation. */
 export async function prompt(question: string, { hidden = false } = {}): Promise<string> {
   const { createInterface } = await import('node:readline');
+  quieted(process.stderr);
   const input = openTerminal();
   if (!input) throw cancellation();
   prompting = true;

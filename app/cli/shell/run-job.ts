@@ -1,7 +1,7 @@
 import { type Answers, type Job, UNATTENDED } from '../../../services/jobs/job.ts';
 import { summarize } from '../../../services/jobs/summary.ts';
 import { createTask, type Task } from '../../../services/jobs/task.ts';
-import { isPipeClosed, warn } from './output.ts';
+import { isPipeClosed, quieted, warn } from './output.ts';
 import { isPrompting } from './prompt.ts';
 
 const PROGRESS_INTERVAL_MS = 250;
@@ -14,7 +14,7 @@ export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<T
     if (task.isAsking || isPrompting()) return;
     process.stderr.write(`\r${summarize(task).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   };
-  const timer = process.stderr.isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
+  const timer = quieted(process.stderr).isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
   process.on('SIGINT', task.cancel).on('SIGTERM', task.cancel);
   // Stays in place afterwards, while the vaults are closed.
   process.on('SIGHUP', finishAnyway);

@@ -5,7 +5,6 @@ import { createWorkspace, type Workspace } from '../../../services/devices/works
 import { describeError } from '../../../services/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/errors/failure.ts';
 import { reportError, warn } from './output.ts';
-import { canPrompt, prompt } from './prompt.ts';
 
 const PASSWORD_TRIES = 3;
 
@@ -18,6 +17,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   async function askPassword(location: string, problem?: Failure): Promise<string> {
     if (problem && (passwordFile || ++wrongPasswords >= PASSWORD_TRIES)) throw problem;
     if (passwordFile) return readPasswordFile(passwordFile);
+    const { canPrompt, prompt } = await import('./prompt.ts');
     if (!canPrompt()) {
       throw refusal('A password is needed and there is no terminal. Use --password-file FILE.', location);
     }
