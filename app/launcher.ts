@@ -3,17 +3,24 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 
+type Chunk = (module: object, require: (id: string) => unknown, filename: string) => void;
+
+const compiled: Record<string, Chunk> = {};
 const loaded = new Map<string, { exports: unknown }>();
 
 /** V8 rejects bytecode from another version of itself, and compiles the source instead. */
+function compile(filename: string): Record<string, Chunk> {
+  const cachedData = readFileSync(`${filename}.bytecode`);
+  return new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext();
+}
+
 export function loadChunk(name: string): unknown {
   const known = loaded.get(name);
   if (known) return known.exports;
+  const filename = `${__dirname}/chunks/${name}`;
+  if (!compiled[name]) Object.assign(compiled, compile(filename));
   const module = { exports: {} };
   loaded.set(name, module);
-  const filename = `${__dirname}/chunks/${name}`;
-  const cachedData = readFileSync(`${filename}.bytecode`);
-  const run = new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext();
-  run(module, (id: string) => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id)), filename);
+  compiled[name]?.(module, (id) => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id)), filename);
   return module.exports;
 }

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { bytecodeOf, toScript } from './build/chunks.js';
+import { bytecodeOf, scriptsOf } from './build/chunks.js';
 import { inkStandIns } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
 import { shortCuts } from './build/short-cuts.js';
@@ -36,14 +36,9 @@ const files = new Map([
 for (const { out } of workers) {
   files.set(`workers/${basename(out, '.worker')}.js`, `require('../launcher.js').loadChunk('${out}.js');\n`);
 }
-await Promise.all(
-  bundle.outputFiles.map(async ({ path, text }) => {
-    const script = await toScript(text);
-    files
-      .set(`chunks/${basename(path)}`, script)
-      .set(`chunks/${basename(path)}.bytecode`, bytecodeOf(script));
-  }),
-);
+for (const [name, script] of await scriptsOf(bundle)) {
+  files.set(`chunks/${name}`, script).set(`chunks/${name}.bytecode`, bytecodeOf(script));
+}
 
 // File by file, so that a Purser that is running from dist/ never misses a chunk that it still has.
 for (const [name, content] of files) {

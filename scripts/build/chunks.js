@@ -1,9 +1,10 @@
+import { basename } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { transform } from 'esbuild';
 
 /** An ES module as the function that app/launcher.ts calls. */
-export async function toScript(module) {
+async function toFunction(module) {
   const { code } = await transform(module, {
     format: 'cjs',
     target: 'node20.19',
@@ -15,6 +16,38 @@ export async function toScript(module) {
     lineLimit: 200,
   });
   return `(function (module, require, __filename) {'use strict';\n${code}})`;
+}
+
+// Loading the fifty small chunks of a start one by one takes a third of its time. So the script of
+// each of these sources also holds all that the sources beside it import.
+const STARTS = {
+  'app/main.ts': ['app/main.ts'],
+  'app/commander.ts': ['app/commander.ts'],
+  'app/cli/program.ts': ['app/cli/program.ts', 'app/cli/ls.ts'],
+};
+
+/** The text of each chunk's script, by its name. A script is an object of one or more chunks. */
+export async function scriptsOf({ outputFiles, metafile: { outputs } }) {
+  const functions = new Map(
+    await Promise.all(outputFiles.map(async ({ path, text }) => [basename(path), await toFunction(text)])),
+  );
+  const chunkOf = (source) => Object.keys(outputs).find((path) => outputs[path].entryPoint === source);
+
+  function withImports(sources) {
+    const paths = new Set(sources.map(chunkOf));
+    for (const path of paths) {
+      for (const { path: imported, kind, external } of outputs[path].imports)
+        if (kind === 'import-statement' && !external) paths.add(imported);
+    }
+    return [...paths];
+  }
+
+  return Object.entries(outputs).map(([path, { entryPoint }]) => {
+    const held = (entryPoint in STARTS ? withImports(STARTS[entryPoint]) : [path]).map((each) =>
+      basename(each),
+    );
+    return [basename(path), `({${held.map((name) => `'${name}':${functions.get(name)}`).join(',\n')}})`];
+  });
 }
 
 export function bytecodeOf(source) {

@@ -1,5 +1,4 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
 import type { Place } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import {
@@ -8,6 +7,7 @@ import {
   referencesTo,
 } from '../../../services/duplicates/find-duplicates.ts';
 import { type Keeper, spareCopies } from '../../../services/duplicates/spare-copies.ts';
+import { collectSooner } from '../../../services/jobs/collect-sooner.ts';
 import { parseRules } from '../../../services/search/typed-rules.ts';
 import { formatCount, formatSize } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
@@ -40,8 +40,7 @@ export async function findDuplicates(app: App): Promise<void> {
   });
   if (!search) return;
 
-  // Left alone, V8 lets garbage grow to several times what a large search holds.
-  setFlagsFromString('--heap-growing-percent=25');
+  void collectSooner();
   const set = createResultSet(workspace, 'duplicates');
   let groups = 0;
   let spareBytes = 0;
