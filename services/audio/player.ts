@@ -1,8 +1,11 @@
-import type { Place } from '../devices/device.ts';
+import type { Content, Place } from '../devices/device.ts';
 import { refusal } from '../errors/failure.ts';
 import { firstInstalled } from '../helpers/installed.ts';
 import { startProgram } from '../helpers/program.ts';
 import { hasRawBytes } from '../text/names.ts';
+import { namelessCopy, needsSeeking } from './seekable.ts';
+
+const FFPLAY_PIPE = 'pipe:0';
 
 // Neither may use the terminal, keep a cache or history on a disk, or open what a file refers to.
 const PLAYERS = {
@@ -19,7 +22,7 @@ const PLAYERS = {
     '--',
     path,
   ],
-  ffplay: (path = 'pipe:0') => [
+  ffplay: (path = FFPLAY_PIPE) => [
     ...['-nodisp', '-autoexit'],
     ...['-loglevel', 'error'],
     ...['-protocol_whitelist', 'file,pipe'],
@@ -27,7 +30,14 @@ const PLAYERS = {
   ],
 };
 
-const MAX_COMPLAINT_LENGTH = 400;
+interface Feed {
+  readonly path?: string;
+  readonly stdin: 'ignore' | 'pipe' | number;
+  readonly input?: Content;
+}
+
+// Room for a line that holds the longest path.
+const MAX_COMPLAINT_LENGTH = 5000;
 
 /** Resolves at the end of the track, and rejects when `signal` stops it. */
 export async function play(file: Place, signal: AbortSignal): Promise<void> {
@@ -36,7 +46,7 @@ export async function play(file: Place, signal: AbortSignal): Promise<void> {
   const held = inVault?.device.read(inVault.path, { end: 1 })[Symbol.asyncIterator]();
   try {
     await held?.next();
-    await runPlayer(file, signal);
+    await playFile(file, signal);
   } finally {
     await held?.return?.();
   }
@@ -48,16 +58,26 @@ function placeInVault(file: Place): Place | undefined {
   return confidential ? file : container && placeInVault(container);
 }
 
-async function runPlayer({ device, path }: Place, signal: AbortSignal): Promise<void> {
+async function playFile(file: Place, signal: AbortSignal): Promise<void> {
   const player = await firstInstalled(['mpv', 'ffplay']);
   if (!player) throw refusal('No audio player was found. Install mpv, or ffmpeg for its ffplay.');
-  signal.throwIfAborted();
+  const path = file.device.hostPath?.(file.path);
+  if (path !== undefined && !hasRawBytes(path)) return runPlayer(player, { path, stdin: 'ignore' }, signal);
+  if (!(await needsSeeking(file)))
+    return runPlayer(player, { stdin: 'pipe', input: file.device.read(file.path) }, signal);
+  const copy = await namelessCopy(file, signal);
+  await runPlayer(player, { path: '/dev/stdin', stdin: copy.fd }, signal).finally(() => copy.close());
+}
 
-  const hostPath = device.hostPath?.(path);
-  const passable = hostPath === undefined || hasRawBytes(hostPath) ? undefined : hostPath;
-  const { child, ended } = startProgram([player, ...PLAYERS[player](passable)], {
-    stdio: [passable ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-    input: passable ? undefined : device.read(path),
+async function runPlayer(
+  player: keyof typeof PLAYERS,
+  { path, stdin, input }: Feed,
+  signal: AbortSignal,
+): Promise<void> {
+  signal.throwIfAborted();
+  const { child, ended } = startProgram([player, ...PLAYERS[player](path)], {
+    stdio: [stdin, 'pipe', 'pipe'],
+    input,
   });
   let complaint = '';
   const listen = (text: string) => {
@@ -73,5 +93,10 @@ async function runPlayer({ device, path }: Place, signal: AbortSignal): Promise<
     process.off('exit', stop);
   });
   signal.throwIfAborted();
-  if (trouble) throw refusal(`${trouble} ${complaint.trim().split('\n').at(-1)}`.trim());
+  // ffplay follows a cause with a guess in brackets, and ends with status 0 when it cannot open its input.
+  const cause = complaint.split('\n').findLast((line) => /^[^(]/.test(line)) ?? '';
+  const aboutInput = `${path ?? FFPLAY_PIPE}: `;
+  if (trouble) throw refusal(`${trouble} ${cause}`.trim());
+  if (player === 'ffplay' && cause.startsWith(aboutInput))
+    throw refusal(`ffplay cannot play this file. ${cause.slice(aboutInput.length)}`);
 }
