@@ -21,7 +21,7 @@ export interface Lens {
     folder: Place,
     stat: RowStat | undefined,
   ): Partial<Pick<RowProps, 'name' | 'size' | 'detail'>>;
-  detailWidth?(paneWidth: number): number;
+  detailWidth?(paneWidth: number): number | undefined;
   /** Replace the texts under the pane, left and right. `usual` is what would be there. */
   summary?(usual: string, pane: PaneState): string;
   space?(usual: string, pane: PaneState): string;

@@ -141,3 +141,11 @@ test("a vault's names: chosen as a device, warned of on saving, and unlocked on 
   again.send(PASSWORD, KEYS.enter);
   await again.waitFor(/secret\.mp3 +6B/);
 });
+
+test('in a narrow pane, tags take the room of the folder', async () => {
+  const tagged = readFileSync(new URL('../fixtures/tags/silence.ogg', import.meta.url));
+  const session = await start(createSandbox({ 'cd/a.ogg': tagged, 'a.m3u': 'cd/a.ogg\n' }), ['a.m3u/', '.']);
+  await session.waitFor(/Zoë .* 0:02││/);
+  session.command('set.tags');
+  await session.waitFor(/a\.ogg .*\/cd *││/);
+});

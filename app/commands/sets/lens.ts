@@ -3,6 +3,7 @@ import type { Reference } from '../../../services/devices/result-set/reference.t
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { vaultOf } from '../../../services/playlists/exposure.ts';
 import { createTagLoader } from '../../../services/tags/playing-time.ts';
+import { isAudioName } from '../../../services/tags/read-tags.ts';
 import { trackIn } from '../../../services/tags/set-tags.ts';
 import { formatDuration, formatNumber } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
@@ -11,10 +12,19 @@ import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
 import { runningSearch, searches } from '../search/running.ts';
 
+// In a narrower pane, artist and title need the room that the folder would take.
+const WIDTH_FOR_TAGS_AND_FOLDER = 60;
+const SAMPLED_ENTRIES = 50;
+
 const showingNames = new WeakSet<ResultSet>();
 
 export function toggleTags(set: ResultSet): void {
   if (!showingNames.delete(set)) showingNames.add(set);
+}
+
+function isTaggedMusic(set: ResultSet): boolean {
+  const sample = set.references.all().slice(0, SAMPLED_ENTRIES);
+  return sample.every(({ name }) => isAudioName(name)) && sample.some((entry) => trackIn(set, entry)?.title);
 }
 
 /** Shows tags and the playing time as they load, and how a search is doing. */
@@ -45,6 +55,8 @@ export function createSetLens(app: App, pane: Pane, set: ResultSet): Lens {
         ...(durationMs !== undefined && !stat?.trouble && { size: formatDuration(durationMs) }),
       };
     },
+    detailWidth: (width) =>
+      width < WIDTH_FOR_TAGS_AND_FOLDER && !showingNames.has(set) && isTaggedMusic(set) ? 0 : undefined,
     summary(usual) {
       if (runningSearch(set)) return `${usual}, searching… Esc stops`;
       const unreadable = searches.get(set)?.problems.length;
