@@ -1,7 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Entry, FolderChange, Place } from '../../services/devices/device.ts';
-import { childOf, isSamePlace } from '../../services/devices/place.ts';
+import { childOf, isSamePlace, locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
+import { codeOf, Failure } from '../../services/errors/failure.ts';
 import { applyFilter } from '../state/filter.ts';
 import { dropStaleMarks, markedRows } from '../state/marks.ts';
 import { emptyPane, focusOn, keyAtCursor, type PaneState, type Transition } from '../state/pane.ts';
@@ -52,6 +53,13 @@ export interface PaneHost {
 
 // Long enough for the rows to come complete in one frame, short enough not to be felt.
 const WAIT_FOR_STATS_MS = 40;
+
+/** Nobody typed this folder's name, so the usual advice on spelling would mislead. */
+function explainLoss(error: unknown, folder: Place): unknown {
+  const code = codeOf(error);
+  if (code !== 'ENOENT' && code !== 'ENOTDIR') return error;
+  return new Failure(code, locationOf(folder), 'This folder has been moved or removed.');
+}
 
 export function createPane(host: PaneHost): Pane {
   const { workspace, redraw } = host;
@@ -177,7 +185,7 @@ export function createPane(host: PaneHost): Pane {
         await pane.rearrange();
         if (focus !== undefined) pane.update((current) => focusOn(current, focus));
       } catch (error) {
-        if (state.place === place) await host.onLost(pane, error);
+        if (state.place === place) await host.onLost(pane, explainLoss(error, place));
       }
     },
 

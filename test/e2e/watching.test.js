@@ -50,6 +50,7 @@ test.each([
   const { sandbox, session } = await start();
   change(sandbox);
   await session.waitFor(shown);
+  await session.waitFor(/This\s+folder\s+has\s+been\s+moved\s+or\s+removed/);
 });
 
 test('draws nothing while idle', async () => {
