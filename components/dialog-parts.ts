@@ -9,10 +9,16 @@ export interface DialogRow {
   readonly item?: number;
 }
 
+const OWN_INDENT = /^ *(! )?/;
+
 export function paragraphRows(paragraph: Paragraph | undefined, width: number): DialogRow[] {
   if (paragraph === undefined) return [];
-  const span = typeof paragraph === 'string' ? { text: paragraph } : paragraph;
-  return wrap(span.text, width).map((text) => ({ spans: [{ ...span, text }] }));
+  const { text, hang, ...style } = typeof paragraph === 'string' ? { text: paragraph } : paragraph;
+  const wanted = hang ?? OWN_INDENT.exec(text)?.[0].length ?? 0;
+  const indent = wanted > width / 2 ? 0 : wanted;
+  return wrap(text.slice(indent), width - indent).map((rest, row) => ({
+    spans: [{ ...style, text: fit(row === 0 ? text.slice(0, indent) : '', indent) + rest }],
+  }));
 }
 
 function control(field: FieldProps, width: number): Span[] {

@@ -1,8 +1,8 @@
 import type { Style } from './spans.ts';
 import type { TextFieldProps } from './text-field.ts';
 
-/** Wrapped to the dialog's width. */
-export type Paragraph = string | (Style & { readonly text: string });
+/** Wrapped to the dialog's width. Further rows keep the first one's indent, or start at column `hang`. */
+export type Paragraph = string | (Style & { readonly text: string; readonly hang?: number });
 
 export type FieldProps = {
   readonly label: string;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { layOutDialog } from '../../components/dialog-layout.ts';
+import { paragraphRows } from '../../components/dialog-parts.ts';
 import { widthOf } from '../../components/spans.ts';
 
 const words = fc.string({ unit: fc.constantFrom('word ', 'x', '語', '\x1b'), maxLength: 60, size: 'max' });
@@ -48,4 +49,13 @@ test('a dialog fits any screen, and its buttons show', () => {
       },
     ),
   );
+});
+
+test.each([
+  ['! one two three', ['! one two', '  three']],
+  ['  one two three', ['  one two', '  three']],
+  [{ text: 'F1  one two three', hang: 4 }, ['F1  one two', '    three']],
+  [{ text: 'Ctrl+PgDn one two', hang: 10 }, ['Ctrl+PgDn', 'one two']],
+])('a wrapped paragraph keeps its indent where there is room: %j', (paragraph, rows) => {
+  expect(paragraphRows(paragraph, 12).map(({ spans }) => spans[0].text)).toEqual(rows);
 });
