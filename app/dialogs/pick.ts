@@ -7,6 +7,10 @@ export interface PickItem<T> extends ListItemProps {
   readonly value: T;
   /** Typing exactly this puts the item first. */
   readonly id?: string;
+  /** Other words that find it. */
+  readonly synonyms?: string;
+  /** Listed only when what is typed matches it. */
+  readonly unlisted?: boolean;
 }
 
 export interface PickAction<T> {
@@ -45,14 +49,16 @@ const PLAIN_STEPS: Readonly<Record<string, number>> = { k: -1, j: 1, home: -Infi
 
 function narrow<T>(items: readonly PickItem<T>[], query: string): readonly PickItem<T>[] {
   const wanted = query.trim().toLowerCase();
-  if (wanted === '') return items;
+  if (wanted === '') return items.filter(({ unlisted }) => !unlisted);
   const words = wanted.split(/ +/);
   const rank = ({ id, label, disabled }: PickItem<T>) => {
     if (id === wanted) return 0;
     return (label.toLowerCase().startsWith(wanted) ? 1 : 2) + (disabled ? 2 : 0);
   };
   return items
-    .filter(({ label, id = '' }) => words.every((word) => `${label} ${id}`.toLowerCase().includes(word)))
+    .filter(({ label, id = '', synonyms = '' }) =>
+      words.every((word) => `${label} ${id} ${synonyms}`.toLowerCase().includes(word)),
+    )
     .sort((one, other) => rank(one) - rank(other));
 }
 
@@ -80,14 +86,15 @@ export function pick<T>(app: App, picker: Picker<T>): Promise<T | undefined> {
       props() {
         const { all, items, cursor } = look();
         const list = {
-          ...{ items, cursor, height: all.length },
+          ...{ items, cursor, height: narrow(all, '').length },
           query: filter ? { ...query, placeholder: 'type to narrow the list' } : undefined,
-          hasNotes: all.some(({ note, disabled }) => note ?? disabled),
+          hasNotes: (query.text === '' ? items : all).some(({ note, disabled }) => note ?? disabled),
           empty: all.length > 0 ? 'Nothing matches.' : (picker.empty ?? 'Nothing here.'),
         };
         const buttons = [
-          button('enter', action),
-          ...actions.map(({ key, label }) => button(key, label)),
+          ...(all.length > 0 ? [{ key: 'enter', label: action }, ...actions] : []).map(({ key, label }) =>
+            button(key, label),
+          ),
           button('escape', 'Close'),
         ];
         return { title, wide, text, list, buttons };

@@ -90,7 +90,7 @@ export function fieldProps(field: FieldState, focused: boolean): FieldProps {
   }
   const chosen = field.options.find(({ value }) => value === field.value);
   const unavailable = field.options.flatMap((option) =>
-    option.disabled ? [`Not ${option.label}: ${option.disabled}`] : [],
+    option.disabled ? [`"${option.label}" is not possible. ${option.disabled}`] : [],
   );
   return { kind: 'choice', label, focused, note: chosen?.note, chosen: chosen?.label ?? '', unavailable };
 }

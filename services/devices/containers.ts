@@ -28,10 +28,18 @@ const CONTAINER_TYPES: readonly ContainerType[] = [
   },
 ];
 
+const UNREAD_ARCHIVE = /\.(tar\.(xz|bz2|zst|lz|lz4|lzma|Z)|txz|tbz2?|tzst|7z|rar)$/i;
+
 const MAGIC_BYTES = 512;
 
 export function containerTypeByName(name: string): ContainerType | undefined {
   return CONTAINER_TYPES.find((type) => type.name.test(name));
+}
+
+/** For a name that promises an archive of a kind that is not read. */
+export function whyNotEntered(name: string): string | undefined {
+  const ending = UNREAD_ARCHIVE.exec(name)?.[0];
+  return ending && `Purser opens zip, tar and tar.gz, not ${ending}. Unpack it with another program.`;
 }
 
 export async function containerTypeOf(file: Place): Promise<ContainerType | undefined> {

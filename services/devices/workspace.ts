@@ -2,7 +2,7 @@ import type { Config } from '../config/config.ts';
 import { Failure, refusal } from '../errors/failure.ts';
 import { keepLog } from '../history/log.ts';
 import { type ChangeFeed, createChangeFeed } from './changes.ts';
-import { containerTypeByName, containerTypeOf } from './containers.ts';
+import { containerTypeByName, containerTypeOf, whyNotEntered } from './containers.ts';
 import type { Device, Place } from './device.ts';
 import { createDisk } from './disk/disk.ts';
 import { type ResolveOptions, resolveLocation } from './locations.ts';
@@ -62,7 +62,7 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
     const twin = await findUnderAnotherName(devices, file);
     if (twin) return twin;
     const type = await containerTypeOf(file);
-    if (!type) throw new Failure('ENOTDIR', locationOf(file));
+    if (!type) throw new Failure('ENOTDIR', locationOf(file), whyNotEntered(nameOf(file)));
     return workspace.add(await (await type.load()).open(file, workspace));
   }
 

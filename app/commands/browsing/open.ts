@@ -1,4 +1,4 @@
-import { containerTypeByName, containerTypeOf } from '../../../services/devices/containers.ts';
+import { containerTypeByName, containerTypeOf, whyNotEntered } from '../../../services/devices/containers.ts';
 import type { Place, Stat } from '../../../services/devices/device.ts';
 import { locationOf, nameOf, parentOf } from '../../../services/devices/place.ts';
 import { Failure, refusal, unlessMissing } from '../../../services/errors/failure.ts';
@@ -32,7 +32,9 @@ export const open: Command = {
     if (kind !== 'file')
       throw refusal('This is a pipe, socket or device, and Purser never opens those.', locationOf(target));
     if (await isContainer(target)) return pane.go({ device: await workspace.open(target), path: '/' });
-    return app.features.find((feature) => feature.openFile)?.openFile?.(app, item);
+    await app.features.find((feature) => feature.openFile)?.openFile?.(app, item);
+    const reason = whyNotEntered(nameOf(target));
+    if (reason && app.view?.context === 'viewer') app.notify(reason);
   },
 };
 

@@ -6,6 +6,13 @@ import { type PickItem, pick } from '../../dialogs/pick.ts';
 import { type Command, whyBlocked } from '../command.ts';
 
 const KEYS_WIDTH = 17;
+/** What other programs call these commands. */
+const SYNONYMS: Readonly<Record<string, string>> = {
+  'file.wipe': 'delete remove erase shred',
+  'set.remove': 'delete',
+  'search.find': 'grep',
+  'app.quit': 'exit',
+};
 const contextOf = (app: App) => app.view?.context ?? 'pane';
 const keysOf = (app: App, { id }: Command) =>
   app.keys.keysFor(contextOf(app), id).map(labelOfKeys).join(', ');
@@ -21,12 +28,14 @@ async function runOneOf(app: App, title: string, items: readonly PickItem<string
 }
 
 function itemOf(app: App, command: Command): PickItem<string> {
-  return { value: command.id, id: command.id, label: command.title, detail: keysOf(app, command) };
+  const { id, title } = command;
+  return { value: id, id, label: title, synonyms: SYNONYMS[id], detail: keysOf(app, command) };
 }
 
 /** First what is special to this device, then what acts on files, then the ways to look around. */
 function menuRank(app: App, { id, menu }: Command): number {
   if (menu === 'first') return -1;
+  if (menu === false) return 3;
   if (/^(app|pane|bookmark|mark|view|sort)\./.test(id)) return 2;
   return app.pane.place.device !== app.workspace.disk && /^(set|vault|device)\./.test(id) ? 0 : 1;
 }
@@ -37,14 +46,15 @@ export const menu: Command = {
   label: 'Do',
   menu: false,
   run(app) {
-    const offered = [...app.commands.values()]
-      .filter((command) => command.menu !== false && belongsHere(app, command) && !whyBlocked(app, command))
-      .sort((one, other) => menuRank(app, one) - menuRank(app, other));
-    return runOneOf(
-      app,
-      'Do',
-      offered.map((command) => itemOf(app, command)),
-    );
+    const items = [...app.commands.values()]
+      .filter((command) => belongsHere(app, command))
+      .sort((one, other) => menuRank(app, one) - menuRank(app, other))
+      .map((command) => {
+        const disabled = whyBlocked(app, command);
+        // Whoever asks for one of these by name gets it, or learns why not.
+        return { ...itemOf(app, command), disabled, unlisted: command.menu === false || Boolean(disabled) };
+      });
+    return runOneOf(app, 'Do', items);
   },
 };
 
@@ -99,7 +109,10 @@ export const help: Command = {
     const text = sections.flatMap(([title, rows]): Paragraph[] => [
       '',
       { text: title, bold: true },
-      ...rows.map(([keys, purpose]) => `${keys.padEnd(KEYS_WIDTH)} ${purpose}`),
+      ...rows.map(([keys, purpose]) => ({
+        text: `${keys.padEnd(KEYS_WIDTH)} ${purpose}`,
+        hang: KEYS_WIDTH + 1,
+      })),
     ]);
     const lead = `A command with no key is in the palette (${app.keyLabel('app.palette')}).`;
     return tell(app, { title: 'Help', wide: true, text: [lead, ...text] });

@@ -5,8 +5,10 @@ import { createSetLens, toggleTags } from './lens.ts';
 
 type Edits = typeof import('./edit.ts');
 
-const NO_SET = 'This applies in a result set.';
-const needsSet = ({ pane }: App) => (isResultSet(pane.place.device) ? undefined : NO_SET);
+const needsSet = (app: App) =>
+  isResultSet(app.pane.place.device)
+    ? undefined
+    : `This applies in a result set. Open a playlist, find files (${app.keyLabel('search.find')}) or start an empty set (${app.keyLabel('set.new')}).`;
 const needsEntries = (app: App) => needsSet(app) ?? needsEntry(app);
 
 /** For commands that are blocked outside a set. */

@@ -48,7 +48,13 @@ export async function saveAs(app: App, set: ResultSet): Promise<void> {
       return [`In ${shortLocation(locationOf(folder))}`];
     },
     fields: {
-      file: { kind: 'text', label: 'File', placeholder, complete, note: 'Ending in .xspf or .m3u8.' },
+      file: {
+        kind: 'text',
+        label: 'File',
+        placeholder,
+        complete,
+        note: '.xspf keeps the most; more players read .m3u8.',
+      },
       scheme: { kind: 'choice', label: 'Scheme', value: 'full' as Scheme, options },
     },
     action: 'Save',
