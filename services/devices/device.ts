@@ -56,6 +56,13 @@ export interface WriteOptions {
   readonly signal?: AbortSignal;
 }
 
+/** A new file that is wholly in memory. */
+export interface SmallFile {
+  readonly path: string;
+  readonly data: Uint8Array;
+  readonly attributes?: Attributes;
+}
+
 export interface DestroyOptions {
   readonly mode: WipeMode;
   readonly signal?: AbortSignal;
@@ -132,6 +139,11 @@ export interface Device {
   watch?(folder: string, onChange: (change: FolderChange) => void): () => void;
   /** The same file for the operating system: opens the way to kernel copies, workers and other programs. */
   hostPath?(path: string): string;
+  /**
+   * Writes those of `files` that it can write together, overwriting nothing, and gives them back.
+   * The others are left for `write`, which says what is wrong. If it fails, it has written none.
+   */
+  writeMany?(files: readonly SmallFile[], signal?: AbortSignal): Promise<ReadonlySet<SmallFile>>;
   /** `path` with every symlink resolved. */
   realPath?(path: string): Promise<string>;
   /** Everything under a folder in stored order, in one pass, where reading file by file would take many. */

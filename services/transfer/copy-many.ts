@@ -1,4 +1,5 @@
 import { collect, contentOf } from '../devices/content.ts';
+import type { SmallFile } from '../devices/device.ts';
 import type { KnownFile } from '../devices/disk/bulk.ts';
 import { joinPath } from '../devices/place.ts';
 import { attributesOf } from './folders.ts';
@@ -40,6 +41,21 @@ async function readAll({ bulk, control: { signal } }: Transfer, parcels: readonl
   });
 }
 
+async function writeAll(
+  { device, control: { signal } }: Transfer,
+  files: readonly (SmallFile | undefined)[],
+) {
+  const read = files.filter((file) => file !== undefined);
+  const written = await device.writeMany?.(read, signal).catch(() => undefined);
+  return tryEach(files, async (file) => {
+    if (!file) return false;
+    const { path, data, attributes } = file;
+    if (!written?.has(file))
+      await device.write(path, contentOf(data), { attributes, size: data.length, signal });
+    return true;
+  });
+}
+
 /**
  * Copies many small files of one device at once, overwriting nothing and asking nothing.
  * Gives undefined for each that met any trouble, to be copied by itself.
@@ -57,18 +73,18 @@ export async function copyMany(
     return copies.map((copied, index) => (arrived[index] ? copied : undefined));
   }
 
-  const { signal } = transfer.control;
   const contents = await readAll(transfer, parcels);
   const arrived = to
     ? await bulk.write(
         copies.map(({ item, path }, index) => [to(path), contents[index], attributesOf(item.stat)]),
       )
-    : await tryEach(copies, async ({ item, path }, index) => {
-        const data = contents[index];
-        const options = { attributes: attributesOf(item.stat), size: item.stat.size, signal };
-        if (data) await device.write(path, contentOf(data), options);
-        return data !== undefined;
-      });
+    : await writeAll(
+        transfer,
+        copies.map(({ item, path }, index) => {
+          const data = contents[index];
+          return data && { path, data, attributes: attributesOf(item.stat) };
+        }),
+      );
   return copies.map((copied, index) => {
     const data = arrived[index] ? contents[index] : undefined;
     return data && { ...copied, digest: request.verify ? digestOfBytes(data) : undefined };

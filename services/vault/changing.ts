@@ -28,7 +28,7 @@ function merged(old: VaultEntry['attributes'], given: Attributes = {}): VaultEnt
   };
 }
 
-const attributesOfNew = (kind: VaultEntry['kind'], given: Attributes | undefined) =>
+export const attributesOfNew = (kind: VaultEntry['kind'], given: Attributes | undefined) =>
   merged({ mode: DEFAULT_MODES[kind], mtimeMs: Date.now() }, given);
 
 async function targetFor(store: Store, path: string, overwrite: boolean | undefined): Promise<Spot> {

@@ -3,7 +3,9 @@ import type { Content, Device, Place, ReadOptions } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { causeOf } from '../errors/describe.ts';
 import { codeOf, Failure, refusal } from '../errors/failure.ts';
+import { writeMany } from './adding-many.ts';
 import { makeFolder, makeLink, rename, setAttributes, writeFile } from './changing.ts';
+import { createCompressor } from './content/compressor.ts';
 import { findCurrent, listFolder, readFile, statEntry } from './reading.ts';
 import { refresh, type Store } from './store/store.ts';
 import { createWriter, type TakeLock } from './store/writer.ts';
@@ -46,6 +48,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
   const handle = locationOf(file);
   const writer = createWriter(store, takeLock);
   const wiper = createWiper(store, writer);
+  const compressor = createCompressor();
   let users = 0;
   let usedMs = Date.now();
   let closing: Promise<void> | undefined;
@@ -90,7 +93,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     if (readOnly !== undefined) throw new Failure('EROFS', handle + path, readOnly);
   }
 
-  const change = (path: string, work: () => Promise<void>) =>
+  const change = <T>(path: string, work: () => Promise<T>) =>
     use(path, () => {
       checkWritable(path);
       return work();
@@ -102,6 +105,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     } catch (error) {
       throw located(error, handle);
     } finally {
+      compressor.close();
       store.keys.master.fill(0);
     }
   }
@@ -121,6 +125,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     read,
     write: (path, content, options = {}) =>
       change(path, () => writeFile(writer, path, content, options, limits)),
+    writeMany: (files, signal) => change('', () => writeMany(writer, files, { compressor, limits, signal })),
     makeFolder: (path, attributes) => change(path, () => makeFolder(writer, path, attributes)),
     makeLink: (path, target, options) => change(path, () => makeLink(writer, path, target, options)),
     setAttributes: (path, attributes) => change(path, () => setAttributes(writer, path, attributes)),

@@ -34,22 +34,35 @@ const deflateOptions = ({ length }: Uint8Array) => ({
 });
 const paysOff = (packed: Uint8Array, plain: Uint8Array) => packed.length < plain.length * 0.95;
 
-function sampleShrinks(chunk: Uint8Array): boolean {
-  const sample = chunk.subarray(-SAMPLE_BYTES);
-  return paysOff(deflateRawSync(sample, deflateOptions(sample)), sample);
+function compressNow(plain: Uint8Array): Uint8Array | undefined {
+  const packed = deflateRawSync(plain, deflateOptions(plain));
+  return paysOff(packed, plain) ? packed : undefined;
 }
 
+const isWorthTrying = (chunk: Uint8Array, compression: Compression) =>
+  compression === 'try' ||
+  (compression === 'sample' && compressNow(chunk.subarray(-SAMPLE_BYTES)) !== undefined);
+
 async function compress(plain: Uint8Array): Promise<Uint8Array | undefined> {
-  const deflate = plain.length < INLINE_BYTES ? deflateRawSync : promisify(deflateRaw);
-  const packed = await deflate(plain, deflateOptions(plain));
+  if (plain.length < INLINE_BYTES) return compressNow(plain);
+  const packed = await promisify(deflateRaw)(plain, deflateOptions(plain));
   return paysOff(packed, plain) ? packed : undefined;
 }
 
 /** For each chunk its compressed form, where that is worth having. */
 export async function compressBatch(chunks: readonly Uint8Array[], compression: Compression) {
   const [first] = chunks;
-  const isWorthTrying = compression === 'try' || (compression === 'sample' && first && sampleShrinks(first));
-  return isWorthTrying ? Promise.all(chunks.map(compress)) : [];
+  return first && isWorthTrying(first, compression) ? Promise.all(chunks.map(compress)) : [];
+}
+
+/** As `compressBatch`, on the calling thread, for files of one chunk each. */
+export function compressEach(
+  chunks: readonly (Uint8Array | undefined)[],
+  compressions: readonly Compression[],
+) {
+  return chunks.map((chunk, at) =>
+    chunk && isWorthTrying(chunk, compressions[at] ?? 'never') ? compressNow(chunk) : undefined,
+  );
 }
 
 export async function decompress(packed: Uint8Array, length: number): Promise<Uint8Array> {

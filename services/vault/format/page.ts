@@ -1,7 +1,6 @@
 // Every page has a random key of its own, kept only in the pointer to it. A page that nothing points to
 // is therefore noise, even to the master key, and no other page passes for it.
-import { randomBytes } from 'node:crypto';
-import { KEY_BYTES, sha256 } from '../../crypto/keys.ts';
+import { KEY_BYTES, randomKey, sha256 } from '../../crypto/keys.ts';
 import type { Suite } from '../../crypto/suite.ts';
 import { NONCE_BYTES, openMessage, sealMessage, TAG_BYTES } from '../../crypto/xchacha20-poly1305.ts';
 import { ByteReader, type ByteWriter, uintLength } from './bytes.ts';
@@ -29,7 +28,7 @@ export function sealPage(suite: Suite, kind: PageKind, body: Buffer) {
   if (body.length > PAGE_BODY_BYTES) throw new RangeError('A page is overfull.');
   const block = Buffer.concat([Buffer.of(PAGE_VERSION, PAGE_KINDS[kind]), body], BLOCK_BYTES);
   if (!suite.encrypts) return { secret: sha256(block), copies: [block, block] as const };
-  const secret = randomBytes(KEY_BYTES);
+  const secret = randomKey(KEY_BYTES);
   const seal = (copy: Copy) => sealMessage(secret, nonceOf(copy), block.subarray(0, PLAIN_BYTES));
   return { secret, copies: [seal(0), seal(1)] as const };
 }

@@ -5,6 +5,7 @@ import { BLOCK_BYTES } from '../format/layout.ts';
 import { overwrite } from './overwrite.ts';
 import { abandonClaim, type Claim, claimPastEnd, dropTail, releaseClaim } from './space.ts';
 import { commit, type Transaction } from './transaction.ts';
+import type { Draft } from './tree.ts';
 
 const ONE_CHANGE_BYTES = 32 * BLOCK_BYTES;
 const STEP_BYTES = 12 * BLOCK_BYTES;
@@ -38,6 +39,15 @@ async function grow(transaction: Transaction): Promise<void> {
 
 export async function makeRoomToAdd(transaction: Transaction): Promise<void> {
   if (transaction.space.runBytes < bytesToCommit(transaction) + STEP_BYTES) await grow(transaction);
+}
+
+/** For a draft of many changes, which may need more than the reserve for one. */
+export function makeRoomToAccept(transaction: Transaction, { newPages, replaced }: Draft): Promise<void> {
+  return makeRoomToAdd({
+    ...transaction,
+    newPages: transaction.newPages + newPages,
+    replaced: [...transaction.replaced, ...replaced],
+  });
 }
 
 /** For a change that takes no space in the end. On a full disk, a commit frees the pages that it needs. */

@@ -19,7 +19,7 @@ import {
   unclaimed,
 } from './space.ts';
 import type { Store } from './store.ts';
-import { type Draft, put } from './tree.ts';
+import { type Draft, draftFrom, put } from './tree.ts';
 
 /** The changes since the last commit. One caller at a time: see `writer.ts`. */
 export interface Transaction {
@@ -48,16 +48,26 @@ export async function beginTransaction(store: Store): Promise<Transaction> {
   return { store, space, nextId: root.nextId, freeList: pointers, ...clean };
 }
 
-/** All of the updates or none. Then `filled` is in use, and `freed` will be free after the commit. */
-export async function apply(
-  transaction: Transaction,
-  updates: readonly Update[],
-  { filled, freed = [] }: { filled?: Claim; freed?: readonly Extent[] } = {},
-): Promise<void> {
+/** With a change, `filled` comes into use, and `freed` will be free after the commit. */
+interface SpaceChange {
+  readonly filled?: Claim;
+  readonly freed?: readonly Extent[];
+}
+
+/** All of the updates or none. */
+export async function apply(transaction: Transaction, updates: readonly Update[], change?: SpaceChange) {
   const { store } = transaction;
-  const draft: Draft = { top: store.top, replaced: [], newPages: 0 };
+  const draft = draftFrom(store.top);
   for (const [key, value] of updates) await put(store.nodes, draft, key, value);
-  store.top = draft.top;
+  accept(transaction, draft, change);
+}
+
+export function accept(
+  transaction: Transaction,
+  draft: Draft,
+  { filled, freed = [] }: SpaceChange = {},
+): void {
+  transaction.store.top = draft.top;
   transaction.changed = true;
   transaction.newPages += draft.newPages;
   transaction.replaced.push(...draft.replaced);

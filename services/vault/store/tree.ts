@@ -29,6 +29,8 @@ export interface Draft {
   newPages: number;
 }
 
+export const draftFrom = (top: Link | undefined): Draft => ({ top, replaced: [], newPages: 0 });
+
 const MAX_HEIGHT = 32;
 
 /** Of the last item that is not above `key`; -1 where all are. */
@@ -96,7 +98,7 @@ const bytesOf = (node: IndexNode) => node.reduce((sum, item) => sum + bytesOfIte
 const branchesTo = (children: readonly IndexNode[]) =>
   children.map((child) => ({ key: child[0]?.key ?? '', child }));
 
-/** None, one or two nodes that each fit a page. */
+/** Halves `node` until each part fits a page. An empty one gives none. */
 function fit(draft: Draft, node: IndexNode): IndexNode[] {
   const total = bytesOf(node);
   if (total <= NODE_BYTES) return node.length > 0 ? [node] : [];
@@ -106,7 +108,7 @@ function fit(draft: Draft, node: IndexNode): IndexNode[] {
     return sum > total / 2;
   });
   draft.newPages++;
-  return [node.slice(0, middle), node.slice(middle)];
+  return [...fit(draft, node.slice(0, middle)), ...fit(draft, node.slice(middle))];
 }
 
 function replace(nodes: Nodes, draft: Draft, link: Link): IndexNode | Promise<IndexNode> {
@@ -154,4 +156,28 @@ export async function put(nodes: Nodes, draft: Draft, key: string, value: Buffer
   const top = tops.length > 1 ? branchesTo(tops) : tops[0];
   const lone = top?.length === 1 ? top[0] : undefined;
   draft.top = lone && 'child' in lone ? lone.child : top;
+}
+
+const byKey = (one: { key: string }, other: { key: string }) => (one.key < other.key ? -1 : 1);
+
+async function insert(nodes: Nodes, draft: Draft, link: Link, items: readonly Item[]): Promise<IndexNode[]> {
+  const node = await replace(nodes, draft, link);
+  if (!node.some((item) => 'child' in item)) return fit(draft, [...node, ...items].sort(byKey));
+  const shares = node.map((): Item[] => []);
+  for (const item of items) shares[Math.max(0, positionOf(node, item.key))]?.push(item);
+  const branches: IndexNode[number][] = [];
+  for (const [at, branch] of node.entries()) {
+    const share = shares[at] ?? [];
+    if (share.length === 0 || !('child' in branch)) branches.push(branch);
+    else branches.push(...branchesTo(await insert(nodes, draft, branch.child, share)));
+  }
+  return fit(draft, branches);
+}
+
+/** Adds items whose keys are all new. Each node on their ways is copied once, and not once for each. */
+export async function putNew(nodes: Nodes, draft: Draft, items: readonly Item[]): Promise<void> {
+  let tops = await insert(nodes, draft, draft.top ?? [], items);
+  if (!draft.top) draft.newPages++;
+  for (; tops.length > 1; draft.newPages++) tops = fit(draft, branchesTo(tops));
+  draft.top = tops[0];
 }

@@ -44,6 +44,14 @@ const STEPS = {
       await device.makeLink(`${folder}/link`, 'nowhere');
     };
   },
+  addMany(model, random) {
+    const files = Array.from({ length: 20 }, () => ({
+      path: `/${random.next(1e9)}`.padEnd(1 + random.next(250), 'x'),
+      data: someContent(random).subarray(0, 6000),
+    }));
+    for (const { path, data } of files) model.tree[path] = data;
+    return ({ device }) => device.writeMany(files);
+  },
   overwrite(model, random) {
     const path = random.pick(filesOf(model));
     model.tree[path] = someContent(random);

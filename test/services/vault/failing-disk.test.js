@@ -53,6 +53,28 @@ test('on a full disk, what was accepted is committed, and wiping and compacting 
   expect(file.bytes().length).toBeLessThan(full * 0.6);
 });
 
+test('on a disk that fills, a batch is refused whole, or accepted and committed', async () => {
+  // Long names and little content: the index needs far more than the reserve for one change.
+  const batchOf = (round) =>
+    Array.from({ length: 250 }, (_, index) => ({
+      path: `/${index}-${round}`.padEnd(250, 'x'),
+      data: random.bytes(200),
+    }));
+  for (let room = 20_000; room < 1_200_000; room += 130_000) {
+    const { device, file } = await simulateVault({ old: 'old' });
+    file.capacity = file.bytes().length + room;
+    const accepted = ['old'];
+    const fill = async () => {
+      for (let round = 0; ; round++)
+        for (const { path } of await device.writeMany(batchOf(round))) accepted.push(path.slice(1));
+    };
+    await expect(fill()).rejects.toMatchObject({ code: 'ENOSPC' });
+    await device.close();
+    expect(namesIn(file)).toEqual(accepted.sort());
+    if (room > 600_000) expect(accepted.length).toBeGreaterThan(250);
+  }
+});
+
 test('new keys that do not fit leave the old ones', async () => {
   const vault = await simulateVault({ 'big.jpg': random.bytes(2_000_000) });
   const size = vault.file.bytes().length;
