@@ -56,6 +56,12 @@ describe('a new vault', () => {
     expect(inspect(box, key).master).toEqual(inspect(box, { password: PASSWORD }).master);
   });
 
+  test('takes the name that it shows, so that the password is never typed as a name', async () => {
+    const purser = await start(createSandbox());
+    purser.send('.', 'new vault', enter, enter);
+    await purser.waitFor(/safe\.cdb[\s\S]*New password/);
+  });
+
   test('is not made when a question is cancelled', async () => {
     const box = createSandbox();
     const purser = await start(box);

@@ -14,6 +14,7 @@ import { titleOf } from '../../panes/pane-props.ts';
 import { askNewPassword, showRecoveryKey } from './secrets.ts';
 
 const TITLE = 'New vault';
+const USUAL_NAME = 'safe.cdb';
 
 function askFileAndSuite(app: App) {
   const { workspace, pane } = app;
@@ -26,13 +27,14 @@ function askFileAndSuite(app: App) {
       name: {
         kind: 'text',
         label: 'Name',
-        placeholder: 'safe.cdb',
+        placeholder: USUAL_NAME,
         complete: completeLocation(workspace, here),
       },
       suite: { kind: 'choice', label: 'Cipher', value: DEFAULT_SUITE, options },
     },
     action: 'Continue',
-    async submit({ name, suite }) {
+    async submit({ name: typed, suite }) {
+      const name = typed || USUAL_NAME;
       if (/(^|\/)$/.test(name.trim())) throw refusal('Give the vault a name.');
       const file = await resolveTyped(workspace, hasVaultName(name) ? name : `${name}.cdb`, here);
       await checkNewVault(file);
