@@ -1,6 +1,7 @@
 import type { Content, WriteOptions } from '../devices/device.ts';
 import { copyFile, linkFile, writeWithHoles } from '../devices/disk/copy.ts';
 import type { JobControl } from '../jobs/job.ts';
+import { attemptInto } from './blame.ts';
 import { claimName } from './conflicts.ts';
 import { attributesOf } from './folders.ts';
 import { type Copied, hasHoles, type Item, isHardLinked, type TargetFolder, versionOf } from './item.ts';
@@ -26,7 +27,7 @@ export async function copyOne(
   const { device, path: from } = item.source;
   const before = progress.bytes;
   let copied: Copied | undefined;
-  await transfer.attempt(item.source, async () => {
+  await attemptInto(transfer, item, folder, async () => {
     progress.bytes = before;
     if (!device.scan) item.stat = await device.stat(from);
     const refused = transfer.guards.refusalOf(item);

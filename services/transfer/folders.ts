@@ -2,6 +2,7 @@ import type { Attributes, Stat } from '../devices/device.ts';
 import { whereKept } from '../devices/disk/new-file.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf } from '../errors/failure.ts';
+import { attemptInto } from './blame.ts';
 import { type Claim, claimName } from './conflicts.ts';
 import type { Item, TargetFolder } from './item.ts';
 import { folderKey } from './retry.ts';
@@ -25,7 +26,7 @@ export async function ensureFolder(transfer: Transfer, item: Item): Promise<Targ
     const above = await folderFor(transfer, item);
     item.made = 'skipped';
     if (!above) return undefined;
-    await transfer.attempt(item.source, async () => {
+    await attemptInto(transfer, item, above, async () => {
       const claim = await claimName(transfer, item, above);
       if (claim) await takeFolder(transfer, item, above, claim);
     });

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { joinPath } from '../devices/place.ts';
 import { codeOf, unlessMissing } from '../errors/failure.ts';
+import { attemptInto } from './blame.ts';
 import { childrenOf } from './children.ts';
 import { claimName } from './conflicts.ts';
 import { folderFor, takeFolder } from './folders.ts';
@@ -25,7 +26,7 @@ export async function renameTree(transfer: Transfer, item: Item): Promise<Item[]
   const folder = await folderFor(transfer, item);
   if (!folder || staysBehind(transfer, item)) return [];
   const toCopy: Item[] = [];
-  await transfer.attempt(source, async () => {
+  await attemptInto(transfer, item, folder, async () => {
     if (item.made) return;
     const claim = (await isRespelling(transfer, item, folder))
       ? { path: joinPath(folder.path, item.name) }
