@@ -6,6 +6,10 @@ export interface Progress {
   totalBytes: number;
   files: number;
   totalFiles: number;
+  /** Entries that were left out because their name was taken. They are not among the totals. */
+  skipped?: number;
+  /** How often a wipe writes each byte. `bytes` counts every pass. */
+  passes?: number;
   /** Work that the counters do not show, while it lasts: "verifying". */
   stage?: string;
 }

@@ -10,16 +10,19 @@ export function fractionDone({ progress }: Task): number | undefined {
 
 /** "3/10 files  1.5G/4.0G  120M/s  0:21 left" */
 export function summarize(task: Task): string {
-  const { bytes, totalBytes, files, totalFiles, stage } = task.progress;
+  const { bytes, totalBytes, files, totalFiles, skipped, passes = 1, stage } = task.progress;
   const parts = [
     totalFiles ? `${formatNumber(files)}/${formatCount(totalFiles, 'file')}` : formatCount(files, 'file'),
   ];
-  if (totalBytes) parts.push(`${formatSize(bytes)}/${formatSize(totalBytes)}`);
+  const inPasses = passes > 1 ? ` in ${passes} passes` : '';
+  if (totalBytes) parts.push(`${formatSize(bytes)}/${formatSize(totalBytes)}${inPasses}`);
   else if (bytes) parts.push(formatSize(bytes));
+  if (skipped) parts.push(`${formatNumber(skipped)} skipped`);
+  // The counters stand still during a stage, so they tell neither speed nor time.
   if (stage) parts.push(stage);
-  if (task.status === 'running' && task.elapsedMs > 0) {
+  else if (task.status === 'running' && task.elapsedMs > 0) {
     const done = fractionDone(task);
-    if (bytes && !stage) parts.push(`${formatSize((bytes * 1000) / task.elapsedMs)}/s`);
+    if (bytes) parts.push(`${formatSize((bytes * 1000) / task.elapsedMs)}/s`);
     if (done && done < 1) parts.push(`${formatDuration((task.elapsedMs * (1 - done)) / done)} left`);
   }
   return parts.join('  ');

@@ -39,7 +39,12 @@ export async function decide(
 ): Promise<'overwrite' | 'rename' | 'skip'> {
   const { source, target, obstacle } = conflict;
   const choice = await control.settleConflict(conflict);
-  if (choice === 'rename' || choice === 'skip') return choice;
+  const skip = () => {
+    control.progress.skipped = (control.progress.skipped ?? 0) + 1;
+    return 'skip' as const;
+  };
+  if (choice === 'rename') return choice;
+  if (choice === 'skip') return skip();
   if (obstacle || choice === 'fail') {
     const advice = obstacle ? `${obstacle} Keep both` : 'Overwrite it, keep both';
     fail(refusal(`${target.location} already exists. ${advice} or skip it (--on-conflict).`));
@@ -47,7 +52,7 @@ export async function decide(
   }
   // Devices keep times to different precision.
   const isNewer = source.stat.mtimeMs - target.stat.mtimeMs >= 1;
-  return choice === 'overwrite' || isNewer ? 'overwrite' : 'skip';
+  return choice === 'overwrite' || isNewer ? 'overwrite' : skip();
 }
 
 /**

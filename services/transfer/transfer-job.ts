@@ -59,6 +59,10 @@ export function transferJob(
       } finally {
         survey.bulk.close();
       }
+      const { skipped } = control.progress;
+      // Whoever takes a move for complete may go on to wipe the folder that it came from.
+      if (request.move && skipped)
+        control.note(`Not moved, because the name is taken: ${formatCount(skipped, 'item')}.`);
       // After a job that stopped early, more is left than what failed.
       canRetry = failed.size > 0 && !device.oneShot && !device.references;
     },

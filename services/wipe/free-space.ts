@@ -40,6 +40,7 @@ export function freeSpaceJob(workspace: Workspace, folder: Place, mode: WipeMode
     places: [],
     async run(control) {
       control.progress.totalBytes = (await checkFreeSpace(workspace, folder)) * passCount(mode);
+      control.progress.passes = passCount(mode);
       const pace = paceOf(control, workspace.config.wipe.pause_ms);
       const fillers: FileHandle[] = [];
       try {

@@ -7,7 +7,7 @@ import { takeNames } from './aliases.ts';
 import { remaining } from './doomed.ts';
 import { guardOpenFiles } from './guards.ts';
 import { placesInUse } from './in-use.ts';
-import type { WipeMode } from './modes.ts';
+import { passCount, type WipeMode } from './modes.ts';
 import { collectNews } from './news.ts';
 import type { WipePlan } from './plan.ts';
 import { bytesToWrite, type WipeRun } from './run.ts';
@@ -29,7 +29,7 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = 
   let prepared: Promise<WipeRun> | undefined;
 
   async function prepare(control: JobControl, ahead: readonly Job[]): Promise<WipeRun> {
-    Object.assign(control.progress, { totalFiles: files, totalBytes: bytes });
+    Object.assign(control.progress, { totalFiles: files, totalBytes: bytes, passes: passCount(mode) });
     const run = await beginRun(sites, settings, control);
     const isInUse = await placesInUse(workspace, ahead);
     for (const site of inPlace ? [] : sites.filter(isOnDisk))

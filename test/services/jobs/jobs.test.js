@@ -92,3 +92,11 @@ test('cancelling withdraws an open question', async () => {
   await task.ended;
   expect([task.status, conflict.mock.calls[0][1].aborted]).toEqual(['cancelled', true]);
 });
+
+test('a summary explains the bytes of several passes, and promises no time during a stage', () => {
+  const progress = { files: 1, totalFiles: 2, bytes: 1024, totalBytes: 3072 };
+  const running = (more) =>
+    summarize({ status: 'running', elapsedMs: 1000, progress: { ...progress, ...more } });
+  expect(running({ passes: 3 })).toBe('1/2 files  1.0K/3.0K in 3 passes  1.0K/s  0:02 left');
+  expect(running({ stage: 'wiping originals' })).toBe('1/2 files  1.0K/3.0K  wiping originals');
+});

@@ -1,7 +1,8 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { summarize } from '../../../services/jobs/summary.ts';
 import { createSandbox } from '../../support/sandbox.js';
-import { causes, failing, setUpTransfers } from '../../support/transfer.js';
+import { always, causes, failing, setUpTransfers } from '../../support/transfer.js';
 
 test.each([
   ['cp', 'file'],
@@ -25,4 +26,14 @@ test('a full target is named', async () => {
   const { copy, mountFar, path } = setUpTransfers({ 'folder/a': 'a', 'far/': '' });
   mountFar(failing('ENOSPC', ({ name }) => name === 'mkdir'));
   expect(causes(await copy('folder', 'far'))).toContain(`Cannot write to ${path('far')}: No space left`);
+});
+
+test.each(['skip', 'newer'])('what %s leaves out is counted, and a move remarks on it', async (choice) => {
+  const { copy, move, path } = setUpTransfers({ 'in/a': 'a', 'in/b': 'b', 'out/a': 'other' });
+  utimesSync(path('in/a'), 1, 1);
+  const answers = always(choice);
+  const copied = await copy(['in/a', 'in/b'], 'out', { answers });
+  expect([summarize(copied), copied.notes]).toEqual(['1/1 file  1B/1B  1 skipped', []]);
+  const moved = await move('in/a', 'out', { answers });
+  expect([moved.status, moved.notes]).toEqual(['done', ['Not moved, because the name is taken: 1 item.']]);
 });
