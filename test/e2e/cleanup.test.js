@@ -189,10 +189,22 @@ test.runIf(process.platform === 'linux')('held space is listed and given back', 
   unlinkSync(sandbox.path('gone.log'));
   const session = await start(sandbox);
   session.command('usage.held');
+  await session.waitFor(/[1-9][\d,]* deleted files? on this file system/);
   session.send(sandbox.path('gone.log'), KEYS.enter);
   await session.waitFor(/Empty the deleted file\?[\s\S]*gone\.log[\s\S]*Held by/);
   expect(session.screen()).toContain(`(${process.pid})`);
   session.send('y');
   await session.waitFor('Emptied');
   expect(fstatSync(descriptor).size).toBe(0);
+});
+
+test.runIf(process.platform === 'linux')('held space elsewhere is not counted as this disk', async () => {
+  const sandbox = createSandbox({ 'gone.log': KILOBYTE });
+  const descriptor = openSync(sandbox.path('gone.log'), 'a');
+  onTestFinished(() => closeSync(descriptor));
+  unlinkSync(sandbox.path('gone.log'));
+  const session = startPurser(sandbox, ['/proc/sys']);
+  await session.waitFor('kernel');
+  session.command('usage.held');
+  await session.waitFor('0B in 0 deleted files on this file system, then');
 });

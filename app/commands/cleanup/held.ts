@@ -2,7 +2,12 @@ import { locationOf } from '../../../services/devices/place.ts';
 import { refuseIfReadOnly } from '../../../services/devices/refuse-unchangeable.ts';
 import { emptyFile, inspectForEmptying } from '../../../services/properties/empty-file.ts';
 import { formatCount, formatSize } from '../../../services/text/quantities.ts';
-import { describeHolders, emptyHeldFile, listHeldFiles } from '../../../services/usage/held.ts';
+import {
+  describeHolders,
+  emptyHeldFile,
+  type HeldFile,
+  listHeldFiles,
+} from '../../../services/usage/held.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { pick } from '../../dialogs/pick.ts';
@@ -10,15 +15,31 @@ import { shortLocation } from '../../panes/pane-props.ts';
 
 const NOT_WIPED = 'Its content is lost, but not overwritten as by a wipe. This cannot be undone.';
 
+function amountOf(files: readonly HeldFile[]): string {
+  const total = files.reduce((sum, { allocated }) => sum + allocated, 0);
+  return `${formatSize(total)} in ${formatCount(files.length, 'deleted file')}`;
+}
+
+/** Emptying a file elsewhere would give nothing back to the disk that the pane shows, so its own come first. */
+async function findHeld({ pane }: App): Promise<{ files: HeldFile[]; amount: string }> {
+  const { device, path } = pane.place;
+  const files = await listHeldFiles();
+  const shown = device.hostPath && (await device.stat(path, { follow: true }).catch(() => undefined));
+  if (!shown) return { files, amount: amountOf(files) };
+  const here = files.filter(({ fileSystem }) => fileSystem === shown.fileSystem);
+  const elsewhere = files.filter(({ fileSystem }) => fileSystem !== shown.fileSystem);
+  const more = elsewhere.length > 0 ? `, then ${amountOf(elsewhere)} on others` : '';
+  return { files: [...here, ...elsewhere], amount: `${amountOf(here)} on this file system${more}` };
+}
+
 export async function showHeld(app: App): Promise<void> {
   const { workspace } = app;
-  const files = await listHeldFiles();
-  const total = files.reduce((sum, { allocated }) => sum + allocated, 0);
+  const { files, amount } = await findHeld(app);
   const file = await pick(app, {
     title: 'Held space',
     wide: true,
     text: [
-      `${formatSize(total)} in ${formatCount(files.length, 'deleted file')}. The space comes back when the process closes the file, or is restarted.`,
+      `${amount}. The space comes back when the process closes the file, or is restarted.`,
       ...(process.getuid?.() === 0 ? [] : ["Only root sees other users' processes."]),
     ],
     items: files.map((held) => ({
