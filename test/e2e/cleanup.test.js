@@ -133,7 +133,9 @@ test('a pattern is previewed, a collision refused, and the rename undone', async
   session.send(KEYS.enter, KEYS.enter);
   await session.waitForLeft(/01-pic.*\n.*02-pic[\s\S]*Done: Rename 2 items/);
   expect(sandbox.tree()).toEqual({ '01-pic.jpg': '1', '02-pic.jpg': '2' });
-  session.send('z', KEYS.enter);
+  session.send('z');
+  await session.waitFor(/02-pic\.jpg → y\.JPG/);
+  session.send(KEYS.enter);
   await session.waitForLeft(/x\.JPG.*\n.*y\.JPG[\s\S]*Done: Undo/);
   expect(sandbox.tree()).toEqual(tree);
 

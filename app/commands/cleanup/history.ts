@@ -1,13 +1,29 @@
+import { posix } from 'node:path';
+import type { Change } from '../../../services/devices/changes.ts';
+import { locationOf, nameOf } from '../../../services/devices/place.ts';
 import { refusal, unlessMissing } from '../../../services/errors/failure.ts';
 import { logFile } from '../../../services/history/log.ts';
 import { undoJob } from '../../../services/history/undo.ts';
+import { formatNumber } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { choose, tell } from '../../dialogs/choose.ts';
 import { reveal } from '../../panes/go-to.ts';
+import { shortLocation } from '../../panes/pane-props.ts';
 import { histories } from './sessions.ts';
 
 const SCOPE = 'Undo takes back renames, moves within a file system and new folders. Wipes cannot be undone.';
 const LATER_SHOWN = 3;
+const STEPS_SHOWN = 5;
+
+function describeSteps(changes: readonly Change[]): string[] {
+  const renames = changes.filter((change) => change.kind === 'renamed');
+  const lines = renames.slice(0, STEPS_SHOWN).map(({ from, to }) => {
+    const staysInFolder = posix.dirname(from.path) === posix.dirname(to.path);
+    return `${shortLocation(locationOf(to))} → ${staysInFolder ? nameOf(from) : shortLocation(locationOf(from))}`;
+  });
+  const more = renames.length - lines.length;
+  return more > 0 ? [...lines, `and ${formatNumber(more)} more`] : lines;
+}
 
 export async function undo(app: App): Promise<void> {
   const history = histories.get(app);
@@ -26,10 +42,11 @@ export async function undo(app: App): Promise<void> {
   }
   const text = [
     { text: deed.operation.title, bold: true },
+    ...describeSteps(deed.changes),
     ...(later.length > 0 ? ['', 'What you did since then stays:', ...standing] : []),
   ];
   const choices = [{ key: 'enter', label: 'Undo', value: true }];
-  if (await choose(app, { title: 'Undo', text, choices })) {
+  if (await choose(app, { title: 'Undo', wide: true, text, choices })) {
     app.start(undoJob(app.workspace, history, deed));
   }
 }
