@@ -4,8 +4,8 @@ import { isRemote, type Reference } from '../devices/result-set/reference.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { isOnFlash } from '../system/flash.ts';
 import { listMounts, type Mount, mountOf } from '../system/mounts.ts';
-import { listOpenFiles } from '../system/open-files.ts';
-import { formatCount, formatSize } from '../text/quantities.ts';
+import { listOpenFiles, type OpenFile } from '../system/open-files.ts';
+import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import { everyEntry, upwardsFrom } from './doomed.ts';
 import { spellingsOf, type WipePlan } from './plan.ts';
 
@@ -62,14 +62,19 @@ async function reasonToDoubt(mount: Mount): Promise<string | undefined> {
 
 async function heldOpen(isDoomed: (path: string) => boolean, signal?: AbortSignal): Promise<string[]> {
   const files = await listOpenFiles({ signal, wanted: (path, isDeleted) => !isDeleted && isDoomed(path) });
-  const others = files.filter(({ pid }) => pid !== process.pid);
-  const named = others
-    .slice(0, MOST_NAMED)
-    .map(
-      ({ command, pid, path, size }) => `${command} (pid ${pid}) holds ${path} (${formatSize(size)}) open.`,
-    );
-  if (others.length > MOST_NAMED)
-    named.push(`${formatCount(others.length - MOST_NAMED, 'more file')} held open.`);
+  // A server's workers all hold the same log, and would crowd out the other files.
+  const byPath = new Map<string, { first: OpenFile; pids: Set<number> }>();
+  for (const file of files.filter(({ pid }) => pid !== process.pid)) {
+    const held = byPath.get(file.path) ?? { first: file, pids: new Set() };
+    byPath.set(file.path, held);
+    held.pids.add(file.pid);
+  }
+  const named = [...byPath.values()].slice(0, MOST_NAMED).map(({ first, pids }) => {
+    const holds = pids.size > 1 ? `and ${formatNumber(pids.size - 1)} more hold` : 'holds';
+    return `${first.command} (pid ${first.pid}) ${holds} ${first.path} (${formatSize(first.size)}) open.`;
+  });
+  if (byPath.size > MOST_NAMED)
+    named.push(`${formatCount(byPath.size - MOST_NAMED, 'more file')} held open.`);
   return named.length > 0
     ? [...named, 'Space in an open file may not come back until its process ends.']
     : [];

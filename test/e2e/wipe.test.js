@@ -14,6 +14,7 @@ test('asks with count, size and mode, takes y and never Enter, and lets the mode
   session.send(KEYS.f8);
   await session.waitFor('Wipe 2 files and 1 folder, 9B? A wipe cannot be undone.');
   expect(session.screen()).toMatch(/Folders go with all[\s\S]*folder\/b[\s\S]*fips: overwrites in 3 passes/);
+  expect(session.screen()).toContain(`In ${sandbox.root}/`);
   session.send(KEYS.enter, KEYS.left);
   await session.waitFor('simple: overwrites in 1 pass');
   expect(sandbox.tree()['folder/a']).toBe('alpha');
@@ -82,4 +83,14 @@ test('the next start finishes a wipe that was killed', async () => {
   await startPurser(sandbox).waitFor('Finished wiping 1 file');
   await until(() => journalsOf(sandbox).length === 0);
   expect(sandbox.tree()).toEqual({});
+});
+
+test('is not offered inside an archive', async () => {
+  const sandbox = createSandbox({ paper: 'text' });
+  sandbox.run(['cp', 'paper', 'old.zip/']);
+  const session = startPurser(sandbox, ['old.zip/', '.'], SMALL);
+  await session.waitFor(/> paper[\s\S]*Quit/);
+  expect(session.screen()).not.toContain('Wipe');
+  session.send('\t');
+  await session.waitFor('Wipe');
 });

@@ -18,6 +18,7 @@ import type { WipeWarnings } from '../../../services/wipe/warnings.ts';
 import { isOnDisk } from '../../../services/wipe/wipe-sites.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
+import { shortLocation } from '../../panes/pane-props.ts';
 import { wipeModeField } from './mode-field.ts';
 
 export interface Survey {
@@ -97,5 +98,6 @@ function previewOf(plan: WipePlan, shown: string): Paragraph[] {
   for (const line of listDoomed(plan)) if (lines.push(describe(line)) === MOST_LISTED) break;
   const more = plan.files + plan.folders - lines.length;
   if (more > 0) lines.push({ text: `and ${formatNumber(more)} more`, dim: true });
-  return here === inPane || here === '' ? lines : [`In ${here}`, ...lines];
+  // Said even of the pane's own folder: the dialog hides which pane is active, and both may hold these names.
+  return here === '' ? lines : [`In ${shortLocation(here)}`, ...lines];
 }

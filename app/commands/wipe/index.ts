@@ -1,5 +1,13 @@
 import { abandonedJournals } from '../../../services/wipe/journal-folder.ts';
+import type { App } from '../../app.ts';
 import { type Feature, needsEntry } from '../command.ts';
+
+/** A result set cannot be changed itself, but what it refers to can. */
+function needsWipeable(app: App): string | undefined {
+  const { can, references, whyReadOnly, label } = app.pane.place.device;
+  if (can.change || references) return needsEntry(app);
+  return whyReadOnly ?? `Nothing in this ${label} can be changed.`;
+}
 
 export const wipe: Feature = {
   title: 'Wiping',
@@ -9,14 +17,14 @@ export const wipe: Feature = {
       title: 'Wipe: destroy files for good',
       label: 'Wipe',
       changesFiles: true,
-      blocked: needsEntry,
+      blocked: needsWipeable,
       run: async (app) => (await import('./wipe.ts')).wipeSelection(app),
     },
     {
       id: 'file.wipe-matching',
       title: 'Wipe what matches rules, under here or in what is marked',
       changesFiles: true,
-      blocked: needsEntry,
+      blocked: needsWipeable,
       run: async (app) => (await import('./wipe-matching.ts')).wipeMatching(app),
     },
     {

@@ -226,4 +226,17 @@ describe('warnings', () => {
     expect(heldOpen[0]).toBe(`sleep (pid ${holder.pid}) holds ${sandbox.path('d/log')} (4B) open.`);
     expect(overwriting.at(-1)).toContain('1 file with other hard links');
   });
+
+  onLinux('name a file once, however many processes hold it', async () => {
+    const { sandbox, workspace, plan } = setUpWiping({ log: 'text' });
+    const fd = openSync(sandbox.path('log'), 'a');
+    for (let count = 0; count < 4; count++) {
+      const holder = spawn('sleep', ['60'], { stdio: ['ignore', fd, fd] });
+      onTestFinished(() => void holder.kill());
+      await once(holder, 'spawn');
+    }
+    closeSync(fd);
+    const { heldOpen } = await findWarnings(workspace, await plan(['log']));
+    expect(heldOpen).toEqual([expect.stringContaining('and 3 more hold'), expect.stringContaining('Space')]);
+  });
 });
