@@ -36,6 +36,20 @@ test('jobs finish without a terminal, questions are skipped, and the next start 
   await next.waitFor(/result set[\s\S]*3-song\.mp3 .*\/to/);
 });
 
+test('a start that finds the old process at work tells how it ended', async () => {
+  const sandbox = createSandbox(SESSION_TREE);
+  const gate = createGate(sandbox);
+  const session = startPurser(sandbox, ['from', 'to'], { env: gate.env });
+  await leaveWorkRunning(session, gate);
+  session.child.destroy();
+  await waitForRecord(sandbox);
+  const next = startPurser(sandbox);
+  await next.waitFor('is still finishing');
+  gate.open();
+  await next.waitFor(/Last session[\s\S]*Purser ended at[\s\S]*Kept 1 unsaved/);
+  expect(next.screen()).not.toContain('still finishing');
+});
+
 test('a commander that is killed after the hang-up has kept its set, and says what was unfinished', async () => {
   const sandbox = createSandbox(SESSION_TREE);
   const gate = createGate(sandbox);

@@ -1,9 +1,11 @@
 import { rm } from 'node:fs/promises';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Paragraph } from '../../../components/dialog-props.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { unlessMissing } from '../../../services/errors/failure.ts';
+import { recoveryFolder } from '../../../services/recovery/folder.ts';
 import { type Account, type JobAccount, readRecord } from '../../../services/recovery/record.ts';
-import { type OwnedFile, takeOver } from '../../../services/system/owned-files.ts';
+import { listOwnedFiles, type OwnedFile, takeOver } from '../../../services/system/owned-files.ts';
 import { formatCount, formatDate, formatNumber } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { tell } from '../../dialogs/choose.ts';
@@ -19,10 +21,43 @@ const OUTCOMES: Readonly<Record<string, string>> = {
   cancelled: 'Cancelled',
 };
 
-/** Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `takenIn`. */
-export async function welcomeBack(app: App, files: readonly OwnedFile[], takenIn: string[]): Promise<void> {
+const POLL_MS = 1000;
+
+/**
+ * Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `takenIn`.
+ * One that is still at work is waited for, until `signal`.
+ */
+export async function welcomeBack(
+  app: App,
+  files: readonly OwnedFile[],
+  takenIn: string[],
+  signal: AbortSignal,
+): Promise<void> {
+  const busy = new Set<string>();
+  await tellOf(app, files, takenIn, busy);
+  const { notice } = app;
+  while (busy.size > 0) {
+    await delay(POLL_MS, undefined, { ref: false, signal });
+    const now = await listOwnedFiles(recoveryFolder());
+    signal.throwIfAborted();
+    const ended = now.filter(({ path, ownerPid }) => busy.has(path) && ownerPid === undefined);
+    for (const path of busy)
+      if (!now.some((file) => file.path === path && file.ownerPid !== undefined)) busy.delete(path);
+    if (busy.size === 0 && app.notice === notice) app.notice = undefined;
+    await tellOf(app, ended, takenIn, busy);
+    app.redraw();
+  }
+}
+
+async function tellOf(
+  app: App,
+  files: readonly OwnedFile[],
+  takenIn: string[],
+  busy: Set<string>,
+): Promise<void> {
   const accounts: Account[] = [];
-  for (const file of files) accounts.push(...((await takeIn(app, file, takenIn).catch(app.report)) ?? []));
+  for (const file of files)
+    accounts.push(...((await takeIn(app, file, takenIn, busy).catch(app.report)) ?? []));
   accounts.sort((one, other) => one.atMs - other.atMs);
   const withNews = accounts.filter(
     ({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0,
@@ -37,13 +72,19 @@ export async function welcomeBack(app: App, files: readonly OwnedFile[], takenIn
   } else if (last && !app.notice) app.notify(`${ENDINGS[last.reason]} last time. Nothing was lost.`);
 }
 
-async function takeIn(app: App, { path, ownerPid }: OwnedFile, takenIn: string[]): Promise<Account[]> {
+async function takeIn(
+  app: App,
+  { path, ownerPid }: OwnedFile,
+  takenIn: string[],
+  busy: Set<string>,
+): Promise<Account[]> {
   const record = await unlessMissing(readRecord(path));
   if (!record) return [];
   const { account, sets } = record;
   if (ownerPid !== undefined) {
-    if (ownerPid === account.pid)
-      app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
+    if (ownerPid !== account.pid) return [];
+    busy.add(path);
+    app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
     return [];
   }
   const taken = await takeOver(path);
