@@ -5,19 +5,26 @@ import type { App } from '../app.ts';
 import { shortLocation } from '../panes/pane-props.ts';
 import { askForm } from './form.ts';
 
+const UNLOCKING = { title: 'Unlock vault', label: 'Password', action: 'Unlock' };
+
 /** The password file, if there is one, is tried first. */
-export async function askPassword(app: App, location: string, problem?: Failure): Promise<string> {
+export async function askPassword(
+  app: App,
+  location: string,
+  problem?: Failure,
+  { title, label, action } = UNLOCKING,
+): Promise<string> {
   if (app.passwordFile && !problem) return readPasswordFile(app.passwordFile);
   const password = await askForm(app, {
-    title: 'Unlock vault',
+    title,
     text: [
       shortLocation(location),
       ...(problem ? [{ text: causeOf(problem), color: 'red' as const, bold: true }] : []),
     ],
     fields: {
-      password: { kind: 'text', label: 'Password', hidden: true, note: 'A recovery key works too.' },
+      password: { kind: 'text', label, hidden: true, note: 'A recovery key works too.' },
     },
-    action: 'Unlock',
+    action,
     submit: (values) => values.password,
   });
   if (password === undefined) throw cancellation();

@@ -109,6 +109,7 @@ test('the Do menu verifies the vault under the cursor, and names what is damaged
 test('new keys for an unlocked vault need its password again', async () => {
   const { box, purser } = await inside();
   purser.command('vault.recovery-key');
+  await purser.waitFor(/Recovery key[\s\S]*Current password/);
   purser.send('a passer-by', enter);
   await purser.waitFor('Wrong password');
   purser.send(PASSWORD, enter);

@@ -37,9 +37,10 @@ export async function askNewPassword(app: App, title: string, location: string):
 }
 
 /** Whoever finds a vault unlocked must not be able to give themselves a key to it. */
-export async function askCurrentPassword(app: App, { device, store }: Vault): Promise<void> {
+export async function askCurrentPassword(app: App, { device, store }: Vault, title: string): Promise<void> {
+  const wording = { title, label: 'Current password', action: 'Continue' };
   for (let problem: Failure | undefined; ; ) {
-    const typed = await askPassword(app, device.handle, problem);
+    const typed = await askPassword(app, device.handle, problem, wording);
     const result = await showWait(app, 'Checking the password…', tryPassword(store.keys.header, typed));
     if (typeof result !== 'string') return void result.fill(0);
     problem = wrongPassword(device.handle, result);

@@ -14,10 +14,10 @@ import { showWait } from '../../dialogs/wait.ts';
 import { openChosen } from './chosen.ts';
 import { askCurrentPassword, askNewPassword, showRecoveryKey } from './secrets.ts';
 
-async function openForNewKeys(app: App): Promise<Vault> {
+async function openForNewKeys(app: App, title: string): Promise<Vault> {
   const { vault, wasLocked } = await openChosen(app);
   checkKeysCanChange(vault);
-  if (!wasLocked) await askCurrentPassword(app, vault);
+  if (!wasLocked) await askCurrentPassword(app, vault, title);
   return vault;
 }
 
@@ -38,16 +38,18 @@ export async function compact(app: App): Promise<void> {
 }
 
 export async function passwd(app: App): Promise<void> {
-  const vault = await openForNewKeys(app);
-  const password = await askNewPassword(app, 'Change the password', vault.device.handle);
+  const title = 'Change the password';
+  const vault = await openForNewKeys(app, title);
+  const password = await askNewPassword(app, title, vault.device.handle);
   await showWait(app, 'Changing the password…', changePassword(vault, password));
   app.notify('The password is changed. Earlier copies of the file still open with the old one.');
 }
 
 export async function recoveryKey(app: App): Promise<void> {
-  const vault = await openForNewKeys(app);
+  const title = 'Recovery key';
+  const vault = await openForNewKeys(app, title);
   const question = {
-    title: 'Recovery key',
+    title,
     text: ['This vault has a recovery key. It stops working when a new one is made.'],
     action: 'Replace it',
   };
@@ -57,9 +59,9 @@ export async function recoveryKey(app: App): Promise<void> {
 }
 
 export async function rekey(app: App): Promise<void> {
-  const vault = await openForNewKeys(app);
-  const { handle } = vault.device;
   const title = 'Replace every key';
+  const vault = await openForNewKeys(app, title);
+  const { handle } = vault.device;
   const text = [
     'Everything is encrypted again under new keys, which needs room for a second copy.',
     ...(vault.store.keys.header.recovery ? ['The recovery key stops working, and you get a new one.'] : []),
