@@ -125,7 +125,7 @@ test('a result set takes references at its end or its cursor, and is copied out 
   session.send('c', enter);
   await session.waitFor('Done: Copy a');
   session.send(down, 'c', down, ' ', enter);
-  await session.waitFor('Done: Copy b');
+  await session.waitFor(/2 b[\s\S]*3 a[\s\S]*Done: Copy b/);
   session.send(KEYS.tab, KEYS.ctrl('a'), 'c', '../stick/', down, ' ', enter);
   await session.waitFor('Done: Copy 3 items');
   expect(box.tree('stick')).toEqual({ '01 c': 'c', '02 b': 'b', '03 a': 'a' });
