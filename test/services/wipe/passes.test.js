@@ -40,7 +40,13 @@ test.each([
   expect(new Set(synced.map((content) => content.toString('hex'))).size).toBe(passCount(mode));
   expect([size(), sandbox.tree()]).toEqual([0, {}]);
   const bytes = 5000 * expected.length;
-  expect(task.progress).toEqual({ files: 1, totalFiles: 1, bytes, totalBytes: bytes });
+  expect(task.progress).toEqual({
+    files: 1,
+    totalFiles: 1,
+    bytes,
+    totalBytes: bytes,
+    passes: expected.length,
+  });
 });
 
 test('gutmann shuffles its 27 patterns between four random passes and four more', async () => {
