@@ -1,6 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
-const shared = { testTimeout: 60_000, hookTimeout: 60_000, setupFiles: ['test/support/setup.js'] };
+// By default one core is left idle, and most of these tests wait for a process.
+const shared = {
+  maxWorkers: '100%',
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+  setupFiles: ['test/support/setup.js'],
+};
 
 export default defineConfig({
   test: {

@@ -1,6 +1,7 @@
 import { type Answers, UNATTENDED } from '../services/jobs/job.ts';
 import { createQueue, type Queue } from '../services/jobs/queue.ts';
 import { hasEnded, type Task } from '../services/jobs/task.ts';
+import { formatNumber } from '../services/text/quantities.ts';
 import type { App } from './app.ts';
 
 export interface Jobs {
@@ -11,6 +12,11 @@ export interface Jobs {
 }
 
 const PROGRESS_INTERVAL_MS = 250;
+
+function outcomeOf({ status, job, progress: { skipped } }: Task): string {
+  const leftOut = skipped ? ` (${formatNumber(skipped)} skipped)` : '';
+  return `${status === 'done' ? 'Done' : 'Cancelled'}: ${job.title}${leftOut}`;
+}
 
 /** The queue as the commander runs it: with progress on screen, questions and reports. */
 export function createJobs(getApp: () => App): Jobs {
@@ -43,7 +49,7 @@ export function createJobs(getApp: () => App): Jobs {
     const reporter = app.features.find((feature) => feature.reportTask);
     if (reporter && task.problems.length + task.notes.length > 0) await reporter.reportTask?.(app, task);
     else if (task.problems[0]) app.report(new Error(task.problems[0].cause), task.problems[0].location);
-    else if (!quiet) app.notify(`${task.status === 'done' ? 'Done' : 'Cancelled'}: ${task.job.title}`);
+    else if (!quiet) app.notify(outcomeOf(task));
   }
 
   return {

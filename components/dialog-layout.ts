@@ -10,6 +10,8 @@ export interface DialogLayout {
   /** Frame included. */
   readonly rows: readonly DialogRow[];
   readonly maxScroll: number;
+  /** How many rows of the text show at a time. */
+  readonly textRows: number;
 }
 
 const BLANK: DialogRow = { spans: [] };
@@ -87,5 +89,6 @@ export function layOutDialog(dialog: DialogProps, columns: number, screenRows: n
     row: Math.max(0, Math.floor((screenRows - 1 - rows.length) / 2)),
     rows,
     maxScroll,
+    textRows: textRoom,
   };
 }

@@ -1,3 +1,4 @@
+import { labelOfKeys } from '../../keymaps/key-names.ts';
 import type { App } from '../app.ts';
 import type { OpenDialog } from '../dialogs/stack.ts';
 import { isEditingKey } from '../state/line-editor.ts';
@@ -22,6 +23,7 @@ export function createRouter(app: App): (input: Input) => readonly Input[] {
     prefix = !command && app.keys.continues(context, keys) ? `${keys} ` : '';
     lastBrowsedMs = command && BROWSING.test(command) ? Date.now() : 0;
     if (command) app.run(command);
+    else if (prefix) app.notify(`${labelOfKeys(keys)} … waits for its next key.`);
     else if (keys === 'ctrl+c')
       app.notify(
         `To quit, press ${app.keyLabel('app.quit')}. To stop a job, press ${app.keyLabel('jobs.show')}.`,

@@ -8,10 +8,11 @@ const GROUPED = /^\d{1,3}([,_ ])\d{3}(\1\d{3})*$/;
 export function parseSize(typed: string): number {
   const [, digits, prefix, suffix] = SIZE.exec(tidy(typed)) ?? [];
   const amount = digits === undefined ? Number.NaN : parseNumber(digits, typed, prefix !== undefined);
+  if (!prefix && /^\d+\.\d{3}$/.test(digits ?? ''))
+    throw badUsage(`"${typed}" is ambiguous. Leave out the point.`);
   if (!Number.isFinite(amount) || (!prefix && !Number.isInteger(amount))) {
     throw badUsage(`"${typed}" is not a size. Write it like 1500, 200K, 1.5G or 100 MB.`);
   }
-  if (!prefix && digits?.includes('.')) throw badUsage(`"${typed}" is ambiguous. Leave out the point.`);
   const base = suffix?.toLowerCase() === 'b' ? 1000 : 1024;
   return Math.round(amount * base ** (prefix ? 'kmgtp'.indexOf(prefix.toLowerCase()) + 1 : 0));
 }

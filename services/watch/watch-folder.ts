@@ -35,8 +35,10 @@ export function watchFolder(folder: string, onChange: (change: FolderChange) => 
     const stats = await stat(toDiskPath(folder)).catch(() => undefined);
     const seen = `${stats?.dev} ${stats?.ino} ${stats?.ctimeMs}`;
     const changed = lastSeen === undefined ? !stats || stats.ctimeMs >= sinceMs : seen !== lastSeen;
+    // A file may have been written before the watch was in place, which leaves no trace on its folder.
+    const mayHaveMissed = watchFailed || lastSeen === undefined;
     lastSeen = seen;
-    if (changed || watchFailed) report(changed ? 'names' : 'content');
+    if (changed || mayHaveMissed) report(changed ? 'names' : 'content');
     pollIn(watchFailed ? POLL_MS : SAFETY_POLL_MS);
   }
 

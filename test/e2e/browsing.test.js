@@ -187,3 +187,25 @@ test('does not start on a config with a mistake', async () => {
   expect((await session.exited).exitCode).toBe(1);
   expect(session.screen()).toContain('config.toml, line 2: There is no command "file.eat"');
 });
+
+test('the help scrolls by pages and to its ends, and q closes it', async () => {
+  const { send, waitFor, waitForGone } = await start();
+  send('?');
+  await waitFor(/ 24\/\d+ lines/);
+  send(' ', 'j');
+  await waitFor(/ 48\/\d+ lines/);
+  send(KEYS.end);
+  await waitFor(/ (\d+)\/\1 lines/);
+  send('q');
+  await waitForGone('lines, PgUp');
+});
+
+test('says that a key waits for the next', async () => {
+  const sandbox = createSandbox(TREE);
+  sandbox.configure('keymap = "vim"');
+  const { send, waitFor, waitForRows } = await start(sandbox);
+  send('G', 'g');
+  await waitFor('g … waits');
+  send('g');
+  await waitForRows('> sub/|  a9.txt|  a10.log|  b.log');
+});

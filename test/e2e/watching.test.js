@@ -60,3 +60,15 @@ test('draws nothing while idle', async () => {
   await delay(1500);
   expect(session.output.slice(before.length)).toBe('');
 });
+
+test('sees a file grow in the moment before the watch is in place', async () => {
+  const sandbox = createSandbox({ 'sub/log': 'x' });
+  // The folder itself must look unchanged.
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  const session = startPurser(sandbox);
+  await session.waitFor('> sub/');
+  session.send('\r');
+  await session.waitFor(/log +1B/);
+  sandbox.write({ 'sub/log': 'grown' });
+  await session.waitFor(/log +5B/);
+});

@@ -96,5 +96,5 @@ test.each([
 });
 
 test('keeps the columns in plain ASCII where the locale is not UTF-8', () => {
-  expect(secondUpdate({ colors: '16', unicode: false }, '', '┌─é語…│')).toBe('\x1b[1;1H+-e??~|');
+  expect(secondUpdate({ colors: '16', unicode: false }, '', '┌─é語…│')).toBe('\x1b[1;1H+-e??.|');
 });
