@@ -25,5 +25,7 @@ export interface Lens {
   /** Replace the texts under the pane, left and right. `usual` is what would be there. */
   summary?(usual: string, pane: PaneState): string;
   space?(usual: string, pane: PaneState): string;
+  /** Replaces the text of a pane without entries. */
+  whenEmpty?(): string | undefined;
   onDrop?(): void;
 }

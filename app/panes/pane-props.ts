@@ -68,10 +68,13 @@ function summaryOf({ state, facts }: Pane): string {
   return `${formatCount(rows.length, 'item')}${hidden > 0 ? `, ${formatNumber(hidden)} hidden` : ''}`;
 }
 
-function messageOf({ entries, rows, filter, place }: PaneState): string | undefined {
+function messageOf({ state, lens }: Pane): string | undefined {
+  const { entries, rows, filter, place } = state;
   if (rows.length > 0) return undefined;
   if (entries.length > 0) return filter.text ? 'Nothing matches the filter.' : 'Only hidden files.';
-  return place.device.references ? 'Empty. Copy files here to refer to them.' : 'Empty.';
+  return (
+    lens?.whenEmpty?.() ?? (place.device.references ? 'Empty. Copy files here to refer to them.' : 'Empty.')
+  );
 }
 
 export function paneProps(pane: Pane, size: { width: number; height: number }, active: boolean): PaneProps {
@@ -111,7 +114,7 @@ export function paneProps(pane: Pane, size: { width: number; height: number }, a
     device: place.device.label,
     location: titleOf(place),
     settings: settingsOf(pane),
-    message: pane.loading ? undefined : messageOf(state),
+    message: pane.loading ? undefined : messageOf(pane),
     summary: pane.loading ? 'reading…' : (lens?.summary?.(summary, state) ?? summary),
     space: lens?.space?.(free, state) ?? free,
   };

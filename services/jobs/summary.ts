@@ -24,6 +24,8 @@ export function summarize(task: Task): string {
     const done = fractionDone(task);
     if (bytes) parts.push(`${formatSize((bytes * 1000) / task.elapsedMs)}/s`);
     if (done && done < 1) parts.push(`${formatDuration((task.elapsedMs * (1 - done)) / done)} left`);
+    // Nothing else may move for a long while, as in a search that finds nothing.
+    if (done === undefined && !bytes) parts.push(`for ${formatDuration(task.elapsedMs)}`);
   }
   return parts.join('  ');
 }

@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
@@ -148,4 +148,15 @@ test('in a narrow pane, tags take the room of the folder', async () => {
   await session.waitFor(/Zoë .* 0:02││/);
   session.command('set.tags');
   await session.waitFor(/a\.ogg .*\/cd *││/);
+});
+
+test('a search that finds nothing shows that it is alive, and Esc stops it', async () => {
+  const sandbox = createSandbox({ endless: '' });
+  truncateSync(sandbox.path('endless'), 2 ** 40);
+  const session = startPurser(sandbox);
+  await session.waitFor('endless');
+  session.send('f', KEYS.down, KEYS.down, 'needle', KEYS.enter);
+  await session.waitFor(/Nothing found so far[\s\S]*for 0:\d\d/);
+  session.send(KEYS.escape);
+  await session.waitFor(/Nothing was found[\s\S]*Stopped after 0 matches/);
 });

@@ -65,6 +65,13 @@ test('a conflict shows both sizes, and an answer can hold for all', async () => 
   expect(box.tree('out')).toEqual({ a: 'older', b: 'older', 'a (2)': 'new', 'b (2)': 'new' });
 });
 
+test('a copy that skips says so', async () => {
+  const session = await start(createSandbox({ 'in/a': 'new', 'out/a': 'older' }));
+  session.send('c', enter);
+  await answer(session, 'The name is taken', 's');
+  await session.waitFor(/Done: Copy a.*\(1 skipped\)/s);
+});
+
 test('what failed is reported, and can be retried from the jobs view', async () => {
   const box = createSandbox({ 'in/a': 'alpha', 'in/b': 'beta', 'out/': '' }, { unprivileged: true });
   chmodSync(box.path('in/a'), 0);

@@ -66,6 +66,10 @@ export function createSetLens(app: App, pane: Pane, set: ResultSet): Lens {
       const time = runningSearch(set) ? undefined : tags.playingTime(set.references.all());
       return time?.totalMs ? `${formatDuration(time.totalMs)}${time.isWhole ? '' : '+'} playing time` : usual;
     },
+    whenEmpty() {
+      if (runningSearch(set)) return 'Nothing found so far.';
+      return searches.get(set)?.progress.files === 0 ? 'Nothing was found.' : undefined;
+    },
     onDrop: tags.stop,
   };
 }
