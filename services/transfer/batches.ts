@@ -21,6 +21,8 @@ interface Receiver {
 
 const BATCH_FILES = 256;
 const BATCH_BYTES = 2 * 1024 * 1024;
+// `writeMany` makes copies of a batch. Those of a large one live long enough to escape the quick collections.
+const COPIED_BATCH_BYTES = 640 * 1024;
 const WORTH_A_BATCH = 16;
 const BATCHES_UNDER_WAY = 4;
 
@@ -90,7 +92,10 @@ export function createBatches(transfer: Transfer, receiver: Receiver): Batches {
       next.parcels.push(parcel);
       next.slots.push(slot);
       next.bytes += stat.size;
-      if (next.parcels.length >= BATCH_FILES || next.bytes >= BATCH_BYTES) await send();
+      const count = next.parcels.length;
+      const mostBytes =
+        transfer.device.writeMany && count >= WORTH_A_BATCH ? COPIED_BATCH_BYTES : BATCH_BYTES;
+      if (count >= BATCH_FILES || next.bytes >= mostBytes) await send();
     },
     async abandon() {
       while (underWay.length > 0) await receive();

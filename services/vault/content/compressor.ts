@@ -38,7 +38,8 @@ export function createCompressor(): Compressor {
   function ask(chunks: Chunks, compressions: readonly Compression[]): Promise<Bundle | undefined> {
     worker ??= hire();
     worker.ref();
-    worker.postMessage([bundle(chunks), compressions]);
+    const sent = bundle(chunks);
+    worker.postMessage([sent, compressions], [sent.bytes.buffer]);
     return new Promise((resolve) => waiting.push(resolve));
   }
 
