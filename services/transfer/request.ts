@@ -28,6 +28,8 @@ export interface TransferRequest {
   readonly verify?: boolean;
   /** Saves the result sets that were changed to their files, as a command line must. */
   readonly saveSets?: boolean;
+  /** For a caller with no screen to keep alive. */
+  readonly mayBlock?: boolean;
   /** Where references go in a result set: before the entry at this index. At its end by default. */
   readonly position?: number;
 }

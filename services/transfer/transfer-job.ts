@@ -49,7 +49,7 @@ export function transferJob(
         workspace,
         request,
         control,
-        bulk: createBulk(),
+        bulk: createBulk(request),
         ...trackFailures(control, failed, only),
       };
       try {

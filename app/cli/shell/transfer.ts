@@ -73,6 +73,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
         numbered,
         verify,
         saveSets: true,
+        mayBlock: true,
       };
       await runJob(transferJob(workspace, request), answers);
       // A playlist follows its files, unless that would put the names in a vault on a disk.

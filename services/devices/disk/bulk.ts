@@ -1,18 +1,13 @@
 // For many small files, a trip to the thread pool costs more than the system call that it makes.
 // A worker makes the calls of a whole batch. It reports no errors: the caller repeats what failed.
+import { setImmediate } from 'node:timers/promises';
 import { createWorkerPool } from '../../jobs/worker-pool.ts';
 import type { Attributes } from '../device.ts';
 import { type Listing, type PackedListing, unpackListing } from './packed-listing.ts';
+import { pump, type Spell, type Stretch } from './pump.ts';
 
 /** A file that is read only if it still has this size and these times. */
 export type KnownFile = readonly [path: string, size: number, mtimeMs: number, ctimeMs: number | undefined];
-
-/** How far a spell of copying got. `code` is that of the error that ended it. */
-export interface Stretch {
-  readonly position: number;
-  readonly isAtEnd: boolean;
-  readonly code?: string;
-}
 
 /** What a worker does with one input. No file is ever replaced. */
 export interface BulkCalls {
@@ -21,7 +16,7 @@ export interface BulkCalls {
   write(file: readonly [path: string, data: Uint8Array | undefined, attributes: Attributes]): boolean;
   copy(file: readonly [path: string, from: KnownFile]): boolean;
   /** Between two descriptors, which must stay open until it has answered. */
-  pump(spell: readonly [from: number, to: number, position: number, ms: number]): Stretch;
+  pump(spell: Spell): Stretch;
 }
 
 export interface BulkRequest {
@@ -43,7 +38,8 @@ export interface Bulk {
   close(): void;
 }
 
-export function createBulk(): Bulk {
+/** With `mayBlock`, a large file does not wait for a worker to start. Signals get a turn between its spells. */
+export function createBulk({ mayBlock = false } = {}): Bulk {
   const pool = createWorkerPool<BulkRequest, never[]>('bulk');
   const batched =
     <Call extends keyof BulkCalls>(call: Call): Batched<Call> =>
@@ -55,7 +51,7 @@ export function createBulk(): Bulk {
     read: batched('read'),
     write: batched('write'),
     copy: batched('copy'),
-    pump: batched('pump'),
+    pump: mayBlock ? (spells) => setImmediate().then(() => spells.map(pump)) : batched('pump'),
     close: pool.close,
   };
 }

@@ -1,17 +1,15 @@
 import fs from 'node:fs';
 import { MessageChannel, parentPort } from 'node:worker_threads';
-import { codeOf } from '../../errors/failure.ts';
 import { decodeName, mayBeLossy, toDiskPath } from '../../text/names.ts';
 import { joinPath } from '../place.ts';
 import type { BulkCalls, BulkRequest, KnownFile } from './bulk.ts';
 import { NUMBERS_PER_ENTRY, packStats } from './packed-listing.ts';
+import { pump } from './pump.ts';
 import { createFileWriter } from './write-sync.ts';
 
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
 const writeFile = createFileWriter();
 let scratch = Buffer.alloc(0);
-// Small enough to stay in the processor's cache between the read and the write.
-const piece = Buffer.allocUnsafeSlow(128 * 1024);
 // A buffer that is handed to a closed port is freed at once, and not at some later collection.
 const { port1: nowhere } = new MessageChannel();
 nowhere.close();
@@ -64,20 +62,7 @@ const calls: BulkCalls = {
     return true;
   },
 
-  pump([from, to, start, ms]) {
-    let position = start;
-    try {
-      for (const deadline = performance.now() + ms; performance.now() < deadline; ) {
-        const length = fs.readSync(from, piece, 0, piece.length, position);
-        if (length === 0) return { position, isAtEnd: true };
-        position += fs.writeSync(to, piece, 0, length, position);
-      }
-      return { position, isAtEnd: false };
-    } catch (error) {
-      // Not for the caller to repeat: a network file system reports a lost write only once.
-      return { position, isAtEnd: false, code: codeOf(error) ?? 'EIO' };
-    }
-  },
+  pump,
 };
 
 parentPort?.on('message', ({ call, inputs }: BulkRequest) => {

@@ -1,0 +1,30 @@
+import { readSync, writeSync } from 'node:fs';
+import { codeOf } from '../../errors/failure.ts';
+
+export type Spell = readonly [from: number, to: number, position: number, ms: number];
+
+/** How far a spell of copying got. `code` is that of the error that ended it. */
+export interface Stretch {
+  readonly position: number;
+  readonly isAtEnd: boolean;
+  readonly code?: string;
+}
+
+// Small enough to stay in the processor's cache between the read and the write.
+const piece = Buffer.allocUnsafeSlow(128 * 1024);
+
+/** Copies between two descriptors for a while, and blocks its thread. The kernel's own copy cannot be paused. */
+export function pump([from, to, start, ms]: Spell): Stretch {
+  let position = start;
+  try {
+    for (const deadline = performance.now() + ms; performance.now() < deadline; ) {
+      const length = readSync(from, piece, 0, piece.length, position);
+      if (length === 0) return { position, isAtEnd: true };
+      position += writeSync(to, piece, 0, length, position);
+    }
+    return { position, isAtEnd: false };
+  } catch (error) {
+    // Not for the caller to repeat: a network file system reports a lost write only once.
+    return { position, isAtEnd: false, code: codeOf(error) ?? 'EIO' };
+  }
+}
