@@ -13,16 +13,20 @@ export function interimMode(attributes?: Attributes): number {
   return attributes?.mode === undefined ? 0o666 : 0o600;
 }
 
-/**
- * Node takes a negative number to mean now, but not its text. The added half microsecond makes up for
- * the rounding of a double, which the system call would cut down to the microsecond before.
- */
+/** Node takes a negative number to mean now, but not its text. */
 export function timesOf(
   mtimeMs: number,
   atimeMs = mtimeMs,
 ): [atime: number | string, mtime: number | string] {
-  const seconds = (ms: number) => (ms < 0 ? String(ms / 1000) : ms / 1000 + 5e-7);
-  return [seconds(atimeMs), seconds(mtimeMs)];
+  const argument = (ms: number) => (ms < 0 ? String(ms / 1000) : secondsOf(ms));
+  return [argument(atimeMs), argument(mtimeMs)];
+}
+
+/** A double that falls just short is nudged up, since Node 20 would cut it to the microsecond before. */
+function secondsOf(ms: number): number {
+  const seconds = ms / 1000;
+  const microseconds = Math.floor((ms % 1000) * 1000 + 0.25);
+  return (seconds % 1) * 1e6 < microseconds ? seconds * (1 + Number.EPSILON) : seconds;
 }
 
 /** Whether the user may not set this attribute, or the file system (FAT, many mounts) has none like it. */
