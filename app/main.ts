@@ -1,3 +1,4 @@
+import { startReading } from '../services/devices/disk/early-listing.ts';
 import { badUsage } from '../services/errors/failure.ts';
 import { processArguments } from './cli/shell/arguments.ts';
 import { commanderInvocation } from './invocation.ts';
@@ -13,6 +14,7 @@ async function main(): Promise<void> {
   if (!invocation) return (await import('./cli/program.ts')).runProgram(args);
   if (!process.stdin.isTTY || !process.stdout.isTTY || process.env.TERM === 'dumb')
     throw badUsage(NO_TERMINAL);
+  startReading(invocation.locations[0] ?? '.');
   return (await import('./commander.ts')).runCommander(invocation);
 }
 

@@ -8,11 +8,12 @@ const POLL_MS = 1000;
 const SAFETY_POLL_MS = 4000;
 // Passing through a folder should not cost a watch, and the first frame should not wait for chokidar.
 const SETTLE_MS = 200;
-const CLOCK_TICK_MS = 20;
+// The listing that is on show may have been read this long before.
+const LISTING_AGE_MS = 2000;
 
 /** Reports outside changes to one folder, in batches. Polls where it cannot get a watch. */
 export function watchFolder(folder: string, onChange: (change: FolderChange) => void): () => void {
-  const sinceMs = Date.now() - CLOCK_TICK_MS;
+  const sinceMs = Date.now() - LISTING_AGE_MS;
   let stopped = false;
   let watcher: { close(): Promise<void> } | undefined;
   let watchFailed = hasRawBytes(folder);

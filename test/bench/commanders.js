@@ -23,7 +23,8 @@ function programs(folder, empty) {
     purser: purser(folder, empty),
     mc: ['mc', '--nosubshell', folder, empty],
     nnn: ['nnn', '-d', folder],
-    ranger: ['ranger', '--clean', folder],
+    // Without a cache that it can write, ranger compiles itself at every start.
+    ranger: ['env', `PYTHONPYCACHEPREFIX=${process.env.HOME}`, 'ranger', folder],
   };
 }
 

@@ -137,7 +137,9 @@ async function scale(bench) {
     visitors[`list ${entries}`] = () => vaults.timeListing(path, key, folder());
     visitors[`add ${entries}`] = () => vaults.timeAdding(path, key, `${folder()}/new-${visit}.txt`);
   }
-  const times = await alternate(visitors, 41);
+  // The first rounds would pay for what building the large one left to the disk and the collector.
+  await alternate(visitors, 20);
+  const times = await alternate(visitors, 61);
   for (const [name, title] of [
     ['list', 'Listing a folder of 100'],
     ['add', 'Adding a file'],

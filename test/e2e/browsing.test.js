@@ -1,8 +1,8 @@
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
 import { AWKWARD_NAMES, writeTree } from '../support/files.js';
-import { KEYS } from '../support/pty.js';
+import { KEYS, runOnPty } from '../support/pty.js';
 import { createSandbox } from '../support/sandbox.js';
 
 const TREE = {
@@ -208,4 +208,13 @@ test('says that a key waits for the next', async () => {
   await waitFor('g … waits');
   send('g');
   await waitForRows('> sub/|  a9.txt|  a10.log|  b.log');
+});
+
+test('starts when its working folder is gone', async () => {
+  const sandbox = createSandbox({ ...TREE, 'gone/': '' });
+  const script = 'cd gone && rmdir ../gone && exec node "$0" "$1"';
+  const options = { cwd: sandbox.root, env: sandbox.env };
+  const session = runOnPty('sh', ['-c', script, sandbox.bin, sandbox.path('left')], options);
+  onTestFinished(() => session.child.kill('SIGKILL'));
+  await session.waitFor('a10.log');
 });

@@ -63,8 +63,8 @@ test('draws nothing while idle', async () => {
 
 test('sees a file grow in the moment before the watch is in place', async () => {
   const sandbox = createSandbox({ 'sub/log': 'x' });
-  // The folder itself must look unchanged.
-  await new Promise((resolve) => setTimeout(resolve, 100));
+  // The folder itself must not look freshly changed.
+  await new Promise((resolve) => setTimeout(resolve, 2100));
   const session = startPurser(sandbox);
   await session.waitFor('> sub/');
   session.send('\r');

@@ -2,6 +2,7 @@ import type { Dirent, Stats } from 'node:fs';
 import { lstat, readdir, readlink, stat, statfs } from 'node:fs/promises';
 import { decodeName, mayBeLossy, toDiskPath } from '../../text/names.ts';
 import type { Entry, EntryKind, Space, Stat } from '../device.ts';
+import { readFolder } from './early-listing.ts';
 
 export function kindOf(entry: Dirent<string | Buffer> | Stats): EntryKind {
   if (entry.isFile()) return 'file';
@@ -10,12 +11,11 @@ export function kindOf(entry: Dirent<string | Buffer> | Stats): EntryKind {
 }
 
 export async function listFolder(folder: string): Promise<Entry[]> {
-  const path = toDiskPath(folder);
-  const entries = await readdir(path, { withFileTypes: true });
+  const entries = await readFolder(folder);
   if (!entries.some(({ name }) => mayBeLossy(name))) {
     return entries.map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
   }
-  const raw = await readdir(path, { withFileTypes: true, encoding: 'buffer' });
+  const raw = await readdir(toDiskPath(folder), { withFileTypes: true, encoding: 'buffer' });
   return raw.map((entry) => ({ name: decodeName(entry.name), kind: kindOf(entry) }));
 }
 
