@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
+import { workingFolder } from '../services/devices/disk/working-folder.ts';
 import { describeError } from '../services/errors/describe.ts';
 import { escapeText } from '../services/text/escape.ts';
 import { encodeName, toDiskPath } from '../services/text/names.ts';
@@ -22,6 +23,8 @@ interface LifecycleOptions {
 const CANCELLED_JOBS_MS = 10_000;
 // A signal from the keyboard is meant for the program that has the terminal.
 const KEYBOARD_SIGNALS = ['SIGINT', 'SIGQUIT'];
+
+const absolute = (file: string) => (file.startsWith('/') ? file : `${workingFolder()}/${file}`);
 
 /** Every way that the commander ends. Each restores the terminal and closes the devices. */
 export function createLifecycle(app: App, { cdFile, onUnattended }: LifecycleOptions): Lifecycle {
@@ -61,7 +64,7 @@ export function createLifecycle(app: App, { cdFile, onUnattended }: LifecycleOpt
     if (wasStopping) return;
     await tryTo(() => app.setView(undefined));
     if (cdFile && reason === 'quit') {
-      await tryTo(() => writeFileSync(toDiskPath(cdFile), encodeName(hostFolderOf(app.pane))));
+      await tryTo(() => writeFileSync(toDiskPath(absolute(cdFile)), encodeName(hostFolderOf(app.pane))));
     }
     for (const feature of app.features) await tryTo(() => feature.stop?.(app, reason));
     await tryTo(() => app.workspace.closeAll());

@@ -14,6 +14,10 @@ export const inkStandIns = {
     build.onLoad({ filter: /\/ink\/build\/reconciler\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replaceAll('isDev()', 'false'),
     }));
+    // Purser reports its own faults. Ink's page for them fails to load when the working folder is gone.
+    build.onLoad({ filter: /\/ink\/build\/components\/ErrorOverview\.js$/ }, () => ({
+      contents: 'export default () => null;',
+    }));
     // Yoga would fetch its WebAssembly from a data: URL, and loading Node's fetch takes 40 ms.
     build.onLoad({ filter: /\/yoga-wasm-base64-esm\.js$/ }, ({ path }) => ({
       contents: `const fetch = undefined;\n${readFileSync(path, 'utf8')}`,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 
 const STUBS = {
   // Importing the real one copies its hundred properties, once for each importer.
-  'node:process': 'export default process; export const { cwd, env } = process;',
+  'node:process': 'export default process; export const { env } = process;',
   // Ink is given the size, and app/lifecycle.ts handles every way out.
   'terminal-size': 'export default () => undefined;',
   'signal-exit': 'export default () => () => {};',

@@ -210,11 +210,13 @@ test('says that a key waits for the next', async () => {
   await waitForRows('> sub/|  a9.txt|  a10.log|  b.log');
 });
 
-test('starts when its working folder is gone', async () => {
+test('works when its working folder is gone', async () => {
   const sandbox = createSandbox({ ...TREE, 'gone/': '' });
   const script = 'cd gone && rmdir ../gone && exec node "$0" "$1"';
   const options = { cwd: sandbox.root, env: sandbox.env };
   const session = runOnPty('sh', ['-c', script, sandbox.bin, sandbox.path('left')], options);
   onTestFinished(() => session.child.kill('SIGKILL'));
   await session.waitFor('a10.log');
+  session.send('u');
+  await session.waitFor(/a10\.log .*%[\s\S]*K total/);
 });

@@ -75,3 +75,13 @@ test('mkdir makes missing folders, and refuses one that exists', () => {
     stderr: expect.stringContaining('Already exists'),
   });
 });
+
+test('in a working folder that is gone, workers start and a relative location means nothing', () => {
+  const box = createSandbox({ 'gone/': '', 'logs/a': 'needle' });
+  const script = 'cd gone && rmdir ../gone && exec node "$0" find "$1" "$2" --contains needle';
+  const logs = box.path('logs');
+  const args = ['-c', script, box.bin, logs, logs.slice(1)];
+  const { stdout, stderr } = spawnSync('sh', args, { cwd: box.root, env: box.env, encoding: 'utf8' });
+  expect(stdout).toBe(`${logs}/a\n`);
+  expect(stderr).toContain('The working folder is gone');
+});
