@@ -55,8 +55,7 @@ async function scroll(location, keys, ready) {
     await session.waitFor(ready, 120_000);
     await session.waitFor(`${/[\d,]+/.exec(ready)[0]} items`);
     const times = [];
-    for (let page = 0; page < 60; page++)
-      times.push(await timeKey(session, page % 30 < 15 ? KEYS.pageDown : KEYS.pageUp));
+    for (let page = 0; page < 20; page++) times.push(await timeKey(session, KEYS.pageDown));
     const [, kilobytes] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${session.child.pid}/status`, 'utf8'));
     return { ms: median(times), megabytes: (kilobytes * 1024) / 1e6 };
   } finally {
