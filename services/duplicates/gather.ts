@@ -4,12 +4,15 @@ import { childOf, joinPath, locationOf } from '../devices/place.ts';
 import { isRemote } from '../devices/result-set/reference.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { isCancellation, unlessMissing } from '../errors/failure.ts';
+import { collectSooner } from '../jobs/collect-sooner.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { compileRules, type Rules } from '../search/rules.ts';
 import { type FileFacts, filesOf } from '../usage/reading.ts';
 import { rebase, spotAt } from '../usage/spot.ts';
 import { createSurvey } from '../usage/survey.ts';
 import { type Catalog, createCatalog } from './catalog.ts';
+
+const HUGE = 500_000;
 
 type Named = Omit<FileFacts, 'allocated'> & { readonly name: string };
 
@@ -29,7 +32,7 @@ export async function gatherFiles(
     if (file.kind !== 'file' || file.size === 0 || !matchesEntry(file) || !matchesStat(file)) return false;
     if (linksSeen.has(file.identity)) return false;
     if (file.identity) linksSeen.add(file.identity);
-    control.progress.files++;
+    if (++control.progress.files === HUGE) void collectSooner();
     return true;
   }
 
