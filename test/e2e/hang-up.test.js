@@ -11,14 +11,18 @@ const recordsOf = ({ home }) =>
   readdirSync(`${home}/.local/state/purser/sessions`).filter((name) => name.endsWith('.jsonl'));
 const waitForRecord = (sandbox) => vi.waitFor(() => expect(recordsOf(sandbox)).toHaveLength(1), 30_000);
 
-test('jobs finish without a terminal, questions are skipped, and the next start tells and has the set', async () => {
+async function hangUpDuringWork() {
   const sandbox = createSandbox(SESSION_TREE);
   const gate = createGate(sandbox);
   const session = startPurser(sandbox, ['from', 'to'], { env: gate.env });
   await leaveWorkRunning(session, gate);
   session.child.destroy();
-
   await waitForRecord(sandbox);
+  return { sandbox, gate, session };
+}
+
+test('jobs finish without a terminal, questions are skipped, and the next start tells and has the set', async () => {
+  const { sandbox, gate, session } = await hangUpDuringWork();
   const early = startPurser(sandbox);
   await early.waitFor(`process ${session.child.pid} is still finishing`);
   early.send('q');
@@ -37,12 +41,7 @@ test('jobs finish without a terminal, questions are skipped, and the next start 
 });
 
 test('a start that finds the old process at work tells how it ended', async () => {
-  const sandbox = createSandbox(SESSION_TREE);
-  const gate = createGate(sandbox);
-  const session = startPurser(sandbox, ['from', 'to'], { env: gate.env });
-  await leaveWorkRunning(session, gate);
-  session.child.destroy();
-  await waitForRecord(sandbox);
+  const { sandbox, gate } = await hangUpDuringWork();
   const next = startPurser(sandbox);
   await next.waitFor('is still finishing');
   gate.open();

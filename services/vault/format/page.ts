@@ -14,7 +14,7 @@ export interface Pointer {
   readonly secret: Buffer;
 }
 
-export const PAGE_KINDS = { index: 1, map: 2, free: 3 } as const;
+const PAGE_KINDS = { index: 1, map: 2, free: 3 } as const;
 export type PageKind = keyof typeof PAGE_KINDS;
 
 const PAGE_VERSION = 1;
