@@ -3,10 +3,9 @@ import type { Entry, Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { codeOf, isCancellation } from '../errors/failure.ts';
 import { createPacer, inSlices } from '../jobs/pace.ts';
-import { naturalKey } from '../text/natural-order.ts';
+import { foldersFirst, sortAtOnce, sortInTurns } from '../sorting/sort.ts';
 import { createBlockingLister } from './list-at-once.ts';
 import { compileRules } from './rules.ts';
-import { sortByKey, sortShortByKey } from './sort-by-key.ts';
 import type { Batches, Found, WalkOptions } from './walk.ts';
 
 interface DescentOptions extends WalkOptions {
@@ -34,8 +33,6 @@ const BATCH_MS = 50;
 const KERNEL_NAMES = ['proc', 'sys'];
 /** Up to this many entries are judged in one turn. */
 const SHORT_LISTING = 2048;
-
-const paneOrder = ({ kind, name }: Entry) => `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`;
 
 /** The `roots` and all under them that pass the rules of name, type, depth and file system. */
 export async function* descend(roots: readonly Found[], options: DescentOptions): Batches {
@@ -115,11 +112,11 @@ function createLister({ rules: given = {}, signal, top, mayBlock }: DescentOptio
     if (listed.length <= SHORT_LISTING) return inOneTurn(folder, listed);
     const kept: Found[] = [];
     for await (const slice of inSlices(listed, signal)) kept.push(...promising(folder, slice));
-    return { level: levelOf(await sortByKey(kept, paneOrder, signal)) };
+    return { level: levelOf(await sortInTurns(kept, foldersFirst, signal)) };
   }
 
   function inOneTurn(folder: Found, listed: readonly Entry[]): Listing {
-    return { level: levelOf(sortShortByKey(promising(folder, listed), paneOrder)) };
+    return { level: levelOf(sortAtOnce(promising(folder, listed), foldersFirst)) };
   }
 
   function promising({ device, path, depth }: Found, entries: readonly Entry[]): Found[] {

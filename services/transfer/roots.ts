@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Place } from '../devices/device.ts';
 import { childOf, nameOf } from '../devices/place.ts';
-import { naturalKey } from '../text/natural-order.ts';
+import { byName, sortInTurns } from '../sorting/sort.ts';
 import type { Item } from './item.ts';
 import { numberedName } from './names.ts';
 import { createSpeller, lineageOf } from './real-paths.ts';
@@ -58,10 +58,7 @@ export async function findRoots(survey: Survey, named: readonly Source[]): Promi
 async function countedIn(source: Source): Promise<Source[]> {
   if (source.device.references || !(source.contentsOnly || source.path === '/')) return entriesOf(source);
   const entries = await source.device.list(source.path);
-  return entries
-    .map((entry) => ({ key: naturalKey(entry.name), place: childOf(source, entry) }))
-    .sort((one, other) => (one.key < other.key ? -1 : 1))
-    .map(({ place }) => place);
+  return (await sortInTurns(entries, byName)).map((entry) => childOf(source, entry));
 }
 
 /** A numbered copy repeats what a playlist repeats. Nothing can be moved twice. */

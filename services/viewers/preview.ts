@@ -3,8 +3,8 @@ import { collect } from '../devices/content.ts';
 import type { Entry, Place } from '../devices/device.ts';
 import { nameOf } from '../devices/place.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
+import { foldersFirst, sortInTurns } from '../sorting/sort.ts';
 import { isAudioName } from '../tags/read-tags.ts';
-import { naturalKey } from '../text/natural-order.ts';
 import { isGzip } from './gunzip.ts';
 import { imageFormatOf } from './image/header.ts';
 import { loadPicture, type Picture } from './image/picture.ts';
@@ -23,17 +23,11 @@ export interface PreviewOptions extends Omit<PagerOptions, 'gzip'> {
 
 const MAGIC_BYTES = 8;
 const SHOWN_ENTRIES = 200;
-// More would hold up the cursor.
-const MAX_SORTED_ENTRIES = 5000;
 
 async function previewFolder({ device, path }: Place, signal: AbortSignal): Promise<Preview> {
   const entries = await device.list(path, signal);
-  const first = entries
-    .slice(0, MAX_SORTED_ENTRIES)
-    .map((entry) => ({ entry, key: Number(entry.kind !== 'folder') + naturalKey(entry.name) }))
-    .sort((one, other) => (one.key < other.key ? -1 : 1))
-    .slice(0, SHOWN_ENTRIES);
-  return { kind: 'folder', count: entries.length, first: first.map(({ entry }) => entry) };
+  const first = (await sortInTurns(entries, foldersFirst, signal)).slice(0, SHOWN_ENTRIES);
+  return { kind: 'folder', count: entries.length, first };
 }
 
 /** `file` is not a reference. Whoever gets a pager closes it. */

@@ -1,8 +1,8 @@
-import type { Entry, Place, Stat } from '../devices/device.ts';
+import type { Place, Stat } from '../devices/device.ts';
 import { childOf, nameOf } from '../devices/place.ts';
 import { codeOf, isCancellation, refusal } from '../errors/failure.ts';
 import { type CompiledRules, compileRules, type Rules } from '../search/rules.ts';
-import { naturalKey } from '../text/natural-order.ts';
+import { byName, sortInTurns } from '../sorting/sort.ts';
 import { type Doomed, doom } from './doomed.ts';
 import type { Guards } from './guards.ts';
 
@@ -60,8 +60,9 @@ export function createSelector({ guards, rules: given, byRules, signal, take, le
     const scope = { ...outer, depth: outer.depth + 1 };
     const entries = await folder.device.list(folder.path, signal);
     onSeen(entries.length);
-    const candidates = inOrder(
+    const candidates = await sortInTurns(
       entries.filter((entry) => entry.kind === 'folder' || scope.rules.matchesEntry(entry)),
+      byName,
     );
     const chosen: Doomed[] = [];
     let count = entries.length;
@@ -103,9 +104,4 @@ export function createSelector({ guards, rules: given, byRules, signal, take, le
       for (const entry of (await inside(folder, stat, top)).chosen) take(folder, entry);
     },
   };
-}
-
-function inOrder(entries: readonly Entry[]): Entry[] {
-  const keyed = entries.map((entry) => ({ entry, key: naturalKey(entry.name) }));
-  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ entry }) => entry);
 }

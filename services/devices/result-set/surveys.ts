@@ -1,9 +1,8 @@
 // Edits that must look at every file first, and so run as jobs.
 import type { Job, JobControl } from '../../jobs/job.ts';
-import { sortByKey } from '../../search/sort-by-key.ts';
 import { type Found, walk } from '../../search/walk.ts';
+import { type Order, sortInTurns } from '../../sorting/sort.ts';
 import { awaitsTags, learnTags, trackIn } from '../../tags/set-tags.ts';
-import { naturalKey } from '../../text/natural-order.ts';
 import { reorder } from './edits.ts';
 import type { Reference } from './reference.ts';
 import type { ResultSet } from './result-set.ts';
@@ -18,26 +17,22 @@ export function sortJob(set: ResultSet, by: SortKey): Job {
     uses: [set],
     async run(control) {
       const before = set.references.all();
-      const keyOf = await keysFor(set, by, control);
-      reorder(set.references, before, await sortByKey(before, keyOf, control.signal));
+      const order = await orderFor(set, by, control);
+      reorder(set.references, before, await sortInTurns(before, order, control.signal));
     },
   };
 }
 
-async function keysFor(
-  set: ResultSet,
-  by: SortKey,
-  control: JobControl,
-): Promise<(entry: Reference) => string | number> {
-  if (by === 'name') return ({ name }) => naturalKey(name);
+async function orderFor(set: ResultSet, by: SortKey, control: JobControl): Promise<Order<Reference>> {
+  if (by === 'name') return (key, { name }) => key.natural(name);
   // A folder's content stays together only if the slash sorts before every other character.
-  if (by === 'location') return ({ handle, path }) => naturalKey(handle + path).replaceAll('/', '\0');
+  if (by === 'location') return (key, { handle, path }) => key.natural((handle + path).replaceAll('/', '\0'));
   if (by === 'size' || by === 'time') {
-    const keys: number[] = [];
+    const amounts: number[] = [];
     await survey(set, control, (id, { stat }) => {
-      if (stat) keys[Number(id)] = -(by === 'size' ? stat.size : stat.mtimeMs);
+      if (stat) amounts[Number(id)] = -(by === 'size' ? stat.size : stat.mtimeMs);
     });
-    return ({ id }) => keys[Number(id)] ?? Infinity;
+    return (key, { id }) => key.number(amounts[Number(id)] ?? Infinity);
   }
   const unread = set.references.all().filter((entry) => awaitsTags(set, entry));
   control.progress.totalFiles = unread.length;
@@ -46,8 +41,11 @@ async function keysFor(
     await learnTags(set, entry, control.signal);
     control.progress.files++;
   }
-  if (by === 'duration') return (entry) => trackIn(set, entry)?.durationMs ?? Infinity;
-  return (entry) => naturalKey(trackIn(set, entry)?.[by] ?? '\uffff');
+  if (by === 'duration') return (key, entry) => key.number(trackIn(set, entry)?.durationMs ?? Infinity);
+  return (key, entry) => {
+    const tag = trackIn(set, entry)?.[by];
+    key.last(tag === undefined).natural(tag ?? '');
+  };
 }
 
 /** A target that cannot be looked at, as in a vault that stays locked, is not taken for missing. */

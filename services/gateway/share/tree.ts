@@ -2,8 +2,7 @@ import { posix } from 'node:path';
 import type { Place } from '../../devices/device.ts';
 import { isWithin, joinPath } from '../../devices/place.ts';
 import { inSlices } from '../../jobs/pace.ts';
-import { sortByKey } from '../../search/sort-by-key.ts';
-import { naturalKey } from '../../text/natural-order.ts';
+import { foldersFirst, sortInTurns } from '../../sorting/sort.ts';
 import { notShared } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import type { Item, Shared } from './share.ts';
@@ -44,7 +43,7 @@ export function createTree(showHidden: boolean): Tree {
           if (kind === 'file' || kind === 'folder') items.push({ name, kind, trail });
         }
       }
-      return sortByKey(items, ({ name, kind }) => `${kind === 'folder' ? 0 : 1}${naturalKey(name)}\0${name}`);
+      return sortInTurns(items, foldersFirst);
     },
   };
 }

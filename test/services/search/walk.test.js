@@ -3,7 +3,6 @@ import { existsSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { findJob } from '../../../services/search/find-job.ts';
-import { sortByKey } from '../../../services/search/sort-by-key.ts';
 import { walk } from '../../../services/search/walk.ts';
 import { createSandbox } from '../../support/sandbox.js';
 import { makeVault } from '../../support/vault.js';
@@ -124,9 +123,4 @@ test('a search of a result set gives a subset, and a scope that is gone is repor
     ['.git/config', 'logs/10.gz'].map(sandbox.path),
   );
   expect(task.problems).toHaveLength(1);
-});
-
-test('a long sort is stable', async () => {
-  const items = Array.from({ length: 10_000 }, (_, index) => ({ index, key: (index * 7919) % 101 }));
-  expect(await sortByKey(items, ({ key }) => key)).toEqual(items.toSorted((a, b) => a.key - b.key));
 });

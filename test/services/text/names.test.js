@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { escapeText, toJson } from '../../../services/text/escape.ts';
 import { decodeName, encodeName } from '../../../services/text/names.ts';
-import { naturalKey } from '../../../services/text/natural-order.ts';
 
 test('any bytes come back from their string form', () => {
   const awkward = fc.constantFrom(0xed, 0xb2, 0x80, 0xf0, 0x9f, 0xc3, 0xef, 0xbb, 0xbf);
@@ -22,10 +21,4 @@ test('valid UTF-8 around a stray byte stays text', () => {
 test('escapes what could drive a terminal or reorder text', () => {
   expect(escapeText('a\x1b[2J\n\x7f\x9b\u202e\udcff📀')).toBe('a\\e[2J\\n\\x7f\\u{9b}\\u{202e}\\xff📀');
   expect(toJson('\x9b\u202e\udcff')).toBe('"\\u009b\\u202e\\udcff"');
-});
-
-test('orders numbers by value, and ignores case and accents', () => {
-  const ordered = ['0', '2', '010', '99999999999999999999', 'a', 'Ärger', 'b 9', 'B 10', 'z'];
-  const sorted = ordered.toReversed().sort((one, other) => (naturalKey(one) < naturalKey(other) ? -1 : 1));
-  expect(sorted).toEqual(ordered);
 });
