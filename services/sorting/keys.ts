@@ -4,6 +4,9 @@ const ZERO = 0x30;
 /** Of a UTF-16 unit, or of a lone digit with its two leading units. */
 const MOST_BYTES_PER_UNIT = 3;
 
+/** What is not used of it is never touched, and so takes no memory. */
+const USUAL_KEY_BYTES = 48;
+
 const isDigit = (code: number) => code >= ZERO && code <= ZERO + 9;
 const float = new DataView(new ArrayBuffer(8));
 
@@ -15,8 +18,15 @@ export type Key = Pick<Keys, 'last' | 'number' | 'exact' | 'natural'>;
  * They compare byte by byte. Of two with the same kinds of parts, neither is the start of the other.
  */
 export class Keys {
-  bytes = Buffer.allocUnsafe(256);
+  bytes: Buffer;
   length = 0;
+  /** Key `n` lies from `starts[n]` to `starts[n + 1]`. */
+  readonly starts: Uint32Array;
+
+  constructor(count: number) {
+    this.bytes = Buffer.allocUnsafe(count * USUAL_KEY_BYTES);
+    this.starts = new Uint32Array(count + 1);
+  }
 
   /** Those for which it holds go last. */
   last(holds: boolean): Key {

@@ -1,79 +1,112 @@
-/** Key `n` lies in `bytes` from `starts[n]` to `starts[n + 1]`. */
-export interface PackedKeys {
-  readonly bytes: Uint8Array;
-  readonly starts: Uint32Array;
-}
+// Each loop has a function of its own: a list is sorted once, before V8 has seen all of a longer one run.
+import type { Keys } from './keys.ts';
 
 /** A stretch of the order whose keys agree in their first `depth` bytes. */
-type Stretch = readonly [from: number, to: number, depth: number];
+interface Stretch {
+  readonly from: number;
+  readonly to: number;
+  readonly depth: number;
+}
+
+interface Work {
+  readonly keys: Keys;
+  readonly order: Uint32Array;
+  readonly spare: Uint32Array;
+  /** For each place in the order, the byte that its stretch is being split by. */
+  readonly digits: Uint8Array;
+  readonly unsorted: Stretch[];
+}
 
 const WORTH_COUNTING = 24;
 const KEYS_PER_STEP = 16_384;
-const places = new Uint32Array(256);
+const places = new Int32Array(256);
 
 /** A stable radix sort, first byte first. It yields between steps, and returns the keys' numbers in order. */
-export function* orderOf(keys: PackedKeys): Generator<void, Uint32Array> {
-  const order = new Uint32Array(keys.starts.length - 1);
-  for (let at = 0; at < order.length; at++) order[at] = at;
-  if (order.length < WORTH_COUNTING) return insert(keys, order, [0, order.length, 0]);
-  const spare = new Uint32Array(order.length);
-  const unsorted: Stretch[] = [[0, order.length, 0]];
-  let handled = 0;
-  for (let stretch = unsorted.pop(); stretch; stretch = unsorted.pop()) {
-    const count = stretch[1] - stretch[0];
-    if (count < WORTH_COUNTING) insert(keys, order, stretch);
-    else split(keys, order, spare, stretch, unsorted);
-    handled += count;
-    if (handled < KEYS_PER_STEP) continue;
-    handled = 0;
-    yield;
-  }
+export function* orderOf(keys: Keys): Generator<void, Uint32Array> {
+  const count = keys.starts.length - 1;
+  const order = new Uint32Array(count).map((_, at) => at);
+  const whole = { from: 0, to: count, depth: 0 };
+  if (count < WORTH_COUNTING) return insert(keys, order, whole);
+  const work = {
+    keys,
+    order,
+    spare: new Uint32Array(count),
+    digits: new Uint8Array(count),
+    unsorted: [whole],
+  };
+  while (step(work)) yield;
   return order;
 }
 
-/** Sorts by the first byte in which the keys differ, and adds each part that is left to `unsorted`. */
-function split(
-  keys: PackedKeys,
-  order: Uint32Array,
-  spare: Uint32Array,
-  stretch: Stretch,
-  unsorted: Stretch[],
-) {
-  const { bytes, starts } = keys;
-  const [from, to] = stretch;
-  const depth = firstDifference(keys, order, stretch);
-  if (depth === undefined) return;
-  const byteOf = (key: number) => bytes[(starts[key] as number) + depth] as number;
-  places.fill(0);
-  for (let at = from; at < to; at++) (places[byteOf(order[at] as number)] as number)++;
-  for (let byte = 0, next = from; next < to; byte++) {
-    const count = places[byte] as number;
-    places[byte] = next;
-    if (count > 1) unsorted.push([next, next + count, depth + 1]);
-    next += count;
+/** False once all is sorted. */
+function step(work: Work): boolean {
+  for (let handled = 0; handled < KEYS_PER_STEP; ) {
+    const stretch = work.unsorted.pop();
+    if (!stretch) return false;
+    const count = stretch.to - stretch.from;
+    if (count < WORTH_COUNTING) insert(work.keys, work.order, stretch);
+    else split(work, stretch);
+    handled += count;
   }
-  for (let at = from; at < to; at++) {
-    const key = order[at] as number;
-    spare[(places[byteOf(key)] as number)++] = key;
-  }
-  order.set(spare.subarray(from, to), from);
+  return true;
 }
 
-/** Undefined where the keys are all equal. */
-function firstDifference({ bytes, starts }: PackedKeys, order: Uint32Array, [from, to, depth]: Stretch) {
+/** Sorts by the first byte in which the keys differ, if there is one. */
+function split(work: Work, stretch: Stretch): void {
+  const { from, to } = stretch;
+  const { starts } = work.keys;
+  const first = work.order[from] as number;
+  const length = (starts[first + 1] as number) - (starts[first] as number);
+  const depth = sharedBytes(work, stretch, length);
+  if (depth === length) return;
+  places.fill(0);
+  countDigits(work, from, to, depth);
+  planParts(work, from, to, depth + 1);
+  scatter(work, from, to);
+  work.order.set(work.spare.subarray(from, to), from);
+}
+
+function sharedBytes({ keys: { bytes, starts }, order }: Work, { from, to, depth }: Stretch, most: number) {
   const first = starts[order[from] as number] as number;
-  const length = (starts[(order[from] as number) + 1] as number) - first;
-  let common = length;
-  for (let at = from + 1; at < to && common > depth; at++) {
+  let shared = most;
+  // From the end, where a list that is nearly in order differs most from its start.
+  for (let at = to - 1; at > from && shared > depth; at--) {
     const start = starts[order[at] as number] as number;
     let same = depth;
-    while (same < common && bytes[start + same] === bytes[first + same]) same++;
-    common = same;
+    while (same < shared && bytes[start + same] === bytes[first + same]) same++;
+    shared = same;
   }
-  return common < length ? common : undefined;
+  return shared;
 }
 
-function insert(keys: PackedKeys, order: Uint32Array, [from, to, depth]: Stretch): Uint32Array {
+function countDigits(
+  { keys: { bytes, starts }, order, digits }: Work,
+  from: number,
+  to: number,
+  depth: number,
+) {
+  for (let at = from; at < to; at++) {
+    const digit = bytes[(starts[order[at] as number] as number) + depth] as number;
+    digits[at] = digit;
+    (places[digit] as number)++;
+  }
+}
+
+/** Turns the count of each digit into the place where its part starts. */
+function planParts({ unsorted }: Work, from: number, to: number, depth: number): void {
+  for (let digit = 0, next = from; next < to; digit++) {
+    const count = places[digit] as number;
+    places[digit] = next;
+    if (count > 1) unsorted.push({ from: next, to: next + count, depth });
+    next += count;
+  }
+}
+
+function scatter({ order, spare, digits }: Work, from: number, to: number): void {
+  for (let at = from; at < to; at++) spare[(places[digits[at] as number] as number)++] = order[at] as number;
+}
+
+function insert(keys: Keys, order: Uint32Array, { from, to, depth }: Stretch): Uint32Array {
   for (let next = from + 1; next < to; next++) {
     const key = order[next] as number;
     let at = next;
@@ -84,7 +117,7 @@ function insert(keys: PackedKeys, order: Uint32Array, [from, to, depth]: Stretch
   return order;
 }
 
-function isBefore({ bytes, starts }: PackedKeys, one: number, other: number, depth: number): boolean {
+function isBefore({ bytes, starts }: Keys, one: number, other: number, depth: number): boolean {
   const end = starts[one + 1] as number;
   let left = (starts[one] as number) + depth;
   let right = (starts[other] as number) + depth;

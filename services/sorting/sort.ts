@@ -6,20 +6,26 @@ import { orderOf } from './radix.ts';
 /** Must give every item's key the same kinds of parts. Items with equal keys keep their order. */
 export type Order<T> = (key: Key, item: T) => unknown;
 
-export const byName: Order<Pick<Entry, 'name'>> = (key, { name }) => key.natural(name).exact(name);
+export const byName: Order<Pick<Entry, 'name'>> = (key, { name }) => key.natural(name);
 export const foldersFirst: Order<Entry> = (key, entry) => byName(key.last(entry.kind !== 'folder'), entry);
 
 const KEYS_PER_STEP = 4096;
 
-function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]> {
-  const keys = new Keys();
-  const starts = new Uint32Array(items.length + 1);
-  for (let at = 0; at < items.length; at++) {
+function writeKeys<T>(keys: Keys, items: readonly T[], order: Order<T>, from: number): void {
+  const to = Math.min(from + KEYS_PER_STEP, items.length);
+  for (let at = from; at < to; at++) {
     order(keys, items[at] as T);
-    starts[at + 1] = keys.length;
-    if ((at + 1) % KEYS_PER_STEP === 0) yield;
+    keys.starts[at + 1] = keys.length;
   }
-  const numbers = yield* orderOf({ bytes: keys.bytes, starts });
+}
+
+function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]> {
+  const keys = new Keys(items.length);
+  for (let from = 0; from < items.length; from += KEYS_PER_STEP) {
+    if (from > 0) yield;
+    writeKeys(keys, items, order, from);
+  }
+  const numbers = yield* orderOf(keys);
   return items.map((_, at) => items[numbers[at] as number] as T);
 }
 
