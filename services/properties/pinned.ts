@@ -1,8 +1,9 @@
 import { constants, existsSync } from 'node:fs';
 import { chmod, chown, lchown, open } from 'node:fs/promises';
 import type { Place, Stat } from '../devices/device.ts';
-import { listFolder, toStat } from '../devices/disk/inspect.ts';
+import { toStat } from '../devices/disk/inspect.ts';
 import { childOf } from '../devices/place.ts';
+import { readNames } from '../system/read-folder.ts';
 import { toDiskPath } from '../text/names.ts';
 import type { Owner } from './accounts.ts';
 
@@ -45,7 +46,7 @@ async function pinOnHost(path: string): Promise<Pinned> {
       else await chown(itself, uid, gid);
     },
     setMode: (mode) => chmod(itself, mode),
-    names: async () => (await listFolder(itself)).map(({ name }) => name),
+    names: () => readNames(itself),
     child: (name) => pinOnHost(`${itself}/${name}`),
     release: () => file.close(),
   };

@@ -1,8 +1,9 @@
-import { constants, lstatSync, readdirSync, type Stats, statfsSync } from 'node:fs';
+import { constants, lstatSync, type Stats, statfsSync } from 'node:fs';
 import type { EntryKind } from '../devices/device.ts';
 import { causeOf } from '../errors/describe.ts';
 import { isMissing } from '../errors/is-missing.ts';
-import { decodeName, mayBeLossy, toDiskPath } from '../text/names.ts';
+import { readNamesSync } from '../system/read-folder.ts';
+import { toDiskPath } from '../text/names.ts';
 import { addFile, type Reading, startReading } from './reading.ts';
 import type { Bounds } from './spot.ts';
 
@@ -42,14 +43,11 @@ function isForeign({ path, fileSystem, crosses }: HostFolder, own: Stats): boole
 }
 
 function readEntries(folder: string, reading: Reading, tracksAll: boolean): void {
-  const diskFolder = toDiskPath(folder);
-  let names = readdirSync(diskFolder);
-  const isPlain = diskFolder === folder && !names.some(mayBeLossy);
-  if (!isPlain) names = readdirSync(diskFolder, 'buffer').map(decodeName);
+  const names = readNamesSync(folder);
   const prefix = folder === '/' ? '/' : `${folder}/`;
   for (const name of names) {
     try {
-      const path = isPlain ? prefix + name : toDiskPath(prefix + name);
+      const path = toDiskPath(prefix + name);
       const stats = lstatSync(path, MISSING_IS_FINE);
       if (!stats) continue;
       const type = stats.mode & S_IFMT;

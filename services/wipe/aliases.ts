@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
 import { access, lstat, rename } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
-import { kindOf } from '../devices/disk/inspect.ts';
 import { childOf, locationOf } from '../devices/place.ts';
 import { causeOf } from '../errors/describe.ts';
 import { codeOf, refusal, unlessMissing } from '../errors/failure.ts';
+import { kindOf } from '../system/read-folder.ts';
 import { encodeName, toDiskPath } from '../text/names.ts';
 import {
   checkLikeness,

@@ -2,10 +2,11 @@ import type { Stats } from 'node:fs';
 import { lstat } from 'node:fs/promises';
 import { posix } from 'node:path';
 import type { Device } from '../devices/device.ts';
-import { listFolder, toStat } from '../devices/disk/inspect.ts';
+import { toStat } from '../devices/disk/inspect.ts';
 import { joinPath } from '../devices/place.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import type { JobControl } from '../jobs/job.ts';
+import { readNames } from '../system/read-folder.ts';
 import { toDiskPath } from '../text/names.ts';
 import { formatCount } from '../text/quantities.ts';
 import { isAlias } from './aliases.ts';
@@ -85,7 +86,7 @@ export async function findUnfinished(
 }
 
 async function namesIn(folder: string): Promise<string[]> {
-  return (await listFolder(folder)).map(({ name }) => name);
+  return readNames(folder);
 }
 
 /** A folder that is gone from its own file system took its files with it. Otherwise they may be back one day. */

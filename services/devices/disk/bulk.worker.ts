@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { MessageChannel, parentPort } from 'node:worker_threads';
-import { decodeName, mayBeLossy, toDiskPath } from '../../text/names.ts';
+import { readNamesSync } from '../../system/read-folder.ts';
+import { decodeName, toDiskPath } from '../../text/names.ts';
 import { joinPath } from '../place.ts';
 import type { BulkCalls, BulkRequest, KnownFile } from './bulk.ts';
 import { NUMBERS_PER_ENTRY, packStats } from './packed-listing.ts';
@@ -30,8 +31,7 @@ function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: KnownFile): fs
 
 const calls: BulkCalls = {
   list(folder) {
-    let names = fs.readdirSync(toDiskPath(folder));
-    if (names.some(mayBeLossy)) names = fs.readdirSync(toDiskPath(folder), 'buffer').map(decodeName);
+    const names = readNamesSync(folder);
     const numbers = new Float64Array(names.length * NUMBERS_PER_ENTRY);
     const linkTargets: Record<number, string> = {};
     for (const [index, name] of names.entries()) {

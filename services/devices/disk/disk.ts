@@ -2,7 +2,8 @@ import { realpath } from 'node:fs/promises';
 import { decodeName, toDiskPath } from '../../text/names.ts';
 import { watchFolder } from '../../watch/watch-folder.ts';
 import type { Device } from '../device.ts';
-import { listFolder, spaceAt, statPath } from './inspect.ts';
+import { listFolder } from './early-listing.ts';
+import { spaceAt, statPath } from './inspect.ts';
 import { readFile } from './read.ts';
 import { flushPaths, makeFolder, makeLink, renamePath, setAttributes, writeFile } from './write.ts';
 

@@ -1,19 +1,16 @@
 // A huge folder takes as long to read as the commander takes to load, so the two run side by side.
-import type { Dirent } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { toDiskPath } from '../../text/names.ts';
+import { readFolder } from '../../system/read-folder.ts';
+import type { Entry } from '../device.ts';
 import { workingFolder } from './working-folder.ts';
 
-let early: { folder: string; entries: Promise<Dirent[]> } | undefined;
-
-const read = (folder: string) => readdir(toDiskPath(folder), { withFileTypes: true });
+let early: { folder: string; entries: Promise<Entry[]> } | undefined;
 
 /** Any trouble is met again, and reported, when the location is opened. */
 export function startReading(location: string): void {
   try {
     const folder = resolve(workingFolder(), location);
-    early = { folder, entries: read(folder) };
+    early = { folder, entries: readFolder(folder) };
     early.entries.catch(() => {});
   } catch {
     // The working folder is gone.
@@ -21,8 +18,8 @@ export function startReading(location: string): void {
 }
 
 /** Only the very next call can use what was started: later it might be stale. */
-export function readFolder(folder: string): Promise<Dirent[]> {
+export function listFolder(folder: string): Promise<Entry[]> {
   const started = early;
   early = undefined;
-  return started?.folder === folder ? started.entries : read(folder);
+  return started?.folder === folder ? started.entries : readFolder(folder);
 }

@@ -1,23 +1,8 @@
-import type { Dirent, Stats } from 'node:fs';
-import { lstat, readdir, readlink, stat, statfs } from 'node:fs/promises';
-import { decodeName, mayBeLossy, toDiskPath } from '../../text/names.ts';
-import type { Entry, EntryKind, Space, Stat } from '../device.ts';
-import { readFolder } from './early-listing.ts';
-
-export function kindOf(entry: Dirent<string | Buffer> | Stats): EntryKind {
-  if (entry.isFile()) return 'file';
-  if (entry.isDirectory()) return 'folder';
-  return entry.isSymbolicLink() ? 'link' : 'other';
-}
-
-export async function listFolder(folder: string): Promise<Entry[]> {
-  const entries = await readFolder(folder);
-  if (!entries.some(({ name }) => mayBeLossy(name))) {
-    return entries.map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
-  }
-  const raw = await readdir(toDiskPath(folder), { withFileTypes: true, encoding: 'buffer' });
-  return raw.map((entry) => ({ name: decodeName(entry.name), kind: kindOf(entry) }));
-}
+import type { Stats } from 'node:fs';
+import { lstat, readlink, stat, statfs } from 'node:fs/promises';
+import { kindOf } from '../../system/read-folder.ts';
+import { decodeName, toDiskPath } from '../../text/names.ts';
+import type { Space, Stat } from '../device.ts';
 
 export function toStat(stats: Stats, linkTarget?: string): Stat {
   return {
