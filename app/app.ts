@@ -7,6 +7,7 @@ import type { Queue } from '../services/jobs/queue.ts';
 import type { Task } from '../services/jobs/task.ts';
 import type { Command, Feature } from './commands/command.ts';
 import type { Dialogs } from './dialogs/stack.ts';
+import type { AnswerGuard } from './input/answer-guard.ts';
 import type { Pane } from './panes/pane.ts';
 import type { View } from './screen/view.ts';
 import type { Terminal } from './terminal/terminal.ts';
@@ -18,6 +19,7 @@ export interface App {
   readonly queue: Queue;
   readonly terminal: Terminal;
   readonly dialogs: Dialogs;
+  readonly answerGuard: AnswerGuard;
   readonly keys: Keys;
   readonly features: readonly Feature[];
   readonly commands: ReadonlyMap<string, Command>;

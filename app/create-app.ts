@@ -12,14 +12,16 @@ import { COMMANDS, FEATURES } from './commands/features.ts';
 import { askPassword } from './dialogs/password.ts';
 import { createDialogs } from './dialogs/stack.ts';
 import { showWait } from './dialogs/wait.ts';
+import { createAnswerGuard } from './input/answer-guard.ts';
 import { createRouter } from './input/router.ts';
 import { createTurns } from './input/turns.ts';
 import { createTypeAhead } from './input/type-ahead.ts';
+import { createTyping } from './input/typing.ts';
 import { createJobs } from './jobs.ts';
 import { createLifecycle } from './lifecycle.ts';
 import { fallBackTo, followWorkspace } from './panes/follow.ts';
 import { createPane, type Pane, type PaneHost } from './panes/pane.ts';
-import { renderScreen } from './screen/screen.tsx';
+import { isTooSmall, renderScreen } from './screen/screen.tsx';
 import type { View } from './screen/view.ts';
 import { resize } from './state/pane.ts';
 import { createRenderer } from './terminal/renderer.ts';
@@ -51,7 +53,9 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
       drawPending = false;
       clearTimeout(slowTimer);
       if (turns.isTaken() && !app.isBusy()) slowTimer = setTimeout(redraw, SLOW_MS - turns.takenForMs());
-      if (terminal.canDraw() && isWorthDrawing()) render(renderScreen(app));
+      if (!terminal.canDraw() || !isWorthDrawing()) return;
+      render(renderScreen(app));
+      app.answerGuard.onDrawn(isTooSmall(terminal.size()) ? undefined : dialogs.top(), terminal.delivered);
     });
   }
 
@@ -108,11 +112,14 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
   });
   const render = createRenderer(terminal, (error) => lifecycle.crash(error));
   const jobs = createJobs(() => app);
+  const dialogs = createDialogs(turns, redraw);
+  const typing = createTyping();
 
   const app: App = {
     ...{ config, workspace, terminal, passwordFile, panes, badges, redraw },
     queue: jobs.queue,
-    dialogs: createDialogs(turns, redraw),
+    dialogs,
+    answerGuard: createAnswerGuard(typing, { top: dialogs.top, redraw, notify: (text) => show(text, false) }),
     keys: resolveKeymap(config.keymap, config.keys),
     features: FEATURES,
     commands: COMMANDS,
@@ -170,7 +177,7 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     exit: () => lifecycle.quit(),
   };
 
-  const route = createRouter(app);
+  const route = createRouter(app, typing);
   const lifecycle = createLifecycle(app, { cdFile, onUnattended: jobs.leaveUnattended });
   for (const pane of panes) followWorkspace(pane, workspace);
   fitPanes();

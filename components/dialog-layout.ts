@@ -82,7 +82,15 @@ export function layOutDialog(dialog: DialogProps, columns: number, screenRows: n
   const rows = [
     { spans: edge('top', width, [{ text: ` ${dialog.title} `, bold: true }], [], style) },
     ...body.map((row) => ({ ...row, spans: framed([{ text: ' ' }, ...row.spans], width, style) })),
-    { spans: edge('bottom', width, [], [{ text: position }], style) },
+    {
+      spans: edge(
+        'bottom',
+        width,
+        dialog.hint ? [{ text: ` ${dialog.hint} `, bold: true }] : [],
+        [{ text: position }],
+        style,
+      ),
+    },
   ];
   return {
     column: Math.floor((columns - width) / 2),

@@ -58,10 +58,10 @@ export function listRow(
 
 export function buttonRows(buttons: readonly ButtonProps[], width: number): DialogRow[] {
   const rows: Span[][] = [];
-  for (const { press, key, label, focused } of buttons) {
+  for (const { press, key, label, focused, dim } of buttons) {
     const button = [
-      { text: `[${key}]`, bold: true, inverse: focused, press },
-      { text: ` ${label}`, inverse: focused, press },
+      { text: `[${key}]`, bold: !dim, dim, inverse: focused, press },
+      { text: ` ${label}`, dim, inverse: focused, press },
     ];
     const row = rows.at(-1);
     if (row && widthOf(row) + 2 + widthOf(button) <= width) row.push({ text: '  ' }, ...button);

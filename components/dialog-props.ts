@@ -42,6 +42,10 @@ export interface ButtonProps {
   readonly key: string;
   readonly label: string;
   readonly focused?: boolean;
+  /** Stray typing must never press it. */
+  readonly irreversible?: boolean;
+  /** It does not count yet. */
+  readonly dim?: boolean;
 }
 
 export interface DialogProps {
@@ -54,5 +58,7 @@ export interface DialogProps {
   readonly fields?: readonly FieldProps[];
   readonly list?: ListProps;
   readonly error?: string;
+  /** In the lower edge of the frame. */
+  readonly hint?: string;
   readonly buttons: readonly ButtonProps[];
 }

@@ -6,6 +6,8 @@ export interface Choice<T> {
   readonly key: string;
   readonly label: string;
   readonly value: T;
+  /** Guards it against stray typing. The key `y` is guarded without this. */
+  readonly irreversible?: boolean;
 }
 
 export interface Question extends Pick<DialogProps, 'title' | 'danger' | 'wide'> {
@@ -14,6 +16,8 @@ export interface Question extends Pick<DialogProps, 'title' | 'danger' | 'wide'>
   /** The label of Esc. */
   readonly cancel?: string;
   readonly signal?: AbortSignal;
+  /** For a user who turned confirmations off: `y` is given for them, unless they seem to be typing. */
+  readonly presumesYes?: boolean;
 }
 
 /** Each choice has its own key. Enter answers only where a choice is given the key `enter`. */
@@ -21,13 +25,14 @@ export function choose<const T>(
   app: App,
   question: Question & { choices: readonly Choice<T>[] },
 ): Promise<T | undefined> {
-  const { choices, text, cancel = 'Cancel', signal, ...look } = question;
+  const { choices, text, cancel = 'Cancel', signal, presumesYes, ...look } = question;
   const buttons = [
-    ...choices.map(({ key, label }) => button(key, label)),
+    ...choices.map(({ key, label, irreversible }) => button(key, label, irreversible)),
     ...(cancel ? [button('escape', cancel)] : []),
   ];
   return app.dialogs.open<T>(
     (close) => ({
+      presumed: presumesYes ? 'y' : undefined,
       props: () => ({ ...look, buttons, text: typeof text === 'function' ? text() : text }),
       handle(input) {
         if (input.kind !== 'key') return;
@@ -46,6 +51,7 @@ export async function confirm(
   app: App,
   { action, ...question }: Question & { action: string },
 ): Promise<boolean> {
+  if (question.presumesYes && !app.answerGuard.mayBeTyping()) return true;
   const choices = [{ key: 'y', label: action, value: true }];
   return (await choose(app, { danger: true, ...question, choices })) ?? false;
 }

@@ -32,7 +32,7 @@ export interface Form<F extends Fields, Result> extends Pick<DialogProps, 'title
   readonly fields: F;
   /** The label of the key that accepts: "Copy". */
   readonly action: string;
-  /** `y` for what cannot be undone. It works where the keyboard is not in a text field. */
+  /** `y` for what cannot be undone, which guards it against stray typing. It works where the keyboard is not in a text field. */
   readonly actionKey?: 'enter' | 'y';
   /** What it throws is shown in the form, which stays open. */
   submit(values: Values<F>): Result | Promise<Result>;

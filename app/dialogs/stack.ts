@@ -11,6 +11,8 @@ export interface Dialog {
   /** A field or a list item was clicked. */
   click?(item: number): void;
   takesText?(): boolean;
+  /** The key of an irreversible answer that is given for the user, unless they seem to be typing. */
+  readonly presumed?: string;
 }
 
 export interface OpenDialog extends Dialog {

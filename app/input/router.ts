@@ -2,9 +2,10 @@ import { labelOfKeys } from '../../keymaps/key-names.ts';
 import type { App } from '../app.ts';
 import type { OpenDialog } from '../dialogs/stack.ts';
 import { isEditingKey } from '../state/line-editor.ts';
-import type { Input } from '../terminal/input.ts';
+import { type Input, typedBy } from '../terminal/input.ts';
 import { sendToDialog } from './dialog-input.ts';
 import { createMouse } from './mouse.ts';
+import type { Typing } from './typing.ts';
 
 // A question that pops up under a browsing user's fingers must not take their next key for its answer.
 const DEAF_MS = 500;
@@ -12,7 +13,7 @@ const EVERYWHERE = ['app.suspend', 'app.repaint'];
 const BROWSING = /^(cursor|mark)\./;
 
 /** Sends each input to the dialog on top, or through the keymap to a command. Returns what to take in its place. */
-export function createRouter(app: App): (input: Input) => readonly Input[] {
+export function createRouter(app: App, typing: Typing): (input: Input) => readonly Input[] {
   const mouse = createMouse(app, pressKeys);
   let prefix = '';
   let lastBrowsedMs = 0;
@@ -28,6 +29,7 @@ export function createRouter(app: App): (input: Input) => readonly Input[] {
       app.notify(
         `To quit, press ${app.keyLabel('app.quit')}. To stop a job, press ${app.keyLabel('jobs.show')}.`,
       );
+    else if (typedBy(keys)) typing.noteStray();
   }
 
   function isDeaf({ unbidden, openedMs }: OpenDialog): boolean {
@@ -41,17 +43,18 @@ export function createRouter(app: App): (input: Input) => readonly Input[] {
     return app.view?.context !== undefined && !app.keys.commandFor(app.view.context, key);
   }
 
-  function route(input: Input): void {
+  function route(input: Input): readonly Input[] {
     const dialog = app.dialogs.top();
     const command =
       input.kind === 'key' && input.key.startsWith('ctrl+') && app.keys.commandFor('pane', input.key);
     if (command && EVERYWHERE.includes(command)) app.run(command);
     else if (dialog) {
-      if (!isDeaf(dialog)) sendToDialog(dialog, input, app.terminal.size());
+      if (!isDeaf(dialog)) return sendToDialog(app, dialog, input);
     } else if (input.kind === 'key') pressKeys(prefix + input.key);
     else if (input.kind === 'paste')
       app.notify('Pasted text goes into a field, never to the keys. Open one first.');
     else mouse(input);
+    return [];
   }
 
   return (input) => {
@@ -61,7 +64,7 @@ export function createRouter(app: App): (input: Input) => readonly Input[] {
     if (input.kind === 'key' && isEscapeThenKey(input.key)) {
       return ['escape', input.key.slice('alt+'.length)].map((key) => ({ kind: 'key', key }));
     }
-    route(input);
-    return [];
+    typing.note(input);
+    return route(input);
   };
 }

@@ -13,6 +13,7 @@ import { cut, textWidth } from '../../services/text/width.ts';
 import type { App } from '../app.ts';
 import { button } from '../dialogs/buttons.ts';
 import { paneProps } from '../panes/pane-props.ts';
+import type { Size } from '../terminal/terminal.ts';
 import { keyBarButtons } from './key-bar-buttons.ts';
 import { type Region, regionsOf } from './regions.ts';
 
@@ -47,10 +48,12 @@ function renderRegion(app: App, { pane, view, width, height }: Region, side: num
   return <Pane key={side} {...paneProps(pane, { width, height }, pane === app.pane)} />;
 }
 
+export const isTooSmall = ({ columns, rows }: Size) => columns < LEAST.columns || rows < LEAST.rows;
+
 /** The whole screen, from the state as it is now. */
 export function renderScreen(app: App): ReactNode {
   const { columns, rows } = app.terminal.size();
-  if (columns < LEAST.columns || rows < LEAST.rows) {
+  if (isTooSmall({ columns, rows })) {
     return <Lines lines={[draw([{ text: cut('Window too small', columns) }])]} />;
   }
   const regions = regionsOf(app);
@@ -63,8 +66,10 @@ export function renderScreen(app: App): ReactNode {
     const lines = noticeRows(app.notice, columns).slice(1 - rows);
     overlays.push({ column: 0, row: rows - 1 - lines.length, rows: lines.map((spans) => ({ spans })) });
   }
-  if (asked && 'title' in asked)
-    overlays.push(layOutDialog({ ...asked, scroll: dialog?.scroll }, columns, rows));
+  if (dialog && asked && 'title' in asked)
+    overlays.push(
+      layOutDialog({ ...app.answerGuard.dress(dialog, asked), scroll: dialog.scroll }, columns, rows),
+    );
 
   const idle = app.isBusy() && !dialog ? 'Working…' : longName(app, regions[0]?.width ?? columns);
   const status = prompt

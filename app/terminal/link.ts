@@ -12,6 +12,8 @@ export interface Link {
   acknowledge(): void;
   /** Resolves when no answer is on its way, which would otherwise land in the next program's input. */
   settled(): Promise<void>;
+  /** Resolves when the terminal has all that was sent so far. One that does not answer is taken on trust. */
+  delivered(): Promise<void>;
   /** Sends what is left, and `text`, even if that means waiting. */
   finish(text: string): void;
 }
@@ -44,6 +46,7 @@ export function createLink(onClear: () => void, onBroken: () => void): Link {
   let hasAnswered = false;
   let answerTimer: NodeJS.Timeout | undefined;
   let whenSettled: (() => void)[] = [];
+  let whenDelivered: { answersDue: number; resolve(): void }[] = [];
 
   function writeUnsent(descriptor: number): void {
     clearTimeout(retryTimer);
@@ -65,6 +68,12 @@ export function createLink(onClear: () => void, onBroken: () => void): Link {
   }
 
   function awaitAnswers(unanswered: number[]): void {
+    const answers = Math.max(0, requests.length - unanswered.length);
+    for (const waiter of whenDelivered) {
+      waiter.answersDue -= answers;
+      if (waiter.answersDue <= 0) waiter.resolve();
+    }
+    whenDelivered = whenDelivered.filter(({ answersDue }) => answersDue > 0);
     requests = unanswered;
     clearTimeout(answerTimer);
     if (requests.length > 0) {
@@ -111,6 +120,12 @@ export function createLink(onClear: () => void, onBroken: () => void): Link {
     },
 
     settled: () => new Promise((resolve) => (requests.length === 0 ? resolve() : whenSettled.push(resolve))),
+
+    async delivered() {
+      if (hasAnswered && sinceRequest > 0) ask('');
+      if (requests.length > 0)
+        await new Promise<void>((resolve) => whenDelivered.push({ answersDue: requests.length, resolve }));
+    },
 
     finish(text) {
       unsent = Buffer.concat([unsent, Buffer.from(text)]);

@@ -23,6 +23,8 @@ export interface Terminal {
   /** False while backed up, handed over or gone. */
   canDraw(): boolean;
   draw(frame: string): void;
+  /** Resolves when the terminal has all that was drawn, which takes a while over a slow line. */
+  delivered(): Promise<void>;
   /** Paints everything again with the next frame. */
   repaint(): void;
   copyToClipboard(text: string): void;
@@ -141,6 +143,7 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     repaint,
     handOver,
     suspend,
+    delivered: link.delivered,
     canDraw: () => phase === 'drawing' && link.isClear(),
     isHandedOver: () => phase === 'handed-over',
     close: () => leave('closed'),

@@ -48,7 +48,7 @@ test('usage sorts by size, descends, and follows a wipe and a move', async () =>
   await session.waitForLeft(/> two +2\.9M.* 75%.*\n.*one/);
   session.send('w');
   await session.waitFor('[y]');
-  session.send('y');
+  await session.confirm();
   await session.waitForLeft(/> one +100\dK.*100%/);
   session.send(KEYS.backspace);
   await session.waitForLeft(/b-dump[\s\S]*> \.cache\/[\s\S]*3\.9M total/);
@@ -88,7 +88,7 @@ test('duplicates are grouped, and marking leaves the oldest', async () => {
   await session.waitForLeft(/\*1 ┌ new.*\n.* 2 │ old.*\n.*\*3 └ third/);
   session.send('w');
   await session.waitFor('[y]');
-  session.send('y');
+  await session.confirm();
   await expect.poll(() => sandbox.tree(), PATIENT).toEqual({ 'a/': '', 'b/old': 'same', other: 'SAME' });
 });
 
@@ -141,7 +141,7 @@ test('a pattern is previewed, a collision refused, and the rename undone', async
 
   session.send('w');
   await session.waitFor('[y]');
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Done: Wipe');
   session.send('z');
   await session.waitFor(/Nothing to undo[\s\S]*Wipe.*\n[\s\S]*Wipes cannot be undone/);
@@ -179,7 +179,7 @@ test('properties, chmod, a new symlink and emptying a file', async () => {
   await session.waitFor('current ->');
   session.command('file.empty');
   await session.waitFor('Empty this file?');
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Emptied');
   expect(sandbox.tree()).toEqual({ 'app.log': '', current: { link: sandbox.path('app.log') } });
 });
@@ -195,7 +195,7 @@ test.runIf(process.platform === 'linux')('held space is listed and given back', 
   session.send(sandbox.path('gone.log'), KEYS.enter);
   await session.waitFor(/Empty the deleted file\?[\s\S]*gone\.log[\s\S]*Held by/);
   expect(session.screen()).toContain(`(${process.pid})`);
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Emptied');
   expect(fstatSync(descriptor).size).toBe(0);
 });

@@ -29,7 +29,7 @@ function setUp(tree, config = '') {
     session.send(keys);
     await session.waitFor(/type a line:\s*$|Decrypt to a disk/);
     // The question comes only on a system without a folder in memory.
-    if (session.screen().includes('Decrypt to a disk')) session.send('y');
+    if (session.screen().includes('Decrypt to a disk')) await session.confirm();
     await session.waitFor(/type a line:\s*$/);
     return readFileSync(`${sandbox.home}/given`, 'utf8');
   }

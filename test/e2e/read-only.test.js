@@ -12,6 +12,16 @@ const LEFT_OUT =
   /^(app\.(quit|suspend|menu|palette)|pane\.(?!open$).*|usage\.held|file\.wipe-free-space|gateway\.\w+)$/;
 const AGREEING = ['y', KEYS.enter, 'y', KEYS.enter, 'y'];
 
+/** Keys that are typed ahead fill in a form, but are too soon for a confirmation. A repaint shows if one is left. */
+async function agree(session) {
+  const start = session.output.length;
+  session.send(...AGREEING, KEYS.ctrl('l'));
+  await session.waitFor(() => /\[2J[\s\S]*[┘─]/.test(session.output.slice(start)));
+  await new Promise((resolve) => session.emulator.write('', resolve));
+  await session.waitFor(() => session.lines().slice(-3).join('').trim() !== '');
+  if (session.screen().includes('[y] ')) await session.confirm();
+}
+
 /** Runs each command on a file, and agrees to whatever it asks. Tells whether anything has changed. */
 async function changesAfter(ids, location, flags) {
   const sandbox = createSandbox({
@@ -28,7 +38,7 @@ async function changesAfter(ids, location, flags) {
   await session.waitFor('a.txt');
   for (const [turn, id] of ids.entries()) {
     session.command(id);
-    session.send(...AGREEING);
+    await agree(session);
     // Keys are handled in order, so the mark shows once all before it are done. A job's report may get between.
     await vi.waitFor(async () => {
       session.send(KEYS.escape.repeat(4), 'g', `${sandbox.root}/${location}`, KEYS.enter);

@@ -86,7 +86,7 @@ test('a playlist shows tags and missing files; insert, drop missing, jump, and t
   await session.waitFor(/││> a\.ogg/);
   session.send('q');
   await session.waitFor('"mix.m3u" (2 entries) is not saved');
-  session.send('s');
+  await session.confirm('s');
   await session.exited;
   expect(sandbox.tree()['mix.m3u']).toMatch(
     /^#EXTM3U\nout\/new\n#EXTINF:2,Zoë & 音 - Étude in ogg\n.*m\/a\.ogg\n$/s,
@@ -103,7 +103,8 @@ test('closing an unsaved set asks, and Esc keeps it', async () => {
   session.send(KEYS.escape);
   await session.waitForGone('Unsaved result set');
   await session.shows('a b c');
-  session.send(KEYS.ctrl('w'), 'd');
+  session.send(KEYS.ctrl('w'));
+  await session.confirm('d');
   await session.waitForGone('result set');
   expect(sandbox.tree()).toEqual(MUSIC);
 });
@@ -131,7 +132,7 @@ test("a vault's names: chosen as a device, warned of on saving, and unlocked on 
   session.send(KEYS.enter);
   await session.waitFor("Save a vault's names outside it?");
   expect(sandbox.tree()).not.toHaveProperty(['mix.xspf']);
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Saved ');
   session.send('q');
   await session.exited;

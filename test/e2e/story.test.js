@@ -34,10 +34,10 @@ async function copyIntoNewVault({ send, command, waitFor }) {
   await waitFor('Done: Copy');
 }
 
-async function wipeFirstEntry({ send, waitFor }) {
+async function wipeFirstEntry({ send, confirm, waitFor }) {
   send(KEYS.home, 'w');
   await waitFor(/Wipe 1 file[\s\S]*one\.mp3/);
-  send('y');
+  await confirm();
   await waitFor('Done: Wipe');
   await waitFor((screen) => leftRows(screen) === 'two,three');
 }
@@ -63,7 +63,7 @@ test('find, playlist, vault, wipe, and back out byte for byte', { timeout: 180_0
   expect(existsSync(box.path('music/rock/one.mp3'))).toBe(false);
   first.send('q');
   await first.waitFor('Unsaved result set');
-  first.send('d');
+  await first.confirm('d');
   expect((await first.exited).exitCode).toBe(0);
   expect(readFileSync(box.path('private/safe.cdb')).includes(SONGS.one.subarray(0, 32))).toBe(false);
 

@@ -41,7 +41,7 @@ test('a move into a vault shows the wipe mode, lets it be changed and waits for 
   session.send(down, KEYS.left, enter, enter);
   await session.waitFor(/Move and wipe[\s\S]*Wipe mode.*simple/);
   expect(existsSync(box.path('in/a'))).toBe(true);
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Done: Move a');
   expect([box.tree('in'), box.run(['cat', 'v.cdb/a']).stdout]).toEqual([{}, 'alpha']);
 });

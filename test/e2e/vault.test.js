@@ -50,7 +50,7 @@ describe('a new vault', () => {
     purser.send(enter, enter);
     await purser.waitFor('written it down');
     const key = keyOn(purser);
-    purser.send('y');
+    await purser.confirm();
     await purser.waitFor(/vault: .*safe\.cdb/);
     expect(purser.output).not.toContain('horse');
     expect(inspect(box, key).master).toEqual(inspect(box, { password: PASSWORD }).master);
@@ -76,7 +76,7 @@ describe('a new vault', () => {
     purser.command('vault.create');
     purser.send('plain', down, left, enter);
     await purser.waitFor(/not encrypted[\s\S]*Use none/);
-    purser.send('y');
+    await purser.confirm();
     await purser.waitFor('unencrypted vault:');
     purser.command('vault.info');
     await purser.waitFor('NOT ENCRYPTED');
@@ -115,7 +115,7 @@ test('new keys for an unlocked vault need its password again', async () => {
   purser.send(PASSWORD, enter);
   await purser.waitFor(RECOVERY_KEY);
   const first = keyOn(purser);
-  purser.send('y');
+  await purser.confirm();
 
   purser.command('vault.passwd');
   purser.send(first.recoveryKey, enter, NEW_PASSWORD, enter, NEW_PASSWORD, enter);
@@ -123,10 +123,12 @@ test('new keys for an unlocked vault need its password again', async () => {
   const { master } = inspect(box, { password: NEW_PASSWORD });
 
   purser.command('vault.rekey');
-  purser.send(first.recoveryKey, enter, 'y', PASSWORD, enter, PASSWORD, enter);
+  purser.send(first.recoveryKey, enter);
+  await purser.confirm();
+  purser.send(PASSWORD, enter, PASSWORD, enter);
   await purser.waitFor(RECOVERY_KEY);
   const second = keyOn(purser);
-  purser.send('y');
+  await purser.confirm();
   await purser.waitFor('All keys are new');
   expect(inspect(box, second).master).not.toEqual(master);
   purser.send(enter, 'v');
@@ -137,7 +139,7 @@ test('compacting gives back what a wipe has freed', async () => {
   const { box, purser } = await inside({ 'big.jpg': seededRandom(1).bytes(2e6), 'z.jpg': 'z'.repeat(2e5) });
   purser.send('w');
   await purser.waitFor('cannot be undone');
-  purser.send('y');
+  await purser.confirm();
   await purser.waitForGone('big.jpg');
   purser.command('vault.compact');
   await purser.waitFor('The file went from');

@@ -18,7 +18,7 @@ test('asks with count, size and mode, takes y and never Enter, and lets the mode
   session.send(KEYS.enter, KEYS.left);
   await session.waitFor('simple: overwrites in 1 pass');
   expect(sandbox.tree()['folder/a']).toBe('alpha');
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Done: Wipe 2 files (simple)');
   expect(sandbox.tree()).toEqual({ keep: 'k' });
 });
@@ -33,7 +33,7 @@ test('wipes by rules after a preview, even with confirmations off', async () => 
   await session.waitFor('Older than');
   session.send('*.gz', KEYS.down.repeat(6), '30d', KEYS.enter);
   await session.waitFor(/Wipe 1 file, 1B[\s\S]*1970-01-01 00:00 +logs\/old\.gz/);
-  session.send('y');
+  await session.confirm();
   await session.waitFor('Done: Wipe');
   expect(sandbox.tree()).toEqual({ 'logs/new.gz': 'n', 'logs/old.txt': 't' });
 });
@@ -59,7 +59,7 @@ test('a second wipe takes its name at once, and quitting waits for both', async 
     await session.waitFor(name);
     session.send('w');
     await session.waitFor('cannot be undone');
-    session.send('y');
+    await session.confirm();
     await session.waitForGone(name);
   }
   expect(readdirSync(sandbox.root).filter((name) => ALIAS.test(name))).toHaveLength(2);
@@ -76,7 +76,7 @@ test('the next start finishes a wipe that was killed', async () => {
   await first.waitFor('secret');
   first.send('w');
   await first.waitFor('cannot be undone');
-  first.send('y');
+  await first.confirm();
   await gate.reached();
   first.child.kill('SIGKILL');
   await first.exited;

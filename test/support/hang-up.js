@@ -14,7 +14,7 @@ export async function leaveWorkRunning(session, gate) {
   await session.waitFor('3-song.mp3');
   session.send(KEYS.home, 'w');
   await session.waitFor('cannot be undone');
-  session.send('y');
+  await session.confirm();
   await gate.reached();
   await session.waitForGone('1-secret');
   session.send(KEYS.ctrl('a'), 'm');

@@ -34,7 +34,7 @@ describe.runIf(process.getuid() === 0)('on real mounts', () => {
     await session.waitFor('huge.log');
     session.send(KEYS.home, 'w');
     await session.waitFor('cannot be undone');
-    session.send('y');
+    await session.confirm();
     await session.waitFor('without a journal');
     expect(sandbox.tree('disk/logs')).toEqual({ keep: 'k' });
     expect(freeBlocks(sandbox.path('disk'))).toBeGreaterThan(1000);

@@ -31,10 +31,16 @@ export async function askConflict(
       ...(obstacle ? ['', obstacle] : []),
     ],
     choices: [
-      ...ways.map(({ key, one, choice }) => ({ key, label: one, value: { choice, forAll: false } })),
-      ...ways.map(({ key, all, choice }) => ({
+      ...ways.map(({ key, one, choice, overwrites }) => ({
+        key,
+        label: one,
+        irreversible: overwrites,
+        value: { choice, forAll: false },
+      })),
+      ...ways.map(({ key, all, choice, overwrites }) => ({
         key: key.toUpperCase(),
         label: all,
+        irreversible: overwrites,
         value: { choice, forAll: true },
       })),
     ],

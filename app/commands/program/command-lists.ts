@@ -75,7 +75,7 @@ const BEYOND_COMMANDS: readonly (readonly [string, readonly (readonly [string, s
   [
     'In a dialog',
     [
-      ['Enter, Esc', 'Accept, cancel. Only y confirms a wipe'],
+      ['Enter, Esc', 'Accept, cancel. Only y, by itself, confirms a wipe'],
       ['Up, Down, Tab', 'Another field. In a location, Tab completes'],
       ['Space, Left/Right', 'Change a tick box or a choice'],
       ['Ctrl+A, Ctrl+E', 'To the start, the end of the line'],

@@ -107,11 +107,14 @@ async function confirmExposure(app: App, set: ResultSet, file: Place): Promise<v
 export async function askAboutUnsaved(app: App, set: ResultSet): Promise<boolean> {
   const { references } = set;
   const count = formatCount(references.all().length, 'entry', 'entries');
-  const saving = app.workspace.readOnly ? [] : [{ key: 's', label: 'Save', value: 'save' }];
+  const replacesFile = set.binding !== undefined;
+  const saving = app.workspace.readOnly
+    ? []
+    : [{ key: 's', label: 'Save', value: 'save', irreversible: replacesFile }];
   const choice = await choose(app, {
     title: 'Unsaved result set',
     text: [`"${references.title}" (${count}) is not saved. Discarding it touches no file.`],
-    choices: [...saving, { key: 'd', label: 'Discard', value: 'discard' }],
+    choices: [...saving, { key: 'd', label: 'Discard', value: 'discard', irreversible: true }],
   });
   if (choice === 'save') await save(app, set);
   return choice === 'discard' || !references.unsaved;

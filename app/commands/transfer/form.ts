@@ -17,6 +17,7 @@ import { wipeModeField } from '../wipe/mode-field.ts';
 export interface Order {
   readonly request: TransferRequest;
   readonly wantsRules: boolean;
+  readonly isTargetTyped: boolean;
 }
 
 type TransferFields = {
@@ -108,7 +109,7 @@ export async function askOrder(
         saveSets: !move && isSavedAtOnce(app, sources, target),
       };
       checkTarget(workspace, request);
-      return { request, wantsRules: Boolean(rules) };
+      return { request, wantsRules: Boolean(rules), isTargetTyped: to !== offered };
     },
   });
 }

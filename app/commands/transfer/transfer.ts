@@ -44,7 +44,8 @@ async function confirmedJob(app: App, order: Order): Promise<Job | undefined> {
     preview = chosen && (await findPreview(app, request));
     if (!preview) return undefined;
   }
-  const isToBeAsked = config.confirm_irreversible || request.mode === undefined;
+  // `make` and Enter, meant for a shell, read as a move to the name `ake`.
+  const isToBeAsked = config.confirm_irreversible || request.mode === undefined || order.isTargetTyped;
   if (isToBeAsked && (await wipesSources(workspace, request))) {
     const mode = await confirmWiping(app, request, preview);
     return mode && transferJob(workspace, { ...request, mode }, preview?.locations);

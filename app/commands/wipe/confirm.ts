@@ -17,6 +17,7 @@ import type { WipePlan } from '../../../services/wipe/plan.ts';
 import type { WipeWarnings } from '../../../services/wipe/warnings.ts';
 import { isOnDisk } from '../../../services/wipe/wipe-sites.ts';
 import type { App } from '../../app.ts';
+import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { wipeModeField } from './mode-field.ts';
@@ -55,6 +56,13 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
     actionKey: 'y',
     submit: (values) => ({ mode: values.mode, inPlace: Boolean(values.inPlace) }),
   });
+}
+
+/** With confirmations off, the `w` of a word that is typed into a pane must still wipe nothing. */
+export async function presumeWipe(app: App, plan: WipePlan): Promise<WipeChoice | undefined> {
+  const text = [`Wipe ${describeAmount(plan)}? ${NO_UNDO}`];
+  const goesAhead = await confirm(app, { title: 'Wipe', text, action: 'Wipe', presumesYes: true });
+  return goesAhead ? { mode: app.config.wipe.mode } : undefined;
 }
 
 async function waitsForJobs({ workspace, queue }: App, { sites }: WipePlan): Promise<string[]> {

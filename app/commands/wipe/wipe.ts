@@ -10,7 +10,7 @@ import { findWarnings } from '../../../services/wipe/warnings.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { clearMarks } from '../../state/marks.ts';
-import { confirmWipe, type Survey } from './confirm.ts';
+import { confirmWipe, presumeWipe, type Survey } from './confirm.ts';
 
 const QUIET_MS = 700;
 const REDRAW_MS = 200;
@@ -59,7 +59,7 @@ export async function confirmAndStart(app: App, survey: Survey): Promise<void> {
   const { plan, warnings } = survey;
   // The setting spares the question about what the user can see, not about what they cannot.
   const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0;
-  const choice = mustAsk ? await confirmWipe(app, survey) : { mode: config.wipe.mode };
+  const choice = mustAsk ? await confirmWipe(app, survey) : await presumeWipe(app, plan);
   if (!choice) return;
   pane.update(clearMarks);
   app.start(wipeJob(workspace, plan, choice));

@@ -1,0 +1,52 @@
+import type { Input } from '../terminal/input.ts';
+
+/** What the latest keys say about whether someone is typing text, as for a shell, and how fast. */
+export interface Typing {
+  note(input: Input): void;
+  /** The last key was a character that nothing had a use for. */
+  noteStray(): void;
+  /** The last key could have been part of a text. */
+  isPossible(): boolean;
+  /** The keys since the last pause include a stray one. */
+  isLikely(): boolean;
+  /** By when the next key would have come. Undefined after a single key. */
+  nextKeyWithinMs(): number | undefined;
+}
+
+/** Keys that lie further apart than this are not one text. */
+export const PAUSE_MS = 2000;
+const GAPS_KEPT = 5;
+const UNEVENNESS = 1.5;
+const STEERING_KEY = /(^|\+)(up|down|left|right|home|end|pageup|pagedown|insert|delete|escape|f\d+)$/;
+
+/** No text holds an arrow, a function key or a click. */
+export function isSteering(input: Input): boolean {
+  return input.kind === 'key' ? STEERING_KEY.test(input.key) : input.kind !== 'paste';
+}
+
+export function createTyping(): Typing {
+  let lastMs: number | undefined;
+  let gapsMs: number[] = [];
+  let hasStrayed = false;
+
+  return {
+    note(input) {
+      const nowMs = performance.now();
+      const gapMs = nowMs - (lastMs ?? -Infinity);
+      lastMs = isSteering(input) ? undefined : nowMs;
+      if (lastMs === undefined) gapsMs = [];
+      // The pace outlives a pause: the next line is typed no faster than the last.
+      else if (gapMs <= PAUSE_MS) gapsMs = [...gapsMs, gapMs].slice(-GAPS_KEPT);
+      if (lastMs === undefined || gapMs > PAUSE_MS) hasStrayed = false;
+    },
+    noteStray() {
+      hasStrayed = true;
+    },
+    isPossible: () => lastMs !== undefined,
+    isLikely: () => hasStrayed,
+    nextKeyWithinMs() {
+      const median = gapsMs.toSorted((one, other) => one - other)[gapsMs.length >> 1];
+      return median === undefined ? undefined : median * UNEVENNESS;
+    },
+  };
+}
