@@ -1,6 +1,6 @@
 // Runs the built chunks with the bytecode that the build saved beside them, which halves the start.
 // Node does this by itself only from version 22 on, and then in a cache that it must be able to write.
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { Script } from 'node:vm';
 
 type Chunk = (module: object, require: (id: string) => unknown, filename: string) => void;
@@ -8,9 +8,35 @@ type Chunk = (module: object, require: (id: string) => unknown, filename: string
 const compiled: Record<string, Chunk> = {};
 const loaded = new Map<string, { exports: unknown }>();
 
-/** V8 rejects bytecode from another version of itself, and compiles the source instead. */
+/**
+ * Tells this build of Node from every other. V8 checks only its own version and flags, so it takes bytecode
+ * from another patch release of Node, and crashes on it (nodejs/node#62781).
+ */
+function describeNode(): string {
+  const { versions, arch, platform, config, execPath } = process;
+  const program = statSync(execPath, { throwIfNoEntry: false });
+  // Where V8 lies in a shared library, a distribution's patch need not change the program's size.
+  const isShared = String(Reflect.get(config.variables, 'node_shared')) === 'true';
+  return JSON.stringify([versions, arch, platform, config, program?.size, isShared && program?.mtimeMs]);
+}
+
+/** FNV-1a, since loading node:crypto would slow every start. */
+function hash(text: string): string {
+  let sum = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) sum = Math.imul(sum ^ text.charCodeAt(index), 0x01000193);
+  return (sum >>> 0).toString(16);
+}
+
+/** Another build of Node looks for other files, so it never sees this one's bytecode. */
+export const BYTECODE_SUFFIX = `.${hash(describeNode())}.bytecode`;
+
 function compile(filename: string): Record<string, Chunk> {
-  const cachedData = readFileSync(`${filename}.bytecode`);
+  let cachedData: Buffer | undefined;
+  try {
+    cachedData = readFileSync(filename + BYTECODE_SUFFIX);
+  } catch {
+    // The source is compiled instead.
+  }
   return new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext();
 }
 

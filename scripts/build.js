@@ -1,12 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { compileFunction } from 'node:vm';
 import { build } from 'esbuild';
 import { bytecodeOf, scriptsOf } from './build/chunks.js';
-import { inkStandIns } from './build/ink-stand-ins.js';
+import { INK_STAND_INS } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
-import { shortCuts } from './build/short-cuts.js';
+import { patchPlugin } from './build/patches.js';
+import { SHORT_CUTS } from './build/short-cuts.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -22,10 +25,17 @@ const bundle = await build({
   splitting: true,
   format: 'esm',
   define: { 'process.env.NODE_ENV': '"production"' },
-  plugins: [inkStandIns, shortCuts],
+  plugins: [patchPlugin([...INK_STAND_INS, ...SHORT_CUTS])],
   metafile: true,
 });
 const launcher = await build({ ...common, entryPoints: ['app/launcher.ts'], format: 'cjs' });
+// The launcher names the bytecode, so that the build and the start cannot disagree.
+const launcherModule = {};
+compileFunction(launcher.outputFiles[0].text, ['module', 'require'])(
+  launcherModule,
+  createRequire(import.meta.url),
+);
+const { BYTECODE_SUFFIX } = launcherModule.exports;
 
 const files = new Map([
   ['package.json', JSON.stringify({ type: 'commonjs', imports: { '#workers/*': './workers/*.js' } })],
@@ -37,7 +47,7 @@ for (const { out } of workers) {
   files.set(`workers/${basename(out, '.worker')}.js`, `require('../launcher.js').loadChunk('${out}.js');\n`);
 }
 for (const [name, script] of await scriptsOf(bundle)) {
-  files.set(`chunks/${name}`, script).set(`chunks/${name}.bytecode`, bytecodeOf(script));
+  files.set(`chunks/${name}`, script).set(`chunks/${name}${BYTECODE_SUFFIX}`, bytecodeOf(script));
 }
 
 // File by file, so that a Purser that is running from dist/ never misses a chunk that it still has.

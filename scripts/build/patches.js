@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+
+/**
+ * An esbuild plugin that changes libraries as they are bundled, and fails if a patch finds nothing to change.
+ *
+ * - `{ module, from, standIn }` resolves the imports of `module` to the file `standIn`, and
+ *   `{ module, from, stub }` to the source `stub`. With `from`, only in files whose path holds that.
+ * - `{ file, find, put }` replaces text in the file whose path ends in `file`. Without `find`, all of it.
+ */
+export function patchPlugin(patches) {
+  return {
+    name: 'patches',
+    setup(build) {
+      const unused = new Set(patches);
+      for (const patch of patches)
+        (patch.file ? editFile : swapModule)(build, patch, () => unused.delete(patch));
+      build.onLoad({ filter: /./, namespace: 'stub' }, ({ pluginData }) => ({ contents: pluginData }));
+      build.onEnd(() => ({
+        errors: [...unused].map(({ file, module }) => ({
+          text: `The patch for ${file ?? module} no longer matches. Mend or remove it in scripts/build/.`,
+        })),
+      }));
+    },
+  };
+}
+
+const literal = (text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+
+function swapModule(build, { module, from = '', standIn, stub }, onUsed) {
+  build.onResolve({ filter: new RegExp(`^${literal(module)}$`) }, ({ path, importer, kind }) => {
+    if (kind !== 'import-statement' || !importer.includes(from)) return undefined;
+    onUsed();
+    return standIn ? { path: resolve(standIn) } : { path, namespace: 'stub', pluginData: stub };
+  });
+}
+
+function editFile(build, { file, find, put }, onUsed) {
+  build.onLoad({ filter: new RegExp(`/${literal(file)}$`) }, ({ path }) => {
+    const source = readFileSync(path, 'utf8');
+    if (find !== undefined && !source.includes(find)) return undefined;
+    onUsed();
+    return { contents: find === undefined ? put : source.replaceAll(find, () => put) };
+  });
+}
