@@ -29,7 +29,7 @@ interface Watched {
 
 const MOMENT_MS = 400;
 const UNKNOWN_PACE_MS = 1000;
-const CANCELLED = 'Cancelled, because other keys were typed. Nothing was destroyed.';
+const CANCELLED = 'Cancelled, because other keys were typed. Keys work again after a pause.';
 
 function buttonsOf(dialog: OpenDialog): DialogProps['buttons'] {
   const props = dialog.props();
@@ -81,6 +81,7 @@ export function createAnswerGuard(
     // Where there is no Cancel, as under a new recovery key, closing the dialog is itself the loss.
     if (buttonsOf(dialog).some(({ press }) => press === 'escape')) {
       dialog.cancel();
+      typing.dropRest();
       host.notify(CANCELLED);
     } else if (state) startMoment(state);
     return 'taken';

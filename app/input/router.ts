@@ -58,13 +58,14 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
   }
 
   return (input) => {
-    app.notice = undefined;
     app.lastInputMs = Date.now();
-    app.redraw();
     if (input.kind === 'key' && isEscapeThenKey(input.key)) {
       return ['escape', input.key.slice('alt+'.length)].map((key) => ({ kind: 'key', key }));
     }
     typing.note(input);
+    if (typing.isDropping()) return [];
+    app.notice = undefined;
+    app.redraw();
     return route(input);
   };
 }

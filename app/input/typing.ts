@@ -5,6 +5,10 @@ export interface Typing {
   note(input: Input): void;
   /** The last key was a character that nothing had a use for. */
   noteStray(): void;
+  /** The last key has cancelled a dialog, so the rest of the text that it belongs to is to be dropped. */
+  dropRest(): void;
+  /** The last key is part of such a rest. */
+  isDropping(): boolean;
   /** The last key could have been part of a text. */
   isPossible(): boolean;
   /** The keys since the last pause include a stray one. */
@@ -15,6 +19,7 @@ export interface Typing {
 
 /** Keys that lie further apart than this are not one text. */
 export const PAUSE_MS = 2000;
+const REST_ENDS_MS = 700;
 const GAPS_KEPT = 5;
 const UNEVENNESS = 1.5;
 const STEERING_KEY = /(^|\+)(up|down|left|right|home|end|pageup|pagedown|insert|delete|escape|f\d+)$/;
@@ -28,11 +33,18 @@ export function createTyping(): Typing {
   let lastMs: number | undefined;
   let gapsMs: number[] = [];
   let hasStrayed = false;
+  let isDropping = false;
+
+  function nextKeyWithinMs(): number | undefined {
+    const median = gapsMs.toSorted((one, other) => one - other)[gapsMs.length >> 1];
+    return median === undefined ? undefined : median * UNEVENNESS;
+  }
 
   return {
     note(input) {
       const nowMs = performance.now();
       const gapMs = nowMs - (lastMs ?? -Infinity);
+      if (isSteering(input) || gapMs > Math.max(REST_ENDS_MS, nextKeyWithinMs() ?? 0)) isDropping = false;
       lastMs = isSteering(input) ? undefined : nowMs;
       if (lastMs === undefined) gapsMs = [];
       // The pace outlives a pause: the next line is typed no faster than the last.
@@ -44,9 +56,10 @@ export function createTyping(): Typing {
     },
     isPossible: () => lastMs !== undefined,
     isLikely: () => hasStrayed,
-    nextKeyWithinMs() {
-      const median = gapsMs.toSorted((one, other) => one - other)[gapsMs.length >> 1];
-      return median === undefined ? undefined : median * UNEVENNESS;
+    dropRest() {
+      isDropping = true;
     },
+    isDropping: () => isDropping,
+    nextKeyWithinMs,
   };
 }
