@@ -17,7 +17,9 @@ function describeNode(): string {
   const program = statSync(execPath, { throwIfNoEntry: false });
   // Where V8 lies in a shared library, a distribution's patch need not change the program's size.
   const isShared = String(Reflect.get(config.variables, 'node_shared')) === 'true';
-  return JSON.stringify([versions, arch, platform, config, program?.size, isShared && program?.mtimeMs]);
+  // The list of Node's own source files is most of the settings, and would take 2 ms to hash.
+  const settings = { ...config, variables: { ...config.variables, node_library_files: undefined } };
+  return JSON.stringify([versions, arch, platform, settings, program?.size, isShared && program?.mtimeMs]);
 }
 
 /** FNV-1a, since loading node:crypto would slow every start. */
