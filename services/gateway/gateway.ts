@@ -18,6 +18,8 @@ export interface GatewayOptions extends Partial<Permits> {
   readonly host?: string;
   readonly port?: number;
   readonly hidden?: boolean;
+  /** For a URL that other users of the machine can see. Goes with the default host. */
+  readonly ownUserOnly?: boolean;
 }
 
 /** `closed`: the vault locked, or what was shared was closed in another way. */
@@ -49,6 +51,7 @@ export async function startGateway(
     hidden = workspace.config.show_hidden,
     upload = false,
     relay = false,
+    ownUserOnly = false,
   } = options;
   const users = await loadUsers(workspace);
   const share = await openShare(workspace, place, hidden);
@@ -62,7 +65,7 @@ export async function startGateway(
   const door = createDoor(users, workspace.config.gateway);
   const { server, binding } = await listen(host, options.port);
   const permits = { upload, relay };
-  const reception = { door, binding, permits, site: { workspace, share, hidden } };
+  const reception = { door, binding, permits, ownUserOnly, site: { workspace, share, hidden } };
   const inProgress = new Set<Promise<void>>();
   server.on('error', (error) => workspace.warn(`Sharing: ${describeError(error)}`));
   server.on('request', (request, response) => {

@@ -4,6 +4,7 @@ import { codeOf, isCancellation } from '../errors/failure.ts';
 import { encodePath } from '../text/percent.ts';
 import type { Door } from './access/door.ts';
 import { type Binding, isOwnHost } from './access/host.ts';
+import { isFromOtherUser } from './access/peer.ts';
 import { runFilters } from './filters/chain.ts';
 import { FILTERS } from './filters/filters.ts';
 import { rejectionOf } from './http/errors.ts';
@@ -21,6 +22,7 @@ export interface Reception {
   readonly permits: Permits;
   readonly door: Door;
   readonly binding: Binding;
+  readonly ownUserOnly: boolean;
 }
 
 /** One request, from the checks to the last byte. Never rejects. */
@@ -52,6 +54,9 @@ async function admit(reception: Reception, request: IncomingMessage, signal: Abo
   const [host = '', ...otherHosts] = request.headersDistinct.host ?? [];
   if (otherHosts.length > 0 || !isOwnHost(host, binding)) {
     throw new Rejection(403, 'Purser does not answer to this host name. Use the address that it shows.');
+  }
+  if (reception.ownUserOnly && (await isFromOtherUser(request.socket))) {
+    throw new Rejection(403, 'This address works only for programs of the user who runs Purser.');
   }
   const [, sent = '', search] = /^([^?]*)(.*)$/s.exec(request.url ?? '') ?? [];
   const query = new URLSearchParams(search);

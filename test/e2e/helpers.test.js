@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
-import { ask } from '../support/gateway.js';
+import { ask, statusForUser } from '../support/gateway.js';
 import { KEYS } from '../support/pty.js';
 import { createSandbox } from '../support/sandbox.js';
 import { makeVault } from '../support/vault.js';
@@ -99,4 +99,6 @@ test('a gateway helper gets the URL of a file, or of a whole result set', async 
   const { text } = await ask(await launch(session, '.whole set\r\r'));
   const tracks = text.match(/^http:.*/gm);
   expect([tracks.length, (await ask(tracks[1])).text]).toEqual([2, 'sound']);
+  if (process.platform === 'linux' && process.getuid() === 0)
+    expect(await statusForUser(65534, tracks[1])).toBe(403);
 });

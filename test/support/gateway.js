@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
+import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
 import { DEFAULT_CONFIG } from '../../services/config/config.ts';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
@@ -17,6 +18,12 @@ export async function ask(url, { body, ...options } = {}) {
   const [response] = await once(sent.end(body), 'response');
   const bytes = await buffer(response);
   return { status: response.statusCode, headers: response.headers, bytes, text: bytes.toString() };
+}
+
+/** The status that a program of another user gets. Needs root. */
+export async function statusForUser(uid, url) {
+  const script = `process.setuid(${uid}); fetch(process.argv[1]).then(({ status }) => console.log('' + status))`;
+  return Number((await promisify(execFile)(process.execPath, ['-e', script, url])).stdout);
 }
 
 export const cookieOf = (response) => response.headers['set-cookie'][0].split(';')[0];

@@ -26,7 +26,9 @@ export async function share(app: App, wanted: Omit<Sharing, 'gateway'>): Promise
   if (known) return known;
   const { startGateway } = await import('../../../services/gateway/gateway.ts');
   // A helper runs on this machine, and leaves the usual port to the shares that go through a tunnel.
-  const gateway = await startGateway(app.workspace, place, { hidden, port: forHelper ? 0 : undefined });
+  // Its URL is an argument, which every user sees in `ps`.
+  const options = forHelper ? { hidden, port: 0, ownUserOnly: true } : { hidden };
+  const gateway = await startGateway(app.workspace, place, options);
   const sharing = { ...wanted, gateway };
   running.set(app, [...sharesOf(app), sharing]);
   showBadge(app);

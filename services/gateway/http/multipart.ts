@@ -3,26 +3,29 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import busboy, { type Busboy, type FileInfo } from 'busboy';
 import type { Content } from '../../devices/device.ts';
+import { escapeBackslashes, nameOfPart } from './part-names.ts';
 import { Rejection } from './reply.ts';
 
 /** The files of a multipart body, named without any folders that the sender put in front. */
 export async function* filesIn(request: IncomingMessage, signal: AbortSignal) {
   const parser = createParser(request);
+  const escaper = escapeBackslashes(request.headers['content-type']);
   const stop = () => parser.destroy();
   // Whoever reads a part hears of its error there. One that is never read must not throw.
   parser.on('error', () => {}).on('file', (_field, part) => part.on('error', () => {}));
   signal.addEventListener('abort', stop);
   try {
-    for await (const event of on(request.pipe(parser), 'file', { close: ['close'], signal })) {
+    for await (const event of on(request.pipe(escaper).pipe(parser), 'file', { close: ['close'], signal })) {
       const [, part, { filename }] = event as [string, Readable, FileInfo];
-      if (filename) yield { name: filename, content: partContent(part) };
+      const name = nameOfPart(filename ?? '');
+      if (name) yield { name, content: partContent(part) };
       else part.resume();
     }
   } catch {
     throw brokenOff();
   } finally {
     // A browser shows the answer only once it has sent everything.
-    request.unpipe(parser).resume();
+    request.unpipe(escaper).resume();
     stop();
   }
 }
@@ -39,7 +42,7 @@ async function* partContent(part: Readable): Content {
 
 function createParser({ headers }: IncomingMessage): Busboy {
   try {
-    return busboy({ headers, defParamCharset: 'utf8', limits: { fields: 0 } });
+    return busboy({ headers, defParamCharset: 'utf8', preservePath: true, limits: { fields: 0 } });
   } catch {
     throw new Rejection(415, 'Send files as multipart/form-data, for example with curl -F file=@NAME.');
   }

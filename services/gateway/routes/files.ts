@@ -16,18 +16,21 @@ export async function serveFile({ share, request, query, signal }: Visit, trail:
   if (file.kind !== 'file') throw notShared();
   const { size } = file.stat;
   const version = versionOf(file);
+  const nowMs = Date.now();
   const about = {
     // Also on a 304, whose headers replace the stored ones and so must pass the same filters.
     'content-type': contentTypeOf(file.name),
     etag: version.etag,
-    'last-modified': new Date(version.modifiedMs).toUTCString(),
+    // Node's own date may lag, and nothing may be modified later than the answer's date.
+    date: new Date(nowMs).toUTCString(),
+    'last-modified': new Date(Math.min(version.modifiedMs, nowMs)).toUTCString(),
     'accept-ranges': 'bytes',
     // A browser's cache is a disk too.
     'cache-control': isConfidential(file.place.device) ? 'no-store' : 'private, no-cache',
   };
   const status = checkConditions(request.headers, version);
   if (status) return { status, headers: about };
-  const range = chooseRange(request.headers, version, size);
+  const range = request.method === 'GET' ? chooseRange(request.headers, version, size) : undefined;
   if (range === 'unsatisfiable')
     return { status: 416, headers: { ...about, 'content-range': `bytes */${size}` } };
   const { start, end } = range ?? { start: 0, end: size };

@@ -7,14 +7,8 @@ import { fetchUpstream } from '../relay/upstream.ts';
 import type { Visit } from '../visit.ts';
 
 // Only these cross the relay: no cookie, credential or address of one side reaches the other.
-const OUTWARD = [
-  'range',
-  'if-range',
-  'if-match',
-  'if-none-match',
-  'if-modified-since',
-  'if-unmodified-since',
-];
+const OUTWARD_ON_GET = ['range', 'if-range'];
+const OUTWARD = ['if-match', 'if-none-match', 'if-modified-since', 'if-unmodified-since'];
 const INWARD = [
   'content-type',
   'content-length',
@@ -33,7 +27,8 @@ export async function relayTrack(
 ): Promise<Reply> {
   const listed = relay && share.remote(trail)?.remote;
   if (!listed) throw notShared();
-  const headers = { ...pick(request.headers, OUTWARD), 'user-agent': 'Purser' };
+  const outward = request.method === 'GET' ? [...OUTWARD, ...OUTWARD_ON_GET] : OUTWARD;
+  const headers = { ...pick(request.headers, outward), 'user-agent': 'Purser' };
   const jar = jarOf(session);
   const answer = await fetchUpstream(listed, { method: request.method, headers, jar, signal }).catch(
     (error) => {

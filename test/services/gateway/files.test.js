@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { truncateSync, utimesSync } from 'node:fs';
 import { get as httpGet } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { openRegularFile } from '../../../services/devices/disk/read.ts';
 import { Failure } from '../../../services/errors/failure.ts';
 import { encodePath } from '../../../services/text/percent.ts';
@@ -146,4 +146,53 @@ test('stopping ends the streams that are open', async () => {
   response.on('error', () => {});
   expect(await stop()).toBe('stopped');
   expect(file.fd).toBe(-1);
+});
+
+test('HEAD ignores a range', async () => {
+  const { get } = await shareTree({ a: '0123456789' });
+  for (const range of ['bytes=2-4', 'bytes=99-']) {
+    const { status, headers } = await get('/files/a', { method: 'HEAD', headers: { range } });
+    expect([status, headers['content-length'], headers['content-range']]).toEqual([200, '10', undefined]);
+  }
+});
+
+test('a file from the future was last modified now', async () => {
+  const { get, sandbox } = await shareTree({ a: 'text' });
+  const tomorrow = new Date(Date.now() + 86_400_000);
+  utimesSync(sandbox.path('shared/a'), tomorrow, tomorrow);
+  const { headers } = await get('/files/a');
+  expect(headers['last-modified']).toBe(headers.date);
+  expect(Date.parse(headers.date)).toBeLessThanOrEqual(Date.now());
+});
+
+test('all three forms of a date are in GMT, and anything else is ignored', async () => {
+  vi.stubEnv('TZ', 'Asia/Tokyo');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { get, sandbox } = await shareTree({ a: 'text' });
+  utimesSync(sandbox.path('shared/a'), 1e9, 1e9);
+  const statusesFor = async (date) => [
+    (await get('/files/a', { headers: { 'if-modified-since': date } })).status,
+    (await get('/files/a', { headers: { 'if-unmodified-since': date } })).status,
+    (await get('/files/a', { headers: { 'if-range': date, range: 'bytes=1-' } })).status,
+  ];
+  for (const date of [
+    'Sun, 09 Sep 2001 01:46:40 GMT',
+    'Sunday, 09-Sep-01 01:46:40 GMT',
+    'Sun Sep  9 01:46:40 2001',
+  ]) {
+    expect(await statusesFor(date), date).toEqual([304, 200, 206]);
+    expect(await statusesFor(date.replace(':40', ':39')), date).toEqual([200, 412, 200]);
+  }
+  expect(await statusesFor('Friday, 31-Dec-99 00:00:00 GMT')).toEqual([200, 412, 200]);
+  expect(await statusesFor('Sunday, 01-Jan-68 00:00:00 GMT')).toEqual([304, 200, 200]);
+  for (const junk of [
+    '1',
+    'junk 2099',
+    '2001-09-09T01:46:40Z',
+    'Sat, 31 Feb 2099 00:00:00 GMT',
+    'Sun, 09 Sep 2001 25:00:00 GMT',
+    'Sun, 09 Sep 2001 01:46:40 GMT, Sun, 09 Sep 2001 01:46:40 GMT',
+  ]) {
+    expect(await statusesFor(junk), junk).toEqual([200, 200, 200]);
+  }
 });

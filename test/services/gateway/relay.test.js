@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { get as httpGet } from 'node:http';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { mayRedirect } from '../../../services/gateway/relay/address-rule.ts';
 import { ask, enter, mockUpstream, shareSet, tracksOf } from '../../support/gateway.js';
 
@@ -133,4 +133,30 @@ test('an endless stream is let go when the listener leaves', async () => {
   const [response] = await once(httpGet(origin + TRACK, { headers: { cookie: get.cookie } }), 'response');
   response.destroy();
   await expect.poll(() => upstream.requests[0].socket.destroyed, { timeout: 30_000 }).toBe(true);
+});
+
+test('Max-Age counts from the arrival of a cookie, however often it is used', async () => {
+  const cookies = [
+    'short=1; Max-Age=60; Expires=Fri, 01 Jan 2100 00:00:00 GMT',
+    `long=1; Max-Age=${'9'.repeat(30)}`,
+    'gone=1; Max-Age=0',
+  ];
+  const { get } = await relayFrom(({ headers }, response) => {
+    response.setHeader('set-cookie', cookies.splice(0)).end(headers.cookie);
+  });
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  await get(TRACK);
+  for (const sent of ['short=1; long=1', 'short=1; long=1', 'long=1']) {
+    vi.setSystemTime(Date.now() + 25_000);
+    expect((await get(TRACK)).text).toBe(sent);
+  }
+});
+
+test('a HEAD is relayed without its range', async () => {
+  const { get, upstream } = await relayFrom((_request, response) => response.end());
+  await get(TRACK, { method: 'HEAD', headers: { range: 'bytes=1-' } });
+  expect(upstream.requests.map(({ method, headers }) => [method, headers.range])).toEqual([
+    ['HEAD', undefined],
+  ]);
 });

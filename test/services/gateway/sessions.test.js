@@ -1,5 +1,5 @@
-import { afterEach, expect, test, vi } from 'vitest';
-import { ask, cookieOf, enter, linksOf, shareTree, tracksOf } from '../../support/gateway.js';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { ask, cookieOf, enter, linksOf, shareTree, statusForUser, tracksOf } from '../../support/gateway.js';
 
 afterEach(() => vi.useRealTimers());
 
@@ -87,3 +87,18 @@ test('a player that seeks with the token crowds nobody out', async () => {
   for (let seek = 0; seek < 5; seek++) expect((await ask(pageUrl.replace('/?', '/files/a?'))).text).toBe('a');
   expect((await get('/')).status).toBe(200);
 });
+
+test.runIf(process.platform === 'linux' && process.getuid() === 0)(
+  'a share for its own user refuses the token and the session from any other but root',
+  async () => {
+    const [own, other] = [65533, 65534];
+    const geteuid = vi.spyOn(process, 'geteuid').mockReturnValue(own);
+    onTestFinished(() => geteuid.mockRestore());
+    expect(await statusForUser(other, (await shareTree({ 'a.mp3': 'a' })).playlistUrl)).toBe(200);
+    const { playlistUrl, origin, get } = await shareTree({ 'a.mp3': 'a' }, { ownUserOnly: true });
+    for (const url of [playlistUrl, `${origin}/files/a.mp3?session=${get.cookie.split('=')[1]}`]) {
+      const statuses = await Promise.all([own, 0, other].map((uid) => statusForUser(uid, url)));
+      expect(statuses).toEqual([200, 200, 403]);
+    }
+  },
+);

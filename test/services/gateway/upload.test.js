@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { expect, test, vi } from 'vitest';
 import { Failure } from '../../../services/errors/failure.ts';
+import { filesIn } from '../../../services/gateway/http/multipart.ts';
 import { linksOf, multipart, sharePlace, shareSet, shareTree, workspaceWith } from '../../support/gateway.js';
 import { createSandbox } from '../../support/sandbox.js';
 
@@ -125,4 +128,36 @@ test('uploads do not start where nothing can be written', async () => {
   const workspace = workspaceWith({}, { readOnly: true });
   const place = await workspace.resolve(createSandbox().root);
   await expect(sharePlace(workspace, place, { upload })).rejects.toThrow('--read-only');
+});
+
+test('a file keeps the name that it has at the sender', async () => {
+  const { get, origin, sandbox } = await shareTree({}, { upload });
+  const names = ['q"x.txt', 'b\\c.txt', 'two\\\\', 'end\\', '\\"', 'line\nbreak', '100%25 %5C', 'a"; b'];
+  const body = new FormData();
+  for (const name of names) body.append('file', new Blob([name]), name);
+  await fetch(origin, { method: 'POST', body, headers: { cookie: get.cookie }, redirect: 'manual' });
+  expect(sandbox.tree('shared')).toEqual(Object.fromEntries(names.map((name) => [name, name])));
+});
+
+test('names and content are the same wherever the body is split', async () => {
+  const content = 'x--edge\r\nfilename="a\\b"\r\n\r\n\\';
+  const { body, headers } = multipart([
+    ['a\\', content],
+    ['old\\"style', ''],
+  ]);
+  for (let size = 1; size <= body.length; size++) {
+    const pieces = Array.from({ length: Math.ceil(body.length / size) }, (_, at) =>
+      body.subarray(at * size, (at + 1) * size),
+    );
+    const files = [];
+    for await (const file of filesIn(
+      Object.assign(Readable.from(pieces), { headers }),
+      new AbortController().signal,
+    ))
+      files.push([file.name, await text(file.content)]);
+    expect(files).toEqual([
+      ['a\\', content],
+      ['old"style', ''],
+    ]);
+  }
 });
