@@ -1,11 +1,11 @@
 import { type AudioFacts, readAudioFacts } from '../audio/facts.ts';
+import { isGzip } from '../devices/archive/gunzip.ts';
 import { collect } from '../devices/content.ts';
 import type { Entry, Place } from '../devices/device.ts';
 import { nameOf } from '../devices/place.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import { foldersFirst, sortInTurns } from '../sorting/sort.ts';
 import { isAudioName } from '../tags/read-tags.ts';
-import { isGzip } from './gunzip.ts';
 import { imageFormatOf } from './image/header.ts';
 import { loadPicture, type Picture } from './image/picture.ts';
 import { openPager, type Pager, type PagerOptions } from './text/pager.ts';

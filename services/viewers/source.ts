@@ -1,7 +1,7 @@
+import { gunzip, isChecksumFailure } from '../devices/archive/gunzip.ts';
 import { collect } from '../devices/content.ts';
 import type { Content, Place, Stat } from '../devices/device.ts';
-import { unlessMissing } from '../errors/failure.ts';
-import { gunzip } from './gunzip.ts';
+import { codeOf, unlessMissing } from '../errors/failure.ts';
 import { createPageStream } from './page-stream.ts';
 
 export type Growth = 'same' | 'grown' | 'replaced';
@@ -10,7 +10,7 @@ export type Growth = 'same' | 'grown' | 'replaced';
 export interface Source {
   /** Unknown for a compressed file until its end has been seen. */
   readonly size: number | undefined;
-  /** Why the content ends early. */
+  /** Why the content ends early, or may be wrong. */
   readonly damage: string | undefined;
   /** Shorter than `length` only at the end. */
   read(start: number, length: number): Promise<Buffer>;
@@ -38,12 +38,17 @@ export function openSource({ device, path }: Place, opened: Stat, { gzip, onRead
   let size = gzip ? undefined : stat.size;
   let damage: string | undefined;
 
-  const stream = createPageStream(PAGE_BYTES, (): Content => {
-    if (!gzip) return device.read(path);
-    return gunzip(device.read(path), (message) => {
-      damage = message;
-    });
-  });
+  async function* unpack(): Content {
+    try {
+      yield* gunzip((start) => device.read(path, { start }), path);
+    } catch (error) {
+      if (isChecksumFailure(error)) damage = 'The gzip checksum does not match, so any of this may be wrong.';
+      else if (codeOf(error) === 'DAMAGED') damage = 'The gzip data is cut off or damaged here.';
+      else throw error;
+    }
+  }
+
+  const stream = createPageStream(PAGE_BYTES, () => (gzip ? unpack() : device.read(path)));
 
   function remember(index: number, page: Buffer): Buffer {
     pages.delete(index);

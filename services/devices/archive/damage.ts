@@ -4,3 +4,5 @@ import { Failure } from '../../errors/failure.ts';
 export function damaged(location: string, what: string): Failure {
   return new Failure('DAMAGED', location, `${what}. The archive is damaged: get another copy of it.`);
 }
+
+export const cutOff = (location: string) => damaged(location, 'Its end is cut off');

@@ -22,7 +22,13 @@ export async function* pipeThrough(content: Content, transform: Transform): Cont
     if (queued > QUEUED_BYTES) transform.pause();
     wake();
   });
-  transform.on('end', () => settle({})).on('error', (error) => settle({ error }));
+  transform
+    .on('end', () => settle({}))
+    .on('error', (error) => {
+      // While paused it keeps its output, and after an error it no longer sends that by itself.
+      for (let rest = transform.read(); rest; rest = transform.read()) queue.push(rest);
+      settle({ error });
+    });
   const fed = feed(content, transform).catch((error) => settle({ error }));
   try {
     for (;;) {

@@ -2,12 +2,12 @@ import { causeOf } from '../../errors/describe.ts';
 import { codeOf } from '../../errors/failure.ts';
 import { type ByteReader, createByteReader } from '../archive/byte-reader.ts';
 import type { Catalog, Reading } from '../archive/catalog.ts';
+import { gunzip, isChecksumFailure } from '../archive/gunzip.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Placed, type TreeNode } from '../archive/tree.ts';
 import { isGzipped } from './compression.ts';
 import { readEntries } from './entries.ts';
-import { gunzip, isChecksumFailure } from './gunzip.ts';
 import { type ReadArchive, TarMember } from './member.ts';
 
 export interface TarCatalog extends Catalog {
@@ -30,7 +30,8 @@ export async function startPass(reading: Reading): Promise<Pass> {
   const { file, location, container, warn, signal } = reading;
   const { device, path } = file;
   const gzipped = await isGzipped(file);
-  const unpack = () => (gzipped ? gunzip(device.read(path), location) : device.read(path));
+  const unpack = () =>
+    gzipped ? gunzip((start) => device.read(path, { start }), location) : device.read(path);
   const source = gzipped ? rewindable(unpack, container.size) : withReadAhead(sourceOf(file, container.size));
   const reopenAt = !gzipped && device.can.seek ? (start: number) => device.read(path, { start }) : undefined;
   const reader = createByteReader(unpack(), reopenAt);

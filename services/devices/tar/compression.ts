@@ -1,8 +1,8 @@
 import { refusal } from '../../errors/failure.ts';
+import { isGzip } from '../archive/gunzip.ts';
 import { collect } from '../content.ts';
 import type { Place } from '../device.ts';
 import { locationOf } from '../place.ts';
-import { GZIP_MAGIC } from './gunzip.ts';
 import { BLOCK_BYTES, isHeader } from './header.ts';
 
 const UNSUPPORTED: Record<string, RegExp> = {
@@ -23,5 +23,5 @@ export async function isGzipped(file: Place): Promise<boolean> {
       `This is compressed with ${name}, and Purser unpacks only gzip. Use tar.`,
       locationOf(file),
     );
-  return start.startsWith(GZIP_MAGIC);
+  return isGzip(head);
 }

@@ -3,7 +3,7 @@ import { refusal } from '../../errors/failure.ts';
 import { formatSize } from '../../text/quantities.ts';
 import type { ByteReader } from '../archive/byte-reader.ts';
 import type { Reading } from '../archive/catalog.ts';
-import { damaged } from '../archive/damage.ts';
+import { cutOff, damaged } from '../archive/damage.ts';
 import { BLOCK_BYTES, bytesAt, FIELD, isHeader, isZeros, numberAt, paddingAfter, pathIn } from './header.ts';
 import { type PaxRecords, parsePax } from './pax.ts';
 import { type Extent, extentsOf, GNU_REAL_SIZE, readGnuMap, readPaxMap } from './sparse.ts';
@@ -31,8 +31,6 @@ const EXTENDED_TYPES = 'xXgLK';
 const TYPES_WITHOUT_CONTENT = '123456';
 const VOLUME_LABEL = 'V';
 const GLOBAL_KEYS = /^(path|linkpath|mtime|uid|gid|uname|gname)$/;
-
-export const cutOff = (location: string) => damaged(location, 'Its end is cut off');
 
 /** The caller may read some or all of an entry's content from `reader` before it asks for the next. */
 export async function* readEntries(reader: ByteReader, reading: Reading): AsyncIterable<TarEntry> {

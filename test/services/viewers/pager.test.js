@@ -212,6 +212,19 @@ describe('gzip', () => {
     expect(pager.page.damage).toMatch(/cut off or damaged/);
   });
 
+  test.each([
+    ['trailing bytes', (packed) => Buffer.concat([packed, Buffer.from('signature')]), undefined],
+    [
+      'a wrong checksum',
+      (packed) => packed.fill(0, packed.length - 8, packed.length - 4),
+      'The gzip checksum does not match, so any of this may be wrong.',
+    ],
+  ])('a file with %s shows to its end', async (_, spoil, damage) => {
+    const { take, pager } = await view(spoil(gzipSync(numbered(5000))), { gzip: true });
+    expect((await take((reader) => reader.toEnd())).at(-1)).toBe('line 5000');
+    expect(pager.page.damage).toBe(damage);
+  });
+
   test('members are joined and padding is ignored', async () => {
     const content = Buffer.concat([gzipSync('one\n'), gzipSync('two\n'), Buffer.alloc(70_000)]);
     const { lines, pager } = await view(content, { gzip: true });

@@ -2,8 +2,8 @@ import { readdirSync, renameSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { gunzip } from '../../../../services/devices/archive/gunzip.ts';
 import { collect, contentOf } from '../../../../services/devices/content.ts';
-import { gunzip } from '../../../../services/devices/tar/gunzip.ts';
 import { transferJob } from '../../../../services/transfer/transfer-job.ts';
 import { buildTar, enter, noise, readPlace } from '../../../support/archives.js';
 import { createSandbox } from '../../../support/sandbox.js';
@@ -70,7 +70,7 @@ describe('a tar.gz', () => {
     const abort = new AbortController();
     const { read } = tar.workspace.disk;
     tar.workspace.disk.read = (path, options) => {
-      if (!options) abort.abort();
+      if (options?.end === undefined) abort.abort();
       return read(path, options);
     };
     await expect(tar.device.list('/', abort.signal)).rejects.toMatchObject({ name: 'AbortError' });
@@ -138,7 +138,7 @@ test('gzip members are found however the input is cut into chunks', async () => 
   ]);
   const bytes = Buffer.concat([gzipSync('one '), named]);
   for (let at = 0; at <= bytes.length; at++) {
-    const content = gunzip(contentOf(bytes.subarray(0, at), bytes.subarray(at)), 'a.tgz');
+    const content = gunzip(() => contentOf(bytes.subarray(0, at), bytes.subarray(at)), 'a.tgz');
     expect((await collect(content)).toString()).toBe('one two');
   }
 });
