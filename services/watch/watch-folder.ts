@@ -1,5 +1,6 @@
-import { stat } from 'node:fs/promises';
+import { watch } from 'node:fs';
 import type { FolderChange } from '../devices/device.ts';
+import { exactStats } from '../system/exact-stats.ts';
 import { hasRawBytes, toDiskPath } from '../text/names.ts';
 
 const BATCH_MS = 150;
@@ -15,8 +16,8 @@ const LISTING_AGE_MS = 2000;
 export function watchFolder(folder: string, onChange: (change: FolderChange) => void): () => void {
   const sinceMs = Date.now() - LISTING_AGE_MS;
   let stopped = false;
-  let watcher: { close(): Promise<void> } | undefined;
-  let watchFailed = hasRawBytes(folder);
+  let watcher: { close(): unknown } | undefined;
+  let watchFailed = false;
   let pending: FolderChange | undefined;
   let batchTimer: NodeJS.Timeout | undefined;
   let pollTimer: NodeJS.Timeout | undefined;
@@ -33,8 +34,8 @@ export function watchFolder(folder: string, onChange: (change: FolderChange) => 
   }
 
   async function poll(): Promise<void> {
-    const stats = await stat(toDiskPath(folder)).catch(() => undefined);
-    const seen = `${stats?.dev} ${stats?.ino} ${stats?.ctimeMs}`;
+    const stats = await exactStats(folder, { follow: true }).catch(() => undefined);
+    const seen = `${stats?.identity} ${stats?.ctimeMs}`;
     const changed = lastSeen === undefined ? !stats || stats.ctimeMs >= sinceMs : seen !== lastSeen;
     // A file may have been written before the watch was in place, which leaves no trace on its folder.
     const mayHaveMissed = watchFailed || lastSeen === undefined;
@@ -48,19 +49,29 @@ export function watchFolder(folder: string, onChange: (change: FolderChange) => 
     if (!stopped) pollTimer = setTimeout(poll, delayMs);
   }
 
-  async function start(): Promise<void> {
-    const { watchNatively } = await import('./folder-watcher.ts');
-    if (stopped) return;
-    const onError = () => {
-      watchFailed = true;
-      pollIn(POLL_MS);
-    };
-    const onEvent = (event: string) => report(event === 'change' ? 'content' : 'names');
-    // The first poll catches up with what happened before the watch was in place.
-    watcher = watchNatively(folder, onEvent, onError).on('ready', () => pollIn(0));
+  function onError(): void {
+    watchFailed = true;
+    pollIn(POLL_MS);
   }
 
-  const startTimer = setTimeout(watchFailed ? poll : start, SETTLE_MS);
+  const onEvent = (event: string) => report(event === 'change' ? 'content' : 'names');
+
+  // The first poll catches up with what happened before the watch was in place.
+  async function start(): Promise<void> {
+    // Chokidar takes no bytes, and reads a backslash as a separator.
+    if (hasRawBytes(folder) || folder.includes('\\')) {
+      try {
+        watcher = watch(toDiskPath(folder), onEvent).on('error', onError);
+      } catch {
+        watchFailed = true;
+      }
+      return pollIn(0);
+    }
+    const { watchNatively } = await import('./folder-watcher.ts');
+    if (!stopped) watcher = watchNatively(folder, onEvent, onError).on('ready', () => pollIn(0));
+  }
+
+  const startTimer = setTimeout(start, SETTLE_MS);
   return () => {
     stopped = true;
     for (const timer of [startTimer, batchTimer, pollTimer]) clearTimeout(timer);

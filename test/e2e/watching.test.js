@@ -72,3 +72,18 @@ test('sees a file grow in the moment before the watch is in place', async () => 
   sandbox.write({ 'sub/log': 'grown' });
   await session.waitFor(/log +5B/);
 });
+
+test.each(['back\\slash', 'raw\udcff'])('follows a folder named %j', async (name) => {
+  const sandbox = createSandbox({ [`${name}/first`]: '' });
+  const session = startPurser(sandbox);
+  await session.waitFor('1 item');
+  session.send('\r');
+  await session.waitFor('first');
+  // The second comes after the catching up.
+  for (const added of ['second', 'third']) {
+    sandbox.write({ [`${name}/${added}`]: '' });
+    await session.waitFor(added);
+  }
+  sandbox.write({ [`${name}/first`]: 'grown' });
+  await session.waitFor(/first +5B/);
+});
