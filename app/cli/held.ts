@@ -1,6 +1,6 @@
 import { toJson } from '../../services/text/escape.ts';
 import { formatCount, formatSize } from '../../services/text/quantities.ts';
-import { describeHolders, type HeldFile, listHeldFiles } from '../../services/usage/held.ts';
+import { describeHolders, describeSpace, type HeldFile, listHeldFiles } from '../../services/usage/held.ts';
 import { addExamples } from './shell/examples.ts';
 import { warn, writeLines } from './shell/output.ts';
 import { withWorkspace } from './shell/workspace.ts';
@@ -8,7 +8,7 @@ import type { Define } from './subcommands.ts';
 
 export const define: Define = (command) => {
   command
-    .description('list deleted files that still take space because a process holds them open')
+    .description('list deleted files that still take space because a process holds them open or mapped')
     .argument('[FOLDER]', 'only those on the file system of this folder')
     .option('--json', 'one file a line: location, size, allocated, processes')
     .action((folder: string | undefined, { json }: { json?: boolean }) =>
@@ -26,10 +26,10 @@ export const define: Define = (command) => {
   addExamples(command, [['purser held /var', 'why df says that /var is fuller than du does']]);
 };
 
-function asJson({ path, size, allocated, holders }: HeldFile): string {
-  return toJson({ location: path, size, allocated, processes: holders });
+function asJson({ path, size, allocated, estimated, holders }: HeldFile): string {
+  return toJson({ location: path, size, allocated, estimated, processes: holders });
 }
 
 function asText(file: HeldFile): string {
-  return `${formatSize(file.allocated).padStart(5)}  ${file.path}  held by ${describeHolders(file.holders)}`;
+  return `${describeSpace(file).padStart(5)}  ${file.path}  held by ${describeHolders(file.holders)}`;
 }

@@ -1,17 +1,22 @@
-import { readdir, readFile, readlink, stat } from 'node:fs/promises';
+import { readdir, readFile, readlink } from 'node:fs/promises';
+import { posix } from 'node:path';
 import { decodeName } from '../text/names.ts';
+import { type ExactStats, exactStats } from './exact-stats.ts';
+import { listMappedFiles, type MappedFile } from './mapped-files.ts';
 
-/** A regular file that a process holds open. */
+/** A regular file that a process holds open or mapped. */
 export interface OpenFile {
   readonly pid: number;
   readonly command: string;
-  /** `/proc/PID/fd/DESCRIPTOR` reaches the file, even a deleted one. */
-  readonly descriptor: number;
+  /** `/proc/PID/fd/DESCRIPTOR` reaches the file, even a deleted one. Null where it is only mapped. */
+  readonly descriptor: number | null;
   /** For a deleted file, where it was. */
   readonly path: string;
   readonly deleted: boolean;
   readonly size: number;
   readonly allocated: number;
+  /** The file is out of this user's reach, so both sizes are the extent of its mappings. */
+  readonly estimated?: true;
   /** As in `Stat`. */
   readonly identity: string;
   readonly fileSystem: number;
@@ -19,9 +24,13 @@ export interface OpenFile {
 
 export interface OpenFilesOptions {
   readonly signal?: AbortSignal;
+  /** Also the files that are mapped but have no descriptor, which takes longer. */
+  readonly withMapped?: boolean;
   /** Files that it turns down are not examined, which keeps a hung mount from stalling the search. */
   wanted?(path: string, seemsDeleted: boolean): boolean;
 }
+
+type Facts = Omit<OpenFile, 'pid' | 'command' | 'descriptor'>;
 
 const DELETED = / \(deleted\)$/;
 
@@ -36,21 +45,51 @@ export async function listOpenFiles(options: OpenFilesOptions = {}): Promise<Ope
   return files.flat();
 }
 
-async function filesOf(pid: number, { wanted }: OpenFilesOptions): Promise<OpenFile[]> {
-  const files = new Map<string, Omit<OpenFile, 'command'>>();
+async function filesOf(pid: number, { wanted, withMapped }: OpenFilesOptions): Promise<OpenFile[]> {
+  const files = new Map<string, Omit<OpenFile, 'pid' | 'command'>>();
+  const isWanted = (target: string) =>
+    target.startsWith('/') && wanted?.(target.replace(DELETED, ''), DELETED.test(target)) !== false;
   for (const descriptor of (await readdir(`/proc/${pid}/fd`)).map(Number)) {
     const link = `/proc/${pid}/fd/${descriptor}`;
     const target = await readlink(link, 'buffer').then(decodeName, () => '');
-    const formerPath = target.replace(DELETED, '');
-    if (!target.startsWith('/') || wanted?.(formerPath, formerPath !== target) === false) continue;
-    const stats = await stat(link).catch(() => undefined);
-    if (!stats?.isFile()) continue;
-    const deleted = stats.nlink === 0;
-    const identity = `${stats.dev}:${stats.ino}`;
-    const facts = { size: stats.size, allocated: stats.blocks * 512, identity, fileSystem: stats.dev };
-    files.set(identity, { pid, descriptor, path: deleted ? formerPath : target, deleted, ...facts });
+    const stats = isWanted(target) ? await tryStats(link) : undefined;
+    if (stats?.isFile()) files.set(stats.identity, { descriptor, ...factsOf(target, stats) });
+  }
+  for (const mapped of withMapped ? await listMappedFiles(pid).catch(() => []) : []) {
+    const facts = isWanted(mapped.target) && (await examineMapped(pid, mapped));
+    if (facts && !files.has(facts.identity)) files.set(facts.identity, { descriptor: null, ...facts });
   }
   if (files.size === 0) return [];
   const command = decodeName(await readFile(`/proc/${pid}/comm`)).trimEnd();
-  return Array.from(files.values(), (file) => ({ ...file, command }));
+  return Array.from(files.values(), (file) => ({ ...file, pid, command }));
+}
+
+const tryStats = (path: string) => exactStats(path, { follow: true }).catch(() => undefined);
+
+function factsOf(target: string, { nlink, size, blocks, identity, dev }: ExactStats): Facts {
+  const deleted = nlink === 0;
+  const path = deleted ? target.replace(DELETED, '') : target;
+  return { path, deleted, size, allocated: blocks * 512, identity, fileSystem: dev };
+}
+
+/** Only root may follow a mapping's link. Others can still reach the program itself, and what has a name. */
+async function examineMapped(pid: number, mapped: MappedFile): Promise<Facts | undefined> {
+  const { target, link, device, inode, extent } = mapped;
+  const named = `/proc/${pid}/root${target}`;
+  const program = `/proc/${pid}/exe`;
+  const isProgram = async () => (await readlink(program, 'buffer').then(decodeName, () => '')) === target;
+  const ifSame = (stats?: ExactStats) => (stats?.identity.endsWith(`:${inode}`) ? stats : undefined);
+  const stats = (await tryStats(link)) ?? ifSame(await tryStats((await isProgram()) ? program : named));
+  if (stats) return stats.isFile() ? factsOf(target, stats) : undefined;
+  if (!DELETED.test(target)) return undefined;
+  // On btrfs and overlay, the table has another device number than `stat` gives.
+  const fileSystem = (await tryStats(posix.dirname(named)))?.dev ?? device;
+  const sizes = { size: extent, allocated: extent, estimated: true } as const;
+  return {
+    path: target.replace(DELETED, ''),
+    deleted: true,
+    ...sizes,
+    identity: `${fileSystem}:${inode}`,
+    fileSystem,
+  };
 }

@@ -4,23 +4,32 @@ import type { Workspace } from '../devices/workspace.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import { truncateIfSame } from '../properties/empty-file.ts';
 import { listOpenFiles, type OpenFile } from '../system/open-files.ts';
+import { formatSize } from '../text/quantities.ts';
 
-/** A deleted file whose space stays taken until all of `holders` have closed it. */
-export interface HeldFile extends Pick<OpenFile, 'path' | 'size' | 'allocated' | 'identity' | 'fileSystem'> {
+/** A deleted file whose space stays taken until all of `holders` have closed or unmapped it. */
+export interface HeldFile
+  extends Pick<OpenFile, 'path' | 'size' | 'allocated' | 'estimated' | 'identity' | 'fileSystem'> {
   readonly holders: Pick<OpenFile, 'pid' | 'command' | 'descriptor'>[];
 }
 
 /** Memory that programs share under a made-up name. It was never on a disk. */
-const ANONYMOUS = /^\/(memfd:|SYSV|anon_hugepage|dev\/zero$)/;
+const ANONYMOUS =
+  /^\/(memfd:|dmabuf:|SYSV|(anon_hugepage|dev\/zero|\[\w+\]|secretmem|drm mm object|i915(\.gem)?)$)/;
 
 /** Largest first, each once. Only root sees what other users' processes hold. */
 export async function listHeldFiles(signal?: AbortSignal): Promise<HeldFile[]> {
   if (process.platform !== 'linux') throw refusal('Only Linux tells this. Try lsof +L1 instead.');
   const files = new Map<string, HeldFile>();
   const wanted = (path: string, seemsDeleted: boolean) => seemsDeleted && !ANONYMOUS.test(path);
-  for (const { pid, command, descriptor, deleted, ...facts } of await listOpenFiles({ signal, wanted })) {
+  for (const { pid, command, descriptor, deleted, ...facts } of await listOpenFiles({
+    signal,
+    wanted,
+    withMapped: true,
+  })) {
     if (!deleted) continue;
-    const file = files.get(facts.identity) ?? { ...facts, holders: [] };
+    const known = files.get(facts.identity);
+    const isBetter = !known || (known.estimated && (!facts.estimated || facts.size > known.size));
+    const file = isBetter ? { ...facts, holders: known?.holders ?? [] } : known;
     file.holders.push({ pid, command, descriptor });
     files.set(facts.identity, file);
   }
@@ -32,11 +41,25 @@ export function describeHolders(holders: HeldFile['holders']): string {
   return holders.map(({ command, pid }) => `${command} (${pid})`).join(', ');
 }
 
+/** `12M`, or `~12M` for an estimate. */
+export function describeSpace({ allocated, estimated }: HeldFile): string {
+  return (estimated ? '~' : '') + formatSize(allocated);
+}
+
+/** Emptying a file under a process that has only mapped it would crash that process. */
+export function refuseIfMapped({ path, holders }: HeldFile): void {
+  const mapping = holders.filter(({ descriptor }) => descriptor === null);
+  if (mapping.length > 0)
+    throw refusal(
+      `Emptying it would crash ${describeHolders(mapping)}, which has it mapped. Restart that instead.`,
+      path,
+    );
+}
+
 /** Gives the space back while the processes go on. Whatever they still wanted to read there is lost. */
-export async function emptyHeldFile(
-  workspace: Workspace,
-  { path, holders, identity }: HeldFile,
-): Promise<void> {
+export async function emptyHeldFile(workspace: Workspace, file: HeldFile): Promise<void> {
+  const { path, holders, identity } = file;
+  refuseIfMapped(file);
   refuseIfReadOnly(workspace, { device: workspace.disk, path });
   for (const { pid, descriptor } of holders) {
     // The number may since have gone to a pipe or a device, and those are never opened.

@@ -4,9 +4,11 @@ import { emptyFile, inspectForEmptying } from '../../../services/properties/empt
 import { formatCount, formatSize } from '../../../services/text/quantities.ts';
 import {
   describeHolders,
+  describeSpace,
   emptyHeldFile,
   type HeldFile,
   listHeldFiles,
+  refuseIfMapped,
 } from '../../../services/usage/held.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
@@ -43,7 +45,7 @@ export async function showHeld(app: App): Promise<void> {
       ...(process.getuid?.() === 0 ? [] : ["Only root sees other users' processes."]),
     ],
     items: files.map((held) => ({
-      label: `${formatSize(held.allocated).padStart(5)}  ${held.path}`,
+      label: `${describeSpace(held).padStart(5)}  ${held.path}`,
       detail: describeHolders(held.holders.slice(0, 1)) + (held.holders.length > 1 ? ' and more' : ''),
       note: `${held.path}, held by ${describeHolders(held.holders)}`,
       value: held,
@@ -52,6 +54,7 @@ export async function showHeld(app: App): Promise<void> {
     action: 'Empty it',
   });
   if (!file) return;
+  refuseIfMapped(file);
   refuseIfReadOnly(workspace, { device: workspace.disk, path: file.path });
   const text = [
     { text: `${file.path} (deleted), ${formatSize(file.allocated)}`, bold: true },
