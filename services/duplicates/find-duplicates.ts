@@ -5,9 +5,11 @@ import type { Workspace } from '../devices/workspace.ts';
 import type { Job, JobControl } from '../jobs/job.ts';
 import { compileText, containsText } from '../search/contains.ts';
 import type { Rules } from '../search/rules.ts';
+import { formatCount } from '../text/quantities.ts';
 import type { Catalog, FileId } from './catalog.ts';
 import { gatherFiles } from './gather.ts';
 import { createInspector, type Inspector, type SizedFile } from './inspect.ts';
+import { createTwinFilter } from './second-mounts.ts';
 
 /** Two or more distinct files with the same content, in the order of their locations. */
 export interface DuplicateGroup {
@@ -81,7 +83,9 @@ async function findGroups(
   const { progress, signal } = control;
   const text =
     search.rules?.contains === undefined ? undefined : compileText(search.rules.contains, search.rules);
+  const twins = createTwinFilter();
   let found = 0;
+  let doubtful = 0;
   progress.files = 0;
   for (const { files } of bySize(catalog)) progress.totalFiles += files.length;
 
@@ -95,6 +99,7 @@ async function findGroups(
     return (await inspector.digests(files)).map((answer) => {
       if (!answer || seen.has(answer.identity)) return undefined;
       seen.add(answer.identity);
+      twins.notice(answer.identity);
       return answer.hash;
     });
   }
@@ -104,7 +109,9 @@ async function findGroups(
       const seen = new Set<string>();
       const groups: DuplicateGroup[] = [];
       for (const { size, files } of await divide(catalog, sameSample, (some) => digest(some, seen))) {
-        const places = files.map(catalog.placeOf).sort(byLocation);
+        const places = await twins.distinct(files.map(catalog.placeOf).sort(byLocation));
+        doubtful += files.length - places.length;
+        if (places.length < 2) continue;
         const [first] = places;
         if (text && first && !(await containsText(first.device.read(first.path, { signal }), text))) continue;
         groups.push({ number: ++found, size, places });
@@ -112,6 +119,10 @@ async function findGroups(
       if (groups.length > 0) await search.onGroups(groups);
     }
   }
+  if (doubtful > 0)
+    control.note(
+      `Left out ${formatCount(doubtful, 'file')} that may be no copy, but the same file seen through a second mount.`,
+    );
 }
 
 const byLocation = (one: Place, other: Place) => (locationOf(one) < locationOf(other) ? -1 : 1);

@@ -3,6 +3,7 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
 import { causeOf } from '../errors/describe.ts';
 import { isMissing } from '../errors/is-missing.ts';
+import { identityOf } from '../system/exact-stats.ts';
 import { toDiskPath } from '../text/names.ts';
 import { addToSample, type Digest, HASH, type Outcome, sampleRanges } from './fingerprint.ts';
 
@@ -42,7 +43,7 @@ function digest(file: number, size: number): Digest | undefined {
   if (!readRange(file, 0, size, (bytes) => hash.update(bytes))) return undefined;
   const wasReadAtOnce = size <= buffer.length;
   if (!wasReadAtOnce && fstatSync(file, { bigint: true }).mtimeNs !== before.mtimeNs) return undefined;
-  return { hash: hash.digest('base64'), identity: `${before.dev}:${before.ino}` };
+  return { hash: hash.digest('base64'), identity: identityOf(before) };
 }
 
 function inspect(depth: FingerprintRequest['depth'], path: string, size: number): Outcome<number | Digest> {

@@ -5,6 +5,7 @@ import type { Workspace } from '../devices/workspace.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { createPacer } from '../jobs/pace.ts';
 import { createInspector, type SizedFile } from './inspect.ts';
+import { createTwinFilter } from './second-mounts.ts';
 
 export type Keeper = 'oldest' | 'newest' | 'first';
 
@@ -21,7 +22,7 @@ const CLOCK_MARGIN_MS = 2000;
 
 /**
  * The entries of a grouped result set that can go while one copy in each group stays. The one that is
- * kept exists, no spare entry leads to it, and what may have changed since the search is read again.
+ * kept exists, no spare entry leads to it through any mount, and what may have changed since the search is read again.
  */
 export async function spareCopies(workspace: Workspace, set: Device, keep: Keeper, control: JobControl) {
   const pairs = (await groupsIn(workspace, set, control)).flatMap((copies) => {
@@ -34,7 +35,14 @@ export async function spareCopies(workspace: Workspace, set: Device, keep: Keepe
   const unequal = new Set(
     doubtful.filter(({ kept, spare }) => !hashes.get(kept) || hashes.get(kept) !== hashes.get(spare)),
   );
-  return pairs.filter((pair) => !unequal.has(pair)).map(({ spare }) => spare.reference);
+  const twins = createTwinFilter();
+  const spares: Reference[] = [];
+  for (const { kept, spare } of pairs.filter((pair) => !unequal.has(pair))) {
+    control.signal.throwIfAborted();
+    for (const { identity } of [kept, spare]) twins.notice(identity);
+    if ((await twins.distinct([kept, spare])).length === 2) spares.push(spare.reference);
+  }
+  return spares;
 }
 
 async function groupsIn(workspace: Workspace, set: Device, control: JobControl): Promise<Copy[][]> {

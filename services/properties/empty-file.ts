@@ -2,11 +2,11 @@ import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { contentOf } from '../devices/content.ts';
 import type { Place, Stat } from '../devices/device.ts';
-import { toStat } from '../devices/disk/inspect.ts';
 import { locationOf } from '../devices/place.ts';
 import { guardOpenContainers, refuseIfReadOnly } from '../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { refusal } from '../errors/failure.ts';
+import { exactStatsOf } from '../system/exact-stats.ts';
 import { toDiskPath } from '../text/names.ts';
 
 const WRITE_FLAGS = constants.O_WRONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
@@ -39,8 +39,8 @@ export async function truncateIfSame(
 ): Promise<void> {
   const file = await open(toDiskPath(hostPath), WRITE_FLAGS | flags);
   try {
-    const stat = toStat(await file.stat());
-    if (stat.kind !== 'file' || stat.identity !== identity) {
+    const stats = await exactStatsOf(file);
+    if (!stats.isFile() || stats.identity !== identity) {
       throw refusal('Another file has taken its place, so nothing was emptied. Look again.', hostPath);
     }
     await file.truncate();

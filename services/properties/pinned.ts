@@ -3,6 +3,7 @@ import { chmod, chown, lchown, open } from 'node:fs/promises';
 import type { Place, Stat } from '../devices/device.ts';
 import { toStat } from '../devices/disk/inspect.ts';
 import { childOf } from '../devices/place.ts';
+import { exactStatsOf } from '../system/exact-stats.ts';
 import { readNames } from '../system/read-folder.ts';
 import { toDiskPath } from '../text/names.ts';
 import type { Owner } from './accounts.ts';
@@ -40,7 +41,7 @@ async function pinOnHost(path: string): Promise<Pinned> {
   const file = await open(toDiskPath(path), O_PATH | constants.O_NOFOLLOW);
   const itself = `/proc/self/fd/${file.fd}`;
   return {
-    stat: async () => toStat(await file.stat()),
+    stat: async () => toStat(await exactStatsOf(file)),
     async setOwner({ uid = -1, gid = -1 }) {
       if ((await file.stat()).isSymbolicLink()) await lchown(toDiskPath(path), uid, gid);
       else await chown(itself, uid, gid);

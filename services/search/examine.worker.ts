@@ -3,6 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import type { Stat } from '../devices/device.ts';
 import { toStat } from '../devices/disk/inspect.ts';
 import { codeOf } from '../errors/failure.ts';
+import { exactIdentitySync } from '../system/exact-stats.ts';
 import { decodeName, toDiskPath } from '../text/names.ts';
 import { compileText, type Scanner, type TextSearch } from './contains.ts';
 import { compileRules, type Rules } from './rules.ts';
@@ -33,12 +34,13 @@ function examine({ rules, withStats, needsNoStat, paths }: Request): Answer[] {
     contains: undefined,
   });
   search ??= rules.contains === undefined ? undefined : compileText(rules.contains, rules);
-  return paths.map(toDiskPath).map((path) => {
+  return paths.map((name) => {
+    const path = toDiskPath(name);
     try {
       if (search && needsNoStat) return contains(path, search());
       const stats = lstatSync(path);
       const stat = toStat(
-        stats,
+        Object.assign(stats, { identity: exactIdentitySync(name, stats) }),
         stats.isSymbolicLink() ? decodeName(readlinkSync(path, 'buffer')) : undefined,
       );
       if (!matchesEntry({ name: '', kind: stat.kind }) || !matchesStat(stat)) return false;

@@ -2,6 +2,7 @@ import { constants, lstatSync, type Stats, statfsSync } from 'node:fs';
 import type { EntryKind } from '../devices/device.ts';
 import { causeOf } from '../errors/describe.ts';
 import { isMissing } from '../errors/is-missing.ts';
+import { exactIdentitySync } from '../system/exact-stats.ts';
 import { readNamesSync } from '../system/read-folder.ts';
 import { toDiskPath } from '../text/names.ts';
 import { addFile, type Reading, startReading } from './reading.ts';
@@ -47,8 +48,8 @@ function readEntries(folder: string, reading: Reading, tracksAll: boolean): void
   const prefix = folder === '/' ? '/' : `${folder}/`;
   for (const name of names) {
     try {
-      const path = toDiskPath(prefix + name);
-      const stats = lstatSync(path, MISSING_IS_FINE);
+      const path = prefix + name;
+      const stats = lstatSync(toDiskPath(path), MISSING_IS_FINE);
       if (!stats) continue;
       const type = stats.mode & S_IFMT;
       if (type === S_IFDIR) reading.folders.push(name);
@@ -58,7 +59,7 @@ function readEntries(folder: string, reading: Reading, tracksAll: boolean): void
           size: stats.size,
           allocated: stats.blocks * BLOCK_BYTES,
           mtimeMs: stats.mtimeMs,
-          identity: stats.nlink > 1 || tracksAll ? identityOf(path, stats) : '',
+          identity: stats.nlink > 1 || tracksAll ? exactIdentitySync(path, stats) : '',
         });
       }
     } catch (error) {
@@ -70,10 +71,4 @@ function readEntries(folder: string, reading: Reading, tracksAll: boolean): void
 function kindOf(type: number): EntryKind {
   if (type === S_IFREG) return 'file';
   return type === S_IFLNK ? 'link' : 'other';
-}
-
-// Overlay and network file systems hand out inode numbers that a double would round.
-function identityOf(path: string | Buffer, stats: Stats): string {
-  const { dev, ino } = Number.isSafeInteger(stats.ino) ? stats : lstatSync(path, { bigint: true });
-  return `${dev}:${ino}`;
 }

@@ -60,11 +60,11 @@ export async function findDuplicates(app: App): Promise<void> {
     if (waiting.length > 0) showWaiting();
     const ending = task.status === 'cancelled' ? 'Cancelled. So far: ' : '';
     if (groups === 0) await workspace.close(set);
-    app.notify(
+    const outcome =
       groups === 0
         ? `${ending}No duplicates.`
-        : `${ending}${formatCount(groups, 'group')}, ${formatSize(spareBytes)} in spare copies. The Do menu (${app.keyLabel('app.menu')}) marks them.`,
-    );
+        : `${ending}${formatCount(groups, 'group')}, ${formatSize(spareBytes)} in spare copies. The Do menu (${app.keyLabel('app.menu')}) marks them.`;
+    app.notify([outcome, ...task.notes].join(' '));
   });
 }
 
