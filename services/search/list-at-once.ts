@@ -14,22 +14,23 @@ const RESTS = 64;
  * some slow ones, since a cold disk or a network gains from several requests at a time.
  */
 export function createBlockingLister(matches: (entry: Entry) => boolean) {
+  const keep = (entry: Entry) => entry.kind === 'folder' || matches(entry);
   let slow = 0;
   let rests = 0;
   return ({ device, path }: Place): Entry[] | undefined => {
     if (!device.hostPath || rests-- > 0) return undefined;
     const startedMs = Date.now();
-    const entries = tryReading(device.hostPath(path));
+    const entries = tryReading(device.hostPath(path), keep);
     slow = Date.now() - startedMs < QUICK_MS ? 0 : slow + 1;
     rests = slow < SLOW_IN_A_ROW ? 0 : RESTS;
-    return entries?.filter((entry) => entry.kind === 'folder' || matches(entry));
+    return entries;
   };
 }
 
 /** The device meets the same error, and reports it. */
-function tryReading(folder: string): Entry[] | undefined {
+function tryReading(folder: string, keep: (entry: Entry) => boolean): Entry[] | undefined {
   try {
-    return readFolderSync(folder);
+    return readFolderSync(folder, keep);
   } catch {
     return undefined;
   }

@@ -32,21 +32,29 @@ export async function readFolder(folder: string): Promise<Entry[]> {
   return (await Promise.all((await readNames(folder)).map(lookUp))).flat();
 }
 
-export function readFolderSync(folder: string): Entry[] {
+/** Only the entries that `keep` wants. A search is faster for never collecting the others. */
+export function readFolderSync(folder: string, keep = (_: Entry) => true): Entry[] {
   const path = toDiskPath(folder);
   try {
-    const entries = readdirSync(path, AS_TEXT);
-    return entries.some(isLossy) ? readdirSync(path, AS_BYTES).map(fromBytes) : entries.map(fromText);
+    const kept: Entry[] = [];
+    for (const dirent of readdirSync(path, AS_TEXT)) {
+      if (isLossy(dirent)) return readdirSync(path, AS_BYTES).map(fromBytes).filter(keep);
+      const entry = fromText(dirent);
+      if (keep(entry)) kept.push(entry);
+    }
+    return kept;
   } catch (error) {
     if (isAboutFolder(error)) throw error;
   }
-  return readNamesSync(folder).flatMap((name) => {
-    try {
-      return { name, kind: kindOf(lstatSync(toDiskPath(`${folder}/${name}`))) };
-    } catch (error) {
-      return unexamined(name, error);
-    }
-  });
+  return readNamesSync(folder)
+    .flatMap((name) => {
+      try {
+        return { name, kind: kindOf(lstatSync(toDiskPath(`${folder}/${name}`))) };
+      } catch (error) {
+        return unexamined(name, error);
+      }
+    })
+    .filter(keep);
 }
 
 /** The exact names alone, for a caller that examines each entry anyway. */

@@ -4,7 +4,7 @@ import { causeOf } from '../errors/describe.ts';
 import { isMissing } from '../errors/is-missing.ts';
 import { exactIdentitySync } from '../system/exact-stats.ts';
 import { readNamesSync } from '../system/read-folder.ts';
-import { toDiskPath } from '../text/names.ts';
+import { hasRawBytes, toDiskPath } from '../text/names.ts';
 import { addFile, type Reading, startReading } from './reading.ts';
 import type { Bounds } from './spot.ts';
 
@@ -45,11 +45,12 @@ function isForeign({ path, fileSystem, crosses }: HostFolder, own: Stats): boole
 
 function readEntries(folder: string, reading: Reading, tracksAll: boolean): void {
   const names = readNamesSync(folder);
+  const isPlain = !hasRawBytes(folder) && !names.some(hasRawBytes);
   const prefix = folder === '/' ? '/' : `${folder}/`;
   for (const name of names) {
     try {
       const path = prefix + name;
-      const stats = lstatSync(toDiskPath(path), MISSING_IS_FINE);
+      const stats = lstatSync(isPlain ? path : toDiskPath(path), MISSING_IS_FINE);
       if (!stats) continue;
       const type = stats.mode & S_IFMT;
       if (type === S_IFDIR) reading.folders.push(name);
