@@ -27,7 +27,13 @@ export async function runCommander({ locations, readOnly, passwordFile, cdFile }
     checkBinding(context, keys, command, (id) => COMMANDS.has(id)),
   );
   await layoutEngineLoaded;
-  const app = createApp({ config, readOnly, cdFile, passwordFile: passwordFileOf(passwordFile) });
+  const app = createApp({
+    config,
+    readOnly,
+    cdFile,
+    passwordFile: passwordFileOf(passwordFile),
+    requiresEncryption: passwordFile !== undefined,
+  });
   app.perform(async () => {
     const [left, right] = app.panes;
     await openPane(app, left, locations[0] ?? '.');

@@ -31,6 +31,7 @@ export interface AppOptions {
   readonly config: Config;
   readonly readOnly: boolean;
   readonly passwordFile?: string;
+  readonly requiresEncryption?: boolean;
   readonly cdFile?: string;
 }
 
@@ -38,7 +39,7 @@ const FRAME_ROWS = 2;
 const SLOW_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
-export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions): App {
+export function createApp({ config, readOnly, passwordFile, requiresEncryption, cdFile }: AppOptions): App {
   let drawPending = false;
   let hasDrawn = false;
   let slowTimer: NodeJS.Timeout | undefined;
@@ -80,6 +81,9 @@ export function createApp({ config, readOnly, passwordFile, cdFile }: AppOptions
     config,
     readOnly,
     askPassword: (location, problem) => askPassword(app, location, problem),
+    requiresEncryption,
+    offerNewPassword: async (vault) =>
+      (await import('./commands/vault/recovered.ts')).offerNewPassword(app, vault),
     showWait: (text, work) => showWait(app, text, work),
     warn: (message) => show(message, true),
   });

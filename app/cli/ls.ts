@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
+import { codeOf } from '../../services/errors/failure.ts';
 import { inSlices } from '../../services/jobs/pace.ts';
 import { type ListingRecord, recordOf } from '../../services/listing/record.ts';
 import { compilePattern } from '../../services/search/pattern.ts';
@@ -45,7 +46,7 @@ async function list(start: Place, options: Options): Promise<void> {
     withStats: long || json || xml,
     mayBlock: true,
     onUnreadable(location, error) {
-      if (location === locationOf(start)) throw error;
+      if (location === locationOf(start) && codeOf(error) !== 'PARTIAL') throw error;
       reportError(error, location);
     },
   });

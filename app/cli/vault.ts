@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import { passwordFileOf, readPasswordFile } from '../../services/config/password-file.ts';
-import { checkNewPassword } from '../../services/crypto/keys.ts';
+import { passwordFileOf } from '../../services/config/password-file.ts';
 import { DEFAULT_SUITE, SUITES, suiteNamed } from '../../services/crypto/suites.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { badUsage, refusal } from '../../services/errors/failure.ts';
+import { badUsage } from '../../services/errors/failure.ts';
 import { toJson } from '../../services/text/escape.ts';
 import {
   checkNewVault,
@@ -12,6 +11,8 @@ import {
   LOST_PASSWORD_WARNING,
   RECOVERY_KEY_ADVICE,
 } from '../../services/vault/create.ts';
+import { salvageJob } from '../../services/vault/salvage/salvage.ts';
+import type { Asker } from '../../services/vault/unlock.ts';
 import { compactJob } from '../../services/vault/upkeep/compact.ts';
 import { describeInfo, infoOf } from '../../services/vault/upkeep/info.ts';
 import {
@@ -23,6 +24,7 @@ import { rekeyJob } from '../../services/vault/upkeep/rekey.ts';
 import { verifyJob } from '../../services/vault/upkeep/verify.ts';
 import { type Vault, vaultOf } from '../../services/vault/vault.ts';
 import { addExamples } from './shell/examples.ts';
+import { askNewPassword } from './shell/new-password.ts';
 import { warn, writeLines } from './shell/output.ts';
 import { canPrompt, prompt } from './shell/prompt.ts';
 import { runJob } from './shell/run-job.ts';
@@ -37,9 +39,10 @@ interface Options {
   readonly newPasswordFile?: string;
 }
 
-type Action = (workspace: Workspace, location: string, options: Options) => Promise<void>;
+type Action = (workspace: Workspace, location: string, options: Options, more: string[]) => Promise<void>;
 
 const NEW_PASSWORD_FILE = ['--new-password-file <FILE>', 'read the new password from FILE'] as const;
+const ASKS_ANYWAY = { offerNewPassword: undefined };
 
 export const define: Define = (command) => {
   command.description('create and look after encrypted vaults');
@@ -56,7 +59,7 @@ export const define: Define = (command) => {
     'read everything, and name each damaged path',
     onVault((vault) => runJob(verifyJob(vault))),
   );
-  add(command, 'passwd', 'change the password', onVault(passwd)).option(...NEW_PASSWORD_FILE);
+  add(command, 'passwd', 'change the password', onVault(passwd, ASKS_ANYWAY)).option(...NEW_PASSWORD_FILE);
   add(
     command,
     'recovery-key',
@@ -67,7 +70,7 @@ export const define: Define = (command) => {
     command,
     'rekey',
     'replace the password and every key; needs room for a second copy',
-    onVault(rekey),
+    onVault(rekey, ASKS_ANYWAY),
   ).option(...NEW_PASSWORD_FILE);
   add(
     command,
@@ -75,10 +78,17 @@ export const define: Define = (command) => {
     'give free space back to the disk, and repair spare copies',
     onVault((vault) => runJob(compactJob(vault))),
   );
+  add(
+    command,
+    'salvage',
+    'copy out all that is left of a damaged vault, and name what is lost',
+    salvage,
+  ).argument('<FOLDER>', 'a new or empty folder');
   addExamples(command, [
     ['purser vault create safe.cdb', 'asks for a password and offers a recovery key'],
     ['pg_dump | purser cp - safe.cdb/db.sql', 'store a dump with no plaintext on disk'],
     ['purser vault verify safe.cdb', 'exits with 1 if anything is damaged'],
+    ['purser vault salvage safe.cdb rescued', 'copy out what a damaged vault still holds'],
     ['purser vault passwd safe.cdb --password-file old --new-password-file new', 'without a terminal'],
   ]);
 };
@@ -88,28 +98,27 @@ function add(parent: Command, name: string, description: string, action: Action)
   return command.action((location: string) =>
     withWorkspace(command, (workspace) =>
       forEachLocation([location], () =>
-        action(workspace, location.replace(/(?<=[^/])\/+$/, ''), command.optsWithGlobals()),
+        action(
+          workspace,
+          location.replace(/(?<=[^/])\/+$/, ''),
+          command.optsWithGlobals(),
+          command.args.slice(1),
+        ),
       ),
     ),
   );
 }
 
-function onVault(work: (vault: Vault, options: Options) => Promise<unknown>): Action {
+function onVault(
+  work: (vault: Vault, options: Options) => Promise<unknown>,
+  asking?: Partial<Asker>,
+): Action {
   return async (workspace, location, options) => {
     const file = await workspace.target(await workspace.resolve(location));
     const { open } = await import('../../services/vault/container.ts');
-    const vault = vaultOf(workspace.add(await open(file, workspace)));
+    const vault = vaultOf(workspace.add(await open(file, workspace, { ...workspace, ...asking })));
     if (vault) await work(vault, options);
   };
-}
-
-async function askNewPassword(file: string | undefined, flag: string): Promise<string> {
-  if (file !== undefined) return readPasswordFile(file);
-  if (!canPrompt()) throw refusal(`A new password is needed and there is no terminal. Use ${flag} FILE.`);
-  const password = await prompt('New password: ', { hidden: true });
-  checkNewPassword(password);
-  if (password === (await prompt('The same again: ', { hidden: true }))) return password;
-  throw refusal('The two passwords differ, so nothing was changed. Try again.');
 }
 
 async function showRecoveryKey(key: string): Promise<void> {
@@ -150,4 +159,14 @@ async function rekey(vault: Vault, options: Options): Promise<void> {
   checkKeysCanChange(vault);
   const password = await askNewPassword(options.newPasswordFile, '--new-password-file');
   await runJob(rekeyJob(vault, password, showRecoveryKey));
+}
+
+function salvage(
+  workspace: Workspace,
+  location: string,
+  options: Options,
+  [folder = '']: string[],
+): Promise<void> {
+  const work = async (vault: Vault) => runJob(salvageJob(vault, await workspace.resolve(folder)));
+  return onVault(work, { readOnly: true })(workspace, location, options, []);
 }

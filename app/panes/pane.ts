@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Entry, FolderChange, Place } from '../../services/devices/device.ts';
 import { childOf, isSamePlace, locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
+import { describeError } from '../../services/errors/describe.ts';
 import { codeOf, Failure } from '../../services/errors/failure.ts';
 import { applyFilter } from '../state/filter.ts';
 import { dropStaleMarks, markedRows } from '../state/marks.ts';
@@ -110,6 +111,8 @@ export function createPane(host: PaneHost): Pane {
     redraw();
   });
 
+  const warnOfGap = (place: Place) => (lost: Error) => workspace.warn(describeError(lost, locationOf(place)));
+
   const pane: Pane = {
     get state() {
       return state;
@@ -140,7 +143,7 @@ export function createPane(host: PaneHost): Pane {
       journey = { place, abort };
       try {
         const nextFacts = createFolderFacts(workspace, place, redraw);
-        const listed = await place.device.list(place.path, abort.signal);
+        const listed = await place.device.list(place.path, abort.signal, warnOfGap(place));
         const entries = await arrange(listed, place, nextFacts, abort.signal);
         const filter = { ...state.filter, text: '' };
         const lensShowsHidden = lens?.covers(place) && lens.showsHidden;
@@ -178,7 +181,7 @@ export function createPane(host: PaneHost): Pane {
     async reload(focus) {
       const { place } = state;
       try {
-        const listed = await place.device.list(place.path);
+        const listed = await place.device.list(place.path, undefined, warnOfGap(place));
         if (state.place !== place) return;
         listing = listed;
         facts.expire();

@@ -23,3 +23,10 @@ export function readPasswordFile(file: string): Promise<string> {
 export function passwordFileOf(option: string | undefined): string | undefined {
   return option ?? (process.env.PURSER_PASSWORD_FILE || undefined);
 }
+
+/** What a password holds that its owner is unlikely to see in an editor, or to type. */
+export function unseenPartOf(password: string): string | undefined {
+  if (/\n[ \t\r]*$/.test(password)) return 'a blank last line';
+  if (/[\r\n]/.test(password)) return 'a line break';
+  return /^\s|\s$/.test(password) ? 'white space at its start or end' : undefined;
+}

@@ -117,7 +117,8 @@ export interface Device {
   /** Names and content must not reach a disk unless the user asks. See `isConfidential`. */
   readonly confidential?: boolean;
 
-  list(folder: string, signal?: AbortSignal): Promise<readonly Entry[]>;
+  /** A damaged folder fails whole. With `onGap` it may give what is left, and the code `PARTIAL` for the rest. */
+  list(folder: string, signal?: AbortSignal, onGap?: (lost: Error) => void): Promise<readonly Entry[]>;
   stat(path: string, options?: { readonly follow?: boolean }): Promise<Stat>;
   /** Refuses whatever is not a regular file. */
   read(path: string, options?: ReadOptions): Content;

@@ -15,6 +15,10 @@ export interface WorkspaceOptions {
   readonly readOnly: boolean;
   /** Asked again, with `problem`, after a wrong password. Throws to give up. */
   askPassword(location: string, problem?: Failure): Promise<string>;
+  /** The user named a password, so a vault that needs none is refused. */
+  readonly requiresEncryption?: boolean;
+  /** After a recovery key has opened a vault. */
+  offerNewPassword?(vault: Device): Promise<void>;
   /** Shows that `work`, such as trying a password, takes a moment. */
   showWait?<T>(text: string, work: Promise<T>): Promise<T>;
   /** Something the user should know that stops nothing. */

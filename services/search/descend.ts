@@ -24,7 +24,7 @@ interface Level {
   nextFolder: number;
 }
 
-type Listing = { readonly level?: Level; readonly isForeign?: true; readonly error?: unknown };
+type Listing = { readonly level?: Level; readonly isForeign?: true; readonly errors?: readonly unknown[] };
 
 const FOLDERS_AHEAD = 8;
 const FOLDERS_PER_TURN = 32;
@@ -66,7 +66,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
     const listing = pending instanceof Promise ? await pending : pending;
     signal?.throwIfAborted();
     if (listing?.isForeign) continue;
-    if (listing?.error) options.onUnreadable(locationOf(entry), listing.error);
+    for (const error of listing?.errors ?? []) options.onUnreadable(locationOf(entry), error);
     if ((entry.depth > 0 || options.judgesStart) && matchesEntry(entry)) batch.push(entry);
     if (listing?.level) stack.push(listing.level);
   }
@@ -88,7 +88,9 @@ function createLister({ rules: given = {}, signal, top, mayBlock }: DescentOptio
       const folder = folders[level.nextFolder++] as Found;
       const listing = listQuickly(folder);
       if (listing && ahead.length === 0) return listing;
-      ahead.push(listing ?? list(folder).catch((error) => (isExpected(error, folder) ? {} : { error })));
+      ahead.push(
+        listing ?? list(folder).catch((error) => (isExpected(error, folder) ? {} : { errors: [error] })),
+      );
     }
     return ahead.shift();
   }
@@ -108,11 +110,12 @@ function createLister({ rules: given = {}, signal, top, mayBlock }: DescentOptio
     }
     if (!rules.descends(folder.name, folder.depth)) return {};
     if (folder.depth > 0 && KERNEL_NAMES.includes(folder.name) && (await isKernelFolder(folder))) return {};
-    const listed = await device.list(path, signal);
-    if (listed.length <= SHORT_LISTING) return inOneTurn(folder, listed);
+    const gaps: Error[] = [];
+    const listed = await device.list(path, signal, (lost) => gaps.push(lost));
+    if (listed.length <= SHORT_LISTING) return { ...inOneTurn(folder, listed), errors: gaps };
     const kept: Found[] = [];
     for await (const slice of inSlices(listed, signal)) kept.push(...promising(folder, slice));
-    return { level: levelOf(await sortInTurns(kept, foldersFirst, signal)) };
+    return { level: levelOf(await sortInTurns(kept, foldersFirst, signal)), errors: gaps };
   }
 
   function inOneTurn(folder: Found, listed: readonly Entry[]): Listing {

@@ -5,15 +5,18 @@ import type { Device, Place } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
 import type { Workspace } from '../devices/workspace.ts';
+import { causeOf } from '../errors/describe.ts';
 import { codeOf, Failure, refusal } from '../errors/failure.ts';
 import { spillContent } from '../spill/spill.ts';
 import { decodeName, toDiskPath } from '../text/names.ts';
 import { createVaultDevice, located, type VaultOptions } from './device.ts';
 import { flawsOfFront } from './store/front.ts';
+import { INTERRUPTED, isInterrupted } from './store/interrupted.ts';
 import { findOtherWriter, takeLock } from './store/lock.ts';
 import { fileMedium, type Medium, readOnlyMedium } from './store/medium.ts';
 import type { Store } from './store/store.ts';
 import { type Asker, unlock } from './unlock.ts';
+import { vaultOf } from './vault.ts';
 
 interface Access extends Pick<VaultOptions, 'takeLock' | 'readOnly'> {
   readonly medium: Medium;
@@ -35,11 +38,10 @@ async function openOnDisk(hostPath: string, reason: string | undefined): Promise
     return unwritable;
   });
   if (typeof file === 'string') return openOnDisk(path, file);
-  const { dev, ino } = await file.stat({ bigint: true });
   const other = reason ? undefined : await findOtherWriter(path);
   return {
     medium: fileMedium(file),
-    takeLock: () => takeLock(path, `${dev}-${ino}`),
+    takeLock: () => takeLock({ path, handle: file }),
     readOnly: reason ?? other?.message,
     warning: other && `Opened for reading only. ${other.message}`,
   };
@@ -68,20 +70,37 @@ async function warningsAbout(store: Store): Promise<string[]> {
   return warnings;
 }
 
+/** Resolves to what the user should know of it. */
+async function finishInterrupted(device: Device): Promise<string | undefined> {
+  try {
+    await vaultOf(device)?.writer().recover();
+    return 'The last change was interrupted. It is finished now, and what it wiped or replaced is gone.';
+  } catch (error) {
+    // A writer that is alive is merely between its two copies.
+    return codeOf(error) === 'EBUSY'
+      ? undefined
+      : `${INTERRUPTED} It cannot be finished now. ${causeOf(error)}`;
+  }
+}
+
+/** With `asker.readOnly`, not a byte of the file changes. */
 export async function open(file: Place, workspace: Workspace, asker: Asker = workspace): Promise<Device> {
   const location = locationOf(file);
   const { kind, size } = await file.device.stat(file.path, { follow: true });
   if (kind !== 'file') throw refusal('This is not a regular file, so it is no vault.', location);
   const hostPath = file.device.hostPath?.(file.path);
-  const mayChange = !workspace.readOnly && file.device.can.change;
+  const mayChange = !workspace.readOnly && !asker.readOnly && file.device.can.change;
   const { medium, warning, ...access } = await (hostPath === undefined
     ? openInContainer(file, size)
     : openOnDisk(hostPath, mayChange ? undefined : READ_ONLY_REASON));
   try {
-    const store = await unlock(medium, location, asker);
-    for (const text of [warning, ...(await warningsAbout(store))])
+    const { store, byRecoveryKey } = await unlock(medium, location, asker);
+    const device = createVaultDevice(store, { file, limits: workspace.config.vault, ...access });
+    const finished = !warning && isInterrupted(store) ? await finishInterrupted(device) : undefined;
+    for (const text of [warning, finished, ...(await warningsAbout(store))])
       if (text) workspace.warn(`${location}: ${text}`);
-    return createVaultDevice(store, { file, limits: workspace.config.vault, ...access });
+    if (byRecoveryKey && device.can.change) await asker.offerNewPassword?.(device);
+    return device;
   } catch (error) {
     await medium.close();
     throw located(error, location);

@@ -119,7 +119,7 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     can: { write: readOnly === undefined, change: readOnly === undefined, seek: true },
     whyReadOnly: readOnly,
     confidential: encrypts,
-    list: (path, signal) => use(path, () => listFolder(store, path, signal)),
+    list: (path, signal, onGap) => use(path, () => listFolder(store, path, signal, onGap)),
     stat: (path, options) => use(path, () => statEntry(store, path, options?.follow)),
     realPath: (path) => use(path, async () => (await findCurrent(store, path, true)).path),
     read,

@@ -3,9 +3,9 @@ import { checkName, joinPath } from '../devices/place.ts';
 import { Failure } from '../errors/failure.ts';
 import { decodeName } from '../text/names.ts';
 import { readContent } from './content/read.ts';
-import { damage } from './format/damage.ts';
+import { damage, isDamage } from './format/damage.ts';
 import { decodeEntry, keyOf, NO_CONTENT, nameIn, TOP_FOLDER_ID, type VaultEntry } from './format/entry.ts';
-import { consistently, type Store } from './store/store.ts';
+import { consistently, isOutdated, type Store } from './store/store.ts';
 import { lookUp, seek } from './store/tree.ts';
 
 /** Where a path leads. Its last name need not exist. */
@@ -39,7 +39,11 @@ export async function linkTargetOf(store: Store, { content }: VaultEntry): Promi
 
 /** The top folder has an entry only once its attributes have been set. */
 async function withTopEntry(store: Store, top: Found): Promise<Found> {
-  const value = await lookUp(store.nodes, store.top, TOP_KEY);
+  const { epoch } = store;
+  const value = await lookUp(store.nodes, store.top, TOP_KEY).catch(async (error) => {
+    // The loss of its attributes must not close the way to everything else.
+    if (!isDamage(error) || (await isOutdated(store, epoch, error))) throw error;
+  });
   return value ? { ...top, entry: decodeEntry(value) } : top;
 }
 
@@ -90,9 +94,18 @@ export interface Child {
   readonly entry: VaultEntry;
 }
 
-/** A folder's entries, a page at a time. With `onDamage`, an unreadable page is passed over. */
-export async function* childrenOf(store: Store, folderId: number, onDamage?: (error: unknown) => void) {
+/** The names went with the page. Only its first one, and that of the next page, are known from above. */
+function describeGap(first: string | undefined, next: string | undefined): string {
+  const from = first === undefined ? '' : ` from "${first}" on`;
+  const to = next === undefined ? '' : `${from && ' and'} before "${next}"`;
+  return `Damaged: ${first === undefined ? 'any' : 'the'} entries of this folder${from}${to} are lost.`;
+}
+
+/** A folder's entries, a page at a time. With `onGap`, an unreadable page is described and passed over. */
+export async function* childrenOf(store: Store, folderId: number, onGap?: (description: string) => void) {
   const prefix = keyOf(folderId, '');
+  const nameAt = (key: string | undefined) =>
+    key !== prefix && key?.startsWith(prefix) ? nameIn(folderId, key) : undefined;
   for (let cursor: string | undefined = prefix; cursor?.startsWith(prefix); ) {
     const from: string = cursor;
     const leaf = await consistently(store, () => {
@@ -101,8 +114,8 @@ export async function* childrenOf(store: Store, folderId: number, onDamage?: (er
         cursor = next;
       });
     }).catch((error) => {
-      if (!onDamage) throw error;
-      onDamage(error);
+      if (!onGap || !isDamage(error)) throw error;
+      onGap(describeGap(nameAt(from), nameAt(cursor)));
     });
     yield (leaf?.items ?? [])
       .filter(({ key }) => key.startsWith(prefix))

@@ -10,11 +10,18 @@ export async function findCurrent(store: Store, path: string, follow: boolean): 
   return consistently(store, () => find(store, path, follow));
 }
 
-export async function listFolder(store: Store, path: string, signal?: AbortSignal): Promise<Entry[]> {
+export async function listFolder(
+  store: Store,
+  path: string,
+  signal?: AbortSignal,
+  onGap?: (lost: Failure) => void,
+): Promise<Entry[]> {
   const folder = (await findCurrent(store, path, true)).entry;
   if (folder.kind !== 'folder') throw new Failure('ENOTDIR');
   const entries: Entry[] = [];
-  for await (const children of childrenOf(store, folder.id)) {
+  const advice = '"purser vault salvage" copies out all that is left.';
+  const report = onGap && ((gap: string) => onGap(new Failure('PARTIAL', undefined, `${gap} ${advice}`)));
+  for await (const children of childrenOf(store, folder.id, report)) {
     signal?.throwIfAborted();
     for (const { name, entry } of children) entries.push({ name, kind: entry.kind });
   }

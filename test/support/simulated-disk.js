@@ -98,7 +98,7 @@ export function createSimulatedFile(initial, onEvent = () => {}) {
       if ((await onEvent({ type: 'sync' })) === 'skip') return;
       for (const change of unsynced.splice(0, covered.length)) durable.apply(change);
     },
-    stat: async () => ({ size: visible.bytes().length, nlink: 1 }),
+    stat: async () => ({ size: visible.bytes().length }),
     close: async () => {},
   };
 

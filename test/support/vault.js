@@ -12,6 +12,7 @@ import { emptyVault } from '../../services/vault/create.ts';
 import { createVaultDevice } from '../../services/vault/device.ts';
 import { makePasswordSlot } from '../../services/vault/format/slots.ts';
 import { fileMedium } from '../../services/vault/store/medium.ts';
+import { readFront } from '../../services/vault/store/store.ts';
 import { unlock } from '../../services/vault/unlock.ts';
 import { vaultOf } from '../../services/vault/vault.ts';
 import { PASSWORD } from './sandbox.js';
@@ -52,9 +53,11 @@ export async function makeVault(path, tree = {}, { cipher } = {}) {
 /** The vault on a file of `simulated-disk.js`. */
 export async function openSimulated(file, password = PASSWORD) {
   const ask = async (_location, problem) => (problem ? Promise.reject(problem) : password);
-  const store = await unlock(fileMedium(file), '/safe.cdb', { askPassword: ask });
+  const medium = fileMedium(file);
+  const { store } = await unlock(medium, '/safe.cdb', { askPassword: ask });
   const place = { device: { handle: '' }, path: '/safe.cdb' };
-  const options = { file: place, limits: DEFAULT_CONFIG.vault, takeLock: async () => async () => {} };
+  const lock = { confirm: () => readFront(medium), release: async () => {} };
+  const options = { file: place, limits: DEFAULT_CONFIG.vault, takeLock: async () => lock };
   return vaultOf(createVaultDevice(store, options));
 }
 

@@ -26,7 +26,17 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   }
 
   const config = await loadConfig();
-  const workspace = createWorkspace({ config, readOnly: options.readOnly ?? false, askPassword, warn });
+  const workspace = createWorkspace({
+    config,
+    readOnly: options.readOnly ?? false,
+    askPassword,
+    warn,
+    requiresEncryption: options.passwordFile !== undefined,
+    // With a file, nobody may be there to answer.
+    offerNewPassword: passwordFile
+      ? undefined
+      : async (vault) => (await import('./new-password.ts')).offerNewPassword(vault),
+  });
   try {
     await work(workspace);
   } finally {

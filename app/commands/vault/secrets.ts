@@ -42,7 +42,7 @@ export async function askCurrentPassword(app: App, { device, store }: Vault, tit
   for (let problem: Failure | undefined; ; ) {
     const typed = await askPassword(app, device.handle, problem, wording);
     const result = await showWait(app, 'Checking the password…', tryPassword(store.keys.header, typed));
-    if (typeof result !== 'string') return void result.fill(0);
+    if (typeof result !== 'string') return void result.master.fill(0);
     problem = wrongPassword(device.handle, result);
   }
 }

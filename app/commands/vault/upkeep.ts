@@ -12,10 +12,11 @@ import type { App } from '../../app.ts';
 import { confirm, tell } from '../../dialogs/choose.ts';
 import { showWait } from '../../dialogs/wait.ts';
 import { openChosen } from './chosen.ts';
+import { withoutOffer } from './recovered.ts';
 import { askCurrentPassword, askNewPassword, showRecoveryKey } from './secrets.ts';
 
 async function openForNewKeys(app: App, title: string): Promise<Vault> {
-  const { vault, wasLocked } = await openChosen(app);
+  const { vault, wasLocked } = await withoutOffer(app, () => openChosen(app));
   checkKeysCanChange(vault);
   if (!wasLocked) await askCurrentPassword(app, vault, title);
   return vault;

@@ -6,7 +6,7 @@ import { CHUNK_BYTES } from '../format/layout.ts';
 import { type Piece, writePieces } from '../store/medium.ts';
 import { createPageWriter } from '../store/pages.ts';
 import { bytesToKeep } from '../store/reserve.ts';
-import { allocate, allocateBlock, type Claim } from '../store/space.ts';
+import { allocate, allocatePair, type Claim } from '../store/space.ts';
 import type { Transaction } from '../store/transaction.ts';
 import { type Compression, compressBatch } from './compression.ts';
 import { createMapBuilder } from './map.ts';
@@ -53,7 +53,7 @@ export async function writeContent(
   const key = randomKey(suite.keyBytes);
   const cipher = suite.withKey(key);
   const map = createMapBuilder(
-    createPageWriter(store, () => allocateBlock(space, claim, bytesToKeep(transaction))),
+    createPageWriter(store, () => allocatePair(space, claim, bytesToKeep(transaction))),
   );
   const pace = createPacer();
   let size = 0;

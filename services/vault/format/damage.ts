@@ -3,7 +3,8 @@ import { codeOf, Failure, refusal } from '../../errors/failure.ts';
 const DAMAGED = 'EBADMSG';
 
 export function damage(what: string): Failure {
-  const advice = 'Run "purser vault verify" to see what is affected, and restore that from a backup.';
+  const advice =
+    'Run "purser vault verify" to see what is affected, and restore that from a backup. "purser vault salvage" copies out the rest.';
   return new Failure(DAMAGED, undefined, `The vault is damaged: ${what}. ${advice}`);
 }
 

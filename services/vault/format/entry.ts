@@ -33,6 +33,8 @@ export function keyOf(folderId: number, name: string): string {
   return new ByteWriter().uint(folderId).latin1(bytes).toLatin1();
 }
 
+export const folderIdIn = (key: string) => new ByteReader(Buffer.from(key, 'latin1')).uint();
+
 export function nameIn(folderId: number, key: string): string {
   const bytes = key.slice(uintLength(folderId));
   // Whoever made the vault must not be able to lead a copy out of its target.

@@ -48,11 +48,17 @@ export function encodeHeader({ header, master }: Keys): Buffer {
   return block;
 }
 
+const markedHeaders = (front: Buffer) =>
+  COPIES.map((copy) => blockAt(front, headerOffset(copy))).filter(hasMagic);
+
+export const wholeHeaders = (front: Buffer) =>
+  markedHeaders(front).filter((block) => checksumOf(block).equals(block.subarray(CHECKSUM_AT)));
+
 /** The newest copy that is whole. Nothing in it is authentic until `isAuthentic` says so. */
 export function pickHeader(front: Buffer): { header: Header; isAuthentic(master: Buffer): boolean } {
-  const marked = COPIES.map((copy) => blockAt(front, headerOffset(copy))).filter(hasMagic);
+  const marked = markedHeaders(front);
   if (marked.length === 0) throw refusal('This file is not a Purser vault. Check the name.');
-  const whole = marked.filter((block) => checksumOf(block).equals(block.subarray(CHECKSUM_AT)));
+  const whole = wholeHeaders(front);
   for (const block of whole.length > 0 ? whole : marked) {
     const version = block.readUInt16BE(VERSION_AT);
     if (version > FORMAT_VERSION) throw tooNew(`format version ${version}`);

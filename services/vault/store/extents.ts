@@ -36,3 +36,18 @@ export function* piecesOf(extents: readonly Extent[], maxBytes: number): Iterabl
     for (let at = start; at < end; at += maxBytes) yield { start: at, end: Math.min(end, at + maxBytes) };
   }
 }
+
+/** What of `extents` lies in none of `holes`. Both are sorted. */
+export function subtractExtents(extents: readonly Extent[], holes: readonly Extent[]): Extent[] {
+  const rest: Extent[] = [];
+  let next = 0;
+  for (let { start, end } of extents) {
+    for (let hole = holes[next]; hole && hole.start < end; hole = holes[++next]) {
+      if (hole.start > start) rest.push({ start, end: hole.start });
+      start = Math.max(start, hole.end);
+      if (hole.end > end) break;
+    }
+    if (start < end) rest.push({ start, end });
+  }
+  return rest;
+}

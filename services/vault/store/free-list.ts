@@ -54,7 +54,8 @@ export function paginate(extents: readonly Extent[]): Extent[][] {
 /** Uses all of `blocks`, two to a page, even where that leaves a page empty. The first page comes first. */
 export async function writeFreeList(file: PageFile, pages: readonly Extent[][], blocks: readonly number[]) {
   let used = 0;
-  const writer = createPageWriter(file, () => blocks[used++] ?? Number.NaN);
+  const nextBlock = () => blocks[used++] ?? Number.NaN;
+  const writer = createPageWriter(file, () => [nextBlock(), nextBlock()]);
   const pointers: Pointer[] = [];
   for (let index = blocks.length / 2 - 1; index >= 0; index--) {
     const extents = pages[index] ?? [];

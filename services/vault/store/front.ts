@@ -1,27 +1,34 @@
-import { encodeHeader, type Keys } from '../format/header.ts';
+import { encodeHeader, type Keys, wholeHeaders } from '../format/header.ts';
 import { blockAt, COPIES, headerOffset, rootOffset } from '../format/layout.ts';
 import { encodeRoot, type Root, readRoots } from '../format/root.ts';
-import { stoppedWriting } from './medium.ts';
-import { readFront, type Store } from './store.ts';
+import { checkUntouched } from './fence.ts';
+import type { Store } from './store.ts';
 
 /** Makes the front equal to these, a block and a sync at a time: one whole copy survives any power cut. */
 async function writeFront(store: Store, header: Buffer, root: Buffer): Promise<void> {
-  for (const copy of COPIES) {
-    // The root goes first, because a header with a new master key is of no use without it.
-    for (const [block, offset] of [
-      [root, rootOffset(copy)],
-      [header, headerOffset(copy)],
-    ] as const) {
-      if (blockAt(store.front, offset).equals(block)) continue;
-      await store.medium.write([block], offset);
-      await store.medium.sync();
+  store.writesFront = true;
+  try {
+    for (const copy of COPIES) {
+      // The root goes first, because a header with a new master key is of no use without it.
+      for (const [block, offset] of [
+        [root, rootOffset(copy)],
+        [header, headerOffset(copy)],
+      ] as const) {
+        if (blockAt(store.front, offset).equals(block)) continue;
+        await store.medium.write([block], offset);
+        await store.medium.sync();
+      }
     }
+    store.front = Buffer.concat([header, root, header, root]);
+  } finally {
+    store.writesFront = false;
   }
-  store.front = Buffer.concat([header, root, header, root]);
 }
 
 export async function publish(store: Store, keys: Keys, root: Root): Promise<void> {
   await store.medium.sync();
+  // That sync may have taken minutes.
+  await checkUntouched(store);
   await writeFront(store, encodeHeader(keys), encodeRoot(keys, root));
   Object.assign(store, { keys, root, top: root.index, epoch: store.epoch + 1 });
 }
@@ -38,10 +45,9 @@ export async function mendFront(store: Store): Promise<void> {
 
 /** What is wrong with the spare copies of header and root, for people. */
 export function flawsOfFront({ keys, front }: Store): string[] {
-  const header = encodeHeader(keys);
   const flaws: string[] = [];
-  if (COPIES.some((copy) => !blockAt(front, headerOffset(copy)).equals(header))) {
-    flaws.push('One of the two headers is damaged or out of date; the other is in use.');
+  if (wholeHeaders(front).length < COPIES.length) {
+    flaws.push('One of the two headers is damaged; the other is in use.');
   }
   if (readRoots(keys, front).length < COPIES.length) {
     flaws.push(
@@ -49,11 +55,4 @@ export function flawsOfFront({ keys, front }: Store): string[] {
     );
   }
   return flaws;
-}
-
-/** The last line of defence against a writer that ignored the lock, or a restore over an open vault. */
-export async function checkUntouched({ medium, front }: Store): Promise<void> {
-  const [found, { nlink }] = await Promise.all([readFront(medium), medium.stat()]);
-  if (nlink === 0) throw stoppedWriting('The file of this vault has been removed or replaced.');
-  if (!found.equals(front)) throw stoppedWriting('Another program has changed this vault.');
 }

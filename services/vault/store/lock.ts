@@ -1,136 +1,137 @@
-// Two locks, because neither does alone. A file beside the vault names its holder and is seen from other
-// hosts, but needs room and permission. On Linux, a socket named after the inode needs neither, holds for
-// every name of the file, and goes with its process.
-import { execFile } from 'node:child_process';
+// Several locks, because none does alone. A file beside the vault names its holder and is seen from other
+// hosts, but needs room and permission, and outlives a crash. The kernel's locks are the other way round.
 import { constants } from 'node:fs';
-import { open, readFile, unlink } from 'node:fs/promises';
-import { createServer, type Server } from 'node:net';
+import { type FileHandle, open } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { posix } from 'node:path';
-import { promisify } from 'node:util';
+import { setTimeout } from 'node:timers/promises';
 import { causeOf } from '../../errors/describe.ts';
-import { codeOf, Failure } from '../../errors/failure.ts';
+import { codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
 import { toDiskPath } from '../../text/names.ts';
+import { bindSocket, flock, type Outcome } from './kernel-locks.ts';
+import { lockFileOf, readLockFile, removeLockFile, writeLockFile } from './lock-file.ts';
+import { describeSelf, fateOf, type Holder, parseHolder, sharesKernel } from './lock-holder.ts';
+import { fileMedium, stoppedWriting } from './medium.ts';
+import { type Lock, readFront } from './store.ts';
 
-interface Holder {
-  readonly host: string;
-  readonly pid: number;
-  readonly started: string;
+/** A vault's real path, and the file that was opened there. */
+interface VaultFile {
+  readonly path: string;
+  readonly handle: FileHandle;
 }
 
-const LOCK_VERSION = 1;
-const MAX_LOCK_BYTES = 4096;
-// Node versions pad shorter socket names differently.
-const SOCKET_NAME_BYTES = 108;
+// How long a writer may take from making its lock file to filling it.
+const FILLING_MS = 1000;
 
-const lockFileOf = (vault: string) => posix.join(posix.dirname(vault), `.${posix.basename(vault)}.lock`);
-const busy = (who: string) =>
-  new Failure('EBUSY', undefined, `${who} is writing to this vault. Open it again when that has finished.`);
+const busy = (who: string, advice = '') =>
+  new Failure(
+    'EBUSY',
+    undefined,
+    `${who} is writing to this vault. Open it again when that has finished.${advice}`,
+  );
 
-/** Tells a process from a later one with the same id. Undefined where the system does not say. */
-async function startOf(pid: number): Promise<string | undefined> {
-  try {
-    if (process.platform !== 'linux') {
-      const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
-      return (await promisify(execFile)('ps', ['-o', 'lstart=', '-p', `${pid}`], { env })).stdout.trim();
-    }
-    const status = await readFile(`/proc/${pid}/stat`, 'latin1');
-    const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
-    const boot = (await readFile('/proc/sys/kernel/random/boot_id', 'latin1')).trim();
-    return fields[0] === 'Z' ? 'ended' : `${boot} ${fields[19]}`;
-  } catch {
-    return undefined;
-  }
+async function identityOf(file: FileHandle): Promise<string> {
+  const { dev, ino } = await file.stat({ bigint: true });
+  return `${dev}-${ino}`;
 }
 
-async function isAlive({ pid, started }: Holder): Promise<boolean> {
+/** Opening also makes a network file system drop what it has cached of the file. */
+async function reopen({ path, handle }: VaultFile, access: number): Promise<FileHandle> {
+  const file = await unlessMissing(open(toDiskPath(path), access | constants.O_NONBLOCK));
   try {
-    process.kill(pid, 0);
+    if (file && (await identityOf(file)) === (await identityOf(handle))) return file;
+    throw stoppedWriting('The file of this vault has been removed, renamed or replaced.');
   } catch (error) {
-    if (codeOf(error) !== 'EPERM') return false;
-  }
-  return ((await startOf(pid)) ?? started) === started;
-}
-
-/** In a shared folder anything may bear the lock's name, also a pipe or a link to an endless device. */
-async function readStart(path: string): Promise<string> {
-  const file = await open(toDiskPath(path), constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW);
-  const { buffer, bytesRead } = await file
-    .read(Buffer.alloc(MAX_LOCK_BYTES), 0, MAX_LOCK_BYTES, 0)
-    .finally(() => file.close());
-  return buffer.toString('utf8', 0, bytesRead);
-}
-
-async function readHolder(file: string): Promise<Holder | undefined> {
-  try {
-    const { host, pid, started } = JSON.parse(await readStart(file));
-    return typeof host === 'string' && Number.isInteger(pid) && pid > 0 ? { host, pid, started } : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Why the vault at this real path cannot be written now, as far as its lock file says. */
-export async function findOtherWriter(vault: string): Promise<Failure | undefined> {
-  const file = lockFileOf(vault);
-  const holder = await readHolder(file);
-  if (!holder) return undefined;
-  if (holder.host === hostname()) return (await isAlive(holder)) ? busy(`Process ${holder.pid}`) : undefined;
-  const { message } = busy(`Process ${holder.pid} on ${holder.host}`);
-  return new Failure('EBUSY', undefined, `${message} If that process is gone, remove ${file}.`);
-}
-
-function holdSocket(identity: string): Promise<Server | undefined> {
-  if (process.platform !== 'linux') return Promise.resolve(undefined);
-  return new Promise((resolve, reject) => {
-    const server = createServer((connection) => connection.destroy()).unref();
-    server.on('error', (error) =>
-      codeOf(error) === 'EADDRINUSE' ? reject(busy('Another process')) : resolve(undefined),
-    );
-    server.listen(`\0purser-vault-${identity}`.padEnd(SOCKET_NAME_BYTES, '.'), () => resolve(server));
-  });
-}
-
-async function writeLockFile(path: string): Promise<void> {
-  const holder = {
-    version: LOCK_VERSION,
-    host: hostname(),
-    pid: process.pid,
-    started: await startOf(process.pid),
-  };
-  const file = await open(toDiskPath(path), 'wx', 0o644);
-  try {
-    await file.writeFile(`${JSON.stringify(holder)}\n`).finally(() => file.close());
-  } catch (error) {
-    await removeLockFile(path);
+    await file?.close();
     throw error;
   }
 }
 
-const removeLockFile = (path: string) => unlink(toDiskPath(path)).catch(() => {});
+/** Undefined only where `holder` has certainly ended. */
+async function objectionOf(vault: string, holder: Holder, tryFlock: (identity: string) => Promise<Outcome>) {
+  const fate = await fateOf(holder);
+  if (fate === 'ended') return undefined;
+  if (fate === 'running') return busy(`Process ${holder.pid}`);
+  const where =
+    holder.host === hostname()
+      ? 'in another container, or on another host of this name,'
+      : `on ${holder.host}`;
+  const who = `Process ${holder.pid} ${where}`;
+  const outcome =
+    holder.flocked && (await sharesKernel(holder)) ? await tryFlock(holder.flocked) : 'unavailable';
+  if (outcome === 'held') return undefined;
+  return busy(who, outcome === 'taken' ? '' : ` If that process is gone, remove ${lockFileOf(vault)}.`);
+}
 
-/** `identity` is the file's device and inode. Resolves to the function that gives the lock back. */
-export async function takeLock(vault: string, identity: string): Promise<() => Promise<void>> {
-  const file = lockFileOf(vault);
-  const socket = await holdSocket(identity).catch(async (error) => {
-    throw (await findOtherWriter(vault)) ?? error;
-  });
-  const closeSocket = () =>
-    new Promise<void>((resolve) => (socket ? socket.close(() => resolve()) : resolve()));
-  const other = await findOtherWriter(vault);
-  if (other) {
-    await closeSocket();
-    throw other;
+/** Why the vault at this real path cannot be written now, as far as its lock file says. */
+export async function findOtherWriter(vault: string): Promise<Failure | undefined> {
+  const holder = parseHolder(await readLockFile(lockFileOf(vault)).catch(() => undefined));
+  async function tryFlock(identity: string): Promise<Outcome> {
+    const file = await open(toDiskPath(vault), constants.O_RDWR | constants.O_NONBLOCK).catch(
+      () => undefined,
+    );
+    try {
+      return file && (await identityOf(file)) === identity ? await flock(file, vault) : 'unavailable';
+    } finally {
+      await file?.close();
+    }
   }
-  // Without the socket, a file that names nobody may be a lock that is just being taken.
-  if (socket || (await readHolder(file))) await removeLockFile(file);
+  return holder && objectionOf(vault, holder, tryFlock);
+}
+
+async function clearDeadLock(vault: VaultFile, flocked: Outcome): Promise<void> {
+  const path = lockFileOf(vault.path);
+  let text = await readLockFile(path);
+  if (text !== undefined && !parseHolder(text)) text = await setTimeout(FILLING_MS, path).then(readLockFile);
+  if (text === undefined) return;
+  const holder = parseHolder(text);
+  const tryFlock = async (identity: string) =>
+    identity === (await identityOf(vault.handle)) ? flocked : 'unavailable';
+  const objection = holder && (await objectionOf(vault.path, holder, tryFlock));
+  if (objection) throw objection;
+  await removeLockFile(path, text);
+}
+
+/** Resolves to what the lock file must go on holding: our text, or else whatever could not be replaced. */
+async function claimLockFile(vault: VaultFile, own: string, flocked: Outcome, canDoWithout: boolean) {
+  const path = lockFileOf(vault.path);
+  const before = await readLockFile(path);
+  await clearDeadLock(vault, flocked);
   try {
-    await writeLockFile(file);
-    return () => removeLockFile(file).then(closeSocket);
+    await writeLockFile(path, own);
+    return own;
   } catch (error) {
-    const taken = codeOf(error) === 'EEXIST' ? await findOtherWriter(vault) : undefined;
-    if (socket && !taken) return closeSocket;
-    await closeSocket();
-    throw taken ?? new Failure('EBUSY', file, `The vault cannot be locked for writing. ${causeOf(error)}`);
+    const found = await readLockFile(path);
+    const isContested = codeOf(error) === 'EEXIST' && (found === undefined || found !== before);
+    if (isContested) throw busy('Another process');
+    if (canDoWithout) return found;
+    throw new Failure('EBUSY', path, `The vault cannot be locked for writing. ${causeOf(error)}`);
+  }
+}
+
+export async function takeLock(vault: VaultFile): Promise<Lock> {
+  const path = lockFileOf(vault.path);
+  const identity = await identityOf(vault.handle);
+  const held = await reopen(vault, constants.O_RDWR);
+  const socket = await bindSocket(identity);
+  const letGo = () => held.close().finally(socket.close);
+  try {
+    const flocked = socket.outcome === 'taken' ? 'taken' : await flock(held, vault.path);
+    if (flocked === 'taken') throw (await findOtherWriter(vault.path)) ?? busy('Another process');
+    const own = await describeSelf(flocked === 'held' ? identity : undefined);
+    const expected = await claimLockFile(vault, own, flocked, [flocked, socket.outcome].includes('held'));
+    return {
+      async confirm() {
+        const file = await reopen(vault, constants.O_RDONLY);
+        const [front, text] = await Promise.all([readFront(fileMedium(file)), readLockFile(path)]).finally(
+          () => file.close(),
+        );
+        if (text === expected) return front;
+        throw stoppedWriting('The lock of this vault has been removed, or taken by another process.');
+      },
+      release: () => removeLockFile(path, own).then(letGo),
+    };
+  } catch (error) {
+    await letGo();
+    throw error;
   }
 }

@@ -11,8 +11,7 @@ export interface Medium {
   write(parts: readonly Uint8Array[], position: number): Promise<void>;
   sync(): Promise<void>;
   truncate(size: number): Promise<void>;
-  /** No link is left once the file has been removed or replaced. */
-  stat(): Promise<{ readonly size: number; readonly nlink: number }>;
+  stat(): Promise<{ readonly size: number }>;
   close(): Promise<void>;
 }
 
@@ -75,7 +74,7 @@ export function readOnlyMedium(
     write: refuse,
     sync: refuse,
     truncate: refuse,
-    stat: async () => ({ size, nlink: 1 }),
+    stat: async () => ({ size }),
     close,
   };
 }

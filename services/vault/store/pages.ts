@@ -32,14 +32,14 @@ export function readPage(file: PageFile, kind: PageKind, pointer: Pointer): Prom
   });
 }
 
-export function createPageWriter({ medium, suite }: PageFile, nextBlock: () => number): PageWriter {
+export function createPageWriter({ medium, suite }: PageFile, place: () => Pointer['blocks']): PageWriter {
   const pieces: Piece[] = [];
   const finish = () => writePieces(medium, pieces.splice(0));
   return {
     finish,
     async add(kind, body) {
       const { secret, copies } = sealPage(suite, kind, body);
-      const blocks = [nextBlock(), nextBlock()] as const;
+      const blocks = place();
       pieces.push({ offset: blocks[0] * BLOCK_BYTES, bytes: copies[0] });
       pieces.push({ offset: blocks[1] * BLOCK_BYTES, bytes: copies[1] });
       if (pieces.length >= BLOCKS_PER_WRITE) await finish();

@@ -25,6 +25,8 @@ export interface Space {
   readonly claims: Set<Claim>;
 }
 
+// From one copy of a page to the other, so that no damage of up to 64 KiB touches both.
+const APART_BYTES = 17 * BLOCK_BYTES;
 const NOTHING: Extent = { start: 0, end: 0 };
 
 export function createSpace(free: readonly Extent[], end: number): Space {
@@ -114,12 +116,37 @@ export function allocate(space: Space, claim: Claim, length: number, keep: numbe
 }
 
 /** The number of the lowest free block, if that leaves `keep` bytes; else of one past the end. */
-export function allocateBlock(space: Space, claim: Claim, keep = 0): number {
+function allocateBlock(space: Space, claim: Claim, keep: number): number {
   const index = space.runBytes > keep ? 0 : -1;
   const start = space.runs[index]?.start ?? space.end;
   takeBlocks(space, index, BLOCK_BYTES);
   appendExtent(claim, { start, end: start + BLOCK_BYTES });
   return start / BLOCK_BYTES;
+}
+
+/** For a page of a file's map. Damage that takes both of its copies would as well take the chunks beside them. */
+export function allocatePair(space: Space, claim: Claim, keep: number): [number, number] {
+  return [allocateBlock(space, claim, keep), allocateBlock(space, claim, keep)];
+}
+
+/** For a page that many files depend on. Where no free block is far enough from the first, the farthest. */
+export function allocateApart(space: Space, claim: Claim): [number, number] {
+  const first = allocateBlock(space, claim, 0);
+  const { runs } = space;
+  const wanted = Math.min(first * BLOCK_BYTES + APART_BYTES, (runs.at(-1)?.end ?? 0) - BLOCK_BYTES);
+  const index = runs.findIndex(({ end }) => end > wanted);
+  const run = runs[index];
+  if (!run) return [first, allocateBlock(space, claim, 0)];
+  const start = Math.max(run.start, wanted);
+  const end = start + BLOCK_BYTES;
+  const rests = [
+    { start: run.start, end: start },
+    { start: end, end: run.end },
+  ];
+  runs.splice(index, 1, ...rests.filter((rest) => rest.start < rest.end));
+  space.runBytes -= BLOCK_BYTES;
+  appendExtent(claim, { start, end });
+  return [first, start / BLOCK_BYTES];
 }
 
 export function claimPastEnd(space: Space, bytes: number): Claim {

@@ -8,8 +8,16 @@ import type { Medium } from './medium.ts';
 import { createNodes, type Nodes } from './nodes.ts';
 import type { PageFile } from './pages.ts';
 
+/** The right to write, which another process may take away. */
+export interface Lock {
+  /** Throws if it is lost. Else it resolves to the front as the file has it now, past any cache. */
+  confirm(): Promise<Buffer>;
+  release(): Promise<void>;
+}
+
 /** An unlocked vault, as far as reading goes. */
 export interface Store extends PageFile {
+  medium: Medium;
   readonly nodes: Nodes;
   keys: Keys;
   /** The headers and roots as they were last read or written. */
@@ -20,7 +28,9 @@ export interface Store extends PageFile {
   /** Rises whenever space may have been freed that an earlier index points to. */
   epoch: number;
   /** While this process is not the writer, another may be. */
-  follows: boolean;
+  lock: Lock | undefined;
+  /** Meanwhile the file differs from `front`. */
+  writesFront: boolean;
 }
 
 const MAX_RETRIES = 50;
@@ -51,7 +61,7 @@ export function createStore(medium: Medium, front: Buffer, master: Buffer): Stor
   const state = stateOf(front, master);
   if (!state) throw ruin('its header has been altered');
   const file = { medium, suite: state.keys.header.suite };
-  return { ...file, ...state, nodes: createNodes(file), epoch: 0, follows: true };
+  return { ...file, ...state, nodes: createNodes(file), epoch: 0, lock: undefined, writesFront: false };
 }
 
 /** Takes over whatever another process has committed. */
@@ -64,10 +74,10 @@ export function adopt(store: Store, front: Buffer): void {
 }
 
 export async function refresh(store: Store): Promise<void> {
-  if (!store.follows) return;
+  if (store.lock) return;
   const { epoch } = store;
   const front = await readFront(store.medium);
-  if (store.follows && store.epoch === epoch) adopt(store, front);
+  if (!store.lock && store.epoch === epoch) adopt(store, front);
 }
 
 /** Readers hold nothing back, so what looks like damage may be space that a commit has since reused. */

@@ -1,14 +1,15 @@
 import type { Keys } from '../format/header.ts';
 import type { Pointer } from '../format/page.ts';
 import { type Extent, mergeExtents, roundDown, roundUp } from './extents.ts';
+import { checkUntouched } from './fence.ts';
 import { findFree } from './find-free.ts';
 import { paginate, writeFreeList } from './free-list.ts';
-import { checkUntouched, publish } from './front.ts';
+import { publish } from './front.ts';
 import { stoppedWriting } from './medium.ts';
 import { overwrite } from './overwrite.ts';
 import { createPageWriter, extentsOfPage } from './pages.ts';
 import {
-  allocateBlock,
+  allocateApart,
   type Claim,
   createSpace,
   openClaim,
@@ -80,7 +81,7 @@ export async function savePages(transaction: Transaction): Promise<Pointer | und
   const { store, space } = transaction;
   const claim = openClaim(space);
   try {
-    const pages = createPageWriter(store, () => allocateBlock(space, claim));
+    const pages = createPageWriter(store, () => allocateApart(space, claim));
     const top = store.top && (await store.nodes.save(store.top, pages));
     await pages.finish();
     space.claims.delete(claim);
@@ -96,7 +97,7 @@ export async function savePages(transaction: Transaction): Promise<Pointer | und
 function planFreeList({ space }: Transaction, own: Claim, alsoFree: readonly Extent[]) {
   const blocks: number[] = [];
   for (let wanted = 1; ; ) {
-    while (blocks.length < 2 * wanted) blocks.push(allocateBlock(space, own));
+    while (blocks.length < 2 * wanted) blocks.push(...allocateApart(space, own));
     const others = [...space.claims].filter((claim) => claim !== own);
     const free = mergeExtents([alsoFree, space.unwritten, ...unclaimed(space), ...others]);
     const end = (free.at(-1)?.end === space.end && free.pop()?.start) || space.end;

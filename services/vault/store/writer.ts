@@ -1,11 +1,11 @@
 import { refusal } from '../../errors/failure.ts';
-import { checkUntouched, mendFront } from './front.ts';
+import { checkUntouched, fenced } from './fence.ts';
+import { finishLastCommit } from './interrupted.ts';
 import { shrink } from './reserve.ts';
-import { adopt, readFront, type Store } from './store.ts';
+import { adopt, type Lock, type Store } from './store.ts';
 import { beginTransaction, commit, type Transaction } from './transaction.ts';
 
-/** Takes the lock, and resolves to the function that gives it back. */
-export type TakeLock = () => Promise<() => Promise<void>>;
+export type TakeLock = () => Promise<Lock>;
 
 /** Lets changes in one at a time. The first takes the lock, so that mere reading shuts no writer out. */
 export interface Writer {
@@ -14,6 +14,8 @@ export interface Writer {
   tidy(work: (transaction: Transaction) => Promise<void>): Promise<void>;
   /** All of `work` or nothing. It starts from a commit and must end in one. */
   allOrNothing(work: (transaction: Transaction) => Promise<void>): Promise<void>;
+  /** Completes a commit that a dead writer left half done, and gives the lock back. */
+  recover(): Promise<void>;
   commit(): Promise<void>;
   close(): Promise<void>;
 }
@@ -29,9 +31,9 @@ async function commitAndShrink(transaction: Transaction): Promise<void> {
 export function createWriter(store: Store, takeLock: TakeLock): Writer {
   let turn: Promise<unknown> = Promise.resolve();
   let current: Transaction | undefined;
-  let unlock: (() => Promise<void>) | undefined;
   let timer: NodeJS.Timeout | undefined;
   let closed = false;
+  store.medium = fenced(store.medium, () => checkUntouched(store));
 
   function inTurn<T>(work: () => Promise<T>): Promise<T> {
     const result = turn.then(work);
@@ -39,11 +41,20 @@ export function createWriter(store: Store, takeLock: TakeLock): Writer {
     return result;
   }
 
+  async function takeOver(): Promise<void> {
+    store.lock ??= await takeLock();
+    adopt(store, await store.lock.confirm());
+    await finishLastCommit(store);
+  }
+
+  async function unlock(): Promise<void> {
+    const { lock } = store;
+    store.lock = undefined;
+    await lock?.release();
+  }
+
   async function begin(): Promise<Transaction> {
-    unlock ??= await takeLock();
-    store.follows = false;
-    adopt(store, await readFront(store.medium));
-    await mendFront(store);
+    await takeOver();
     return beginTransaction(store);
   }
 
@@ -80,6 +91,8 @@ export function createWriter(store: Store, takeLock: TakeLock): Writer {
           throw error;
         });
       }),
+
+    recover: () => inTurn(async () => (current ? undefined : takeOver().finally(unlock))),
 
     commit() {
       clearTimeout(timer);

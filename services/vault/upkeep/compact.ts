@@ -11,7 +11,7 @@ import type { Pointer } from '../format/page.ts';
 import { appendExtent, type Extent } from '../store/extents.ts';
 import { createPageWriter, extentsOfPage } from '../store/pages.ts';
 import { abandon, bytesToCommit, isFull, makeRoomToChange } from '../store/reserve.ts';
-import { allocate, allocateBlock, allocateInside, type Claim, openClaim } from '../store/space.ts';
+import { allocate, allocateInside, allocatePair, type Claim, openClaim } from '../store/space.ts';
 import { apply, commit, type Transaction } from '../store/transaction.ts';
 import { seek } from '../store/tree.ts';
 import type { Vault } from '../vault.ts';
@@ -55,7 +55,7 @@ async function moveFile(
   const freed: Extent[] = [];
   try {
     const map = createMapBuilder(
-      createPageWriter(store, () => allocateBlock(space, filled, bytesToCommit(transaction))),
+      createPageWriter(store, () => allocatePair(space, filled, bytesToCommit(transaction))),
     );
     for await (const run of runsOf(store, entry.content.map, 0, (page) =>
       freed.push(...extentsOfPage(page)),

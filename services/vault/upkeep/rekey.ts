@@ -67,7 +67,10 @@ export function rekeyJob(vault: Vault, password: string, onRecoveryKey: (key: st
         for (let cursor: string | undefined = ''; cursor !== undefined; ) {
           const { items, next } = await seek(store.nodes, store.top, cursor);
           for (const item of items) await reseal(transaction, item, control);
-          if (transaction.newPages >= MAX_PAGES_IN_MEMORY) await savePages(transaction);
+          if (transaction.newPages >= MAX_PAGES_IN_MEMORY) {
+            await makeRoomToAdd(transaction);
+            await savePages(transaction);
+          }
           cursor = next;
         }
         await makeRoomToAdd(transaction);

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { joinPath } from '../../devices/place.ts';
 import { Failure } from '../../errors/failure.ts';
 import type { Job, JobControl } from '../../jobs/job.ts';
@@ -11,6 +12,7 @@ import type { PageKind, Pointer } from '../format/page.ts';
 import { childrenOf, locate } from '../paths.ts';
 import { readFreeList } from '../store/free-list.ts';
 import { flawsOfFront } from '../store/front.ts';
+import { INTERRUPTED, isInterrupted } from '../store/interrupted.ts';
 import { readPageCopy } from '../store/pages.ts';
 import { consistently, readFront, refresh, type Store } from '../store/store.ts';
 import { seek } from '../store/tree.ts';
@@ -19,6 +21,10 @@ import { countEntries } from './info.ts';
 
 const REPAIR = 'Nothing is lost yet: run "purser vault compact" to repair it.';
 const RESTORE = 'Restore it from a backup.';
+const SALVAGE = 'Use a backup, or copy out what is left with "purser vault salvage".';
+const FINISH =
+  'Unless another process is writing now, open the vault with the right to change it: that finishes the job.';
+const COMMIT_MS = 500;
 
 async function checkCopies(store: Store, kind: PageKind, pointer: Pointer): Promise<void> {
   for (const copy of COPIES) await readPageCopy(store, kind, pointer, copy);
@@ -77,11 +83,8 @@ async function checkFolders(store: Store, control: JobControl, report: (path: st
   const folders = [{ id: TOP_FOLDER_ID, path: '/' }];
   const seen = new Set([TOP_FOLDER_ID]);
   for (const folder of folders) {
-    const onDamage = (error: unknown) => {
-      if (!isDamage(error)) throw error;
-      report(folder.path, `Damaged: some entries of this folder are lost. ${RESTORE}`);
-    };
-    for await (const children of childrenOf(store, folder.id, onDamage)) {
+    const onGap = (gap: string) => report(folder.path, `${gap} ${SALVAGE}`);
+    for await (const children of childrenOf(store, folder.id, onGap)) {
       for (const { name, entry } of children) {
         const path = joinPath(folder.path, name);
         await control.checkpoint();
@@ -100,6 +103,13 @@ async function checkFolders(store: Store, control: JobControl, report: (path: st
   }
 }
 
+/** A writer that is alive passes through the same state in each commit, but does not stay in it. */
+async function staysInterrupted({ keys, medium }: Store, front: Buffer): Promise<boolean> {
+  if (!isInterrupted({ keys, front })) return false;
+  await setTimeout(COMMIT_MS);
+  return front.equals(await readFront(medium));
+}
+
 /** Reads everything that the vault needs, and names each damaged path. */
 export function verifyJob({ device, store }: Vault): Job {
   return {
@@ -116,6 +126,7 @@ export function verifyJob({ device, store }: Vault): Job {
       await refresh(store);
       const front = await readFront(store.medium);
       for (const flaw of flawsOfFront({ ...store, front })) report('', `${flaw} ${REPAIR}`);
+      if (await staysInterrupted(store, front)) report('', `${INTERRUPTED} ${FINISH}`);
       // What is cached says nothing about the disk.
       store.nodes.forgetAll();
       const counts = await countEntries(store).catch(() => undefined);

@@ -29,6 +29,7 @@ const CHANGING = [
   'vault recovery-key safe.cdb',
   'vault rekey safe.cdb --new-password-file one',
   'vault compact safe.cdb',
+  'vault salvage safe.cdb rescued',
   'serve . --upload --port 0',
   'users add other',
   'users remove guest',

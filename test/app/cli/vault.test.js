@@ -194,3 +194,70 @@ test('standard input comes from a pipe while the password comes from the termina
   expect(await session.exited).toMatchObject({ exitCode: 0 });
   expect(String(inspect(box).entries['db.sql'].data)).toBe('dump');
 });
+
+test('--password-file refuses a vault that is not encrypted, and the variable only warns', async () => {
+  const box = await withVault({}, { cipher: 'none' });
+  box.write({ 'tax.txt': 'my income' });
+  const before = readFileSync(box.path('safe.cdb'));
+  for (const line of ['mv tax.txt safe.cdb/', 'ls safe.cdb/', 'vault verify safe.cdb'])
+    expect(withSecret(box, PASSWORD, line.split(' '))).toMatchObject(failure('may have swapped it'));
+  expect(readFileSync(box.path('safe.cdb')).equals(before)).toBe(true);
+  const commander = startPurser(box, ['--password-file', 'secret', 'safe.cdb/']);
+  await commander.waitFor('though --password-file');
+  expect(box.run(['mv', 'tax.txt', 'safe.cdb/'])).toMatchObject({ ...failure('not encrypted'), status: 0 });
+});
+
+test('a blank last line in a password file is warned of, and stays part of the password', async () => {
+  const box = await withVault();
+  const [padded, warned] = [`${PASSWORD}\n\n`, { ...failure('a blank last line'), status: 0 }];
+  expect(withSecret(box, padded, ['ls', 'safe.cdb/'])).toMatchObject(failure('It has a blank last line'));
+  expect(withSecret(box, padded, ['vault', 'create', 'new.cdb'])).toMatchObject(warned);
+  expect(withSecret(box, padded, ['ls', 'new.cdb/'])).toMatchObject(OK);
+  expect(box.run(['vault', 'passwd', 'safe.cdb', '--new-password-file', 'secret'])).toMatchObject(warned);
+  expect(inspect(box, { password: `${PASSWORD}\n` }).suite).toBe(1);
+});
+
+describe('after a recovery key', () => {
+  async function recovered(args, awaited) {
+    const box = await withVault();
+    const key = box.run(['vault', 'recovery-key', 'safe.cdb']).stdout.trim();
+    const session = startPurser(box, args);
+    await session.waitFor('Password');
+    session.send(key, KEYS.enter);
+    await session.waitFor(awaited);
+    return { box, session, key };
+  }
+
+  async function setPassword(session) {
+    await session.waitFor('New password');
+    session.send(NEW_PASSWORD, KEYS.enter);
+    await session.waitFor('The same again');
+    session.send(NEW_PASSWORD, KEYS.enter);
+    await session.waitFor('password is changed');
+  }
+
+  test.each(['y', ''])('a new password is offered, and the command goes on after "%s"', async (answer) => {
+    const { box, session, key } = await recovered(['cat', 'safe.cdb/a.txt'], 'Set a new password now?');
+    session.send(answer, KEYS.enter);
+    if (answer) await setPassword(session);
+    expect(await session.exited).toMatchObject({ exitCode: 0 });
+    expect(session.output).toContain('alpha');
+    const { master } = inspect(box, { password: answer ? NEW_PASSWORD : PASSWORD });
+    expect(inspect(box, { recoveryKey: key }).master).toEqual(master);
+  });
+
+  test('the commander offers one too', async () => {
+    const { box, session } = await recovered(['safe.cdb/'], 'Set a new password now?');
+    session.send(KEYS.enter);
+    await session.waitFor('lost password');
+    await setPassword(session);
+    await session.waitFor('a.txt');
+    expect(inspect(box, { password: NEW_PASSWORD }).suite).toBe(1);
+  });
+
+  test('passwd asks only once', async () => {
+    const { session } = await recovered(['vault', 'passwd', 'safe.cdb'], 'New password');
+    await setPassword(session);
+    expect(session.output).not.toContain('now?');
+  });
+});

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { collect, contentOf } from '../../../services/devices/content.ts';
 import { compactJob } from '../../../services/vault/upkeep/compact.ts';
 import { rekeyJob } from '../../../services/vault/upkeep/rekey.ts';
@@ -28,22 +28,28 @@ test('on a full disk, what was accepted is committed, and wiping and compacting 
   const { file } = await simulateVault({ first: '' });
   file.capacity = 2_000_000;
   const accepted = ['first'];
-  // Each round must find the reserve as the last one left it.
-  for (let round = 0; round < 4; round++) {
+  // Writes that run out of room together give all of theirs back, so only small waves are sure to fill the
+  // disk, however they interleave. Each later round must find the reserve as the last one left it.
+  for (const [round, atOnce] of [10, 900, 900, 900].entries()) {
     const { device } = await openSimulated(file);
-    const adding = Array.from({ length: 900 }, async (_, index) => {
+    const refusals = new Set();
+    async function add(index) {
       const name = `${round}-${index}`.padEnd(100, 'x');
       await device.write(`/${name}`, contentOf(random.bytes(index % 3 ? 3000 : 0)));
       accepted.push(name);
-    });
-    const refusals = (await Promise.allSettled(adding)).flatMap(({ reason }) => reason?.code ?? []);
-    expect(new Set(refusals)).toEqual(new Set(['ENOSPC']));
+    }
+    for (let from = 0; from < 900; from += atOnce)
+      await Promise.all(
+        Array.from({ length: atOnce }, (_, at) => add(from + at).catch(({ code }) => refusals.add(code))),
+      );
+    expect(refusals).toEqual(new Set(['ENOSPC']));
     await device.close();
   }
   expect(namesIn(file)).toEqual(accepted.sort());
 
   file.capacity = 0;
   const full = file.bytes().length;
+  expect(full).toBeGreaterThan(1_700_000);
   const vault = await openSimulated(file);
   const kept = accepted.filter((_, index) => index % 4 === 0);
   for (const name of accepted)
@@ -126,6 +132,22 @@ test('a writer that ignores the lock is noticed before the next commit', async (
   await fillDevice((await openSimulated(file)).device, { theirs: 'theirs' });
   await expect(device.flush([])).rejects.toThrow('Another program has changed this vault');
   expect(namesIn(file)).toEqual(['old', 'theirs']);
+});
+
+test('a writer that is overtaken in the middle of a file neither overwrites nor cuts off what came since', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { device, file } = await simulateVault({ old: 'old' });
+  const theirs = random.bytes(4_000_000);
+  async function* overtaken() {
+    await fillDevice((await openSimulated(file)).device, { 'theirs.jpg': theirs });
+    vi.advanceTimersByTime(100);
+    yield random.bytes(3_000_000);
+  }
+  await expect(device.write('/ours.jpg', overtaken())).rejects.toThrow('Another program has changed');
+  expect(readVault(file.bytes(), { password: PASSWORD }).entries['theirs.jpg'].data.equals(theirs)).toBe(
+    true,
+  );
 });
 
 test('sectors that the disk cannot read are passed over for their copies', async () => {

@@ -1,6 +1,16 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, existsSync, linkSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  linkSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { collect, contentOf } from '../../../services/devices/content.ts';
@@ -11,6 +21,7 @@ import { readVault } from '../../support/vault-reader.js';
 import { openWorkspace } from '../../support/workspace.js';
 
 const LOCK = '.safe.cdb.lock';
+const OTHER_BOOT = '00000000-0000-4000-8000-000000000000';
 const DUMP = Buffer.concat([Buffer.from('a secret row'), seededRandom(3).bytes(5_000_000)]);
 const PUT = ['cp', 'b.txt', 'safe.cdb/'];
 const failure = (text) => ({ status: 1, stderr: expect.stringContaining(text) });
@@ -121,4 +132,55 @@ test('a vault inside a vault opens for reading', async () => {
   await makeVault(box.path('outer.cdb'), { 'inner.cdb': readFileSync(box.path('safe.cdb')) });
   expect(box.run(['cat', 'outer.cdb/inner.cdb/a.txt']).stdout).toBe('alpha');
   expect(box.run(['cp', 'b.txt', 'outer.cdb/inner.cdb/'])).toMatchObject(failure('lies inside a vault'));
+});
+
+test.runIf(process.platform === 'linux').each([
+  ['another pid namespace', { namespaces: 'pid:[1]' }, false],
+  ['another machine of this name', { started: `${OTHER_BOOT} 5`, machine: 'other', takenMs: 1 }, false],
+  ['a clone of this machine that ran after it started', { started: `${OTHER_BOOT} 5` }, false],
+  ['this machine before it started', { started: `${OTHER_BOOT} 5`, takenMs: 1 }, true],
+  ['this very place', {}, true],
+])('the lock of a process that cannot be found, from %s', async (_title, change, clears) => {
+  const box = await withVault();
+  const { child, exited } = await startWriter(box);
+  child.kill('SIGKILL');
+  await exited;
+  const holder = JSON.parse(readFileSync(box.path(LOCK)));
+  box.write({ [LOCK]: JSON.stringify({ ...holder, flocked: undefined, ...change }) });
+  expect(box.run(PUT)).toMatchObject(clears ? { status: 0 } : failure(`remove ${box.path(LOCK)}`));
+});
+
+test('a lock file that stays empty clears, and one that is just being filled does not', async () => {
+  const box = await withVault();
+  const { device } = await openWorkspace().resolve(box.path('safe.cdb/'));
+  box.write({ [LOCK]: '' });
+  const adding = device.makeFolder('/folder');
+  setTimeout(() => box.write({ [LOCK]: JSON.stringify({ host: 'elsewhere.invalid', pid: 1 }) }), 100);
+  await expect(adding).rejects.toThrow('elsewhere.invalid');
+  box.write({ [LOCK]: '' });
+  expect(box.run(PUT).status).toBe(0);
+});
+
+test.each([
+  ['its lock is removed', (box) => rmSync(box.path(LOCK)), 'The lock of this vault'],
+  ['its lock is taken', (box) => box.write({ [LOCK]: 'theirs' }), 'The lock of this vault'],
+  [
+    'its file is replaced',
+    (box) => {
+      renameSync(box.path('safe.cdb'), box.path('aside'));
+      box.write({ 'safe.cdb': readFileSync(box.path('aside')) });
+    },
+    'replaced',
+  ],
+])('a writer commits nothing once %s', async (_title, disturb, message) => {
+  const box = await withVault();
+  const workspace = openWorkspace();
+  const { device } = await workspace.resolve(box.path('safe.cdb/'));
+  await device.write('/c.txt', contentOf('gamma'));
+  disturb(box);
+  const lock = box.tree()[LOCK];
+  await expect(device.flush([])).rejects.toThrow(message);
+  await expect(workspace.closeAll()).rejects.toThrow(message);
+  expect(Object.keys(entriesIn(box))).toEqual(['a.txt']);
+  if (lock === 'theirs') expect(box.tree()[LOCK]).toBe(lock);
 });
