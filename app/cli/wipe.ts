@@ -7,10 +7,10 @@ import type { Rules } from '../../services/search/rules.ts';
 import { formatSize } from '../../services/text/quantities.ts';
 import { describeAmount, describeReach, listDoomed, NO_UNDO } from '../../services/wipe/describe.ts';
 import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/wipe/free-space.ts';
-import { wipeJob } from '../../services/wipe/job.ts';
-import { describeMode, parseWipeMode, passCount, type WipeMode } from '../../services/wipe/modes.ts';
+import { type WipeChoice, wipeJob } from '../../services/wipe/job.ts';
+import { describeMode, parseWipeMode } from '../../services/wipe/modes.ts';
 import { planWipe, type WipePlan } from '../../services/wipe/plan.ts';
-import { doubtOverwriting, findWarnings } from '../../services/wipe/warnings.ts';
+import { describeDoubts, doubtFilling, findWarnings, modeToOffer } from '../../services/wipe/warnings.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { canPrompt, prompt } from './shell/prompt.ts';
@@ -28,7 +28,7 @@ interface Options {
   readonly freeSpace?: string;
 }
 
-type Request = Omit<Options, 'mode'> & { readonly mode: WipeMode; readonly rules: Rules | undefined };
+type Request = Omit<Options, 'mode'> & WipeChoice & { readonly rules: Rules | undefined };
 
 const LINES_AT_ONCE = 1000;
 
@@ -72,7 +72,8 @@ function run(command: Command, locations: readonly string[], options: Options): 
   if (!standsAlone && locations.length === 0)
     throw badUsage('Name what to wipe. Add --help to see how it is used.');
   return withWorkspace(command, async (workspace) => {
-    const request = { ...options, rules, mode: parseWipeMode(options.mode, workspace.config.wipe.mode) };
+    const mode = parseWipeMode(options.mode, workspace.config.wipe.mode);
+    const request = { ...options, rules, mode, isDefaultMode: options.mode === 'default' };
     if (options.resume) await runJob((await import('../../services/wipe/resume.ts')).resumeJob(workspace));
     else if (options.freeSpace !== undefined) await wipeFreeSpace(workspace, options.freeSpace, request);
     else if (request.mode !== 'none') await wipe(workspace, locations, request);
@@ -97,12 +98,15 @@ async function wipe(workspace: Workspace, locations: readonly string[], request:
       warn(request.rules ? 'Nothing matches.' : 'There is nothing to wipe.');
     return;
   }
-  const { mode } = request;
   const asks = !request.yes && workspace.config.confirm_irreversible;
   const { lastCopies, heldOpen, overwriting } = await findWarnings(workspace, plan);
   if (request.dryRun) await printDoomed(plan);
+  // Unasked, the report says what the default mode has unlinked.
   const details =
-    asks || request.dryRun ? [...describeReach(plan), ...(passCount(mode) > 0 ? overwriting : [])] : [];
+    asks || request.dryRun
+      ? [...describeReach(plan), ...describeDoubts(overwriting, request)]
+      : describeDoubts({ ...overwriting, unlinked: [], others: [] }, request);
+  const mode = request.isDefaultMode ? modeToOffer(overwriting, request.mode) : request.mode;
   for (const sentence of [...details, ...heldOpen, ...lastCopies]) warn(sentence);
   const what = `${describeAmount(plan)}, mode ${mode} (${describeMode(mode)})`;
   if (request.dryRun) return warn(`Would wipe ${what}.`);
@@ -133,7 +137,7 @@ async function wipeFreeSpace(workspace: Workspace, location: string, request: Re
   const job = freeSpaceJob(workspace, folder, request.mode);
   const free = formatSize(await checkFreeSpace(workspace, folder));
   const what = `${free} of free space at ${locationOf(folder)}, mode ${request.mode}`;
-  for (const doubt of await doubtOverwriting([folder])) warn(doubt);
+  for (const doubt of await doubtFilling(folder)) warn(doubt);
   if (request.dryRun) return warn(`Would wipe ${what}.`);
   if (!request.yes && workspace.config.confirm_irreversible && canPrompt())
     await confirm(`Wipe ${what}? ${FILLS_THE_DISK}`);

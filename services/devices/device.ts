@@ -1,5 +1,6 @@
 import type { WipeMode } from '../wipe/modes.ts';
 import type { Reference, References } from './result-set/reference.ts';
+import type { Traits } from './traits.ts';
 
 export type EntryKind = 'file' | 'folder' | 'link' | 'other';
 
@@ -29,7 +30,7 @@ export interface Stat extends Attributes {
   readonly allocated?: number;
   readonly linkTarget?: string;
   readonly hardLinks?: number;
-  /** Equal for two names of one file, and for nothing else on the device. */
+  /** Equal for nothing but the names of one file. The place's traits say how far it goes beyond that. */
   readonly identity?: string;
   /** Differs between the file systems that are mounted in one device. */
   readonly fileSystem?: number;
@@ -135,6 +136,10 @@ export interface Device {
   flush(paths: readonly string[]): Promise<void>;
   close(): Promise<void>;
 
+  /** Asked through `traitsOf`, which knows what to assume without it. */
+  traits?(path: string): Promise<Traits>;
+  /** Where something is mounted under a folder, as paths that begin with `folder`. */
+  mountsUnder?(folder: string): Promise<readonly string[]>;
   space?(path: string): Promise<Space>;
   /** Reports changes to a folder, in batches, until the returned function is called. */
   watch?(folder: string, onChange: (change: FolderChange) => void): () => void;

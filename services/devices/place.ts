@@ -9,6 +9,11 @@ export function joinPath(folder: string, name: string): string {
   return folder === '/' ? `/${name}` : `${folder}/${name}`;
 }
 
+/** For an entry that exists only while Purser works. */
+export function temporaryName(): string {
+  return `.purser-${Math.random().toString(36).slice(2)}.part`;
+}
+
 export function childOf(folder: Place, entry: Pick<Entry, 'name' | 'id'>): Place {
   return { device: folder.device, path: joinPath(folder.path, entry.id ?? entry.name) };
 }

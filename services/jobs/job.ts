@@ -54,7 +54,7 @@ export interface JobControl {
   attempt(location: string, action: () => Promise<void>): Promise<boolean>;
   /** Records a failure without asking. */
   fail(location: string, error: unknown): void;
-  /** Adds a remark to the report. */
+  /** Adds a remark to the report, unless it is there already. */
   note(message: string): void;
 }
 

@@ -76,7 +76,7 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     signal,
     progress,
     checkpoint,
-    note: (text) => notes.push(text),
+    note: (text) => void (notes.includes(text) || notes.push(text)),
   };
 
   async function run(): Promise<TaskStatus> {

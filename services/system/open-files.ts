@@ -1,5 +1,7 @@
-import { readdir, readFile, readlink } from 'node:fs/promises';
+import { readdirSync, readlinkSync } from 'node:fs';
+import { readdir, readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
+import { createPacer } from '../jobs/pace.ts';
 import { decodeName } from '../text/names.ts';
 import { type ExactStats, exactStats } from './exact-stats.ts';
 import { listMappedFiles, type MappedFile } from './mapped-files.ts';
@@ -37,21 +39,24 @@ const DELETED = / \(deleted\)$/;
 /** Once for each process and file. Only root sees other users' processes. Empty where there is no /proc. */
 export async function listOpenFiles(options: OpenFilesOptions = {}): Promise<OpenFile[]> {
   const files: OpenFile[][] = [];
+  const pace = createPacer(options.signal);
   for (const name of await readdir('/proc').catch(() => [])) {
-    options.signal?.throwIfAborted();
+    await pace();
     // A process may end, or be another user's.
     if (/^\d+$/.test(name)) files.push(await filesOf(Number(name), options).catch(() => []));
   }
   return files.flat();
 }
 
-async function filesOf(pid: number, { wanted, withMapped }: OpenFilesOptions): Promise<OpenFile[]> {
+async function filesOf(pid: number, { wanted, withMapped, signal }: OpenFilesOptions): Promise<OpenFile[]> {
   const files = new Map<string, Omit<OpenFile, 'pid' | 'command'>>();
   const isWanted = (target: string) =>
     target.startsWith('/') && wanted?.(target.replace(DELETED, ''), DELETED.test(target)) !== false;
-  for (const descriptor of (await readdir(`/proc/${pid}/fd`)).map(Number)) {
+  const pace = createPacer(signal);
+  for (const descriptor of readdirSync(`/proc/${pid}/fd`).map(Number)) {
+    await pace();
     const link = `/proc/${pid}/fd/${descriptor}`;
-    const target = await readlink(link, 'buffer').then(decodeName, () => '');
+    const target = targetOf(link);
     const stats = isWanted(target) ? await tryStats(link) : undefined;
     if (stats?.isFile()) files.set(stats.identity, { descriptor, ...factsOf(target, stats) });
   }
@@ -62,6 +67,15 @@ async function filesOf(pid: number, { wanted, withMapped }: OpenFilesOptions): P
   if (files.size === 0) return [];
   const command = decodeName(await readFile(`/proc/${pid}/comm`)).trimEnd();
   return Array.from(files.values(), (file) => ({ ...file, pid, command }));
+}
+
+/** The kernel answers from memory, so blocking is safe, and many times quicker than the thread pool. */
+function targetOf(link: string): string {
+  try {
+    return decodeName(readlinkSync(link, 'buffer'));
+  } catch {
+    return '';
+  }
 }
 
 const tryStats = (path: string) => exactStats(path, { follow: true }).catch(() => undefined);
@@ -77,9 +91,9 @@ async function examineMapped(pid: number, mapped: MappedFile): Promise<Facts | u
   const { target, link, device, inode, extent } = mapped;
   const named = `/proc/${pid}/root${target}`;
   const program = `/proc/${pid}/exe`;
-  const isProgram = async () => (await readlink(program, 'buffer').then(decodeName, () => '')) === target;
+  const isProgram = targetOf(program) === target;
   const ifSame = (stats?: ExactStats) => (stats?.identity.endsWith(`:${inode}`) ? stats : undefined);
-  const stats = (await tryStats(link)) ?? ifSame(await tryStats((await isProgram()) ? program : named));
+  const stats = (await tryStats(link)) ?? ifSame(await tryStats(isProgram ? program : named));
   if (stats) return stats.isFile() ? factsOf(target, stats) : undefined;
   if (!DELETED.test(target)) return undefined;
   // On btrfs and overlay, the table has another device number than `stat` gives.

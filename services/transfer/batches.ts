@@ -1,4 +1,5 @@
 import { joinPath } from '../devices/place.ts';
+import { foldName } from '../devices/same-place.ts';
 import { copyMany, type Parcel } from './copy-many.ts';
 import type { Copied } from './item.ts';
 import type { Transfer } from './transfer.ts';
@@ -26,15 +27,8 @@ const COPIED_BATCH_BYTES = 640 * 1024;
 const WORTH_A_BATCH = 16;
 const BATCHES_UNDER_WAY = 4;
 
-/** Names that some file system takes for one. Two such files must not be written at the same time. */
-const slotOf = ({ item, folder }: Parcel) =>
-  joinPath(
-    folder.path,
-    item.name
-      .toLowerCase()
-      .normalize()
-      .replace(/[. ]+$/, ''),
-  );
+/** Two files whose names may count as one must not be written at the same time. */
+const slotOf = ({ item, folder }: Parcel) => foldName(joinPath(folder.path, item.name));
 
 /** Gathers small files into batches, and keeps a few of those under way. */
 export function createBatches(transfer: Transfer, receiver: Receiver): Batches {

@@ -74,7 +74,9 @@ export async function claimName(
   const isOurs = await transfer.ledger.isOurs(folder, path, existing);
   if (isOurs && item.supersedes && !kindObstacle(item.stat, existing)) return { path, existing };
   const merges = existing.kind === 'folder' && item.stat.kind === 'folder' && !(isOurs && item.referenced);
-  const isItself = item.source.device === device && isSameEntry(item, path, existing);
+  const isItself =
+    (item.source.device === device && isSameEntry(item, path, existing)) ||
+    (merges && transfer.request.move && (await transfer.guards.isSameFolder({ device, path }, item.source)));
   if (isItself && transfer.request.move) throw refusal('This is already there. Choose another target.');
   if (merges && !isItself) return { path, existing, isOurs };
 

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Place } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
+import { isSpellingOf } from '../devices/same-place.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { Failure, refusal, unlessMissing } from '../errors/failure.ts';
 import type { TransferRequest } from './request.ts';
@@ -33,6 +34,14 @@ export function checkTarget(
   throw new Failure('EROFS', locationOf(request.target), reason);
 }
 
+/** `mv album Album`, where the file system takes both for one folder. */
+async function isChangeOfCase({ move, target, targetIsFolder }: TransferRequest, roots: readonly Root[]) {
+  const source = roots.length === 1 ? roots[0]?.source : undefined;
+  if (!move || targetIsFolder || source?.device !== target.device || source.path === target.path)
+    return false;
+  return isSpellingOf(source, target.path);
+}
+
 /** Reads the target as `cp` does: an existing folder takes the sources, anything else is a new name. */
 export async function findDestination(
   request: TransferRequest,
@@ -43,7 +52,7 @@ export async function findDestination(
   const location = locationOf(target);
   const own = await unlessMissing(device.stat(path));
   const stat = own?.kind === 'link' ? await device.stat(path, { follow: true }).catch(() => own) : own;
-  if (stat?.kind === 'folder') return { folder: target };
+  if (stat?.kind === 'folder' && !(await isChangeOfCase(request, roots))) return { folder: target };
 
   const takesList = request.makeTarget || request.numbered || sources.some(isWholeSet);
   if (!stat && takesList) return { folder: target, isMissing: true };

@@ -1,4 +1,5 @@
 import type { Device, Stat } from '../devices/device.ts';
+import { foldName, isSpellingOf } from '../devices/same-place.ts';
 import { unlessMissing } from '../errors/failure.ts';
 import type { TargetFolder } from './item.ts';
 
@@ -8,8 +9,24 @@ export interface Ledger {
   isOurs(folder: TargetFolder, path: string, stat: Stat): Promise<boolean>;
 }
 
+/** Paths, each found under every spelling that its file system takes for it. */
+export function createPathSet(device: Device) {
+  const byFold = new Map<string, string[]>();
+  return {
+    add(path: string): void {
+      const fold = foldName(path);
+      byFold.set(fold, [...(byFold.get(fold) ?? []), path]);
+    },
+    async has(path: string): Promise<boolean> {
+      for (const added of byFold.get(foldName(path)) ?? [])
+        if (await isSpellingOf({ device, path }, added)) return true;
+      return false;
+    },
+  };
+}
+
 export function createLedger(device: Device): Ledger {
-  const paths = new Set<string>();
+  const paths = createPathSet(device);
   const identities = new Set<string | undefined>();
   const unidentified: string[] = [];
   return {
@@ -19,9 +36,9 @@ export function createLedger(device: Device): Ledger {
       unidentified.push(path);
     },
     async isOurs(folder, path, stat) {
-      if (folder.isOurs || paths.has(path)) return true;
+      if (folder.isOurs || (await paths.has(path))) return true;
       if (stat.identity === undefined) return false;
-      // A file system that ignores case has other spellings for the same entry.
+      // FAT also knows an entry by a short name, such as LONGNA~1.TXT.
       for (let last = unidentified.at(-1); last !== undefined; last = unidentified.at(-1)) {
         identities.add((await unlessMissing(device.stat(last)))?.identity);
         unidentified.pop();

@@ -9,12 +9,18 @@ import type { Survey } from './transfer.ts';
 const WORTH_WORKERS = 100;
 
 /** A wipe never crosses into another mount, so a move does not either. */
-export function staysBehind({ request, fail }: Survey, { source, stat, parent }: Item): boolean {
-  const isMount =
+export function staysBehind({ request, fail }: Survey, item: Item, mounts: readonly string[]): boolean {
+  const { source, stat, parent } = item;
+  // A btrfs subvolume is in no table of mounts, and a bind mount has no number of its own.
+  const isOther =
     stat.kind === 'folder' && parent !== undefined && stat.fileSystem !== parent.stat.fileSystem;
-  if (!request.move || !isMount) return false;
+  if (!request.move || !(isOther || mounts.includes(source.path))) return false;
   fail(source, refusal('Another file system is mounted here, so it stays. Move its content by itself.'));
   return true;
+}
+
+export async function mountsUnder({ source: { device, path }, stat }: Item): Promise<readonly string[]> {
+  return (stat.kind === 'folder' && (await device.mountsUnder?.(path).catch(() => undefined))) || [];
 }
 
 /** Rules look under a folder that is named. They do not judge it, and it stays. */
@@ -27,6 +33,7 @@ export async function planTree(survey: Survey, root: Item, take: (item: Item) =>
   const { request, control } = survey;
   const rules = request.rules && compileRules(request.rules);
   const exclusions = compileRules({ excludes: request.rules?.excludes, matchCase: request.rules?.matchCase });
+  const mounts = request.move ? await mountsUnder(root) : [];
   let seen = 0;
 
   async function matches({ source, stat }: Item): Promise<boolean> {
@@ -41,11 +48,11 @@ export async function planTree(survey: Survey, root: Item, take: (item: Item) =>
   /** Takes a file. Says of a folder whether to look inside. */
   function admit(item: Item, depth: number, isSelected: boolean): boolean {
     if (item.stat.kind !== 'folder') {
-      if (isSelected) take(item);
+      if (isSelected && !staysBehind(survey, item, mounts)) take(item);
       return false;
     }
     item.onlyHolds = !isSelected;
-    return (isSelected || rules?.descends(item.name, depth) === true) && !staysBehind(survey, item);
+    return (isSelected || rules?.descends(item.name, depth) === true) && !staysBehind(survey, item, mounts);
   }
 
   async function enter(folder: Item, depth: number, children: readonly Item[] | undefined): Promise<void> {

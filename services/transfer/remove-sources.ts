@@ -1,5 +1,6 @@
 import type { Stat } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
+import { causeOf } from '../errors/describe.ts';
 import { codeOf, isCancellation, refusal, unlessMissing } from '../errors/failure.ts';
 import type { Copied } from './item.ts';
 import { isSearched } from './plan.ts';
@@ -7,10 +8,9 @@ import type { Transfer } from './transfer.ts';
 
 const modeOf = ({ request, workspace }: Transfer) => request.mode ?? workspace.config.wipe.mode;
 
+/** The wipe checks the identity, as far as the file system keeps one. */
 function isUnchanged(read: Stat, now: Stat): boolean {
-  return (['kind', 'size', 'mtimeMs', 'ctimeMs', 'identity'] as const).every(
-    (fact) => read[fact] === now[fact],
-  );
+  return (['kind', 'size', 'mtimeMs', 'ctimeMs'] as const).every((fact) => read[fact] === now[fact]);
 }
 
 async function checkRemovable({ device }: Transfer, { item, path }: Copied): Promise<void> {
@@ -41,7 +41,17 @@ export async function wipeSources(transfer: Transfer, copies: readonly Copied[])
   }
   const sources = removable.map(({ item }) => ({ place: item.source, stat: item.stat }));
   const { wipeMoved } = await import('../wipe/moved.ts');
-  const gone = new Set(await wipeMoved(transfer.workspace, control, sources, mode));
+  const { holdersOf } = await import('../wipe/warnings.ts');
+  for (const sentence of await holdersOf(
+    sources.map(({ place }) => place),
+    control.signal,
+  ))
+    control.note(sentence);
+  const arrived = `Its copy has arrived in ${locationOf({ device, path: transfer.top.path })}`;
+  const fail = (location: string, error: unknown) =>
+    control.fail(location, refusal(`${arrived}, but the original could not be removed. ${causeOf(error)}`));
+  const choice = { mode, isDefaultMode: transfer.request.mode === undefined };
+  const gone = new Set(await wipeMoved(transfer.workspace, { ...control, fail }, sources, choice));
   for (const { item, path } of removable) {
     if (gone.has(item.source))
       transfer.changes.push({ kind: 'moved', from: item.source, to: { device, path } });

@@ -1,30 +1,32 @@
 import { posix } from 'node:path';
 import { joinPath } from '../devices/place.ts';
+import { foldName, isSpellingOf } from '../devices/same-place.ts';
 import { codeOf, unlessMissing } from '../errors/failure.ts';
 import { attemptInto } from './blame.ts';
 import { childrenOf } from './children.ts';
 import { claimName } from './conflicts.ts';
 import { folderFor, takeFolder } from './folders.ts';
 import type { Item, TargetFolder } from './item.ts';
-import { staysBehind } from './plan.ts';
+import { mountsUnder, staysBehind } from './plan.ts';
 import type { Transfer } from './transfer.ts';
 
 /** Whether the target is the source's own entry, spelled in another case on a file system that ignores it. */
-async function isRespelling({ device }: Transfer, { source, stat, name }: Item, folder: TargetFolder) {
-  const fold = (text: string) => text.normalize('NFC').toLowerCase();
-  const own = posix.basename(source.path);
-  if (own === name || fold(own) !== fold(name) || stat.identity === undefined) return false;
-  if ((await unlessMissing(device.stat(joinPath(folder.path, name))))?.identity !== stat.identity)
-    return false;
-  return !(await device.list(folder.path)).some((entry) => entry.name === name);
+async function isRespelling({ device }: Transfer, { source, name }: Item, folder: TargetFolder) {
+  const path = joinPath(folder.path, name);
+  if (posix.basename(source.path) === name || foldName(source.path) !== foldName(path)) return false;
+  return (await unlessMissing(device.stat(path))) !== undefined && isSpellingOf(source, path);
 }
 
 /** Moves an item within its file system, merging folders. Gives what has to be copied after all. */
-export async function renameTree(transfer: Transfer, item: Item): Promise<Item[]> {
+export async function renameTree(
+  transfer: Transfer,
+  item: Item,
+  mounts: readonly string[] = [],
+): Promise<Item[]> {
   const { device, control } = transfer;
   const { source } = item;
   const folder = await folderFor(transfer, item);
-  if (!folder || staysBehind(transfer, item)) return [];
+  if (!folder || staysBehind(transfer, item, mounts)) return [];
   const toCopy: Item[] = [];
   await attemptInto(transfer, item, folder, async () => {
     if (item.made) return;
@@ -47,8 +49,9 @@ export async function renameTree(transfer: Transfer, item: Item): Promise<Item[]
     control.progress.files++;
   });
   if (item.made) {
+    const inner = item.parent ? mounts : await mountsUnder(item);
     for (const child of (await childrenOf(transfer, item)) ?? []) {
-      for (const left of await renameTree(transfer, child)) toCopy.push(left);
+      for (const left of await renameTree(transfer, child, inner)) toCopy.push(left);
     }
   }
   return toCopy;

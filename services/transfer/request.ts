@@ -19,8 +19,10 @@ export interface TransferRequest {
   /** Makes a missing target as a folder to put the sources in. */
   readonly makeTarget?: boolean;
   readonly move?: boolean;
-  /** How a move between devices wipes its sources. The configured mode by default. */
+  /** How a move between devices wipes its sources. Without it, as the default mode does. */
   readonly mode?: WipeMode;
+  /** The user has agreed to a rename only. */
+  readonly asksBeforeWiping?: boolean;
   readonly rules?: Rules;
   /** Puts each source's position before its name. */
   readonly numbered?: boolean;

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
-import { access, lstat, rename } from 'node:fs/promises';
+import { access, lstat, open, rename } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
+import { toStat } from '../devices/disk/inspect.ts';
 import { childOf, locationOf } from '../devices/place.ts';
 import { causeOf } from '../errors/describe.ts';
 import { codeOf, refusal, unlessMissing } from '../errors/failure.ts';
-import { kindOf } from '../system/read-folder.ts';
+import { type ExactStats, exactStats } from '../system/exact-stats.ts';
 import { encodeName, toDiskPath } from '../text/names.ts';
 import {
   checkLikeness,
@@ -16,12 +17,13 @@ import {
   remaining,
   type Site,
 } from './doomed.ts';
-import { identityOf, type OpenFolder, openFolder } from './open-folder.ts';
+import { NEVER_FOLLOW } from './erase-file.ts';
+import { type OpenFolder, openFolder } from './open-folder.ts';
 import type { WipeRun } from './run.ts';
 
 const PREFIX = '.wipe-';
 const MIN_DIGITS = 20;
-/** A full disk may have no room for a new name, and overlayfs cannot rename a folder of its lower layer. */
+/** A full disk may have no room for a new name, and a union mount may be unable to rename a folder. */
 const NO_WAY_TO_RENAME = new Set<string | undefined>(['ENOSPC', 'EDQUOT', 'EXDEV']);
 
 /** At least as long as `name`, so that it can cover it in the folder's records. */
@@ -35,30 +37,36 @@ export function isAlias(name: string): boolean {
 }
 
 /** The first step: checks that the entry is the one that was chosen, and takes its name away. */
-export async function takeName(run: WipeRun, folder: OpenFolder, entry: Doomed): Promise<Stats> {
-  const path = toDiskPath(folder.pathOf(currentName(entry)));
-  const stats = await lstat(path);
-  const { size, mtimeMs } = stats;
-  checkLikeness(
-    entry,
-    { kind: kindOf(stats), identity: identityOf(stats), size, mtimeMs },
-    run.onlyUnchanged,
-  );
-  if (entry.renamed) return stats;
-  if (isSuccessor(entry, stats)) throw refusal(REPLACED);
-  if (run.inPlace) {
-    // What could not be removed afterwards must not be overwritten.
-    await access(toDiskPath(folder.pathOf('.')), constants.W_OK);
+export async function takeName(run: WipeRun, folder: OpenFolder, entry: Doomed): Promise<ExactStats> {
+  const { traits } = folder;
+  const path = () => folder.pathOf(currentName(entry));
+  async function check(): Promise<ExactStats> {
+    const stats = await exactStats(path());
+    checkLikeness(entry, toStat(stats), traits, run.onlyUnchanged);
     return stats;
   }
+
+  const stats = await check();
+  if (entry.renamed) return stats;
+  if (isSuccessor(entry, stats)) throw refusal(REPLACED);
+  if (run.inPlace || !traits.renamesInPlace) {
+    // What could not be removed afterwards must not be overwritten.
+    await access(toDiskPath(folder.pathOf('.')), constants.W_OK);
+  } else await renameToAlias(folder, entry);
+  if (!run.onlyUnchanged || entry.kind !== 'file') return stats;
+  // A network mount answers from its cache until the file is renamed or opened.
+  if (!traits.freshFacts && !entry.renamed) await (await open(toDiskPath(path()), NEVER_FOLLOW)).close();
+  return check();
+}
+
+async function renameToAlias(folder: OpenFolder, entry: Doomed): Promise<void> {
   entry.alias ??= aliasFor(entry.name);
   try {
-    await rename(path, toDiskPath(folder.pathOf(entry.alias)));
+    await rename(toDiskPath(folder.pathOf(entry.name)), toDiskPath(folder.pathOf(entry.alias)));
     entry.renamed = true;
   } catch (error) {
     if (!NO_WAY_TO_RENAME.has(codeOf(error))) throw error;
   }
-  return stats;
 }
 
 /** A file that is removed and made anew often gets the same inode. It is born after the old one last changed. */
@@ -68,7 +76,7 @@ function isSuccessor({ kind, fate, ctimeMs = Infinity }: Doomed, now: Stats): bo
 
 /** Asks nothing: what fails here is tried again, and reported, when its turn comes to be overwritten. */
 export async function takeNames(run: WipeRun, site: Site, mayGoNow: (entry: Doomed) => boolean) {
-  const folder = await openFolder(site.folder.path, site.identity).catch(() => undefined);
+  const folder = await openFolder(site.folder.path, site.identity, site.traits).catch(() => undefined);
   if (!folder) return;
   for (const entry of remaining(site.entries)) {
     if (run.control.signal.aborted) break;
@@ -86,7 +94,7 @@ export async function giveNamesBack(run: WipeRun, site: Site, path = site.folder
     const where = `It is intact under the name ${entry.alias}, but did not get its own name back.`;
     run.control.fail(locationOf(childOf(site.folder, entry)), refusal(`${where} ${causeOf(error)}`));
   };
-  const folder = await openFolder(path, site.identity).catch((error) => {
+  const folder = await openFolder(path, site.identity, site.traits).catch((error) => {
     for (const entry of site.entries.filter(isDue)) report(entry, error);
   });
   if (!folder) return;
@@ -94,6 +102,7 @@ export async function giveNamesBack(run: WipeRun, site: Site, path = site.folder
     const inside = {
       folder: childOf(site.folder, entry),
       identity: entry.identity,
+      traits: site.traits,
       entries: entry.children ?? [],
     };
     await giveNamesBack(run, inside, folder.pathOf(currentName(entry)));

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
+import type { Traits } from '../devices/traits.ts';
 
 export interface Range {
   readonly start: number;
@@ -11,21 +12,26 @@ const BLOCK_BYTES = 4096;
 const READ_BYTES = 1024 * 1024;
 const ZEROS = Buffer.alloc(READ_BYTES);
 
-export function isSparse({ size, blocks }: Stats): boolean {
-  return blocks * 512 < size;
+export function mayHaveHoles({ size, blocks }: Stats, { showsHoles }: Traits): boolean {
+  return !showsHoles || blocks * 512 < size;
 }
 
 /**
  * What must be overwritten: everything up to the end of the last block, less the holes. Node cannot ask where
  * the holes are, so a sparse file is read, and blocks of zeros, which hold nothing to destroy, count as holes.
  */
-export async function dataRanges(file: FileHandle, stats: Stats, checkpoint: () => Promise<void>) {
+export async function dataRanges(
+  file: FileHandle,
+  stats: Stats,
+  traits: Traits,
+  checkpoint: () => Promise<void>,
+) {
   const block = stats.blksize || BLOCK_BYTES;
   // Network file systems give their transfer size as the block size, which is far more than they allocate.
   const blockEnd = Math.ceil(stats.size / block) * block;
   const allocatedEnd = Math.max(stats.blocks * 512, Math.ceil(stats.size / BLOCK_BYTES) * BLOCK_BYTES);
   const end = Math.min(blockEnd, allocatedEnd);
-  if (!isSparse(stats)) return end > 0 ? [{ start: 0, end }] : [];
+  if (!mayHaveHoles(stats, traits)) return end > 0 ? [{ start: 0, end }] : [];
 
   const ranges: Range[] = [];
   const step = Math.min(block, BLOCK_BYTES);

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { EntryKind, Place, Stat } from '../devices/device.ts';
 import { childOf } from '../devices/place.ts';
+import type { Traits } from '../devices/traits.ts';
 import { refusal } from '../errors/failure.ts';
 
 /** What tells later whether an entry is still the one that was chosen. */
@@ -21,14 +22,15 @@ export interface Doomed extends Likeness {
   fate: 'whole' | 'begun' | 'gone';
   /** Its time of birth, noted when it is begun. 0 where the file system keeps none. */
   bornMs?: number;
-  /** Where it is gone without having been overwritten: something else took it, or it has other names. */
-  escape?: 'vanished' | 'shared';
+  /** Where it is gone without having been overwritten: something else took it, it has other names, or it was no use. */
+  escape?: 'vanished' | 'shared' | 'unlinked';
 }
 
 /** A folder that stays, and the entries that go from it. Its path is free of symlinks. */
 export interface Site {
   readonly folder: Place;
   readonly identity: string | undefined;
+  readonly traits: Traits;
   readonly entries: readonly Doomed[];
 }
 
@@ -60,10 +62,12 @@ export function remaining(entries: readonly Doomed[]): Doomed[] {
 export const REPLACED = 'Something else has taken its place since it was chosen, so it was not wiped.';
 
 /** Throws unless `now` is the entry that was chosen; with `onlyUnchanged`, also unless it is as it was. */
-export function checkLikeness(entry: Doomed, now: Likeness, onlyUnchanged: boolean): void {
-  if (now.kind !== entry.kind || now.identity !== entry.identity) throw refusal(REPLACED);
-  const mustMatch = onlyUnchanged && entry.kind === 'file' && entry.fate === 'whole';
-  if (mustMatch && (now.size !== entry.size || now.mtimeMs !== entry.mtimeMs))
+export function checkLikeness(entry: Doomed, now: Likeness, traits: Traits, onlyUnchanged: boolean): void {
+  const isUnchanged = now.size === entry.size && now.mtimeMs === entry.mtimeMs;
+  // Where an entry may get a new number at any time, its random name or its size and time must do.
+  const isRenumbered = !traits.lastingIdentities && (entry.renamed || entry.kind === 'folder' || isUnchanged);
+  if (now.kind !== entry.kind || (now.identity !== entry.identity && !isRenumbered)) throw refusal(REPLACED);
+  if (onlyUnchanged && entry.kind === 'file' && entry.fate === 'whole' && !isUnchanged)
     throw refusal('It has changed since it was read, so it was not wiped.');
 }
 
@@ -74,7 +78,10 @@ export interface Visit {
 }
 
 /** Every entry, each folder before its content. Stays out of the folders that `enters` turns down. */
-export function* everyEntry(sites: readonly Site[], enters = (_: Doomed) => true): Iterable<Visit> {
+export function* everyEntry(
+  sites: readonly Pick<Site, 'folder' | 'entries'>[],
+  enters = (_: Doomed) => true,
+): Iterable<Visit> {
   const pending = sites.toReversed().map(({ folder, entries }) => ({ folder, rest: entries.values() }));
   for (let top = pending.at(-1); top; top = pending.at(-1)) {
     const entry: Doomed | undefined = top.rest.next().value;

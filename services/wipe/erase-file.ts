@@ -1,20 +1,23 @@
 import { constants, type Stats } from 'node:fs';
 import { chmod, type FileHandle, open, unlink } from 'node:fs/promises';
+import type { Traits } from '../devices/traits.ts';
 import { codeOf, refusal } from '../errors/failure.ts';
+import { type ExactStats, exactStatsOf } from '../system/exact-stats.ts';
 import { toDiskPath } from '../text/names.ts';
-import { dataRanges, isSparse } from './data-ranges.ts';
+import { dataRanges, mayHaveHoles } from './data-ranges.ts';
 import type { WipeMode } from './modes.ts';
-import { identityOf, REACHES_BY_DESCRIPTOR } from './open-folder.ts';
+import { REACHES_BY_DESCRIPTOR } from './open-folder.ts';
 import { type Pace, writePass } from './overwrite.ts';
 import { passesOf } from './passes.ts';
 
 export interface EraseOptions extends Pace {
   readonly mode: WipeMode;
+  readonly traits: Traits;
   /** Before the first byte is overwritten. */
   onBegin?(opened: Stats): Promise<void>;
 }
 
-const NEVER_FOLLOW = constants.O_NOFOLLOW | constants.O_NONBLOCK | constants.O_NOCTTY;
+export const NEVER_FOLLOW = constants.O_NOFOLLOW | constants.O_NONBLOCK | constants.O_NOCTTY;
 const LINUX_O_PATH = 0o10000000;
 
 /**
@@ -23,7 +26,7 @@ const LINUX_O_PATH = 0o10000000;
  */
 export async function eraseFile(
   path: string,
-  seen: Stats,
+  seen: ExactStats,
   options: EraseOptions,
 ): Promise<'erased' | 'shared'> {
   const overwrites = seen.isFile() && options.mode !== 'unlink';
@@ -34,12 +37,12 @@ export async function eraseFile(
 }
 
 /** False if the file has got another name since it was seen. */
-async function overwrite(path: string, seen: Stats, options: EraseOptions): Promise<boolean> {
-  const file = await openForWriting(path, seen);
+async function overwrite(path: string, seen: ExactStats, options: EraseOptions): Promise<boolean> {
+  const file = await openForWriting(path, seen, options.traits);
   try {
     const stats = await checkOpened(file, seen);
     if (stats.nlink > 1) return false;
-    const ranges = await dataRanges(file, stats, options.checkpoint);
+    const ranges = await dataRanges(file, stats, options.traits, options.checkpoint);
     await options.onBegin?.(stats);
     for (const pass of passesOf(options.mode)) await writePass(file, ranges, pass, options);
     await file.truncate(0);
@@ -49,15 +52,15 @@ async function overwrite(path: string, seen: Stats, options: EraseOptions): Prom
   }
 }
 
-async function checkOpened(file: FileHandle, seen: Stats): Promise<Stats> {
-  const stats = await file.stat();
-  if (!stats.isFile() || identityOf(stats) !== identityOf(seen))
+async function checkOpened(file: FileHandle, seen: ExactStats): Promise<Stats> {
+  const stats = await exactStatsOf(file);
+  if (!stats.isFile() || stats.identity !== seen.identity)
     throw refusal('Something else has just taken its place, so it was not wiped.');
   return stats;
 }
 
-async function openForWriting(path: string, seen: Stats): Promise<FileHandle> {
-  const flags = (isSparse(seen) ? constants.O_RDWR : constants.O_WRONLY) | NEVER_FOLLOW;
+async function openForWriting(path: string, seen: ExactStats, traits: Traits): Promise<FileHandle> {
+  const flags = (mayHaveHoles(seen, traits) ? constants.O_RDWR : constants.O_WRONLY) | NEVER_FOLLOW;
   try {
     return await open(toDiskPath(path), flags);
   } catch (error) {

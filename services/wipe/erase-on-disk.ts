@@ -2,14 +2,16 @@ import type { Stats } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
 import { childOf, locationOf } from '../devices/place.ts';
+import { whyNotOverwrite } from '../devices/traits.ts';
 import { codeOf, refusal } from '../errors/failure.ts';
 import { toDiskPath } from '../text/names.ts';
 import { isAlias, takeName } from './aliases.ts';
 import { currentName, type Doomed, remaining, type Site } from './doomed.ts';
 import { eraseFile } from './erase-file.ts';
+import type { WipeMode } from './modes.ts';
 import { type OpenFolder, openFolder, syncFolder } from './open-folder.ts';
 import { BUFFER_BYTES } from './overwrite.ts';
-import { type WipeRun, withProgress } from './run.ts';
+import { modeOn, type WipeRun, withProgress } from './run.ts';
 
 /** A small file's time goes to waiting for syncs, which the file system merges when they come together. */
 const LANES = 8;
@@ -23,9 +25,12 @@ interface Spot {
 }
 
 /** The second step. Touches only the entries that were chosen, reaching each through its open folder. */
-export async function eraseOnDisk(run: WipeRun, { folder: place, identity, entries }: Site): Promise<void> {
+export async function eraseOnDisk(
+  run: WipeRun,
+  { folder: place, identity, traits, entries }: Site,
+): Promise<void> {
   await run.control.attempt(locationOf(place), async () => {
-    const folder = await openFolder(place.path, identity);
+    const folder = await openFolder(place.path, identity, traits);
     try {
       // After a power cut, noise must not be found under the original name.
       await syncFolder(folder);
@@ -44,6 +49,9 @@ async function eraseEntries(spot: Spot, entries: readonly Doomed[]): Promise<voi
   const { control } = spot.run;
   const small = entries.filter(isSmall);
   const failures = new Map<Doomed, unknown>();
+  // Files that share blocks would all be given new ones if they were written at once, and the old would survive.
+  const { traits } = spot.folder;
+  const lanes = traits.sharesBlocks && modeOn(traits, spot.run) !== 'unlink' ? 1 : LANES;
   let next = 0;
   async function lane(): Promise<void> {
     for (let entry = small[next++]; entry; entry = failures.size === 0 ? small[next++] : undefined) {
@@ -57,7 +65,7 @@ async function eraseEntries(spot: Spot, entries: readonly Doomed[]): Promise<voi
   }
   // The lanes stop at a failure, so that questions come one at a time and nothing goes while one is open.
   while (next < small.length) {
-    await Promise.all(Array.from({ length: LANES }, lane));
+    await Promise.all(Array.from({ length: lanes }, lane));
     for (const entry of failures.keys()) await attemptEntry(spot, entry, failures);
   }
   for (const entry of entries) if (!isSmall(entry)) await attemptEntry(spot, entry, failures);
@@ -97,23 +105,33 @@ async function eraseEntry(spot: Spot, entry: Doomed): Promise<void> {
   // A small file is finished rather than left half overwritten.
   const pace = isSmall(entry) ? { checkpoint: async () => {} } : run.control;
   await withProgress(run, entry, async (onBytes) => {
-    const options = { ...pace, mode: run.mode, pauseMs: run.pauseMs, onBytes, onBegin };
-    const outcome = await eraseFile(folder.pathOf(currentName(entry)), stats, options).catch(explainNoSpace);
+    const { traits } = folder;
+    const options = { ...pace, traits, pauseMs: run.pauseMs, onBytes, onBegin };
+    const erase = (mode: WipeMode) =>
+      eraseFile(folder.pathOf(currentName(entry)), stats, { ...options, mode });
+    const mode = modeOn(traits, run);
+    let whyUnlinked = mode !== run.mode && entry.kind === 'file' ? whyNotOverwrite(traits) : undefined;
+    const outcome = await erase(mode).catch((error) => {
+      if (codeOf(error) !== 'ENOSPC' && codeOf(error) !== 'EDQUOT') throw error;
+      if (!run.isDefaultMode && !run.isResumed)
+        throw refusal('This file system needs free space even to overwrite. The mode "unlink" needs none.');
+      whyUnlinked = 'it ran out of space, which it needs even to overwrite';
+      return erase('unlink');
+    });
+    if (whyUnlinked) {
+      run.unlinked.set(traits.mount, whyUnlinked);
+      entry.escape = 'unlinked';
+    }
     if (outcome === 'erased') return void run.shared.delete(entry.identity);
     run.shared.set(entry.identity, location);
     entry.escape = 'shared';
   });
 }
 
-function explainNoSpace(error: unknown): never {
-  if (codeOf(error) !== 'ENOSPC') throw error;
-  throw refusal('This file system needs free space even to overwrite. The mode "unlink" needs none.');
-}
-
 async function eraseFolder({ run, folder: outer, place }: Spot, entry: Doomed): Promise<void> {
   const path = outer.pathOf(currentName(entry));
   const children = entry.children ?? [];
-  const folder = await openFolder(path, entry.identity);
+  const folder = await openFolder(path, entry.identity, outer.traits);
   entry.bornMs = folder.stats.birthtimeMs;
   if (!entry.renamed) await run.journal?.markBegun(entry);
   const { mode, uid } = folder.stats;

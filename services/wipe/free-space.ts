@@ -1,9 +1,10 @@
-import { type FileHandle, open, statfs, unlink } from 'node:fs/promises';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
 import type { Place } from '../devices/device.ts';
 import { joinPath, locationOf } from '../devices/place.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { badUsage, codeOf, Failure, refusal } from '../errors/failure.ts';
 import type { Job, JobControl } from '../jobs/job.ts';
+import { freeSpaceAt } from '../system/free-space.ts';
 import { toDiskPath } from '../text/names.ts';
 import { formatSize } from '../text/quantities.ts';
 import { aliasFor } from './aliases.ts';
@@ -51,8 +52,8 @@ export function freeSpaceJob(workspace: Workspace, folder: Place, mode: WipeMode
           for (const file of fillers)
             await writePass(file, [{ start: 0, end: (await file.stat()).size }], pass, pace);
         // ext4 keeps up to 2% even from root, and what lay in those blocks is still there.
-        const { bfree, bsize } = await statfs(toDiskPath(folder.path));
-        const rest = bfree > 0 ? ` The file system did not hand out ${formatSize(bfree * bsize)} more.` : '';
+        const { unused } = await freeSpaceAt(folder.path);
+        const rest = unused > 0 ? ` The file system did not hand out ${formatSize(unused)} more.` : '';
         control.note(`Overwrote ${formatSize(filled)} of free space.${rest}`);
       } finally {
         await Promise.allSettled(fillers.map((file) => file.close()));

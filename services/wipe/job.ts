@@ -10,26 +10,38 @@ import { placesInUse } from './in-use.ts';
 import { passCount, type WipeMode } from './modes.ts';
 import { collectNews } from './news.ts';
 import type { WipePlan } from './plan.ts';
-import { bytesToWrite, type WipeRun } from './run.ts';
+import { bytesToWrite, modeOn, type WipeRun } from './run.ts';
 import { beginRun, countFiles, eraseSites, isOnDisk } from './wipe-sites.ts';
 
 export interface WipeChoice {
   readonly mode: WipeMode;
+  /** See `WipeSettings`. */
+  readonly isDefaultMode?: boolean;
   readonly inPlace?: boolean;
 }
 
 /** Renames what the plan holds as soon as it is queued, and overwrites it when its turn comes. */
-export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = false }: WipeChoice): Job {
+export function wipeJob(workspace: Workspace, plan: WipePlan, choice: WipeChoice): Job {
+  const { mode, isDefaultMode = false, inPlace = false } = choice;
   const sites = (mode === 'none' ? [] : plan.sites)
     .map((site) => ({ ...site, entries: remaining(site.entries) }))
     .filter(({ entries }) => entries.length > 0);
-  const settings = { mode, inPlace, onlyUnchanged: plan.byRules, pauseMs: workspace.config.wipe.pause_ms };
+  const settings = {
+    mode,
+    isDefaultMode,
+    inPlace,
+    onlyUnchanged: plan.byRules,
+    pauseMs: workspace.config.wipe.pause_ms,
+  };
   const { files, folders, bytes } = countFiles(sites, (entry) => bytesToWrite(entry, mode));
-  const title = `Wipe ${files > 0 || folders === 0 ? formatCount(files, 'file') : formatCount(folders, 'folder')} (${mode})`;
+  const modes = new Set(sites.map(({ traits }) => modeOn(traits, settings)));
+  const shownMode = modes.size > 0 && !modes.has(mode) ? 'unlink' : mode;
+  const what = files > 0 || folders === 0 ? formatCount(files, 'file') : formatCount(folders, 'folder');
+  const title = `Wipe ${what} (${shownMode})`;
   let prepared: Promise<WipeRun> | undefined;
 
   async function prepare(control: JobControl, ahead: readonly Job[]): Promise<WipeRun> {
-    Object.assign(control.progress, { totalFiles: files, totalBytes: bytes, passes: passCount(mode) });
+    Object.assign(control.progress, { totalFiles: files, totalBytes: bytes, passes: passCount(shownMode) });
     const run = await beginRun(sites, settings, control);
     const isInUse = await placesInUse(workspace, ahead);
     for (const site of inPlace ? [] : sites.filter(isOnDisk))
@@ -56,7 +68,7 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, { mode, inPlace = 
     },
     retry: () =>
       sites.some(({ entries }) => remaining(entries).length > 0)
-        ? wipeJob(workspace, { ...plan, refused: new Map() }, { mode, inPlace })
+        ? wipeJob(workspace, { ...plan, refused: new Map() }, choice)
         : undefined,
   };
 }

@@ -10,6 +10,7 @@ const HEAD = v.object({
   host: v.string(),
   writtenMs: v.number(),
   mode: v.picklist(WIPE_MODES.filter((mode) => mode !== 'none') as readonly (typeof WIPE_MODES)[number][]),
+  isNamedMode: v.optional(v.boolean()),
   inPlace: v.boolean(),
   sites: v.array(
     v.object({

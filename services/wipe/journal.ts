@@ -47,7 +47,7 @@ export async function writeJournal(sites: readonly Site[], settings: WipeSetting
   }
 }
 
-function headOf(sites: readonly Site[], { mode, inPlace }: WipeSettings): JournalHead {
+function headOf(sites: readonly Site[], { mode, isDefaultMode, inPlace }: WipeSettings): JournalHead {
   const aliasOf = (entry: Doomed) => {
     entry.alias ??= aliasFor(entry.name);
     return entry.alias;
@@ -57,6 +57,7 @@ function headOf(sites: readonly Site[], { mode, inPlace }: WipeSettings): Journa
     host: hostname(),
     writtenMs: Date.now(),
     mode,
+    isNamedMode: !isDefaultMode,
     inPlace,
     sites: sites.map(({ folder, identity = '', entries }) => ({
       folder: folder.path,

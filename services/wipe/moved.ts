@@ -5,8 +5,7 @@ import { isCancellation } from '../errors/failure.ts';
 import type { JobControl } from '../jobs/job.ts';
 import { type Doomed, doom } from './doomed.ts';
 import { checkChangeable } from './guards.ts';
-import type { WipeMode } from './modes.ts';
-import type { WipeRun } from './run.ts';
+import type { WipeRun, WipeSettings } from './run.ts';
 import { collectSites } from './sites.ts';
 import { beginRun, eraseSites } from './wipe-sites.ts';
 
@@ -25,7 +24,7 @@ export async function wipeMoved(
   workspace: Workspace,
   jobControl: JobControl,
   sources: readonly MovedSource[],
-  mode: WipeMode,
+  { mode, isDefaultMode }: Pick<WipeSettings, 'mode' | 'isDefaultMode'>,
 ): Promise<Place[]> {
   if (mode === 'none') return [];
   const control = quietly(jobControl);
@@ -42,7 +41,13 @@ export async function wipeMoved(
     }
   }
   const sites = collected.all();
-  const settings = { mode, inPlace: false, onlyUnchanged: true, pauseMs: workspace.config.wipe.pause_ms };
+  const settings = {
+    mode,
+    isDefaultMode,
+    inPlace: false,
+    onlyUnchanged: true,
+    pauseMs: workspace.config.wipe.pause_ms,
+  };
   await eraseSites(await beginRun(sites, settings, control), sites).catch((error) => {
     if (!isCancellation(error)) control.fail(sites.map(({ folder }) => locationOf(folder))[0] ?? '', error);
   });

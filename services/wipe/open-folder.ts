@@ -1,34 +1,37 @@
-import { constants, existsSync, type Stats } from 'node:fs';
+import { constants, existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { joinPath } from '../devices/place.ts';
+import type { Traits } from '../devices/traits.ts';
 import { codeOf, refusal } from '../errors/failure.ts';
+import { type ExactStats, exactStatsOf } from '../system/exact-stats.ts';
 import { toDiskPath } from '../text/names.ts';
 
 export interface OpenFolder {
   readonly handle: FileHandle;
-  readonly stats: Stats;
+  readonly stats: ExactStats;
+  readonly traits: Traits;
   /** On Linux this leads through the open folder, whatever has become of the folder's own path. */
   pathOf(name: string): string;
 }
 
 export const REACHES_BY_DESCRIPTOR = existsSync('/proc/self/fd');
 
-export function identityOf({ dev, ino }: Stats): string {
-  return `${dev}:${ino}`;
-}
-
-/** Refuses a symlink, and any folder but the one with `identity`. The caller closes the handle. */
-export async function openFolder(path: string, identity: string | undefined): Promise<OpenFolder> {
+/** Refuses a symlink, and any folder but the one with `identity`, where identities last. The caller closes the handle. */
+export async function openFolder(
+  path: string,
+  identity: string | undefined,
+  traits: Traits,
+): Promise<OpenFolder> {
   const handle = await open(
     toDiskPath(path),
     constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW,
   );
   try {
-    const stats = await handle.stat();
-    if (identityOf(stats) !== identity)
+    const stats = await exactStatsOf(handle);
+    if (traits.lastingIdentities && stats.identity !== identity)
       throw refusal('Another folder has taken its place since it was chosen, so nothing in it was wiped.');
     const base = REACHES_BY_DESCRIPTOR ? `/proc/self/fd/${handle.fd}` : path;
-    return { handle, stats, pathOf: (name) => joinPath(base, name) };
+    return { handle, stats, traits, pathOf: (name) => joinPath(base, name) };
   } catch (error) {
     await handle.close();
     throw error;

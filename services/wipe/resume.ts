@@ -13,7 +13,7 @@ import { type JournalContent, readJournal } from './journal-format.ts';
 import { collectNews } from './news.ts';
 import { bytesToWrite } from './run.ts';
 import { findUnfinished } from './unfinished.ts';
-import { countFiles, noteShared } from './wipe-sites.ts';
+import { countFiles, noteUnlinked } from './wipe-sites.ts';
 
 /** Finishes the wipes that a crash, a failure or a cancellation left half done. */
 export function resumeJob(workspace: Workspace): Job {
@@ -69,12 +69,13 @@ async function finish(workspace: Workspace, control: JobControl, { content, jour
   control.progress.totalFiles += files;
   control.progress.totalBytes += bytes;
   const pauseMs = workspace.config.wipe.pause_ms;
-  const run = { mode, inPlace, onlyUnchanged: false, pauseMs, control, journal, shared: new Map() };
+  const settings = { mode, isDefaultMode: !content.isNamedMode, inPlace, onlyUnchanged: false, pauseMs };
+  const run = { ...settings, isResumed: true, control, journal, shared: new Map(), unlinked: new Map() };
   const news = collectNews(workspace, { spellings: new Map() }, 'Finish interrupted wipes', mode);
   try {
     for (const site of sites) await eraseOnDisk(run, site);
   } finally {
-    noteShared(run);
+    noteUnlinked(run);
     news.finish(sites);
   }
 }

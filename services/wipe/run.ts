@@ -1,4 +1,5 @@
 import type { Place } from '../devices/device.ts';
+import { type Traits, whyNotOverwrite } from '../devices/traits.ts';
 import type { JobControl } from '../jobs/job.ts';
 import type { Doomed } from './doomed.ts';
 import type { Journal } from './journal.ts';
@@ -6,6 +7,8 @@ import { passCount, type WipeMode } from './modes.ts';
 
 export interface WipeSettings {
   readonly mode: WipeMode;
+  /** The user did not name the mode, so it gives way to `unlink` where overwriting does no good. */
+  readonly isDefaultMode: boolean;
   /** Keeps the names while overwriting. */
   readonly inPlace: boolean;
   /** Leaves a file that has been written to since it was chosen. */
@@ -17,10 +20,22 @@ export interface WipeSettings {
 export interface WipeRun extends WipeSettings {
   readonly control: Pick<JobControl, 'signal' | 'progress' | 'checkpoint' | 'attempt' | 'fail' | 'note'>;
   readonly journal: Journal | undefined;
+  /** Nobody can choose another mode for it any more. */
+  readonly isResumed?: boolean;
   /** Throws for a vault or an archive that has been opened since it was chosen. */
   checkClosed?(place: Place, entry: Doomed): Promise<void>;
   /** By identity, the location of each file that lost a name and lives on under another. */
   readonly shared: Map<string | undefined, string>;
+  /** By mount, why files there were unlinked although the mode overwrites. */
+  readonly unlinked: Map<string, string>;
+}
+
+/** The mode that files get in a place with these traits. */
+export function modeOn(
+  traits: Traits,
+  { mode, isDefaultMode }: Pick<WipeSettings, 'mode' | 'isDefaultMode'>,
+) {
+  return isDefaultMode && passCount(mode) > 0 && whyNotOverwrite(traits) ? 'unlink' : mode;
 }
 
 export function bytesToWrite({ kind, size }: Doomed, mode: WipeMode): number {

@@ -1,20 +1,18 @@
-import type { Stats } from 'node:fs';
-import { lstat } from 'node:fs/promises';
 import { posix } from 'node:path';
 import type { Device } from '../devices/device.ts';
 import { toStat } from '../devices/disk/inspect.ts';
 import { joinPath } from '../devices/place.ts';
+import { type Traits, traitsOf } from '../devices/traits.ts';
 import { refusal, unlessMissing } from '../errors/failure.ts';
 import type { JobControl } from '../jobs/job.ts';
+import { type ExactStats, exactStats, identityOf } from '../system/exact-stats.ts';
 import { readNames } from '../system/read-folder.ts';
-import { toDiskPath } from '../text/names.ts';
 import { formatCount } from '../text/quantities.ts';
 import { isAlias } from './aliases.ts';
 import { type Doomed, doom, type Site, upwardsFrom } from './doomed.ts';
 import type { JournalContent } from './journal-format.ts';
-import { identityOf } from './open-folder.ts';
 
-const statAt = (path: string) => unlessMissing(lstat(toDiskPath(path)));
+const statAt = (path: string) => unlessMissing(exactStats(path));
 const deviceOf = (identity: string) => Number.parseInt(identity, 10);
 
 /**
@@ -29,26 +27,35 @@ export async function findUnfinished(
 ) {
   const times = new Map(journal.entries);
 
-  const wasChosen = (stats: Stats) =>
-    times.has(identityOf(stats)) && Math.floor(stats.birthtimeMs) <= journal.writtenMs;
+  // The first release wrote inode numbers as doubles, which is all that is known of those above 2^53.
+  const timeOf = (stats: ExactStats) => times.get(stats.identity) ?? times.get(identityOf(stats));
+  const wasChosen = (stats: ExactStats) =>
+    timeOf(stats) !== undefined && Math.floor(stats.birthtimeMs) <= journal.writtenMs;
   let notBegun = 0;
 
-  function isChosen(name: string, stats: Stats, isTop: boolean): boolean {
-    const identity = identityOf(stats);
+  function isChosen(name: string, stats: ExactStats, isTop: boolean): boolean {
+    const { identity } = stats;
     if (isAlias(name) && wasChosen(stats)) return true;
     // Under its own name, nothing tells which of a file's names were chosen, nor inode numbers apart that
     // a double has rounded.
-    const isUnique = Number.isSafeInteger(stats.ino) && (stats.isDirectory() || stats.nlink === 1);
+    const isUnique = times.has(identity) && (stats.isDirectory() || stats.nlink === 1);
     if (isUnique && stats.birthtimeMs > 0 && journal.begun.get(identity) === stats.birthtimeMs) return true;
     if (!wasChosen(stats) || (isTop && !(journal.inPlace && isUnique))) return false;
     // A folder that somebody has moved out of the wipe, to save it, has a new change time.
     if (stats.isDirectory() && !isTop) return true;
-    return times.get(identity) === (journal.inPlace ? stats.ctimeMs : stats.mtimeMs);
+    return timeOf(stats) === (journal.inPlace ? stats.ctimeMs : stats.mtimeMs);
+  }
+
+  /** Where inode numbers do not last, the proof is a random name from the journal, or old age under one. */
+  function isChosenByName(name: string, stats: ExactStats, expected?: ReadonlySet<string>): boolean {
+    if (expected) return expected.has(name);
+    return isAlias(name) || stats.isDirectory() || stats.mtimeMs <= journal.writtenMs;
   }
 
   async function chosenIn(
     folder: string,
     names: readonly string[],
+    traits: Traits,
     expected?: ReadonlySet<string>,
   ): Promise<Doomed[]> {
     const chosen: Doomed[] = [];
@@ -56,8 +63,11 @@ export async function findUnfinished(
       const path = joinPath(folder, name);
       const stats = await statAt(path);
       if (!stats) continue;
-      if (isChosen(name, stats, expected !== undefined)) {
-        const children = stats.isDirectory() ? await chosenIn(path, await namesIn(path)) : undefined;
+      const isFound = traits.lastingIdentities
+        ? isChosen(name, stats, expected !== undefined)
+        : isChosenByName(name, stats, expected);
+      if (isFound) {
+        const children = stats.isDirectory() ? await chosenIn(path, await namesIn(path), traits) : undefined;
         const entry = doom(name, toStat(stats), children);
         chosen.push(isAlias(name) ? { ...entry, alias: name, renamed: true } : entry);
       } else if (!expected || expected.has(name) || (journal.inPlace && wasChosen(stats))) {
@@ -70,12 +80,15 @@ export async function findUnfinished(
   const sites: Site[] = [];
   for (const { folder, identity, aliases } of journal.sites) {
     const stats = await statAt(folder);
-    if (!stats || identityOf(stats) !== identity) {
-      await checkMounted(folder, identity);
-      continue;
-    }
-    const entries = await chosenIn(folder, await namesIn(folder), new Set(aliases));
-    if (entries.length > 0) sites.push({ folder: { device: disk, path: folder }, identity, entries });
+    const place = { device: disk, path: folder };
+    const traits = await traitsOf(place);
+    const isSameFolder = stats && (stats.identity === identity || identityOf(stats) === identity);
+    const mayHoldThem = isSameFolder || (stats?.isDirectory() && !traits.lastingIdentities);
+    const entries = mayHoldThem
+      ? await chosenIn(folder, await namesIn(folder), traits, new Set(aliases))
+      : [];
+    if (entries.length > 0) sites.push({ folder: place, identity: stats?.identity, traits, entries });
+    else if (!isSameFolder) await checkMounted(folder, identity);
   }
   if (notBegun > 0) {
     const where = journal.sites.length > 1 ? ' and elsewhere' : '';

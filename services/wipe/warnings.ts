@@ -1,25 +1,36 @@
 import type { Device, Place } from '../devices/device.ts';
-import { locationOf } from '../devices/place.ts';
+import { joinPath, locationOf, nameOf } from '../devices/place.ts';
 import { isRemote, type Reference } from '../devices/result-set/reference.ts';
+import { traitsOf, whyNotOverwrite } from '../devices/traits.ts';
 import type { Workspace } from '../devices/workspace.ts';
 import { isOnFlash } from '../system/flash.ts';
-import { listMounts, type Mount, mountOf } from '../system/mounts.ts';
+import { listMounts, type Mount } from '../system/mounts.ts';
 import { listOpenFiles, type OpenFile } from '../system/open-files.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import { everyEntry, upwardsFrom } from './doomed.ts';
+import type { WipeChoice } from './job.ts';
+import { passCount, type WipeMode } from './modes.ts';
 import { spellingsOf, type WipePlan } from './plan.ts';
+import { collectSites } from './sites.ts';
 
 /** What the user should know before confirming, as sentences. */
 export interface WipeWarnings {
   /** Groups of duplicates that would lose every copy. */
   readonly lastCopies: readonly string[];
   readonly heldOpen: readonly string[];
-  /** These matter only to a mode that overwrites. */
-  readonly overwriting: readonly string[];
+  readonly overwriting: OverwritingDoubts;
 }
 
-const WRITES_ELSEWHERE = /^(btrfs|zfs|bcachefs|f2fs|nilfs2?|apfs|ubifs|jffs2|overlay(fs)?)$/;
-const REMOTE = /^(nfs\d?|cifs|smb\w*|9p|ceph|afs|afpfs|glusterfs|lustre|gpfs|virtiofs|vboxsf|drvfs|webdav)$/;
+export interface OverwritingDoubts {
+  /** For a named mode: the mounts where overwriting does no good, or may do harm. */
+  readonly unsound: readonly string[];
+  /** For the default mode: that it unlinks on those mounts. */
+  readonly unlinked: readonly string[];
+  /** For any mode that overwrites. */
+  readonly others: readonly string[];
+  readonly isSoundAnywhere: boolean;
+}
+
 const MOST_NAMED = 3;
 
 export async function findWarnings(
@@ -33,34 +44,78 @@ export async function findWarnings(
       tops.add(locationOf(place));
   const isDoomed = (handle: string, path: string) =>
     [...upwardsFrom(path)].some((at) => tops.has(handle + at));
+  const byMount = new Map(
+    plan.sites.map(({ folder, traits }) => [folder.device.handle + traits.mount, folder]),
+  );
+  const doubts = await doubtOverwriting([...byMount.values()]);
+  const holders = await nameHolders((path) => isDoomed('', path), signal);
+  const caveat = 'Space in an open file may not come back until its process ends.';
   return {
     lastCopies: await lastCopies(workspace, (copy) => isDoomed(copy.handle, copy.path)),
-    heldOpen: await heldOpen((path) => isDoomed('', path), signal),
-    overwriting: [...(await doubtOverwriting(plan.sites.map(({ folder }) => folder))), ...otherLinks(plan)],
+    heldOpen: holders.length > 0 ? [...holders, caveat] : [],
+    overwriting: { ...doubts, others: [...doubts.others, ...otherLinks(plan)] },
   };
 }
 
-/** Why overwriting in these folders may leave the old content readable. Their paths must be free of symlinks. */
-export async function doubtOverwriting(folders: readonly Place[]): Promise<string[]> {
+/** What a user who is about to overwrite files in these folders should know. */
+export async function doubtOverwriting(folders: readonly Place[]): Promise<OverwritingDoubts> {
   const onDisk = (place: Place): Place => (place.device.container ? onDisk(place.device.container) : place);
   const mounts = await listMounts();
-  const doubts: string[] = [];
-  for (const mount of new Set(folders.map((folder) => mountOf(onDisk(folder).path, mounts)))) {
-    const reason = mount && (await reasonToDoubt(mount));
-    if (reason) doubts.push(`Overwriting cannot be trusted on ${mount.path}: ${reason}.`);
+  const [unsound, unlinked, others] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  let isSoundAnywhere = false;
+  for (const folder of folders) {
+    const isInContainer = folder.device.container !== undefined;
+    const traits = await traitsOf(onDisk(folder));
+    const where = onDisk(folder).device.handle + traits.mount;
+    const why = isInContainer ? undefined : whyNotOverwrite(traits);
+    const mount = mounts.find(({ path }) => path === where);
+    const doubt = why ?? traits.whyOverwritingMisses ?? (mount && (await doubtMedium(mount)));
+    if (doubt) (why ? unsound : others).add(`Overwriting cannot be trusted on ${where}: ${doubt}.`);
+    if (why) unlinked.add(`Files on ${where} will be unlinked, not overwritten: ${why}.`);
+    else isSoundAnywhere = true;
   }
-  return doubts;
+  return { unsound: [...unsound], unlinked: [...unlinked], others: [...others], isSoundAnywhere };
 }
 
-async function reasonToDoubt(mount: Mount): Promise<string | undefined> {
-  const { type } = mount;
-  if (WRITES_ELSEWHERE.test(type)) return `${type} writes new data elsewhere and keeps the old`;
-  if (REMOTE.test(type)) return `the server behind this ${type} mount decides what is kept`;
-  if (/fuse/.test(type)) return 'the program behind this FUSE mount decides what is kept';
+/** Why a wipe of the free space at this folder may leave old content readable. */
+export async function doubtFilling(folder: Place): Promise<string[]> {
+  const traits = await traitsOf(folder);
+  const mount = (await listMounts()).find(({ path }) => path === traits.mount);
+  const doubt = traits.whyOverwritingMisses ?? (mount && (await doubtMedium(mount)));
+  return doubt ? [`Overwriting cannot be trusted on ${traits.mount}: ${doubt}.`] : [];
+}
+
+async function doubtMedium(mount: Mount): Promise<string | undefined> {
+  if (/fuse/.test(mount.type)) return 'the program behind this FUSE mount decides what is kept';
   return (await isOnFlash(mount)) ? 'flash storage writes new data elsewhere and keeps the old' : undefined;
 }
 
-async function heldOpen(isDoomed: (path: string) => boolean, signal?: AbortSignal): Promise<string[]> {
+/** The mode that a form starts with. Where the configured one would only unlink, choosing it must mean more. */
+export function modeToOffer(doubts: OverwritingDoubts, configured: WipeMode): WipeMode {
+  return doubts.isSoundAnywhere || doubts.unsound.length === 0 || configured === 'none'
+    ? configured
+    : 'unlink';
+}
+
+/** The sentences that apply to a choice. */
+export function describeDoubts(doubts: OverwritingDoubts, { mode, isDefaultMode }: WipeChoice): string[] {
+  const overwrites = passCount(mode) > 0;
+  const ofMounts = isDefaultMode ? doubts.unlinked : doubts.unsound;
+  return overwrites ? [...ofMounts, ...doubts.others] : [];
+}
+
+/** Who holds a file open at or under these places, for a move that is to wipe them. */
+export async function holdersOf(places: readonly Place[], signal?: AbortSignal): Promise<string[]> {
+  const { folderOf } = collectSites();
+  const paths = new Set<string>();
+  for (const place of places.filter(({ device }) => device.hostPath))
+    paths.add(joinPath((await folderOf(place).catch(() => undefined))?.path ?? '', nameOf(place)));
+  if (paths.size === 0) return [];
+  const named = await nameHolders((path) => [...upwardsFrom(path)].some((at) => paths.has(at)), signal);
+  return named.length > 0 ? [...named, 'What a process writes to a file after its move is lost.'] : [];
+}
+
+async function nameHolders(isDoomed: (path: string) => boolean, signal?: AbortSignal): Promise<string[]> {
   const files = await listOpenFiles({ signal, wanted: (path, isDeleted) => !isDeleted && isDoomed(path) });
   // A server's workers all hold the same log, and would crowd out the other files.
   const byPath = new Map<string, { first: OpenFile; pids: Set<number> }>();
@@ -75,9 +130,7 @@ async function heldOpen(isDoomed: (path: string) => boolean, signal?: AbortSigna
   });
   if (byPath.size > MOST_NAMED)
     named.push(`${formatCount(byPath.size - MOST_NAMED, 'more file')} held open.`);
-  return named.length > 0
-    ? [...named, 'Space in an open file may not come back until its process ends.']
-    : [];
+  return named;
 }
 
 function otherLinks({ sites }: WipePlan): string[] {

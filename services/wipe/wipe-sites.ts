@@ -29,7 +29,7 @@ export async function beginRun(sites: readonly Site[], settings: WipeSettings, c
     return writeJournal(onDisk, settings);
   };
   const journal = onDisk.length > 0 ? await write().catch(withoutJournal) : undefined;
-  return { ...settings, control, journal, shared: new Map() } satisfies WipeRun;
+  return { ...settings, control, journal, shared: new Map(), unlinked: new Map() } satisfies WipeRun;
 }
 
 function takesJournalFolder(sites: readonly Site[]): boolean {
@@ -57,17 +57,19 @@ export async function eraseSites(run: WipeRun, sites: readonly Site[], onSiteDon
     await run.journal?.remove();
     for (const site of sites.filter(isOnDisk)) await giveNamesBack(run, site);
     await keepLeftovers(run, sites);
-    noteShared(run);
+    noteUnlinked(run);
     for (const [device, paths] of destroyed) if (paths.length > 0) await device.flush(paths);
   }
 }
 
 async function keepLeftovers(run: WipeRun, sites: readonly Site[]): Promise<void> {
   const leftovers: Site[] = [];
-  for (const { entry, folder } of everyEntry(sites, ({ fate }) => fate !== 'gone')) {
-    if (entry.fate !== 'begun') continue;
-    const stat = await folder.device.stat(folder.path).catch(() => undefined);
-    leftovers.push({ folder, identity: stat?.identity, entries: [entry] });
+  for (const site of sites) {
+    for (const { entry, folder } of everyEntry([site], ({ fate }) => fate !== 'gone')) {
+      if (entry.fate !== 'begun') continue;
+      const stat = await folder.device.stat(folder.path).catch(() => undefined);
+      leftovers.push({ folder, identity: stat?.identity, traits: site.traits, entries: [entry] });
+    }
   }
   if (leftovers.length === 0) return;
   const journal = await writeJournal(leftovers, run).catch(() => undefined);
@@ -81,7 +83,9 @@ async function keepLeftovers(run: WipeRun, sites: readonly Site[]): Promise<void
   await journal?.release();
 }
 
-export function noteShared({ shared, control }: WipeRun): void {
+export function noteUnlinked({ shared, unlinked, control }: WipeRun): void {
+  for (const [mount, why] of unlinked)
+    control.note(`Files on ${mount} were unlinked, not overwritten: ${why}.`);
   for (const location of [...shared.values()].slice(0, MOST_NOTES))
     control.note(`${location}: Unlinked, not overwritten, because it has other hard links.`);
   if (shared.size > MOST_NOTES)

@@ -49,6 +49,17 @@ function replace(owner, name, wrapper) {
 export const wrapFs = (name, wrapper) => replace(fs.promises, name, wrapper);
 export const wrapFile = (name, wrapper) => replace(FileHandle, name, wrapper);
 
+/** Each line is `SOURCE FOLDER TYPE`, and is mounted inside the one before it. */
+export function pretendMounts(lines) {
+  const table = lines.map((line, index) => {
+    const [source, folder, type] = line.split(' ');
+    return `${index + 1} ${index} 0:${index} / ${folder} rw - ${type} ${source} rw\n`;
+  });
+  wrapFs('readFile', (proceed, path) =>
+    path === '/proc/self/mountinfo' ? Promise.resolve(table.join('')) : proceed(),
+  );
+}
+
 /** What is done to one file: the calls in order, and its whole content at each sync. */
 export function observe(path) {
   const fd = fs.openSync(path, 'r');

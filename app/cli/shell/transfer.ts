@@ -3,11 +3,12 @@ import { type Command, Option } from 'commander';
 import { isConfidential, locationOf, nameOf } from '../../../services/devices/place.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
 import { badUsage, refusal, unlessMissing } from '../../../services/errors/failure.ts';
+import { sampleSources, wipesSources } from '../../../services/transfer/crossing.ts';
 import { inputJob } from '../../../services/transfer/input-job.ts';
 import { previewJob } from '../../../services/transfer/preview-job.ts';
-import type { Selection, Source } from '../../../services/transfer/request.ts';
+import type { Selection, Source, TransferRequest } from '../../../services/transfer/request.ts';
 import { transferJob } from '../../../services/transfer/transfer-job.ts';
-import { parseWipeMode } from '../../../services/wipe/modes.ts';
+import { parseWipeMode, passCount } from '../../../services/wipe/modes.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
 import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';
@@ -42,7 +43,8 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
       if (typed.length === 0) throw badUsage('Name a target after the source.');
       const rules = readRules(command);
       const { numbered, verify } = options;
-      const mode = parseWipeMode(options.mode ?? 'default', workspace.config.wipe.mode);
+      const named = options.mode === 'default' ? undefined : options.mode;
+      const mode = named === undefined ? undefined : parseWipeMode(named, workspace.config.wipe.mode);
       const answers = answersFor(options.onConflict);
 
       if (typed.includes('-')) {
@@ -75,6 +77,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
         saveSets: true,
         mayBlock: true,
       };
+      await warnOfNamedMode(workspace, request);
       await runJob(transferJob(workspace, request), answers);
       // A playlist follows its files, unless that would put the names in a vault on a disk.
       const sets = new Set(sources.map(({ device }) => device).filter((device) => move && device.references));
@@ -84,6 +87,13 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
       }
     }),
   );
+}
+
+async function warnOfNamedMode(workspace: Workspace, request: TransferRequest): Promise<void> {
+  const { mode, sources } = request;
+  if (!mode || passCount(mode) === 0 || !(await wipesSources(workspace, request))) return;
+  const { doubtOverwriting } = await import('../../../services/wipe/warnings.ts');
+  for (const sentence of (await doubtOverwriting(sampleSources(workspace, sources))).unsound) warn(sentence);
 }
 
 async function listTaken(workspace: Workspace, selection: Selection): Promise<void> {

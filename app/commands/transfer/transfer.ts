@@ -1,14 +1,13 @@
 import type { Job } from '../../../services/jobs/job.ts';
-import { onOpenDevices, wipesSources } from '../../../services/transfer/crossing.ts';
+import { onOpenDevices, sampleSources, wipesSources } from '../../../services/transfer/crossing.ts';
 import type { TransferRequest } from '../../../services/transfer/request.ts';
 import { transferJob } from '../../../services/transfer/transfer-job.ts';
-import { passCount } from '../../../services/wipe/modes.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks } from '../../state/marks.ts';
-import { wipeModeField } from '../wipe/mode-field.ts';
+import { modeChosen, wipeModeField } from '../wipe/mode-field.ts';
 import { askOrder, describeSources, type Order } from './form.ts';
 import { findPreview, type Preview } from './preview.ts';
 
@@ -47,11 +46,16 @@ async function confirmedJob(app: App, order: Order): Promise<Job | undefined> {
   // `make` and Enter, meant for a shell, read as a move to the name `ake`.
   const isToBeAsked = config.confirm_irreversible || request.mode === undefined || order.isTargetTyped;
   if (isToBeAsked && (await wipesSources(workspace, request))) {
-    const mode = await confirmWiping(app, request, preview);
-    return mode && transferJob(workspace, { ...request, mode }, preview?.locations);
+    const choice = await confirmWiping(app, request, preview);
+    return choice && transferJob(workspace, { ...request, ...choice }, preview?.locations);
   }
   if (preview && !(await confirmPreview(app, request, preview))) return undefined;
-  return transferJob(workspace, request, preview?.locations);
+  const mode = request.mode === config.wipe.mode ? undefined : request.mode;
+  return transferJob(
+    workspace,
+    { ...request, mode, asksBeforeWiping: request.move && isToBeAsked },
+    preview?.locations,
+  );
 }
 
 function confirmPreview(app: App, { move, target }: TransferRequest, { amount, text }: Preview) {
@@ -66,9 +70,14 @@ function confirmPreview(app: App, { move, target }: TransferRequest, { amount, t
 
 async function confirmWiping(app: App, request: TransferRequest, preview?: Preview) {
   const { sources, target } = request;
-  const { doubtOverwriting } = await import('../../../services/wipe/warnings.ts');
+  const { describeDoubts, doubtOverwriting, holdersOf, modeToOffer } = await import(
+    '../../../services/wipe/warnings.ts'
+  );
   const isThroughSet = app.pane.place.device.references !== undefined;
-  const doubts = await doubtOverwriting(onOpenDevices(app.workspace, sources));
+  const doubts = await doubtOverwriting(sampleSources(app.workspace, sources));
+  const holders = await holdersOf(onOpenDevices(app.workspace, sources));
+  const configured = app.config.wipe.mode;
+  const offered = modeToOffer(doubts, configured);
   return askForm(app, {
     title: 'Move and wipe',
     danger: true,
@@ -78,12 +87,14 @@ async function confirmWiping(app: App, request: TransferRequest, preview?: Previ
       mode === 'none'
         ? 'In this mode the originals stay.'
         : `Each ${isThroughSet ? 'file that the set refers to' : 'original'} is wiped once its copy is safely stored.`,
-      ...(passCount(mode) > 0 ? doubts : []).map((doubt) => `! ${doubt}`),
+      ...[...holders, ...describeDoubts(doubts, modeChosen(mode, offered, configured))].map(
+        (doubt) => `! ${doubt}`,
+      ),
       ...(preview?.text ?? []),
     ],
-    fields: { mode: wipeModeField(request.mode ?? app.config.wipe.mode) },
+    fields: { mode: wipeModeField(request.mode === configured ? offered : (request.mode ?? offered)) },
     action: 'Move',
     actionKey: 'y',
-    submit: ({ mode }) => mode,
+    submit: ({ mode }) => ({ mode: mode === offered ? undefined : mode }),
   });
 }

@@ -12,15 +12,14 @@ import {
 } from '../../../services/wipe/describe.ts';
 import { placesInUse } from '../../../services/wipe/in-use.ts';
 import type { WipeChoice } from '../../../services/wipe/job.ts';
-import { passCount } from '../../../services/wipe/modes.ts';
 import type { WipePlan } from '../../../services/wipe/plan.ts';
-import type { WipeWarnings } from '../../../services/wipe/warnings.ts';
+import { describeDoubts, modeToOffer, type WipeWarnings } from '../../../services/wipe/warnings.ts';
 import { isOnDisk } from '../../../services/wipe/wipe-sites.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
-import { wipeModeField } from './mode-field.ts';
+import { modeChosen, wipeModeField } from './mode-field.ts';
 
 export interface Survey {
   readonly plan: WipePlan;
@@ -38,7 +37,9 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
     always.push('For a live log, use "Empty this file" in the Do menu instead.');
   const preview = previewOf(plan, locationOf(app.pane.place));
   const inPlace = { kind: 'check', label: 'In place: keep the names while overwriting' } as const;
-  const mode = wipeModeField(app.config.wipe.mode);
+  const configured = app.config.wipe.mode;
+  const offered = modeToOffer(warnings.overwriting, configured);
+  const mode = wipeModeField(offered);
   return askForm<{ mode: typeof mode; inPlace?: typeof inPlace }, WipeChoice>(app, {
     title: 'Wipe',
     danger: true,
@@ -47,14 +48,20 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
       { text: `Wipe ${describeAmount(plan)}? ${NO_UNDO}`, bold: true },
       ...warnings.lastCopies.map((text): Paragraph => ({ text: `! ${text}`, color: 'red', bold: true })),
       ...describeReach(plan),
-      ...[...always, ...(passCount(values.mode) > 0 ? warnings.overwriting : [])].map(warning),
+      ...[
+        ...always,
+        ...describeDoubts(warnings.overwriting, modeChosen(values.mode, offered, configured)),
+      ].map(warning),
       '',
       ...preview,
     ],
     fields: plan.sites.some(isOnDisk) ? { mode, inPlace } : { mode },
     action: 'Wipe',
     actionKey: 'y',
-    submit: (values) => ({ mode: values.mode, inPlace: Boolean(values.inPlace) }),
+    submit: (values) => ({
+      ...modeChosen(values.mode, offered, configured),
+      inPlace: Boolean(values.inPlace),
+    }),
   });
 }
 
@@ -62,7 +69,7 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
 export async function presumeWipe(app: App, plan: WipePlan): Promise<WipeChoice | undefined> {
   const text = [`Wipe ${describeAmount(plan)}? ${NO_UNDO}`];
   const goesAhead = await confirm(app, { title: 'Wipe', text, action: 'Wipe', presumesYes: true });
-  return goesAhead ? { mode: app.config.wipe.mode } : undefined;
+  return goesAhead ? { mode: app.config.wipe.mode, isDefaultMode: true } : undefined;
 }
 
 async function waitsForJobs({ workspace, queue }: App, { sites }: WipePlan): Promise<string[]> {

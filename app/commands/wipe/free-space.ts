@@ -1,7 +1,7 @@
 import { formatSize } from '../../../services/text/quantities.ts';
 import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../../services/wipe/free-space.ts';
 import { passCount, WIPE_MODES } from '../../../services/wipe/modes.ts';
-import { doubtOverwriting } from '../../../services/wipe/warnings.ts';
+import { doubtFilling } from '../../../services/wipe/warnings.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { wipeModeField } from './mode-field.ts';
@@ -10,7 +10,7 @@ export async function wipeFreeSpace(app: App): Promise<void> {
   const { device, path } = app.pane.place;
   const folder = { device, path: (await device.realPath?.(path)) ?? path };
   const free = formatSize(await checkFreeSpace(app.workspace, folder));
-  const doubts = await doubtOverwriting([folder]);
+  const doubts = await doubtFilling(folder);
   const modes = WIPE_MODES.filter((mode) => passCount(mode) > 0);
   const configured = app.config.wipe.mode;
   const job = await askForm(app, {

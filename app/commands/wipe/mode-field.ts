@@ -1,5 +1,11 @@
+import type { WipeChoice } from '../../../services/wipe/job.ts';
 import { describeMode, WIPE_MODES, type WipeMode } from '../../../services/wipe/modes.ts';
 import type { ChoiceField } from '../../state/form.ts';
+
+/** A field that was left as it was offered stands for the default mode. */
+export function modeChosen(value: WipeMode, offered: WipeMode, configured: WipeMode): WipeChoice {
+  return value === offered ? { mode: configured, isDefaultMode: true } : { mode: value };
+}
 
 /** The field by which a form lets the user choose how files are wiped. */
 export function wipeModeField(

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { MessageChannel, parentPort } from 'node:worker_threads';
+import { exactIdentitySync, isRounded } from '../../system/exact-stats.ts';
 import { readNamesSync } from '../../system/read-folder.ts';
 import { decodeName, toDiskPath } from '../../text/names.ts';
 import { joinPath } from '../place.ts';
@@ -34,13 +35,15 @@ const calls: BulkCalls = {
     const names = readNamesSync(folder);
     const numbers = new Float64Array(names.length * NUMBERS_PER_ENTRY);
     const linkTargets: Record<number, string> = {};
+    const identities: Record<number, string> = {};
     for (const [index, name] of names.entries()) {
       const path = toDiskPath(joinPath(folder, name));
       const stats = fs.lstatSync(path);
       numbers.set(packStats(stats), index * NUMBERS_PER_ENTRY);
+      if (isRounded(stats)) identities[index] = exactIdentitySync(joinPath(folder, name), stats);
       if (stats.isSymbolicLink()) linkTargets[index] = decodeName(fs.readlinkSync(path, 'buffer'));
     }
-    return { names: names.join('/'), numbers, linkTargets };
+    return { names: names.join('/'), numbers, linkTargets, identities };
   },
 
   read(file) {

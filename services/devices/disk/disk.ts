@@ -1,9 +1,9 @@
-import { realpath } from 'node:fs/promises';
-import { decodeName, toDiskPath } from '../../text/names.ts';
+import { freeSpaceAt } from '../../system/free-space.ts';
 import { watchFolder } from '../../watch/watch-folder.ts';
 import type { Device } from '../device.ts';
 import { listFolder } from './early-listing.ts';
-import { spaceAt, statPath } from './inspect.ts';
+import { statPath } from './inspect.ts';
+import { mountsUnder, realPath, traitsAt } from './mount-traits.ts';
 import { readFile } from './read.ts';
 import { flushPaths, makeFolder, makeLink, renamePath, setAttributes, writeFile } from './write.ts';
 
@@ -24,9 +24,11 @@ export function createDisk(): Device {
     destroy: async (path, options) => (await import('./destroy.ts')).destroyPath(path, options),
     flush: flushPaths,
     close: async () => {},
-    space: spaceAt,
+    traits: traitsAt,
+    mountsUnder,
+    space: freeSpaceAt,
     watch: watchFolder,
     hostPath: (path) => path,
-    realPath: async (path) => decodeName(await realpath(toDiskPath(path), 'buffer')),
+    realPath,
   };
 }

@@ -1,10 +1,12 @@
 import type { Stats } from 'node:fs';
-import { lstat, readlink, stat, statfs } from 'node:fs/promises';
+import { readlink } from 'node:fs/promises';
+import { type ExactStats, exactStats } from '../../system/exact-stats.ts';
 import { kindOf } from '../../system/read-folder.ts';
 import { decodeName, toDiskPath } from '../../text/names.ts';
-import type { Space, Stat } from '../device.ts';
+import type { Stat } from '../device.ts';
 
-export function toStat(stats: Stats, linkTarget?: string): Stat {
+/** Plain `stats` give no identity. */
+export function toStat(stats: Stats & Partial<ExactStats>, linkTarget?: string): Stat {
   return {
     kind: kindOf(stats),
     size: stats.size,
@@ -16,19 +18,16 @@ export function toStat(stats: Stats, linkTarget?: string): Stat {
     uid: stats.uid,
     gid: stats.gid,
     hardLinks: stats.nlink,
-    identity: `${stats.dev}:${stats.ino}`,
+    identity: stats.identity,
     fileSystem: stats.dev,
     linkTarget,
   };
 }
 
-export async function statPath(path: string, { follow = false } = {}): Promise<Stat> {
-  const diskPath = toDiskPath(path);
-  const stats = await (follow ? stat : lstat)(diskPath);
-  return toStat(stats, stats.isSymbolicLink() ? decodeName(await readlink(diskPath, 'buffer')) : undefined);
-}
-
-export async function spaceAt(path: string): Promise<Space> {
-  const { bavail, blocks, bsize, ffree, files } = await statfs(toDiskPath(path));
-  return { free: bavail * bsize, total: blocks * bsize, freeInodes: ffree, totalInodes: files };
+export async function statPath(path: string, options?: { readonly follow?: boolean }): Promise<Stat> {
+  const stats = await exactStats(path, options);
+  const linkTarget = stats.isSymbolicLink()
+    ? decodeName(await readlink(toDiskPath(path), 'buffer'))
+    : undefined;
+  return toStat(stats, linkTarget);
 }

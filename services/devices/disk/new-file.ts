@@ -1,11 +1,12 @@
 // What the two ways of writing a file, on the thread pool and in the worker, have in common.
 import { codeOf } from '../../errors/failure.ts';
 import type { Attributes } from '../device.ts';
+import { temporaryName } from '../place.ts';
 
 export const SET_ID_BITS = 0o6000;
 
 export function temporaryBeside(path: string): string {
-  return `${path.slice(0, path.lastIndexOf('/'))}/.purser-${Math.random().toString(36).slice(2)}.part`;
+  return `${path.slice(0, path.lastIndexOf('/'))}/${temporaryName()}`;
 }
 
 /** Private until it is complete, where it will get a mode of its own. */

@@ -8,6 +8,8 @@ export interface PackedListing {
   readonly names: string;
   readonly numbers: Float64Array;
   readonly linkTargets: Readonly<Record<number, string>>;
+  /** Of the entries whose inode numbers do not fit in `numbers`. */
+  readonly identities: Readonly<Record<number, string>>;
 }
 
 export type Listing = readonly { readonly name: string; readonly stat: Stat }[];
@@ -33,7 +35,7 @@ export function packStats(stats: Stats): number[] {
   ];
 }
 
-export function unpackListing({ names, numbers, linkTargets }: PackedListing): Listing {
+export function unpackListing({ names, numbers, linkTargets, identities }: PackedListing): Listing {
   return (names === '' ? [] : names.split('/')).map((name, index) => {
     const at = (field: number) => numbers[index * NUMBERS_PER_ENTRY + field] ?? 0;
     const stat: Stat = {
@@ -47,7 +49,7 @@ export function unpackListing({ names, numbers, linkTargets }: PackedListing): L
       uid: at(7),
       gid: at(8),
       hardLinks: at(9),
-      identity: `${at(10)}:${at(11)}`,
+      identity: identities[index] ?? `${at(10)}:${at(11)}`,
       fileSystem: at(10),
       linkTarget: linkTargets[index],
     };

@@ -8,16 +8,17 @@ import {
   lutimes,
   mkdir,
   open,
-  readdir,
   rename,
   stat,
   symlink,
   unlink,
 } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
-import { encodeName, toDiskPath } from '../../text/names.ts';
+import { codeOf, Failure, refusal, unlessMissing } from '../../errors/failure.ts';
+import { readNames } from '../../system/read-folder.ts';
+import { toDiskPath } from '../../text/names.ts';
 import type { Attributes, Content, WriteOptions } from '../device.ts';
+import { foldName } from '../same-place.ts';
 import { writeContent } from './append.ts';
 import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
 
@@ -30,14 +31,33 @@ async function refuseExisting(path: string): Promise<void> {
 /** Whether `to` exists only as another spelling of `from`, on a file system that ignores case. */
 async function isRespelling(from: string, to: string): Promise<boolean> {
   if (posix.dirname(from) !== posix.dirname(to)) return false;
-  const [one, other] = await Promise.all([lstat(toDiskPath(from)), lstat(toDiskPath(to))]);
-  if (one.dev !== other.dev || one.ino !== other.ino) return false;
-  const name = encodeName(posix.basename(to));
-  return !(await readdir(toDiskPath(posix.dirname(to)), 'buffer')).some((listed) => listed.equals(name));
+  const names = [from, to].map((path) => posix.basename(path));
+  if (from === to || foldName(from) !== foldName(to)) return false;
+  // Inode numbers cannot tell: through FUSE, each spelling may get its own.
+  return (await readNames(posix.dirname(to))).filter((listed) => names.includes(listed)).length < 2;
+}
+
+/** FAT, exFAT and Windows shares refuse these, and their drivers say ENOENT or EINVAL for it. */
+const REFUSED_BY_SOME = /["*:<>?\\|\x00-\x1f\udc80-\udcff]/u;
+
+/** Gives the real cause where the file system has no way to spell the last name of `path`. */
+async function explainingName<T>(path: string, making: Promise<T>, source?: string): Promise<T> {
+  try {
+    return await making;
+  } catch (error) {
+    const [character] = REFUSED_BY_SOME.exec(posix.basename(path)) ?? [];
+    if (!character || !['ENOENT', 'EINVAL', 'EILSEQ'].includes(codeOf(error) ?? '')) throw error;
+    for (const needed of [posix.dirname(path), source ?? '/']) await lstat(toDiskPath(needed));
+    const what = /^[!-~]$/.test(character)
+      ? `"${character}"`
+      : 'control characters or bytes that are not UTF-8';
+    throw refusal(`This file system does not allow ${what} in a name. Choose another name.`, path);
+  }
 }
 
 export async function renamePath(from: string, to: string, { overwrite = false } = {}): Promise<void> {
-  const move = (one: string, other: string) => rename(toDiskPath(one), toDiskPath(other));
+  const move = (one: string, other: string) =>
+    explainingName(other, rename(toDiskPath(one), toDiskPath(other)), one);
   if (overwrite || !(await unlessMissing(lstat(toDiskPath(to))))) return move(from, to);
   if (!(await isRespelling(from, to))) throw new Failure('EEXIST', to);
   // Renaming a file to what counts as its own name would do nothing.
@@ -107,14 +127,20 @@ export function makeLink(path: string, target: string, options: WriteOptions = {
   return publish(path, options, async (temporary) => {
     const { uid = -1, gid = -1, mtimeMs, atimeMs } = options.attributes ?? {};
     const diskPath = toDiskPath(temporary);
-    await symlink(toDiskPath(target), diskPath);
+    await symlink(toDiskPath(target), diskPath).catch((error) => {
+      if (!['ENOSYS', 'EPERM', 'ENOTSUP'].includes(codeOf(error) ?? '')) throw error;
+      throw refusal(
+        'This file system cannot hold symbolic links. Put the link in an archive or a vault.',
+        path,
+      );
+    });
     await whereKept(lchown(diskPath, uid, gid));
     if (mtimeMs !== undefined) await whereKept(lutimes(diskPath, ...timesOf(mtimeMs, atimeMs)));
   });
 }
 
 export async function makeFolder(path: string, attributes: Attributes = {}): Promise<void> {
-  await mkdir(toDiskPath(path), attributes.mode);
+  await explainingName(path, mkdir(toDiskPath(path), attributes.mode));
   await whereKept(setAttributes(path, attributes));
 }
 

@@ -44,7 +44,14 @@ describe('whatever a source device lists, nothing is written outside the target'
   ])('%s', async (_, methods) => {
     const box = setUpTransfers({ 'outside/kept': 'kept', 'out/old': { link: '../outside' } });
     const { mode } = statSync(box.path('outside'));
-    const device = { label: 'archive', handle: '/a.tar', can: {}, read: () => contentOf('evil'), ...methods };
+    const device = {
+      label: 'archive',
+      handle: '/a.tar',
+      container: await box.at('a.tar'),
+      can: {},
+      read: () => contentOf('evil'),
+      ...methods,
+    };
     expect((await box.copy({ device, path: '/' }, 'out', overwrite)).status).toBe('failed');
     expect(box.tree()).toMatchObject({ 'out/fine': 'evil' });
     expect(Object.keys(box.tree()).filter((name) => !name.startsWith('out/'))).toEqual(['outside/kept']);

@@ -6,6 +6,7 @@ import { createTask } from '../../../services/jobs/task.ts';
 import { systemError } from '../../support/system-calls.js';
 import { always, causes, failing, manyFiles, setUpTransfers } from '../../support/transfer.js';
 import { makeVault } from '../../support/vault.js';
+import { pretendMounts } from '../../support/wiping.js';
 import { runToEnd } from '../../support/workspace.js';
 
 describe('a move between file systems', () => {
@@ -27,6 +28,26 @@ describe('a move between file systems', () => {
       'far/d/bad/b': 'b',
       'far/d/bad/c': 'c',
     });
+  });
+
+  test('that was taken for a rename asks once before it copies and wipes', async () => {
+    const box = setUpTransfers({ a: 'a', b: 'b', 'far/': '' });
+    box.mountFar();
+    expect(causes(await box.move(['a', 'b'], 'far', { asksBeforeWiping: true }))).toContain('Retry to copy');
+    expect(box.tree()).toEqual({ a: 'a', b: 'b', 'far/': '' });
+    let asked = 0;
+    const answers = { problem: async () => (++asked > 1 ? 'stop' : 'retry') };
+    expect((await box.move(['a', 'b'], 'far', { asksBeforeWiping: true, answers })).status).toBe('done');
+    expect(box.tree()).toEqual({ 'far/a': 'a', 'far/b': 'b' });
+  });
+
+  test('says that the copy has arrived when the original cannot be removed', async () => {
+    const box = setUpTransfers({ a: 'a', 'far/': '' });
+    box.mountFar(failing('EACCES', ({ name, path }) => name === 'rename' && path.startsWith('/proc/')));
+    expect(causes(await box.move('a', 'far'))).toMatch(
+      /copy has arrived in .*far, but the original could not be removed. Permission/,
+    );
+    expect(box.tree()).toEqual({ a: 'a', 'far/a': 'a' });
   });
 
   test('leaves an item that is skipped', async () => {
@@ -124,6 +145,7 @@ describe('a move between file systems', () => {
 
   test('refuses a file that is its own target through a second mount with other inode numbers', async () => {
     const box = setUpTransfers({ 'near/a': 'alpha', 'far/mount': { link: '../near' } });
+    pretendMounts(['x / ext4', `x ${box.path('near')} fuse.sshfs`]);
     // As FUSE does for a while, the source goes on showing the attributes that it had.
     const cached = statSync(box.path('near/a'));
     box.mountFar(async ({ name, path }, proceed) => {

@@ -227,7 +227,7 @@ describe('what has changed since the plan', () => {
     const news = [];
     workspace.changes.subscribe((_, changes) => news.push(changes));
     const run = async (control) =>
-      expect(await wipeMoved(workspace, control, sources, 'fips')).toEqual([places[0]]);
+      expect(await wipeMoved(workspace, control, sources, { mode: 'fips' })).toEqual([places[0]]);
     const task = await runToEnd({ title: 'Move', run });
     expect(task.problems).toEqual([
       { location: sandbox.path('grown'), cause: expect.stringContaining('changed') },

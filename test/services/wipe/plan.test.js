@@ -6,18 +6,13 @@ import { referenceTo } from '../../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { causeOf } from '../../../services/errors/describe.ts';
 import { loadGuards } from '../../../services/wipe/guards.ts';
-import { findWarnings } from '../../../services/wipe/warnings.ts';
+import { describeDoubts, findWarnings } from '../../../services/wipe/warnings.ts';
 import { makeVault } from '../../support/vault.js';
-import { setUpWiping, wrapFs } from '../../support/wiping.js';
+import { pretendMounts, setUpWiping, wrapFs } from '../../support/wiping.js';
 import { openWorkspace, runToEnd } from '../../support/workspace.js';
 
 const refusals = ({ refused }) => [...refused.values()].map(causeOf);
 const onLinux = test.runIf(process.platform === 'linux');
-
-function pretendMounts(lines) {
-  const table = lines.map((line) => `${line} rw 0 0\n`).join('');
-  wrapFs('readFile', (proceed, path) => (path === '/proc/self/mounts' ? Promise.resolve(table) : proceed()));
-}
 
 async function setOf({ workspace, resolve }, names, groups = []) {
   const set = createResultSet(workspace, 'set');
@@ -178,6 +173,8 @@ describe('vaults', () => {
 });
 
 describe('warnings', () => {
+  const doubtsAbout = async (workspace, plan) =>
+    describeDoubts((await findWarnings(workspace, plan)).overwriting, { mode: 'fips' });
   const UNTRUSTED = [
     'btrfs',
     'zfs',
@@ -193,8 +190,7 @@ describe('warnings', () => {
   onLinux.each([...UNTRUSTED, 'ext4', 'xfs'])('know whether overwriting works on %s', async (type) => {
     const { sandbox, workspace, plan } = setUpWiping({ a: 'a' });
     pretendMounts(['x / btrfs', `x ${sandbox.root} ${type}`]);
-    const { overwriting } = await findWarnings(workspace, await plan(['a']));
-    expect(overwriting).toEqual(
+    expect(await doubtsAbout(workspace, await plan(['a']))).toEqual(
       UNTRUSTED.includes(type) ? [expect.stringContaining(`trusted on ${sandbox.root}`)] : [],
     );
   });
@@ -211,7 +207,7 @@ describe('warnings', () => {
     pretendMounts([`/dev/mock1 ${sandbox.root} ext4`]);
     const real = { '/dev/mock1': '/dev/mock1', '/sys/class/block/mock1': sandbox.path('drive/part') };
     wrapFs('realpath', (proceed, path) => (real[path] ? Promise.resolve(real[path]) : proceed()));
-    expect((await findWarnings(workspace, await plan(['a']))).overwriting).toEqual(expected);
+    expect(await doubtsAbout(workspace, await plan(['a']))).toEqual(expected);
   });
 
   onLinux('name the process that holds a file open, and count other hard links', async () => {
@@ -224,7 +220,7 @@ describe('warnings', () => {
     closeSync(fd);
     const { heldOpen, overwriting } = await findWarnings(workspace, await plan(['d']));
     expect(heldOpen[0]).toBe(`sleep (pid ${holder.pid}) holds ${sandbox.path('d/log')} (4B) open.`);
-    expect(overwriting.at(-1)).toContain('1 file with other hard links');
+    expect(overwriting.others.at(-1)).toContain('1 file with other hard links');
   });
 
   onLinux('name a file once, however many processes hold it', async () => {

@@ -1,0 +1,74 @@
+import { realpath } from 'node:fs/promises';
+import { posix } from 'node:path';
+import { listMounts, type Mount, mountOf } from '../../system/mounts.ts';
+import { decodeName, toDiskPath } from '../../text/names.ts';
+import { isWithin, joinPath } from '../place.ts';
+import { TRUSTED_TRAITS, type Traits, UNKNOWN_TRAITS } from '../traits.ts';
+
+const writesElsewhere = (type: string) => `${type} writes new data elsewhere and keeps the old`;
+const serverDecides = (type: string) => `the server behind this ${type} mount decides what is kept`;
+
+/** By the type of a file system. What is not listed is trusted for nothing. */
+const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => Traits])[] = [
+  [
+    /^(ext[234]|tmpfs|ramfs|rootfs|jfs|reiserfs|minix|ntfs3?|hfs(plus)?|[uf]fs|udf|gfs2)$/,
+    () => TRUSTED_TRAITS,
+  ],
+  [/^(xfs|ocfs2)$/, () => ({ ...TRUSTED_TRAITS, sharesBlocks: true })],
+  // These have no inodes. The driver makes the numbers up, and forgets them.
+  [/^(vfat|msdos|exfat)$/, () => ({ ...TRUSTED_TRAITS, lastingIdentities: false })],
+  // exFAT or NTFS through FUSE, where even two spellings of one name get a number each.
+  [/^fuseblk(\.|$)/, () => ({ ...TRUSTED_TRAITS, lastingIdentities: false, aliases: 'unknown' })],
+  [/^(squashfs|erofs|iso9660)$/, () => TRUSTED_TRAITS],
+  [
+    /^(btrfs|zfs|bcachefs|f2fs|nilfs2?|apfs|ubifs|jffs2)$/,
+    (type) => ({ ...TRUSTED_TRAITS, sharesBlocks: true, whyOverwritingMisses: writesElsewhere(type) }),
+  ],
+  [
+    /^overlay(fs)?$/,
+    (type) => ({
+      ...TRUSTED_TRAITS,
+      aliases: 'unknown',
+      renamesInPlace: false,
+      sharesBlocks: true,
+      whyOverwritingMisses: writesElsewhere(type),
+    }),
+  ],
+  [
+    /^(nfs\d?|ceph|lustre|gpfs)$/,
+    (type) => ({
+      ...UNKNOWN_TRAITS,
+      lastingIdentities: true,
+      trueLinkCounts: true,
+      whyOverwritingMisses: serverDecides(type),
+    }),
+  ],
+];
+
+function traitsOfMount({ path, type }: Mount): Traits {
+  const known = KNOWN_TYPES.find(([types]) => types.test(type));
+  return {
+    ...(known?.[1](type) ?? { ...UNKNOWN_TRAITS, whyOverwritingMisses: serverDecides(type) }),
+    mount: path,
+  };
+}
+
+export async function realPath(path: string): Promise<string> {
+  return decodeName(await realpath(toDiskPath(path), 'buffer'));
+}
+
+function nearestRealPath(path: string): Promise<string> {
+  return realPath(path).catch(() => (path === '/' ? path : nearestRealPath(posix.dirname(path))));
+}
+
+export async function traitsAt(path: string): Promise<Traits> {
+  const mount = mountOf(await nearestRealPath(path), await listMounts());
+  return mount ? traitsOfMount(mount) : UNKNOWN_TRAITS;
+}
+
+export async function mountsUnder(folder: string): Promise<string[]> {
+  const real = await realPath(folder);
+  return (await listMounts())
+    .filter(({ path }) => path !== real && isWithin(path, real))
+    .map(({ path }) => joinPath(folder, posix.relative(real, path)));
+}
