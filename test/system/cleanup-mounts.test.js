@@ -1,10 +1,21 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, statSync, utimesSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import {
+  closeSync,
+  cpSync,
+  linkSync,
+  openSync,
+  readFileSync,
+  statSync,
+  unlinkSync,
+  utimesSync,
+} from 'node:fs';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
 import { referencesTo } from '../../services/duplicates/find-duplicates.ts';
 import { spareCopies } from '../../services/duplicates/spare-copies.ts';
+import { truncateIfSame } from '../../services/properties/empty-file.ts';
 import { readFolder, readFolderSync } from '../../services/system/read-folder.ts';
+import { listHeldFiles } from '../../services/usage/held.ts';
 import { startPurser } from '../support/commander.js';
 import { CAN_MOUNT, mountBind, mountImage, mountOverlay, mountSshfs, mountTmpfs } from '../support/mounts.js';
 import { createSandbox } from '../support/sandbox.js';
@@ -62,6 +73,44 @@ describe.runIf(CAN_MOUNT)('on real mounts', () => {
     await session.waitFor('3 items');
     sandbox.write({ 'e/d/new\udcfd': '' });
     await session.waitFor('4 items');
+  });
+
+  describe('with inode numbers above 2^53', () => {
+    function setUp() {
+      const sandbox = createSandbox();
+      mountTmpfs(sandbox.path('lower'));
+      sandbox.write({ 'lower/d/a': 'same', 'lower/d/b': 'same', 'lower/d/c': 'else', 'lower/links/': '' });
+      for (const name of 'abc')
+        linkSync(sandbox.path(`lower/d/${name}`), sandbox.path(`lower/links/${name}`));
+      sandbox.write({ 'lower/x': 'ex', 'lower/y': 'why' });
+      mountOverlay(sandbox.path('lower'), sandbox.path('over'));
+      const [a, b] = ['a', 'b'].map((name) => statSync(sandbox.path(`over/d/${name}`)).ino);
+      expect(a).toBe(b);
+      return sandbox;
+    }
+
+    test('usage and duplicates tell files apart, and count hard links once', async () => {
+      const sandbox = setUp();
+      expect(records(sandbox, 'du', 'over')[0].files).toBe(5);
+      expect(groupsIn(sandbox, 'over')).toMatchObject([{ length: 2 }]);
+      expect(await sparesAmong(sandbox, 'over/d/a', 'over/d/b', 'over/links/a')).toEqual(['over/d/b']);
+    });
+
+    test('held files stay apart, and no other file is emptied', async () => {
+      const sandbox = setUp();
+      const [a, b] = ['x', 'y'].map((name) => sandbox.path(`over/${name}`));
+      const { identity } = await openWorkspace().disk.stat(a);
+      await expect(truncateIfSame(b, identity)).rejects.toThrow('Another file');
+      expect(readFileSync(b, 'utf8')).toBe('why');
+      await truncateIfSame(a, identity);
+      expect(readFileSync(a, 'utf8')).toBe('');
+      for (const path of [a, b]) {
+        const descriptor = openSync(path, 'r');
+        onTestFinished(() => closeSync(descriptor));
+        unlinkSync(path);
+      }
+      expect((await listHeldFiles()).filter(({ path }) => path === a || path === b)).toHaveLength(2);
+    });
   });
 
   describe.each([
