@@ -1,10 +1,10 @@
 import type { Notice } from '../components/status-line.ts';
 import type { Keys } from '../keymaps/resolve.ts';
-import type { Config } from '../services/config/config.ts';
+import type { Job } from '../services/devices/jobs/job.ts';
+import type { Queue } from '../services/devices/jobs/queue.ts';
+import type { Task } from '../services/devices/jobs/task.ts';
 import type { Workspace } from '../services/devices/workspace.ts';
-import type { Job } from '../services/jobs/job.ts';
-import type { Queue } from '../services/jobs/queue.ts';
-import type { Task } from '../services/jobs/task.ts';
+import type { Config } from '../services/system/config/config.ts';
 import type { Command, Feature } from './commands/command.ts';
 import type { Dialogs } from './dialogs/stack.ts';
 import type { AnswerGuard } from './input/answer-guard.ts';

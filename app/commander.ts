@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { checkBinding } from '../keymaps/resolve.ts';
-import { loadConfig } from '../services/config/load.ts';
-import { passwordFileOf } from '../services/config/password-file.ts';
+import { loadConfig } from '../services/system/config/load.ts';
+import { passwordFileOf } from '../services/system/config/password-file.ts';
 import type { App } from './app.ts';
 import { COMMANDS } from './commands/features.ts';
 import { createApp } from './create-app.ts';

@@ -1,11 +1,11 @@
 import { BOTTOM_ROWS } from '../components/screen.tsx';
 import { labelOfKeys } from '../keymaps/key-names.ts';
 import { resolveKeymap } from '../keymaps/resolve.ts';
-import type { Config } from '../services/config/config.ts';
+import { describeError } from '../services/base/errors/describe.ts';
+import { isCancellation } from '../services/base/errors/failure.ts';
 import { locationOf, parentOf } from '../services/devices/place.ts';
 import { createWorkspace } from '../services/devices/workspace.ts';
-import { describeError } from '../services/errors/describe.ts';
-import { isCancellation } from '../services/errors/failure.ts';
+import type { Config } from '../services/system/config/config.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
 import { COMMANDS, FEATURES } from './commands/features.ts';

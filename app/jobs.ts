@@ -1,7 +1,7 @@
-import { type Answers, UNATTENDED } from '../services/jobs/job.ts';
-import { createQueue, type Queue } from '../services/jobs/queue.ts';
-import { hasEnded, type Task } from '../services/jobs/task.ts';
-import { formatNumber } from '../services/text/quantities.ts';
+import { type Answers, UNATTENDED } from '../services/base/jobs/control.ts';
+import { formatNumber } from '../services/base/text/quantities.ts';
+import { createQueue, type Queue } from '../services/devices/jobs/queue.ts';
+import { hasEnded, type Task } from '../services/devices/jobs/task.ts';
 import type { App } from './app.ts';
 
 export interface Jobs {

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
-import { workingFolder } from '../services/devices/disk/working-folder.ts';
-import { describeError } from '../services/errors/describe.ts';
-import { escapeText } from '../services/text/escape.ts';
-import { encodeName, toDiskPath } from '../services/text/names.ts';
+import { describeError } from '../services/base/errors/describe.ts';
+import { escapeText } from '../services/base/text/escape.ts';
+import { encodeName, toDiskPath } from '../services/base/text/names.ts';
+import { workingFolder } from '../services/system/files/working-folder.ts';
 import type { App } from './app.ts';
 import type { StopReason } from './commands/command.ts';
 import { hostFolderOf } from './panes/host-folder.ts';

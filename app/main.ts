@@ -1,5 +1,5 @@
+import { badUsage } from '../services/base/errors/failure.ts';
 import { startReading } from '../services/devices/disk/early-listing.ts';
-import { badUsage } from '../services/errors/failure.ts';
 import { processArguments } from './cli/shell/arguments.ts';
 import { commanderInvocation } from './invocation.ts';
 

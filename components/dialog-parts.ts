@@ -1,4 +1,4 @@
-import { cut, fit, spaces, textWidth, wrap } from '../services/text/width.ts';
+import { cut, fit, spaces, textWidth, wrap } from '../services/base/text/width.ts';
 import type { ButtonProps, FieldProps, ListItemProps, Paragraph } from './dialog-props.ts';
 import { type Span, widthOf } from './spans.ts';
 import { textField } from './text-field.ts';

@@ -1,5 +1,5 @@
 import { Box, Transform } from 'ink';
-import { displayText } from '../services/text/width.ts';
+import { displayText } from '../services/base/text/width.ts';
 import type { Color, Span, Style } from './spans.ts';
 
 const COLOR_DIGITS = { red: 1, green: 2, magenta: 5, cyan: 6 };

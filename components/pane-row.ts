@@ -1,4 +1,4 @@
-import { fit, spaces, textWidth } from '../services/text/width.ts';
+import { fit, spaces, textWidth } from '../services/base/text/width.ts';
 import type { Span, Style } from './spans.ts';
 
 export interface RowProps {

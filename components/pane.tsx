@@ -1,5 +1,5 @@
 import { useMemo } from 'react';
-import { cut, textWidth, wrap } from '../services/text/width.ts';
+import { cut, textWidth, wrap } from '../services/base/text/width.ts';
 import { edge, framed } from './frame.tsx';
 import { type Drawn, draw, Lines } from './lines.tsx';
 import { type Columns, isSameRow, paneRow, type RowProps } from './pane-row.ts';

@@ -1,4 +1,4 @@
-import { cut, spaces, textWidth } from '../services/text/width.ts';
+import { cut, spaces, textWidth } from '../services/base/text/width.ts';
 
 /** Blue and yellow are missing on purpose: one is lost on dark backgrounds, the other on light ones. */
 export type Color =

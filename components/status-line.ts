@@ -1,4 +1,4 @@
-import { cut, fit, textWidth, wrap } from '../services/text/width.ts';
+import { cut, fit, textWidth, wrap } from '../services/base/text/width.ts';
 import { fitSpans, type Span, widthOf } from './spans.ts';
 import { type TextFieldProps, textField } from './text-field.ts';
 

@@ -1,4 +1,4 @@
-import { head, spaces, tail, textWidth } from '../services/text/width.ts';
+import { head, spaces, tail, textWidth } from '../services/base/text/width.ts';
 import type { Span } from './spans.ts';
 
 export interface TextFieldProps {

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { COMMANDS } from '../app/commands/features.ts';
 import { checkBinding } from '../keymaps/resolve.ts';
-import { parseConfig } from '../services/config/parse.ts';
+import { parseConfig } from '../services/system/config/parse.ts';
 import { createSandbox, PROJECT } from './support/sandbox.js';
 
 const PAGES = ['README.md', ...readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)].filter(

@@ -1,7 +1,8 @@
-import type { Content, Place } from '../../services/devices/device.ts';
+import { isCancellation } from '../../services/base/errors/failure.ts';
+import type { Content } from '../../services/base/files/content.ts';
+import { escapeText } from '../../services/base/text/escape.ts';
+import type { Place } from '../../services/devices/device.ts';
 import { childOf, locationOf } from '../../services/devices/place.ts';
-import { isCancellation } from '../../services/errors/failure.ts';
-import { escapeText } from '../../services/text/escape.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, writeOutput } from './shell/output.ts';
 import { forEachLocation, withWorkspace } from './shell/workspace.ts';

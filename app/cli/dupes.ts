@@ -1,16 +1,20 @@
+import { toJson } from '../../services/base/text/escape.ts';
+import { formatCount, formatSize } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
+import {
+  checkPlaylistFile,
+  exposureWarning,
+  savePlaylist,
+} from '../../services/devices/result-set/playlists/save.ts';
 import type { NewReference } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import {
   type DuplicateGroup,
   duplicatesJob,
   referencesTo,
-} from '../../services/duplicates/find-duplicates.ts';
-import { checkPlaylistFile, exposureWarning, savePlaylist } from '../../services/playlists/save.ts';
-import type { Rules } from '../../services/search/rules.ts';
-import { toJson } from '../../services/text/escape.ts';
-import { formatCount, formatSize } from '../../services/text/quantities.ts';
+} from '../../services/operations/duplicates/find-duplicates.ts';
+import type { Rules } from '../../services/operations/find/rules.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';

@@ -1,15 +1,15 @@
 import { Option } from 'commander';
+import { badUsage, refusal } from '../../services/base/errors/failure.ts';
+import { toJson } from '../../services/base/text/escape.ts';
+import { formatCount } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
+import type { Scheme } from '../../services/devices/result-set/playlists/playlist.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { badUsage, refusal } from '../../services/errors/failure.ts';
-import { recordOf } from '../../services/listing/record.ts';
-import type { Scheme } from '../../services/playlists/playlist.ts';
-import type { Rules } from '../../services/search/rules.ts';
-import { type Found, walk } from '../../services/search/walk.ts';
-import { toJson } from '../../services/text/escape.ts';
-import { formatCount } from '../../services/text/quantities.ts';
+import type { Rules } from '../../services/operations/find/rules.ts';
+import { type Found, walk } from '../../services/operations/find/walk.ts';
+import { recordOf } from '../../services/operations/listing/record.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';
@@ -97,7 +97,7 @@ function pathsAsTyped(location: string, start: Place): (found: Found) => string 
 async function findAndSave(search: Search, file: Place): Promise<void> {
   const { workspace, scheme } = search;
   const { checkPlaylistFile, exposureWarning, savePlaylist } = await import(
-    '../../services/playlists/save.ts'
+    '../../services/devices/result-set/playlists/save.ts'
   );
   const { runJob } = await import('./shell/run-job.ts');
   checkPlaylistFile(workspace, file);

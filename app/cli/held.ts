@@ -1,6 +1,11 @@
-import { toJson } from '../../services/text/escape.ts';
-import { formatCount, formatSize } from '../../services/text/quantities.ts';
-import { describeHolders, describeSpace, type HeldFile, listHeldFiles } from '../../services/usage/held.ts';
+import { toJson } from '../../services/base/text/escape.ts';
+import { formatCount, formatSize } from '../../services/base/text/quantities.ts';
+import {
+  describeHolders,
+  describeSpace,
+  type HeldFile,
+  listHeldFiles,
+} from '../../services/operations/usage/held.ts';
 import { addExamples } from './shell/examples.ts';
 import { warn, writeLines } from './shell/output.ts';
 import { withWorkspace } from './shell/workspace.ts';

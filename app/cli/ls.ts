@@ -1,13 +1,13 @@
 import { Option } from 'commander';
+import { codeOf } from '../../services/base/errors/failure.ts';
+import { compilePattern } from '../../services/base/files/name-pattern.ts';
+import { inSlices } from '../../services/base/jobs/pace.ts';
+import { escapeText, toJson } from '../../services/base/text/escape.ts';
+import { formatDate, formatSize } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
-import { codeOf } from '../../services/errors/failure.ts';
-import { inSlices } from '../../services/jobs/pace.ts';
-import { type ListingRecord, recordOf } from '../../services/listing/record.ts';
-import { compilePattern } from '../../services/search/pattern.ts';
-import { type Found, walk } from '../../services/search/walk.ts';
-import { escapeText, toJson } from '../../services/text/escape.ts';
-import { formatDate, formatSize } from '../../services/text/quantities.ts';
+import { type Found, walk } from '../../services/operations/find/walk.ts';
+import { type ListingRecord, recordOf } from '../../services/operations/listing/record.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, showsLines, writeLines } from './shell/output.ts';
 import { withWorkspace } from './shell/workspace.ts';
@@ -58,7 +58,7 @@ async function list(start: Place, options: Options): Promise<void> {
     for await (const batch of batches) {
       records.push(...batch.map((found) => ({ ...recordOf(found), name: pathOf(found) })));
     }
-    const { xmlListing } = await import('../../services/listing/xml-listing.ts');
+    const { xmlListing } = await import('../../services/operations/listing/xml-listing.ts');
     const lines = [...xmlListing(records, { location: locationOf(start), filter })];
     for await (const slice of inSlices(lines)) await writeLines(slice);
     return;

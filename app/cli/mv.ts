@@ -1,4 +1,4 @@
-import { WIPE_MODE_NAMES } from '../../services/wipe/modes.ts';
+import { WIPE_MODE_NAMES } from '../../services/base/wiping/modes.ts';
 import { addExamples } from './shell/examples.ts';
 import { defineTransfer } from './shell/transfer.ts';
 import type { Define } from './subcommands.ts';

@@ -1,8 +1,8 @@
+import { badUsage, refusal } from '../../services/base/errors/failure.ts';
+import { isPlaylistName } from '../../services/devices/result-set/playlists/playlist.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
-import { badUsage, refusal } from '../../services/errors/failure.ts';
-import { packJob } from '../../services/playlists/pack.ts';
-import { isPlaylistName } from '../../services/playlists/playlist.ts';
-import { walk } from '../../services/search/walk.ts';
+import { walk } from '../../services/operations/find/walk.ts';
+import { packJob } from '../../services/operations/playlists/pack.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError } from './shell/output.ts';
 import { runJob } from './shell/run-job.ts';

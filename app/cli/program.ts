@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { escapeText } from '../../services/text/escape.ts';
+import { escapeText } from '../../services/base/text/escape.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, writeOutput } from './shell/output.ts';
 import { SUBCOMMANDS } from './subcommands.ts';

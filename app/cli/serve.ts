@@ -1,6 +1,6 @@
+import { badUsage } from '../../services/base/errors/failure.ts';
 import { containerTypeByName } from '../../services/devices/containers.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { badUsage } from '../../services/errors/failure.ts';
 import type { Gateway, GatewayOptions } from '../../services/gateway/gateway.ts';
 import { withoutBrackets } from '../../services/gateway/http/addresses.ts';
 import { addExamples } from './shell/examples.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { passwordFileOf, readPasswordFile } from '../../services/config/password-file.ts';
+import { refusal, unlessMissing } from '../../services/base/errors/failure.ts';
+import { encodeName } from '../../services/base/text/names.ts';
 import type { Place } from '../../services/devices/device.ts';
-import { refusal, unlessMissing } from '../../services/errors/failure.ts';
 import { hashPassword } from '../../services/gateway/access/passwords.ts';
 import {
   parseUserName,
@@ -9,7 +9,7 @@ import {
   usersFileOf,
   writeUsers,
 } from '../../services/gateway/access/users-file.ts';
-import { encodeName } from '../../services/text/names.ts';
+import { passwordFileOf, readPasswordFile } from '../../services/system/config/password-file.ts';
 import { addExamples } from './shell/examples.ts';
 import { warn, writeLines } from './shell/output.ts';
 import { canPrompt, prompt } from './shell/prompt.ts';

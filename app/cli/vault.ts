@@ -1,28 +1,28 @@
 import type { Command } from 'commander';
-import { passwordFileOf } from '../../services/config/password-file.ts';
-import { DEFAULT_SUITE, SUITES, suiteNamed } from '../../services/crypto/suites.ts';
+import { DEFAULT_SUITE, SUITES, suiteNamed } from '../../services/base/crypto/suites.ts';
+import { badUsage } from '../../services/base/errors/failure.ts';
+import { toJson } from '../../services/base/text/escape.ts';
 import { locationOf } from '../../services/devices/place.ts';
-import type { Workspace } from '../../services/devices/workspace.ts';
-import { badUsage } from '../../services/errors/failure.ts';
-import { toJson } from '../../services/text/escape.ts';
 import {
   checkNewVault,
   createVault,
   LOST_PASSWORD_WARNING,
   RECOVERY_KEY_ADVICE,
-} from '../../services/vault/create.ts';
-import { salvageJob } from '../../services/vault/salvage/salvage.ts';
-import type { Asker } from '../../services/vault/unlock.ts';
-import { compactJob } from '../../services/vault/upkeep/compact.ts';
-import { describeInfo, infoOf } from '../../services/vault/upkeep/info.ts';
+} from '../../services/devices/vault/create.ts';
+import { salvageJob } from '../../services/devices/vault/salvage/salvage.ts';
+import type { Asker } from '../../services/devices/vault/unlock.ts';
+import { compactJob } from '../../services/devices/vault/upkeep/compact.ts';
+import { describeInfo, infoOf } from '../../services/devices/vault/upkeep/info.ts';
 import {
   changePassword,
   checkKeysCanChange,
   replaceRecoveryKey,
-} from '../../services/vault/upkeep/passwords.ts';
-import { rekeyJob } from '../../services/vault/upkeep/rekey.ts';
-import { verifyJob } from '../../services/vault/upkeep/verify.ts';
-import { type Vault, vaultOf } from '../../services/vault/vault.ts';
+} from '../../services/devices/vault/upkeep/passwords.ts';
+import { rekeyJob } from '../../services/devices/vault/upkeep/rekey.ts';
+import { verifyJob } from '../../services/devices/vault/upkeep/verify.ts';
+import { type Vault, vaultOf } from '../../services/devices/vault/vault.ts';
+import type { Workspace } from '../../services/devices/workspace.ts';
+import { passwordFileOf } from '../../services/system/config/password-file.ts';
 import { addExamples } from './shell/examples.ts';
 import { askNewPassword } from './shell/new-password.ts';
 import { warn, writeLines } from './shell/output.ts';
@@ -115,7 +115,7 @@ function onVault(
 ): Action {
   return async (workspace, location, options) => {
     const file = await workspace.target(await workspace.resolve(location));
-    const { open } = await import('../../services/vault/container.ts');
+    const { open } = await import('../../services/devices/vault/container.ts');
     const vault = vaultOf(workspace.add(await open(file, workspace, { ...workspace, ...asking })));
     if (vault) await work(vault, options);
   };

@@ -1,16 +1,26 @@
 import { type Command, Option } from 'commander';
+import { badUsage, cancellation, refusal } from '../../services/base/errors/failure.ts';
+import { formatSize } from '../../services/base/text/quantities.ts';
+import { describeMode, parseWipeMode } from '../../services/base/wiping/modes.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { badUsage, cancellation, refusal } from '../../services/errors/failure.ts';
-import type { Rules } from '../../services/search/rules.ts';
-import { formatSize } from '../../services/text/quantities.ts';
-import { describeAmount, describeReach, listDoomed, NO_UNDO } from '../../services/wipe/describe.ts';
-import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/wipe/free-space.ts';
-import { type WipeChoice, wipeJob } from '../../services/wipe/job.ts';
-import { describeMode, parseWipeMode } from '../../services/wipe/modes.ts';
-import { planWipe, type WipePlan } from '../../services/wipe/plan.ts';
-import { describeDoubts, doubtFilling, findWarnings, modeToOffer } from '../../services/wipe/warnings.ts';
+import type { Rules } from '../../services/operations/find/rules.ts';
+import {
+  describeAmount,
+  describeReach,
+  listDoomed,
+  NO_UNDO,
+} from '../../services/operations/wipe/describe.ts';
+import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/operations/wipe/free-space.ts';
+import { type WipeChoice, wipeJob } from '../../services/operations/wipe/job.ts';
+import { planWipe, type WipePlan } from '../../services/operations/wipe/plan.ts';
+import {
+  describeDoubts,
+  doubtFilling,
+  findWarnings,
+  modeToOffer,
+} from '../../services/operations/wipe/warnings.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { canPrompt, prompt } from './shell/prompt.ts';
@@ -74,7 +84,8 @@ function run(command: Command, locations: readonly string[], options: Options): 
   return withWorkspace(command, async (workspace) => {
     const mode = parseWipeMode(options.mode, workspace.config.wipe.mode);
     const request = { ...options, rules, mode, isDefaultMode: options.mode === 'default' };
-    if (options.resume) await runJob((await import('../../services/wipe/resume.ts')).resumeJob(workspace));
+    if (options.resume)
+      await runJob((await import('../../services/operations/wipe/resume.ts')).resumeJob(workspace));
     else if (options.freeSpace !== undefined) await wipeFreeSpace(workspace, options.freeSpace, request);
     else if (request.mode !== 'none') await wipe(workspace, locations, request);
   });

@@ -1,7 +1,7 @@
+import type { Answers } from '../../services/base/jobs/control.ts';
 import type { Device, Place } from '../../services/devices/device.ts';
+import type { Task } from '../../services/devices/jobs/task.ts';
 import { READ_ONLY_REASON } from '../../services/devices/read-only.ts';
-import type { Answers } from '../../services/jobs/job.ts';
-import type { Task } from '../../services/jobs/task.ts';
 import type { App } from '../app.ts';
 import type { Lens } from '../panes/lens.ts';
 import type { Item, Pane } from '../panes/pane.ts';

@@ -1,11 +1,11 @@
 import { homedir } from 'node:os';
+import { refusal } from '../../services/base/errors/failure.ts';
 import { containerTypeByName } from '../../services/devices/containers.ts';
 import type { Place } from '../../services/devices/device.ts';
-import { workingFolder } from '../../services/devices/disk/working-folder.ts';
 import { resolveLocation } from '../../services/devices/locations.ts';
 import { childOf, locationOf, parentOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { refusal } from '../../services/errors/failure.ts';
+import { workingFolder } from '../../services/system/files/working-folder.ts';
 
 const CANDIDATES_SHOWN = 12;
 

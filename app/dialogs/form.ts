@@ -1,6 +1,6 @@
 import type { DialogProps, Paragraph } from '../../components/dialog-props.ts';
-import { describeError } from '../../services/errors/describe.ts';
-import { isCancellation } from '../../services/errors/failure.ts';
+import { describeError } from '../../services/base/errors/describe.ts';
+import { isCancellation } from '../../services/base/errors/failure.ts';
 import type { App } from '../app.ts';
 import {
   type CheckField,

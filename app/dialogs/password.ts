@@ -1,6 +1,6 @@
-import { readPasswordFile } from '../../services/config/password-file.ts';
-import { causeOf } from '../../services/errors/describe.ts';
-import { cancellation, type Failure } from '../../services/errors/failure.ts';
+import { causeOf } from '../../services/base/errors/describe.ts';
+import { cancellation, type Failure } from '../../services/base/errors/failure.ts';
+import { readPasswordFile } from '../../services/system/config/password-file.ts';
 import type { App } from '../app.ts';
 import { shortLocation } from '../panes/pane-props.ts';
 import { askForm } from './form.ts';

@@ -1,4 +1,5 @@
-import type { Entry, Place, Space } from '../../services/devices/device.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import type { Place, Space } from '../../services/devices/device.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import { markedRows } from '../state/marks.ts';
 import type { PaneState } from '../state/pane.ts';

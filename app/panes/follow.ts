@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
+import { isWithin } from '../../services/base/files/paths.ts';
 import type { Change } from '../../services/devices/changes.ts';
 import type { Device, Place } from '../../services/devices/device.ts';
-import { isWithin, locationOf, parentOf } from '../../services/devices/place.ts';
+import { locationOf, parentOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import { onlyOn } from './history.ts';
 import type { Pane } from './pane.ts';

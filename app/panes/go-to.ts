@@ -1,6 +1,6 @@
+import { codeOf } from '../../services/base/errors/failure.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { nameOf, parentOf } from '../../services/devices/place.ts';
-import { codeOf } from '../../services/errors/failure.ts';
 import type { App } from '../app.ts';
 import { applyFilter } from '../state/filter.ts';
 import { focusOn } from '../state/pane.ts';

@@ -1,5 +1,6 @@
 import type { RowProps } from '../../components/pane-row.ts';
-import type { Entry, Place } from '../../services/devices/device.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import type { Place } from '../../services/devices/device.ts';
 import type { PaneState } from '../state/pane.ts';
 import type { RowStat } from './row-stats.ts';
 

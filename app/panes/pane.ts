@@ -1,9 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Entry, FolderChange, Place } from '../../services/devices/device.ts';
+import { describeError } from '../../services/base/errors/describe.ts';
+import { codeOf, Failure } from '../../services/base/errors/failure.ts';
+import type { Entry, FolderChange } from '../../services/base/files/entry.ts';
+import type { Place } from '../../services/devices/device.ts';
 import { childOf, isSamePlace, locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { describeError } from '../../services/errors/describe.ts';
-import { codeOf, Failure } from '../../services/errors/failure.ts';
 import { applyFilter } from '../state/filter.ts';
 import { dropStaleMarks, markedRows } from '../state/marks.ts';
 import { emptyPane, focusOn, keyAtCursor, type PaneState, type Transition } from '../state/pane.ts';

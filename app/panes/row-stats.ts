@@ -1,8 +1,9 @@
-import { type Entry, isReference, type Place } from '../../services/devices/device.ts';
+import { unlessMissing } from '../../services/base/errors/failure.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import { isReference, type Place } from '../../services/devices/device.ts';
 import { childOf } from '../../services/devices/place.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import { unlessMissing } from '../../services/errors/failure.ts';
 import { keyOf } from '../state/pane.ts';
 
 /** What a row shows of a file. `closed`: a reference into a device that is not open. */

@@ -1,5 +1,5 @@
-import type { Entry } from '../../services/devices/device.ts';
-import { compilePattern } from '../../services/search/pattern.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import { compilePattern } from '../../services/base/files/name-pattern.ts';
 import { type PaneState, withRows } from './pane.ts';
 
 /** Plain text may stand anywhere in a name. A pattern must match it whole, and lets folders pass. */

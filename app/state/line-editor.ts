@@ -1,4 +1,4 @@
-import { characterWidth } from '../../services/text/width.ts';
+import { characterWidth } from '../../services/base/text/width.ts';
 import { type Input, typedBy } from '../terminal/input.ts';
 
 export interface EditedLine {

@@ -1,4 +1,4 @@
-import type { Entry } from '../../services/devices/device.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
 import { keyOf, type PaneState } from './pane.ts';
 
 export function setMarks(pane: PaneState, entries: readonly Entry[], marked: boolean | 'invert'): PaneState {

@@ -1,4 +1,5 @@
-import type { Entry, Place } from '../../services/devices/device.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import type { Place } from '../../services/devices/device.ts';
 
 export interface Sort {
   readonly by: 'name' | 'extension' | 'size' | 'time';

@@ -1,5 +1,5 @@
-import type { Entry } from '../../services/devices/device.ts';
-import { byName, type Order, sortInTurns } from '../../services/sorting/sort.ts';
+import type { Entry } from '../../services/base/files/entry.ts';
+import { byName, type Order, sortInTurns } from '../../services/base/sorting/sort.ts';
 import type { Sort } from './pane.ts';
 
 type Measure = (entry: Entry) => { readonly size: number; readonly mtimeMs: number } | undefined;

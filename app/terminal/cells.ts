@@ -1,4 +1,4 @@
-import { characterWidth } from '../../services/text/width.ts';
+import { characterWidth } from '../../services/base/text/width.ts';
 
 /** One row of the screen. A wide character is followed by a cell that holds ''. */
 export interface Cells {

@@ -1,4 +1,4 @@
-import { decodeName } from '../../services/text/names.ts';
+import { decodeName } from '../../services/base/text/names.ts';
 import type { Input } from './input.ts';
 import { keyOfCharacter, keyOfSequence, withAlt } from './key-sequences.ts';
 

@@ -1,5 +1,5 @@
 import { constants, openSync, writeSync } from 'node:fs';
-import { codeOf } from '../../services/errors/failure.ts';
+import { codeOf } from '../../services/base/errors/failure.ts';
 
 /** The way to the terminal, which knows when it is backed up. */
 export interface Link {

@@ -1,4 +1,4 @@
-import { encodeName } from '../../services/text/names.ts';
+import { encodeName } from '../../services/base/text/names.ts';
 import { type Display, detectDisplay } from './display.ts';
 import type { Input } from './input.ts';
 import { createKeyDecoder, type Decoded } from './key-decoder.ts';

@@ -1,4 +1,4 @@
-import { formatNumber } from '../../services/text/quantities.ts';
+import { formatNumber } from '../../services/base/text/quantities.ts';
 
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 

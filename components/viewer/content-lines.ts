@@ -1,5 +1,5 @@
-import { formatDuration } from '../../services/text/quantities.ts';
-import { fit, wrap } from '../../services/text/width.ts';
+import { formatDuration } from '../../services/base/text/quantities.ts';
+import { fit, wrap } from '../../services/base/text/width.ts';
 import type { Span, Style } from '../spans.ts';
 
 const PIECE_STYLES = {

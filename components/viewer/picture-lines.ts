@@ -1,4 +1,4 @@
-import { spaces } from '../../services/text/width.ts';
+import { spaces } from '../../services/base/text/width.ts';
 import type { Span } from '../spans.ts';
 
 /** Four bytes a pixel: red, green, blue, opacity. */

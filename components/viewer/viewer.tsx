@@ -1,4 +1,4 @@
-import { cut } from '../../services/text/width.ts';
+import { cut } from '../../services/base/text/width.ts';
 import { Frame } from '../frame.tsx';
 import { draw, Lines } from '../lines.tsx';
 import { fitSpans, type Span, widthOf } from '../spans.ts';

@@ -1,4 +1,4 @@
-import type { WipeMode } from '../wipe/modes.ts';
+import type { WipeMode } from '../base/wiping/modes.ts';
 import type { Place } from './device.ts';
 
 /** Something that Purser did. Result sets, panes, undo and the log follow these. */

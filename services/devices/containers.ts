@@ -1,4 +1,4 @@
-import { collect } from './content.ts';
+import { collect } from '../base/files/content.ts';
 import type { Device, Place } from './device.ts';
 import { nameOf } from './place.ts';
 import type { Workspace } from './workspace.ts';
@@ -17,8 +17,8 @@ export interface ContainerType {
 }
 
 const CONTAINER_TYPES: readonly ContainerType[] = [
-  { name: /\.cdb$/i, magic: /^PURSERDB/, load: () => import('../vault/container.ts') },
-  { name: /\.(xspf|m3u8?|pls)$/i, load: () => import('../playlists/container.ts') },
+  { name: /\.cdb$/i, magic: /^PURSERDB/, load: () => import('./vault/container.ts') },
+  { name: /\.(xspf|m3u8?|pls)$/i, load: () => import('./result-set/playlists/container.ts') },
   { name: /\.(zip|jar)$/i, magic: /^PK\x03\x04/, load: () => import('./zip/container.ts') },
   { name: /\.(tar|tar\.gz|tgz)$/i, magic: /^.{257}ustar/s, load: () => import('./tar/container.ts') },
   {

@@ -1,45 +1,8 @@
-import type { WipeMode } from '../wipe/modes.ts';
+import type { Content } from '../base/files/content.ts';
+import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
+import type { WipeMode } from '../base/wiping/modes.ts';
 import type { Reference, References } from './result-set/reference.ts';
 import type { Traits } from './traits.ts';
-
-export type EntryKind = 'file' | 'folder' | 'link' | 'other';
-
-/** What a listing knows of an entry without a `stat`. */
-export interface Entry {
-  readonly name: string;
-  readonly kind: EntryKind;
-  /** Stands for the entry in paths on a device whose names may repeat. */
-  readonly id?: string;
-}
-
-export interface Attributes {
-  /** Permission bits only. */
-  readonly mode?: number;
-  readonly mtimeMs?: number;
-  readonly atimeMs?: number;
-  readonly uid?: number;
-  readonly gid?: number;
-}
-
-export interface Stat extends Attributes {
-  readonly kind: EntryKind;
-  readonly size: number;
-  readonly mtimeMs: number;
-  readonly ctimeMs?: number;
-  /** Bytes taken on the medium, where the device knows. */
-  readonly allocated?: number;
-  readonly linkTarget?: string;
-  readonly hardLinks?: number;
-  /** Equal for nothing but the names of one file. The place's traits say how far it goes beyond that. */
-  readonly identity?: string;
-  /** Differs between the file systems that are mounted in one device. */
-  readonly fileSystem?: number;
-  /** Further facts for people, such as a message's sender. */
-  readonly details?: readonly (readonly [label: string, value: string])[];
-}
-
-/** A chunk belongs to its receiver: whoever yields it never reuses its memory. */
-export type Content = AsyncIterable<Uint8Array>;
 
 export interface ReadOptions {
   readonly start?: number;
@@ -158,9 +121,6 @@ export interface Device {
   /** Present on a device that holds references instead of files. Its `list` yields `Reference`s. */
   readonly references?: References;
 }
-
-/** `content`: sizes or times may differ. `names`: entries may also have come or gone. */
-export type FolderChange = 'content' | 'names';
 
 export interface Place {
   readonly device: Device;

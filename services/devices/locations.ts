@@ -1,7 +1,7 @@
-import { Failure, refusal, unlessMissing } from '../errors/failure.ts';
+import { Failure, refusal, unlessMissing } from '../base/errors/failure.ts';
+import { workingFolder } from '../system/files/working-folder.ts';
 import { containerTypeByName } from './containers.ts';
 import type { Place } from './device.ts';
-import { workingFolder } from './disk/working-folder.ts';
 import { childOf, locationOf, parentOf } from './place.ts';
 import type { Workspace } from './workspace.ts';
 

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { Failure, unlessMissing } from '../errors/failure.ts';
+import { Failure, unlessMissing } from '../base/errors/failure.ts';
 import type { Place } from './device.ts';
 import { locationOf } from './place.ts';
 

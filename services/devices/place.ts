@@ -1,18 +1,7 @@
 import { posix } from 'node:path';
-import { Failure, refusal } from '../errors/failure.ts';
-import { encodeName } from '../text/names.ts';
-import type { Device, Entry, Place } from './device.ts';
-
-export const MAX_NAME_BYTES = 255;
-
-export function joinPath(folder: string, name: string): string {
-  return folder === '/' ? `/${name}` : `${folder}/${name}`;
-}
-
-/** For an entry that exists only while Purser works. */
-export function temporaryName(): string {
-  return `.purser-${Math.random().toString(36).slice(2)}.part`;
-}
+import type { Entry } from '../base/files/entry.ts';
+import { joinPath } from '../base/files/paths.ts';
+import type { Device, Place } from './device.ts';
 
 export function childOf(folder: Place, entry: Pick<Entry, 'name' | 'id'>): Place {
   return { device: folder.device, path: joinPath(folder.path, entry.id ?? entry.name) };
@@ -38,20 +27,7 @@ export function isSamePlace(one: Place, other: Place): boolean {
   return one.device === other.device && one.path === other.path;
 }
 
-/** By spelling alone. A path lies within itself. */
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder === '/' ? '/' : `${folder}/`);
-}
-
 /** True for a vault and for whatever is opened from inside one. */
 export function isConfidential(device: Device): boolean {
   return device.confidential === true || (device.container ? isConfidential(device.container.device) : false);
-}
-
-/** Throws unless `name` can be one entry of a folder on every device. */
-export function checkName(name: string): void {
-  if (name === '' || name === '.' || name === '..' || /[/\0]/.test(name)) {
-    throw refusal(`"${name}" cannot be a name: it is empty, "." or "..", or has a slash in it.`);
-  }
-  if (encodeName(name).length > MAX_NAME_BYTES) throw new Failure('ENAMETOOLONG', name);
 }

@@ -1,4 +1,4 @@
-import { Failure } from '../errors/failure.ts';
+import { Failure } from '../base/errors/failure.ts';
 import type { Device } from './device.ts';
 
 type Changes = Pick<Device, 'write' | 'makeFolder' | 'makeLink' | 'setAttributes' | 'rename' | 'destroy'>;

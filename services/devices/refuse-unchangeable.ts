@@ -1,6 +1,7 @@
-import { Failure, refusal } from '../errors/failure.ts';
+import { Failure, refusal } from '../base/errors/failure.ts';
+import { isWithin } from '../base/files/paths.ts';
 import type { Place } from './device.ts';
-import { isWithin, locationOf } from './place.ts';
+import { locationOf } from './place.ts';
 import { READ_ONLY_REASON } from './read-only.ts';
 import type { Workspace } from './workspace.ts';
 

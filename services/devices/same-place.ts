@@ -1,9 +1,11 @@
 // Whether two places are one. Identities answer that where both sides can be trusted. Elsewhere a probe does:
 // an empty folder with a random name is made on one side, and looked for on the other.
 import { posix } from 'node:path';
-import { codeOf, unlessMissing } from '../errors/failure.ts';
-import type { Place, Stat } from './device.ts';
-import { childOf, isSamePlace, joinPath, temporaryName } from './place.ts';
+import { codeOf, unlessMissing } from '../base/errors/failure.ts';
+import type { Stat } from '../base/files/entry.ts';
+import { foldName, joinPath, temporaryName } from '../base/files/paths.ts';
+import type { Place } from './device.ts';
+import { childOf, isSamePlace } from './place.ts';
 import { type Traits, traitsOf } from './traits.ts';
 
 export interface KnownFolder {
@@ -12,15 +14,6 @@ export interface KnownFolder {
 }
 
 const LOOKS_AT_ONCE = 32;
-
-/** Equal for names that some file system takes for one. */
-export function foldName(name: string): string {
-  return name
-    .toUpperCase()
-    .toLowerCase()
-    .normalize()
-    .replace(/[. ]+(?=\/|$)/g, '');
-}
 
 /** Whether two paths that both exist lead to one entry, because the file system ignores how they differ. */
 export async function isSpellingOf({ device, path }: Place, otherPath: string): Promise<boolean> {

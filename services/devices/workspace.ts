@@ -1,12 +1,13 @@
-import type { Config } from '../config/config.ts';
-import { Failure, refusal } from '../errors/failure.ts';
-import { keepLog } from '../history/log.ts';
+import { Failure, refusal } from '../base/errors/failure.ts';
+import { isWithin } from '../base/files/paths.ts';
+import { keepLog } from '../operations/history/log.ts';
+import type { Config } from '../system/config/config.ts';
 import { type ChangeFeed, createChangeFeed } from './changes.ts';
 import { containerTypeByName, containerTypeOf, whyNotEntered } from './containers.ts';
 import type { Device, Place } from './device.ts';
 import { createDisk } from './disk/disk.ts';
 import { type ResolveOptions, resolveLocation } from './locations.ts';
-import { isWithin, locationOf, nameOf } from './place.ts';
+import { locationOf, nameOf } from './place.ts';
 import { lockAgainstChanges, READ_ONLY_REASON } from './read-only.ts';
 import { isRemote, type Target } from './result-set/reference.ts';
 

@@ -1,9 +1,9 @@
+import { describeError } from '../base/errors/describe.ts';
+import { refusal } from '../base/errors/failure.ts';
 import type { Place } from '../devices/device.ts';
 import { locationOf } from '../devices/place.ts';
 import { READ_ONLY_REASON } from '../devices/read-only.ts';
 import type { Workspace } from '../devices/workspace.ts';
-import { describeError } from '../errors/describe.ts';
-import { refusal } from '../errors/failure.ts';
 import { createDoor } from './access/door.ts';
 import { loadUsers } from './access/users-file.ts';
 import { type Directions, directionsTo } from './directions.ts';

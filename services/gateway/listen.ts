@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { codeOf, Failure } from '../errors/failure.ts';
+import { codeOf, Failure } from '../base/errors/failure.ts';
 import type { Binding } from './access/host.ts';
 import { withBrackets } from './http/addresses.ts';
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { describeError } from '../errors/describe.ts';
-import { codeOf, isCancellation } from '../errors/failure.ts';
-import { encodePath } from '../text/percent.ts';
+import { describeError } from '../base/errors/describe.ts';
+import { codeOf, isCancellation } from '../base/errors/failure.ts';
+import { encodePath } from '../base/text/percent.ts';
 import type { Door } from './access/door.ts';
 import { type Binding, isOwnHost } from './access/host.ts';
 import { isFromOtherUser } from './access/peer.ts';

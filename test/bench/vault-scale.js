@@ -1,8 +1,9 @@
 // Bundled and run by vault.bench.js, to time the vault without the start of a process or scrypt.
-import { DEFAULT_CONFIG } from '../../services/config/config.ts';
-import { contentOf } from '../../services/devices/content.ts';
+
+import { contentOf } from '../../services/base/files/content.ts';
+import { createVault } from '../../services/devices/vault/create.ts';
 import { createWorkspace } from '../../services/devices/workspace.ts';
-import { createVault } from '../../services/vault/create.ts';
+import { DEFAULT_CONFIG } from '../../services/system/config/config.ts';
 
 export const FOLDER_ENTRIES = 100;
 

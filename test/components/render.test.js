@@ -8,7 +8,7 @@ import { Pane } from '../../components/pane.tsx';
 import { Screen } from '../../components/screen.tsx';
 import { promptLine } from '../../components/status-line.ts';
 import { Viewer } from '../../components/viewer/viewer.tsx';
-import { textWidth } from '../../services/text/width.ts';
+import { textWidth } from '../../services/base/text/width.ts';
 
 const ROWS = 16;
 const LONG_NAME = `start-${'語'.repeat(60)}-end.txt`;

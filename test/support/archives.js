@@ -1,7 +1,7 @@
 // Builds archives and mail without the product's writers, including ones that no honest tool would make.
 import { createHash } from 'node:crypto';
 import { crc32, deflateRawSync } from 'node:zlib';
-import { collect } from '../../services/devices/content.ts';
+import { collect } from '../../services/base/files/content.ts';
 import { childOf } from '../../services/devices/place.ts';
 import { createSandbox } from './sandbox.js';
 import { openWorkspace } from './workspace.js';

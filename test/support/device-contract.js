@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { collect, contentOf } from '../../services/devices/content.ts';
+import { collect, contentOf } from '../../services/base/files/content.ts';
 import { childOf } from '../../services/devices/place.ts';
 import { AWKWARD_NAMES } from './files.js';
 

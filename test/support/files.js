@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeName, toDiskPath } from '../../services/text/names.ts';
+import { decodeName, toDiskPath } from '../../services/base/text/names.ts';
 
 /** Writes `{ 'a/b.txt': 'text', 'empty/': '', link: { link: 'a' } }` under `root`. */
 export function writeTree(root, tree) {

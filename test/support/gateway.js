@@ -5,9 +5,9 @@ import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { onTestFinished } from 'vitest';
-import { DEFAULT_CONFIG } from '../../services/config/config.ts';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
 import { startGateway } from '../../services/gateway/gateway.ts';
+import { DEFAULT_CONFIG } from '../../services/system/config/config.ts';
 import { createSandbox } from './sandbox.js';
 import { openWorkspace } from './workspace.js';
 

@@ -1,4 +1,4 @@
-import { planRenames, surveyRenames } from '../../services/rename/plan.ts';
+import { planRenames, surveyRenames } from '../../services/operations/rename/plan.ts';
 
 /** Plans `{ 'folder/old': 'new' }` in a sandbox. */
 export async function planIn(sandbox, workspace, renames, device = workspace.disk) {

@@ -1,8 +1,8 @@
-import { collect } from '../../services/devices/content.ts';
+import { collect } from '../../services/base/files/content.ts';
 import { childOf } from '../../services/devices/place.ts';
 import { referenceTo } from '../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
-import { transferJob } from '../../services/transfer/transfer-job.ts';
+import { transferJob } from '../../services/operations/transfer/transfer-job.ts';
 import { createSandbox } from './sandbox.js';
 import { interceptCalls, refuseCrossing, systemError } from './system-calls.js';
 import { openWorkspace, runToEnd } from './workspace.js';

@@ -1,8 +1,8 @@
 import fs, { existsSync, fstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { onTestFinished, vi } from 'vitest';
-import { wipeJob } from '../../services/wipe/job.ts';
-import { planWipe } from '../../services/wipe/plan.ts';
+import { wipeJob } from '../../services/operations/wipe/job.ts';
+import { planWipe } from '../../services/operations/wipe/plan.ts';
 import { createSandbox } from './sandbox.js';
 import { openWorkspace, runToEnd } from './workspace.js';
 

@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
-import { DEFAULT_CONFIG } from '../../services/config/config.ts';
+import { UNATTENDED } from '../../services/base/jobs/control.ts';
+import { createTask } from '../../services/devices/jobs/task.ts';
 import { createWorkspace } from '../../services/devices/workspace.ts';
-import { UNATTENDED } from '../../services/jobs/job.ts';
-import { createTask } from '../../services/jobs/task.ts';
+import { DEFAULT_CONFIG } from '../../services/system/config/config.ts';
 import { PASSWORD } from './sandbox.js';
 
 /** A workspace that knows `PASSWORD` and collects its warnings. It is closed when the test ends. */

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { lstatSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { contentOf } from '../../services/devices/content.ts';
-import { toDiskPath } from '../../services/text/names.ts';
+import { contentOf } from '../../services/base/files/content.ts';
+import { toDiskPath } from '../../services/base/text/names.ts';
 import { noise } from '../support/archives.js';
 import { createSandbox } from '../support/sandbox.js';
 import { openWorkspace } from '../support/workspace.js';

@@ -11,11 +11,11 @@ import {
 } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createResultSet } from '../../services/devices/result-set/result-set.ts';
-import { referencesTo } from '../../services/duplicates/find-duplicates.ts';
-import { spareCopies } from '../../services/duplicates/spare-copies.ts';
-import { truncateIfSame } from '../../services/properties/empty-file.ts';
-import { readFolder, readFolderSync } from '../../services/system/read-folder.ts';
-import { listHeldFiles } from '../../services/usage/held.ts';
+import { referencesTo } from '../../services/operations/duplicates/find-duplicates.ts';
+import { spareCopies } from '../../services/operations/duplicates/spare-copies.ts';
+import { truncateIfSame } from '../../services/operations/properties/empty-file.ts';
+import { listHeldFiles } from '../../services/operations/usage/held.ts';
+import { readFolder, readFolderSync } from '../../services/system/files/read-folder.ts';
 import { startPurser } from '../support/commander.js';
 import { CAN_MOUNT, mountBind, mountImage, mountOverlay, mountSshfs, mountTmpfs } from '../support/mounts.js';
 import { createSandbox } from '../support/sandbox.js';

@@ -2,8 +2,8 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { listMounts } from '../../services/system/mounts.ts';
-import { wipeJob } from '../../services/wipe/job.ts';
+import { wipeJob } from '../../services/operations/wipe/job.ts';
+import { listMounts } from '../../services/system/mounts/mounts.ts';
 import { startPurser } from '../support/commander.js';
 import {
   CAN_MOUNT,

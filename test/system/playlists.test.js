@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { encodePath } from '../../services/text/percent.ts';
+import { encodePath } from '../../services/base/text/percent.ts';
 import { PLAYLIST_NAMES } from '../support/playlists.js';
 import { createSandbox } from '../support/sandbox.js';
 import { waveOf } from '../support/tone.js';

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { lstatSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { attributesJob } from '../../services/properties/attributes-job.ts';
-import { parseMode } from '../../services/properties/mode.ts';
+import { attributesJob } from '../../services/operations/properties/attributes-job.ts';
+import { parseMode } from '../../services/operations/properties/mode.ts';
 import { createSandbox } from '../support/sandbox.js';
 import { openWorkspace, runToEnd } from '../support/workspace.js';
 

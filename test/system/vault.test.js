@@ -2,7 +2,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, linkSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { contentOf } from '../../services/devices/content.ts';
+import { contentOf } from '../../services/base/files/content.ts';
 import { CAN_MOUNT, mountImage, mountOverlay, mountSshfs, mountTmpfs } from '../support/mounts.js';
 import { createSandbox, PASSWORD } from '../support/sandbox.js';
 import { seededRandom } from '../support/simulated-disk.js';

@@ -1,6 +1,11 @@
-import { isCancellation } from '../../../services/errors/failure.ts';
-import { type Answers, type Conflict, type ConflictChoice, UNATTENDED } from '../../../services/jobs/job.ts';
-import { compareSides } from '../../../services/jobs/summary.ts';
+import { isCancellation } from '../../../services/base/errors/failure.ts';
+import {
+  type Answers,
+  type Conflict,
+  type ConflictChoice,
+  UNATTENDED,
+} from '../../../services/base/jobs/control.ts';
+import { compareSides } from '../../../services/devices/jobs/summary.ts';
 import { warn } from './output.ts';
 import { canPrompt, prompt } from './prompt.ts';
 

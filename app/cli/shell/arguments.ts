@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { decodeName, mayBeLossy } from '../../../services/text/names.ts';
+import { decodeName, mayBeLossy } from '../../../services/base/text/names.ts';
 
 /** The arguments with their bytes intact, which `process.argv` loses where they are not UTF-8. */
 export function processArguments(): string[] {

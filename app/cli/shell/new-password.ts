@@ -1,10 +1,10 @@
-import { readPasswordFile, unseenPartOf } from '../../../services/config/password-file.ts';
-import { checkNewPassword } from '../../../services/crypto/keys.ts';
+import { checkNewPassword } from '../../../services/base/crypto/keys.ts';
+import { describeError } from '../../../services/base/errors/describe.ts';
+import { isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import type { Device } from '../../../services/devices/device.ts';
-import { describeError } from '../../../services/errors/describe.ts';
-import { isCancellation, refusal } from '../../../services/errors/failure.ts';
-import { changePassword } from '../../../services/vault/upkeep/passwords.ts';
-import { vaultOf } from '../../../services/vault/vault.ts';
+import { changePassword } from '../../../services/devices/vault/upkeep/passwords.ts';
+import { vaultOf } from '../../../services/devices/vault/vault.ts';
+import { readPasswordFile, unseenPartOf } from '../../../services/system/config/password-file.ts';
 import { warn } from './output.ts';
 import { canPrompt, prompt } from './prompt.ts';
 

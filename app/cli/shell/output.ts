@@ -1,8 +1,8 @@
 import { fstatSync, writeSync } from 'node:fs';
-import { describeError } from '../../../services/errors/describe.ts';
-import { cancellation, codeOf, isCancellation } from '../../../services/errors/failure.ts';
-import { escapeText } from '../../../services/text/escape.ts';
-import { encodeName } from '../../../services/text/names.ts';
+import { describeError } from '../../../services/base/errors/describe.ts';
+import { cancellation, codeOf, isCancellation } from '../../../services/base/errors/failure.ts';
+import { escapeText } from '../../../services/base/text/escape.ts';
+import { encodeName } from '../../../services/base/text/names.ts';
 
 const STDOUT = 1;
 // Setting up process.stdout takes a quarter of a short call's own time. This much fits into any pipe.

@@ -1,7 +1,7 @@
 import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
-import { cancellation } from '../../../services/errors/failure.ts';
-import { escapeText } from '../../../services/text/escape.ts';
+import { cancellation } from '../../../services/base/errors/failure.ts';
+import { escapeText } from '../../../services/base/text/escape.ts';
 import { quieted } from './output.ts';
 
 let prompting = false;

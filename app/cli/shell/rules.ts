@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { hasRules, type Rules } from '../../../services/search/rules.ts';
-import { parseRules, type TypedRules } from '../../../services/search/typed-rules.ts';
+import { hasRules, type Rules } from '../../../services/operations/find/rules.ts';
+import { parseRules, type TypedRules } from '../../../services/operations/find/typed-rules.ts';
 
 const gather = (value: string, earlier: readonly string[] = []) => [...earlier, value];
 

@@ -1,6 +1,7 @@
-import { type Answers, type Job, UNATTENDED } from '../../../services/jobs/job.ts';
-import { summarize } from '../../../services/jobs/summary.ts';
-import { createTask, type Task } from '../../../services/jobs/task.ts';
+import { type Answers, UNATTENDED } from '../../../services/base/jobs/control.ts';
+import type { Job } from '../../../services/devices/jobs/job.ts';
+import { summarize } from '../../../services/devices/jobs/summary.ts';
+import { createTask, type Task } from '../../../services/devices/jobs/task.ts';
 import { isPipeClosed, quieted, warn } from './output.ts';
 import { isPrompting } from './prompt.ts';
 

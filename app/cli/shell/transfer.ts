@@ -1,14 +1,14 @@
 import { addAbortSignal } from 'node:stream';
 import { type Command, Option } from 'commander';
+import { badUsage, refusal, unlessMissing } from '../../../services/base/errors/failure.ts';
+import { parseWipeMode, passCount } from '../../../services/base/wiping/modes.ts';
 import { isConfidential, locationOf, nameOf } from '../../../services/devices/place.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
-import { badUsage, refusal, unlessMissing } from '../../../services/errors/failure.ts';
-import { sampleSources, wipesSources } from '../../../services/transfer/crossing.ts';
-import { inputJob } from '../../../services/transfer/input-job.ts';
-import { previewJob } from '../../../services/transfer/preview-job.ts';
-import type { Selection, Source, TransferRequest } from '../../../services/transfer/request.ts';
-import { transferJob } from '../../../services/transfer/transfer-job.ts';
-import { parseWipeMode, passCount } from '../../../services/wipe/modes.ts';
+import { sampleSources, wipesSources } from '../../../services/operations/transfer/crossing.ts';
+import { inputJob } from '../../../services/operations/transfer/input-job.ts';
+import { previewJob } from '../../../services/operations/transfer/preview-job.ts';
+import type { Selection, Source, TransferRequest } from '../../../services/operations/transfer/request.ts';
+import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
 import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';
@@ -92,7 +92,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
 async function warnOfNamedMode(workspace: Workspace, request: TransferRequest): Promise<void> {
   const { mode, sources } = request;
   if (!mode || passCount(mode) === 0 || !(await wipesSources(workspace, request))) return;
-  const { doubtOverwriting } = await import('../../../services/wipe/warnings.ts');
+  const { doubtOverwriting } = await import('../../../services/operations/wipe/warnings.ts');
   for (const sentence of (await doubtOverwriting(sampleSources(workspace, sources))).unsound) warn(sentence);
 }
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { loadConfig } from '../../../services/config/load.ts';
-import { passwordFileOf, readPasswordFile } from '../../../services/config/password-file.ts';
+import { describeError } from '../../../services/base/errors/describe.ts';
+import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
-import { describeError } from '../../../services/errors/describe.ts';
-import { type Failure, isCancellation, refusal } from '../../../services/errors/failure.ts';
+import { loadConfig } from '../../../services/system/config/load.ts';
+import { passwordFileOf, readPasswordFile } from '../../../services/system/config/password-file.ts';
 import { reportError, warn } from './output.ts';
 
 const PASSWORD_TRIES = 3;

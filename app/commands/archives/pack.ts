@@ -1,9 +1,10 @@
 import { posix } from 'node:path';
+import { Failure, refusal, unlessMissing } from '../../../services/base/errors/failure.ts';
+import { checkName, joinPath } from '../../../services/base/files/paths.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
-import { checkName, joinPath, locationOf, nameOf } from '../../../services/devices/place.ts';
-import { Failure, refusal, unlessMissing } from '../../../services/errors/failure.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
-import { transferJob } from '../../../services/transfer/transfer-job.ts';
+import { locationOf, nameOf } from '../../../services/devices/place.ts';
+import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
 import type { App } from '../../app.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,6 +1,6 @@
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
 import type { Device, Place, Space } from '../../../services/devices/device.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { formatCount, formatSize } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { type PickItem, pick } from '../../dialogs/pick.ts';
 import { titleOf } from '../../panes/pane-props.ts';
@@ -39,7 +39,7 @@ export async function closeDevice(app: App, device: Device): Promise<void> {
 
 async function mountItems(app: App): Promise<() => PickItem<Place>[]> {
   const { disk } = app.workspace;
-  const { listMounts } = await import('../../../services/system/mounts.ts');
+  const { listMounts } = await import('../../../services/system/mounts/mounts.ts');
   const found = (await listMounts()).filter(({ path }) => !NOT_STORAGE.test(path));
   const mounts = new Map([['/', ''], ...found.map(({ path, type }) => [path, type] as const)]);
   const spaces = new Map<string, Space | undefined>();

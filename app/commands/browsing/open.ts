@@ -1,7 +1,8 @@
+import { Failure, refusal, unlessMissing } from '../../../services/base/errors/failure.ts';
+import type { Stat } from '../../../services/base/files/entry.ts';
 import { containerTypeByName, containerTypeOf, whyNotEntered } from '../../../services/devices/containers.ts';
-import type { Place, Stat } from '../../../services/devices/device.ts';
+import type { Place } from '../../../services/devices/device.ts';
 import { locationOf, nameOf, parentOf } from '../../../services/devices/place.ts';
-import { Failure, refusal, unlessMissing } from '../../../services/errors/failure.ts';
 import { type Command, needsEntry } from '../command.ts';
 
 async function statThroughLinks(place: Place): Promise<Stat> {

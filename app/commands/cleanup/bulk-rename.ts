@@ -1,17 +1,17 @@
 import type { Paragraph } from '../../../components/dialog-props.ts';
+import { causeOf } from '../../../services/base/errors/describe.ts';
+import { badUsage, refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
+import { cut, fit } from '../../../services/base/text/width.ts';
 import { childOf } from '../../../services/devices/place.ts';
-import { causeOf } from '../../../services/errors/describe.ts';
-import { badUsage, refusal } from '../../../services/errors/failure.ts';
-import { compileRenamePattern } from '../../../services/rename/pattern.ts';
+import { compileRenamePattern } from '../../../services/operations/rename/pattern.ts';
 import {
   type PlannedRename,
   planRenames,
   type Renamable,
   surveyRenames,
-} from '../../../services/rename/plan.ts';
-import { renameJob } from '../../../services/rename/rename-job.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
-import { cut, fit } from '../../../services/text/width.ts';
+} from '../../../services/operations/rename/plan.ts';
+import { renameJob } from '../../../services/operations/rename/rename-job.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,5 +1,10 @@
-import { compareJob } from '../../../services/compare/compare.ts';
-import { copyDifferencesJob } from '../../../services/compare/copy-differences.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { isWithin } from '../../../services/base/files/paths.ts';
+import { formatCount, formatNumber } from '../../../services/base/text/quantities.ts';
+import type { Place } from '../../../services/devices/device.ts';
+import { childOf, isSamePlace, parentOf } from '../../../services/devices/place.ts';
+import { compareJob } from '../../../services/operations/compare/compare.ts';
+import { copyDifferencesJob } from '../../../services/operations/compare/copy-differences.ts';
 import {
   type Comparison,
   differencesWithin,
@@ -7,11 +12,7 @@ import {
   isWorthCopying,
   keyOf,
   type Verdict,
-} from '../../../services/compare/verdicts.ts';
-import type { Place } from '../../../services/devices/device.ts';
-import { childOf, isSamePlace, isWithin, parentOf } from '../../../services/devices/place.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { formatCount, formatNumber } from '../../../services/text/quantities.ts';
+} from '../../../services/operations/compare/verdicts.ts';
 import type { App } from '../../app.ts';
 import { type Choice, choose } from '../../dialogs/choose.ts';
 import type { Lens } from '../../panes/lens.ts';

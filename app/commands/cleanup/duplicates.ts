@@ -1,15 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import {
   type DuplicateGroup,
   duplicatesJob,
   referencesTo,
-} from '../../../services/duplicates/find-duplicates.ts';
-import { type Keeper, spareCopies } from '../../../services/duplicates/spare-copies.ts';
-import { collectSooner } from '../../../services/jobs/collect-sooner.ts';
-import { parseRules } from '../../../services/search/typed-rules.ts';
-import { formatCount, formatSize } from '../../../services/text/quantities.ts';
+} from '../../../services/operations/duplicates/find-duplicates.ts';
+import { type Keeper, spareCopies } from '../../../services/operations/duplicates/spare-copies.ts';
+import { parseRules } from '../../../services/operations/find/typed-rules.ts';
+import { collectSooner } from '../../../services/system/collect-sooner.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';

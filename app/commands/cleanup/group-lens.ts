@@ -1,6 +1,7 @@
-import { type Device, type Entry, isReference, type Place } from '../../../services/devices/device.ts';
+import type { Entry } from '../../../services/base/files/entry.ts';
+import { type Device, isReference, type Place } from '../../../services/devices/device.ts';
+import { vaultOf } from '../../../services/devices/result-set/playlists/exposure.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
-import { vaultOf } from '../../../services/playlists/exposure.ts';
 import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
 

@@ -1,7 +1,7 @@
+import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
 import { locationOf } from '../../../services/devices/place.ts';
 import { refuseIfReadOnly } from '../../../services/devices/refuse-unchangeable.ts';
-import { emptyFile, inspectForEmptying } from '../../../services/properties/empty-file.ts';
-import { formatCount, formatSize } from '../../../services/text/quantities.ts';
+import { emptyFile, inspectForEmptying } from '../../../services/operations/properties/empty-file.ts';
 import {
   describeHolders,
   describeSpace,
@@ -9,7 +9,7 @@ import {
   type HeldFile,
   listHeldFiles,
   refuseIfMapped,
-} from '../../../services/usage/held.ts';
+} from '../../../services/operations/usage/held.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { pick } from '../../dialogs/pick.ts';

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { refusal, unlessMissing } from '../../../services/base/errors/failure.ts';
+import { formatNumber } from '../../../services/base/text/quantities.ts';
 import type { Change } from '../../../services/devices/changes.ts';
 import { locationOf, nameOf } from '../../../services/devices/place.ts';
-import { refusal, unlessMissing } from '../../../services/errors/failure.ts';
-import { logFile } from '../../../services/history/log.ts';
-import { undoJob } from '../../../services/history/undo.ts';
-import { formatNumber } from '../../../services/text/quantities.ts';
+import { logFile } from '../../../services/operations/history/log.ts';
+import { undoJob } from '../../../services/operations/history/undo.ts';
 import type { App } from '../../app.ts';
 import { choose, tell } from '../../dialogs/choose.ts';
 import { reveal } from '../../panes/go-to.ts';

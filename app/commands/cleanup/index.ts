@@ -1,4 +1,4 @@
-import { keepHistory } from '../../../services/history/history.ts';
+import { keepHistory } from '../../../services/operations/history/history.ts';
 import type { App } from '../../app.ts';
 import { type Command, type Feature, needsEntry } from '../command.ts';
 import { groupLens, isGrouped } from './group-lens.ts';

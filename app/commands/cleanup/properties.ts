@@ -1,10 +1,10 @@
+import { badUsage } from '../../../services/base/errors/failure.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
 import { nameOf } from '../../../services/devices/place.ts';
-import { badUsage } from '../../../services/errors/failure.ts';
-import { describeAccount, parseOwner } from '../../../services/properties/accounts.ts';
-import { attributesJob } from '../../../services/properties/attributes-job.ts';
-import { describeProperties } from '../../../services/properties/describe.ts';
-import { formatMode, parseMode } from '../../../services/properties/mode.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
+import { attributesJob } from '../../../services/operations/properties/attributes-job.ts';
+import { describeProperties } from '../../../services/operations/properties/describe.ts';
+import { formatMode, parseMode } from '../../../services/operations/properties/mode.ts';
+import { describeAccount, parseOwner } from '../../../services/system/accounts.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,5 +1,5 @@
-import type { PlannedRename } from '../../../services/rename/plan.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
+import type { PlannedRename } from '../../../services/operations/rename/plan.ts';
 import type { App } from '../../app.ts';
 import { pick } from '../../dialogs/pick.ts';
 

@@ -1,6 +1,6 @@
 // What the cleanup commands remember between runs. Light, because it is loaded at start.
-import type { Findings } from '../../../services/compare/verdicts.ts';
-import type { History } from '../../../services/history/history.ts';
+import type { Findings } from '../../../services/operations/compare/verdicts.ts';
+import type { History } from '../../../services/operations/history/history.ts';
 import type { App } from '../../app.ts';
 import type { Pane } from '../../panes/pane.ts';
 import type { UsageMode } from './usage-mode.ts';

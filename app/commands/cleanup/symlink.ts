@@ -1,5 +1,6 @@
-import { joinPath, locationOf, nameOf } from '../../../services/devices/place.ts';
-import { badUsage } from '../../../services/errors/failure.ts';
+import { badUsage } from '../../../services/base/errors/failure.ts';
+import { joinPath } from '../../../services/base/files/paths.ts';
+import { locationOf, nameOf } from '../../../services/devices/place.ts';
 import type { App } from '../../app.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,8 +1,8 @@
-import { isWithin } from '../../../services/devices/place.ts';
-import { hasEnded, type Task } from '../../../services/jobs/task.ts';
-import type { Measure } from '../../../services/usage/reading.ts';
-import { fileRows, type UsageRow } from '../../../services/usage/rows.ts';
-import { scanJob, type Usage } from '../../../services/usage/usage.ts';
+import { isWithin } from '../../../services/base/files/paths.ts';
+import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
+import type { Measure } from '../../../services/operations/usage/reading.ts';
+import { fileRows, type UsageRow } from '../../../services/operations/usage/rows.ts';
+import { scanJob, type Usage } from '../../../services/operations/usage/usage.ts';
 import type { App } from '../../app.ts';
 import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';

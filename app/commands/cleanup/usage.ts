@@ -1,11 +1,11 @@
+import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { nameOf } from '../../../services/devices/place.ts';
 import { referenceTo } from '../../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { formatCount, formatSize } from '../../../services/text/quantities.ts';
-import { listHeldFiles } from '../../../services/usage/held.ts';
-import { largestFiles } from '../../../services/usage/largest.ts';
-import { openUsage, scanJob, type Usage } from '../../../services/usage/usage.ts';
+import { listHeldFiles } from '../../../services/operations/usage/held.ts';
+import { largestFiles } from '../../../services/operations/usage/largest.ts';
+import { openUsage, scanJob, type Usage } from '../../../services/operations/usage/usage.ts';
 import type { App } from '../../app.ts';
 import { moveCursorTo } from '../../state/pane.ts';
 import { usageModes } from './sessions.ts';

@@ -1,6 +1,6 @@
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
 import type { Command } from '../command.ts';
 
 // Terminals drop longer OSC 52 sequences, or print them.

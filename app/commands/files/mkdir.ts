@@ -1,5 +1,6 @@
+import { isWithin, joinPath } from '../../../services/base/files/paths.ts';
 import { makeFolders } from '../../../services/devices/make-folders.ts';
-import { isWithin, joinPath, locationOf } from '../../../services/devices/place.ts';
+import { locationOf } from '../../../services/devices/place.ts';
 import { resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';

@@ -1,5 +1,5 @@
 import { nameOf } from '../../../services/devices/place.ts';
-import { renameEntry } from '../../../services/devices/rename-entry.ts';
+import { renameEntry } from '../../../services/operations/rename/rename-entry.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { setMarks } from '../../state/marks.ts';
 import { keyOf } from '../../state/pane.ts';

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { HelperConfig } from '../../../services/config/config.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
 import type { Place } from '../../../services/devices/device.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { helpersFor } from '../../../services/helpers/choose.ts';
-import { editorTemplate } from '../../../services/helpers/editor.ts';
-import { type Helper, type HelperHost, helperJob } from '../../../services/helpers/helper-job.ts';
-import { parseTemplate } from '../../../services/helpers/template.ts';
+import type { HelperConfig } from '../../../services/system/config/config.ts';
+import { helpersFor } from '../../../services/viewing/helpers/choose.ts';
+import { editorTemplate } from '../../../services/viewing/helpers/editor.ts';
+import { type Helper, type HelperHost, helperJob } from '../../../services/viewing/helpers/helper-job.ts';
+import { parseTemplate } from '../../../services/viewing/helpers/template.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

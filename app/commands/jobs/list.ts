@@ -1,5 +1,5 @@
-import { describeStatus, summarize } from '../../../services/jobs/summary.ts';
-import { hasEnded, type Task } from '../../../services/jobs/task.ts';
+import { describeStatus, summarize } from '../../../services/devices/jobs/summary.ts';
+import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
 import type { App } from '../../app.ts';
 import { type PickAction, pick } from '../../dialogs/pick.ts';
 import { retry, showReport } from './report.ts';

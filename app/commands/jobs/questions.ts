@@ -1,5 +1,5 @@
-import type { Answers, Conflict, ConflictChoice, Problem } from '../../../services/jobs/job.ts';
-import { compareSides } from '../../../services/jobs/summary.ts';
+import type { Answers, Conflict, ConflictChoice, Problem } from '../../../services/base/jobs/control.ts';
+import { compareSides } from '../../../services/devices/jobs/summary.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { shortLocation } from '../../panes/pane-props.ts';

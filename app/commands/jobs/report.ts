@@ -1,8 +1,8 @@
 import type { Paragraph } from '../../../components/dialog-props.ts';
-import type { Job } from '../../../services/jobs/job.ts';
-import { describeStatus, summarize } from '../../../services/jobs/summary.ts';
-import { hasEnded, type Task } from '../../../services/jobs/task.ts';
-import { formatNumber } from '../../../services/text/quantities.ts';
+import { formatNumber } from '../../../services/base/text/quantities.ts';
+import type { Job } from '../../../services/devices/jobs/job.ts';
+import { describeStatus, summarize } from '../../../services/devices/jobs/summary.ts';
+import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { shortLocation } from '../../panes/pane-props.ts';

@@ -1,4 +1,4 @@
-import { compilePattern } from '../../../services/search/pattern.ts';
+import { compilePattern } from '../../../services/base/files/name-pattern.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { clearMarks, passingRows, setMarks } from '../../state/marks.ts';
 import { moveCursorTo, type PaneState } from '../../state/pane.ts';

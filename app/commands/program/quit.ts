@@ -1,5 +1,5 @@
-import { summarize } from '../../../services/jobs/summary.ts';
-import { hasEnded, type Task } from '../../../services/jobs/task.ts';
+import { summarize } from '../../../services/devices/jobs/summary.ts';
+import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { mayClose } from '../browsing/devices.ts';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { open } from 'node:fs/promises';
-import { hasRawBytes, toDiskPath } from '../../../services/text/names.ts';
+import { hasRawBytes, toDiskPath } from '../../../services/base/text/names.ts';
 import { hostFolderOf } from '../../panes/host-folder.ts';
 import type { Command } from '../command.ts';
 

@@ -1,5 +1,5 @@
-import { recoveryFolder } from '../../../services/recovery/folder.ts';
-import { listOwnedFiles } from '../../../services/system/owned-files.ts';
+import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
+import { listOwnedFiles } from '../../../services/system/processes/owned-files.ts';
 import type { Feature } from '../command.ts';
 
 /** The records whose sets this commander has taken in. They stay until it ends, in case it is killed. */

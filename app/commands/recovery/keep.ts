@@ -1,10 +1,10 @@
 import { rm } from 'node:fs/promises';
-import { causeOf } from '../../../services/errors/describe.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { recoveryFolder } from '../../../services/recovery/folder.ts';
-import { gatherRecord } from '../../../services/recovery/gather.ts';
-import { writeRecord } from '../../../services/recovery/record.ts';
-import { newOwnedPath } from '../../../services/system/owned-files.ts';
+import { causeOf } from '../../../services/base/errors/describe.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
+import { gatherRecord } from '../../../services/operations/recovery/gather.ts';
+import { writeRecord } from '../../../services/operations/recovery/record.ts';
+import { newOwnedPath } from '../../../services/system/processes/owned-files.ts';
 import type { App } from '../../app.ts';
 import type { StopReason } from '../command.ts';
 

@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Paragraph } from '../../../components/dialog-props.ts';
+import { unlessMissing } from '../../../services/base/errors/failure.ts';
+import { formatCount, formatDate, formatNumber } from '../../../services/base/text/quantities.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { unlessMissing } from '../../../services/errors/failure.ts';
-import { recoveryFolder } from '../../../services/recovery/folder.ts';
-import { type Account, type JobAccount, readRecord } from '../../../services/recovery/record.ts';
-import { listOwnedFiles, type OwnedFile, takeOver } from '../../../services/system/owned-files.ts';
-import { formatCount, formatDate, formatNumber } from '../../../services/text/quantities.ts';
+import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
+import { type Account, type JobAccount, readRecord } from '../../../services/operations/recovery/record.ts';
+import { listOwnedFiles, type OwnedFile, takeOver } from '../../../services/system/processes/owned-files.ts';
 import type { App } from '../../app.ts';
 import { tell } from '../../dialogs/choose.ts';
 

@@ -1,8 +1,8 @@
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount, formatNumber } from '../../../services/base/text/quantities.ts';
 import type { Device } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { findJob, type Scope } from '../../../services/search/find-job.ts';
-import { formatCount, formatNumber } from '../../../services/text/quantities.ts';
+import { findJob, type Scope } from '../../../services/operations/find/find-job.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';

@@ -1,13 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Paragraph } from '../../../components/dialog-props.ts';
+import { causeOf } from '../../../services/base/errors/describe.ts';
+import { isCancellation } from '../../../services/base/errors/failure.ts';
+import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
+import { cut } from '../../../services/base/text/width.ts';
 import type { Place } from '../../../services/devices/device.ts';
-import { causeOf } from '../../../services/errors/describe.ts';
-import { isCancellation } from '../../../services/errors/failure.ts';
-import type { Rules } from '../../../services/search/rules.ts';
-import { walk } from '../../../services/search/walk.ts';
-import { formatCount, formatSize } from '../../../services/text/quantities.ts';
-import { cut } from '../../../services/text/width.ts';
-import { entriesOf } from '../../../services/transfer/roots.ts';
+import type { Rules } from '../../../services/operations/find/rules.ts';
+import { walk } from '../../../services/operations/find/walk.ts';
+import { entriesOf } from '../../../services/operations/transfer/roots.ts';
 import type { App } from '../../app.ts';
 
 interface Tally {

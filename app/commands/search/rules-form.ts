@@ -1,6 +1,6 @@
 import type { Place } from '../../../services/devices/device.ts';
-import { hasRules, type Rules } from '../../../services/search/rules.ts';
-import { parseRules, type TypedRules } from '../../../services/search/typed-rules.ts';
+import { hasRules, type Rules } from '../../../services/operations/find/rules.ts';
+import { parseRules, type TypedRules } from '../../../services/operations/find/typed-rules.ts';
 import type { App } from '../../app.ts';
 import { askForm, type Values } from '../../dialogs/form.ts';
 import { createPreview } from './preview.ts';

@@ -1,5 +1,5 @@
 import type { Device } from '../../../services/devices/device.ts';
-import { hasEnded, type Task } from '../../../services/jobs/task.ts';
+import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
 
 /** By the set that it fills. */
 export const searches = new WeakMap<Device, Task>();

@@ -1,9 +1,9 @@
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount, formatNumber } from '../../../services/base/text/quantities.ts';
 import { movedTo, repeatsIn, shifted, shuffled } from '../../../services/devices/result-set/edits.ts';
 import { type Reference, referenceTo } from '../../../services/devices/result-set/reference.ts';
 import { createResultSet, type ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { dropMissingJob, sortJob } from '../../../services/devices/result-set/surveys.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { formatCount, formatNumber } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,11 +1,11 @@
+import { formatDuration, formatNumber } from '../../../services/base/text/quantities.ts';
 import { isReference } from '../../../services/devices/device.ts';
+import { vaultOf } from '../../../services/devices/result-set/playlists/exposure.ts';
 import type { Reference } from '../../../services/devices/result-set/reference.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { vaultOf } from '../../../services/playlists/exposure.ts';
-import { createTagLoader } from '../../../services/tags/playing-time.ts';
-import { isAudioName } from '../../../services/tags/read-tags.ts';
-import { trackIn } from '../../../services/tags/set-tags.ts';
-import { formatDuration, formatNumber } from '../../../services/text/quantities.ts';
+import { createTagLoader } from '../../../services/operations/tags/playing-time.ts';
+import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
+import { trackIn } from '../../../services/operations/tags/set-tags.ts';
 import type { App } from '../../app.ts';
 import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';

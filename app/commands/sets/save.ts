@@ -1,13 +1,18 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
+import { cancellation } from '../../../services/base/errors/failure.ts';
+import { joinPath } from '../../../services/base/files/paths.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Device, Place } from '../../../services/devices/device.ts';
-import { joinPath, locationOf } from '../../../services/devices/place.ts';
+import { locationOf } from '../../../services/devices/place.ts';
+import { saveAgain, saveSet, stampOf } from '../../../services/devices/result-set/playlists/bound-file.ts';
+import type { Scheme } from '../../../services/devices/result-set/playlists/playlist.ts';
+import {
+  checkPlaylistFile,
+  exposureWarning,
+  whyNotRestricted,
+} from '../../../services/devices/result-set/playlists/save.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { cancellation } from '../../../services/errors/failure.ts';
-import { saveAgain, saveSet, stampOf } from '../../../services/playlists/bound-file.ts';
-import type { Scheme } from '../../../services/playlists/playlist.ts';
-import { checkPlaylistFile, exposureWarning, whyNotRestricted } from '../../../services/playlists/save.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';

@@ -1,12 +1,12 @@
+import { formatCount } from '../../../services/base/text/quantities.ts';
+import type { WipeMode } from '../../../services/base/wiping/modes.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { nameOf } from '../../../services/devices/place.ts';
+import { exposureWarning } from '../../../services/devices/result-set/playlists/exposure.ts';
 import { referenceTo } from '../../../services/devices/result-set/reference.ts';
-import { exposureWarning } from '../../../services/playlists/exposure.ts';
-import { formatCount } from '../../../services/text/quantities.ts';
-import { wipesSources } from '../../../services/transfer/crossing.ts';
-import { checkTarget } from '../../../services/transfer/destination.ts';
-import type { TransferRequest } from '../../../services/transfer/request.ts';
-import type { WipeMode } from '../../../services/wipe/modes.ts';
+import { wipesSources } from '../../../services/operations/transfer/crossing.ts';
+import { checkTarget } from '../../../services/operations/transfer/destination.ts';
+import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
 import type { App } from '../../app.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,13 +1,13 @@
 import type { Paragraph } from '../../../components/dialog-props.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
+import { UNATTENDED } from '../../../services/base/jobs/control.ts';
+import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
+import { summarize } from '../../../services/devices/jobs/summary.ts';
+import { createTask } from '../../../services/devices/jobs/task.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { UNATTENDED } from '../../../services/jobs/job.ts';
-import { summarize } from '../../../services/jobs/summary.ts';
-import { createTask } from '../../../services/jobs/task.ts';
-import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/text/quantities.ts';
-import type { Item } from '../../../services/transfer/item.ts';
-import { previewJob } from '../../../services/transfer/preview-job.ts';
-import type { TransferRequest } from '../../../services/transfer/request.ts';
+import type { Item } from '../../../services/operations/transfer/item.ts';
+import { previewJob } from '../../../services/operations/transfer/preview-job.ts';
+import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 

@@ -1,7 +1,11 @@
-import type { Job } from '../../../services/jobs/job.ts';
-import { onOpenDevices, sampleSources, wipesSources } from '../../../services/transfer/crossing.ts';
-import type { TransferRequest } from '../../../services/transfer/request.ts';
-import { transferJob } from '../../../services/transfer/transfer-job.ts';
+import type { Job } from '../../../services/devices/jobs/job.ts';
+import {
+  onOpenDevices,
+  sampleSources,
+  wipesSources,
+} from '../../../services/operations/transfer/crossing.ts';
+import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
+import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
@@ -71,7 +75,7 @@ function confirmPreview(app: App, { move, target }: TransferRequest, { amount, t
 async function confirmWiping(app: App, request: TransferRequest, preview?: Preview) {
   const { sources, target } = request;
   const { describeDoubts, doubtOverwriting, holdersOf, modeToOffer } = await import(
-    '../../../services/wipe/warnings.ts'
+    '../../../services/operations/wipe/warnings.ts'
   );
   const isThroughSet = app.pane.place.device.references !== undefined;
   const doubts = await doubtOverwriting(sampleSources(app.workspace, sources));

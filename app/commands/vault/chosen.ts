@@ -1,7 +1,8 @@
 // A vault command means the vault that the pane is in, or else the one under the cursor.
+
+import { refusal } from '../../../services/base/errors/failure.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { refusal } from '../../../services/errors/failure.ts';
-import { hasVaultName, type Vault, vaultOf } from '../../../services/vault/vault.ts';
+import { hasVaultName, type Vault, vaultOf } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 
 const NO_VAULT = 'Enter a vault first, or put the cursor on one.';

@@ -1,10 +1,10 @@
-import type { Suite } from '../../../services/crypto/suite.ts';
-import { DEFAULT_SUITE, SUITES } from '../../../services/crypto/suites.ts';
+import type { Suite } from '../../../services/base/crypto/suite.ts';
+import { DEFAULT_SUITE, SUITES } from '../../../services/base/crypto/suites.ts';
+import { cancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { cancellation, refusal } from '../../../services/errors/failure.ts';
-import { open } from '../../../services/vault/container.ts';
-import { checkNewVault, createVault } from '../../../services/vault/create.ts';
-import { hasVaultName } from '../../../services/vault/vault.ts';
+import { open } from '../../../services/devices/vault/container.ts';
+import { checkNewVault, createVault } from '../../../services/devices/vault/create.ts';
+import { hasVaultName } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';

@@ -1,5 +1,5 @@
 import type { Device } from '../../../services/devices/device.ts';
-import { type Vault, vaultOf } from '../../../services/vault/vault.ts';
+import { type Vault, vaultOf } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { closeDevice } from '../browsing/devices.ts';

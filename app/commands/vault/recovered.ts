@@ -1,6 +1,6 @@
 import type { Device } from '../../../services/devices/device.ts';
-import { changePassword } from '../../../services/vault/upkeep/passwords.ts';
-import { vaultOf } from '../../../services/vault/vault.ts';
+import { changePassword } from '../../../services/devices/vault/upkeep/passwords.ts';
+import { vaultOf } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { showWait } from '../../dialogs/wait.ts';

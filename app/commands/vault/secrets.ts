@@ -1,9 +1,9 @@
 import type { Paragraph } from '../../../components/dialog-props.ts';
-import { checkNewPassword } from '../../../services/crypto/keys.ts';
-import { cancellation, type Failure } from '../../../services/errors/failure.ts';
-import { LOST_PASSWORD_WARNING, RECOVERY_KEY_ADVICE } from '../../../services/vault/create.ts';
-import { tryPassword, wrongPassword } from '../../../services/vault/unlock.ts';
-import type { Vault } from '../../../services/vault/vault.ts';
+import { checkNewPassword } from '../../../services/base/crypto/keys.ts';
+import { cancellation, type Failure } from '../../../services/base/errors/failure.ts';
+import { LOST_PASSWORD_WARNING, RECOVERY_KEY_ADVICE } from '../../../services/devices/vault/create.ts';
+import { tryPassword, wrongPassword } from '../../../services/devices/vault/unlock.ts';
+import type { Vault } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

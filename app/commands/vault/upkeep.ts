@@ -1,13 +1,13 @@
-import { compactJob } from '../../../services/vault/upkeep/compact.ts';
-import { describeInfo, infoOf } from '../../../services/vault/upkeep/info.ts';
+import { compactJob } from '../../../services/devices/vault/upkeep/compact.ts';
+import { describeInfo, infoOf } from '../../../services/devices/vault/upkeep/info.ts';
 import {
   changePassword,
   checkKeysCanChange,
   replaceRecoveryKey,
-} from '../../../services/vault/upkeep/passwords.ts';
-import { rekeyJob } from '../../../services/vault/upkeep/rekey.ts';
-import { verifyJob } from '../../../services/vault/upkeep/verify.ts';
-import type { Vault } from '../../../services/vault/vault.ts';
+} from '../../../services/devices/vault/upkeep/passwords.ts';
+import { rekeyJob } from '../../../services/devices/vault/upkeep/rekey.ts';
+import { verifyJob } from '../../../services/devices/vault/upkeep/verify.ts';
+import type { Vault } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { confirm, tell } from '../../dialogs/choose.ts';
 import { showWait } from '../../dialogs/wait.ts';

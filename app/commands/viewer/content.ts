@@ -7,10 +7,10 @@ import {
 } from '../../../components/viewer/content-lines.ts';
 import { pictureLines } from '../../../components/viewer/picture-lines.ts';
 import type { ViewerProps } from '../../../components/viewer/viewer.tsx';
-import { formatCount, formatNumber, formatSize } from '../../../services/text/quantities.ts';
-import { scaleToFit } from '../../../services/viewers/image/bitmap.ts';
-import type { Picture } from '../../../services/viewers/image/picture.ts';
-import type { Pager } from '../../../services/viewers/text/pager.ts';
+import { formatCount, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
+import { scaleToFit } from '../../../services/viewing/image/bitmap.ts';
+import type { Picture } from '../../../services/viewing/image/picture.ts';
+import type { Pager } from '../../../services/viewing/text/pager.ts';
 import type { Display } from '../../terminal/display.ts';
 import type { Showing } from './showing.ts';
 

@@ -1,4 +1,4 @@
-import type { Pager, Step } from '../../../services/viewers/text/pager.ts';
+import type { Pager, Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
 import type { View } from '../../screen/view.ts';
 import type { Command } from '../command.ts';

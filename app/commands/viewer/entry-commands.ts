@@ -1,5 +1,5 @@
 import { isSamePlace } from '../../../services/devices/place.ts';
-import { isAudioName } from '../../../services/tags/read-tags.ts';
+import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
 import type { App } from '../../app.ts';
 import { setMarks } from '../../state/marks.ts';
 import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';

@@ -1,4 +1,4 @@
-import { refusal } from '../../../services/errors/failure.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
 import { regionsOf } from '../../screen/regions.ts';
 import { type Feature, needsEntry } from '../command.ts';
 import { inViewer, viewerOf } from './current.ts';

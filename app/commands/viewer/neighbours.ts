@@ -1,4 +1,4 @@
-import type { Entry } from '../../../services/devices/device.ts';
+import type { Entry } from '../../../services/base/files/entry.ts';
 import type { Pane } from '../../panes/pane.ts';
 import { moveCursorTo } from '../../state/pane.ts';
 

@@ -1,6 +1,6 @@
-import { play } from '../../../services/audio/player.ts';
-import type { Entry } from '../../../services/devices/device.ts';
-import { isAudioName } from '../../../services/tags/read-tags.ts';
+import type { Entry } from '../../../services/base/files/entry.ts';
+import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
+import { play } from '../../../services/viewing/audio/player.ts';
 import type { App } from '../../app.ts';
 import { moveToFile } from './neighbours.ts';
 import type { Tracker } from './tracker.ts';

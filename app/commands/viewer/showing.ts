@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { causeOf } from '../../../services/base/errors/describe.ts';
+import { isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { isReference, type Place } from '../../../services/devices/device.ts';
 import { isRemote } from '../../../services/devices/result-set/reference.ts';
-import { causeOf } from '../../../services/errors/describe.ts';
-import { isCancellation, refusal } from '../../../services/errors/failure.ts';
-import { openPreview, type Preview } from '../../../services/viewers/preview.ts';
-import type { Step } from '../../../services/viewers/text/pager.ts';
+import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
+import type { Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
 import type { Item } from '../../panes/pane.ts';
 

@@ -1,5 +1,5 @@
-import type { Step } from '../../../services/viewers/text/pager.ts';
-import type { Reader } from '../../../services/viewers/text/reader.ts';
+import type { Step } from '../../../services/viewing/text/pager.ts';
+import type { Reader } from '../../../services/viewing/text/reader.ts';
 import { askLine } from '../../dialogs/prompt.ts';
 import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';
 
@@ -50,7 +50,7 @@ export const textCommands: readonly ViewerCommand[] = [
       const first = pagerOf(viewer)?.page.look.hex ? 'a byte: 4096' : 'a line: 120';
       const typed = await askLine(app, { label: 'Go to:', placeholder: `${first}, or 50%, 0x1f00, 2G` });
       if (!typed) return;
-      const { parseDestination } = await import('../../../services/viewers/text/destination.ts');
+      const { parseDestination } = await import('../../../services/viewing/text/destination.ts');
       move(viewer, (reader) => reader.goTo(parseDestination(typed, reader.look().hex)));
     },
   },
@@ -120,7 +120,7 @@ export const textCommands: readonly ViewerCommand[] = [
     title: 'The next encoding: UTF-8, Latin-1, UTF-16',
     blocked: needsText,
     async run({ tracker }) {
-      const { encodingAfter } = await import('../../../services/viewers/text/encodings.ts');
+      const { encodingAfter } = await import('../../../services/viewing/text/encodings.ts');
       tracker
         .current()
         ?.take((reader) => reader.change({ encoding: encodingAfter(reader.look().encoding), hex: false }));

@@ -1,6 +1,6 @@
 import { contentSize, Viewer as ViewerBox } from '../../../components/viewer/viewer.tsx';
+import { formatNumber } from '../../../services/base/text/quantities.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { formatNumber } from '../../../services/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { regionsOf } from '../../screen/regions.ts';

@@ -1,20 +1,24 @@
 import type { Paragraph } from '../../../components/dialog-props.ts';
+import { describeError } from '../../../services/base/errors/describe.ts';
+import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
+import { hasEnded } from '../../../services/devices/jobs/task.ts';
 import { childOf, locationOf } from '../../../services/devices/place.ts';
-import { describeError } from '../../../services/errors/describe.ts';
-import { hasEnded } from '../../../services/jobs/task.ts';
-import { formatCount, formatDate, formatNumber, formatSize } from '../../../services/text/quantities.ts';
 import {
   type DoomedLine,
   describeAmount,
   describeReach,
   listDoomed,
   NO_UNDO,
-} from '../../../services/wipe/describe.ts';
-import { placesInUse } from '../../../services/wipe/in-use.ts';
-import type { WipeChoice } from '../../../services/wipe/job.ts';
-import type { WipePlan } from '../../../services/wipe/plan.ts';
-import { describeDoubts, modeToOffer, type WipeWarnings } from '../../../services/wipe/warnings.ts';
-import { isOnDisk } from '../../../services/wipe/wipe-sites.ts';
+} from '../../../services/operations/wipe/describe.ts';
+import { placesInUse } from '../../../services/operations/wipe/in-use.ts';
+import type { WipeChoice } from '../../../services/operations/wipe/job.ts';
+import type { WipePlan } from '../../../services/operations/wipe/plan.ts';
+import {
+  describeDoubts,
+  modeToOffer,
+  type WipeWarnings,
+} from '../../../services/operations/wipe/warnings.ts';
+import { isOnDisk } from '../../../services/operations/wipe/wipe-sites.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

@@ -1,7 +1,11 @@
-import { formatSize } from '../../../services/text/quantities.ts';
-import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../../services/wipe/free-space.ts';
-import { passCount, WIPE_MODES } from '../../../services/wipe/modes.ts';
-import { doubtFilling } from '../../../services/wipe/warnings.ts';
+import { formatSize } from '../../../services/base/text/quantities.ts';
+import { passCount, WIPE_MODES } from '../../../services/base/wiping/modes.ts';
+import {
+  checkFreeSpace,
+  FILLS_THE_DISK,
+  freeSpaceJob,
+} from '../../../services/operations/wipe/free-space.ts';
+import { doubtFilling } from '../../../services/operations/wipe/warnings.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { wipeModeField } from './mode-field.ts';

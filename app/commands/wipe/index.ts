@@ -1,4 +1,4 @@
-import { abandonedJournals } from '../../../services/wipe/journal-folder.ts';
+import { abandonedJournals } from '../../../services/operations/wipe/journal-folder.ts';
 import type { App } from '../../app.ts';
 import { type Feature, needsEntry } from '../command.ts';
 
@@ -38,6 +38,8 @@ export const wipe: Feature = {
   ],
   async start(app) {
     if (app.workspace.readOnly || (await abandonedJournals()).length === 0) return;
-    app.start((await import('../../../services/wipe/resume.ts')).resumeJob(app.workspace), { quiet: true });
+    app.start((await import('../../../services/operations/wipe/resume.ts')).resumeJob(app.workspace), {
+      quiet: true,
+    });
   },
 };

@@ -1,5 +1,5 @@
-import type { WipeChoice } from '../../../services/wipe/job.ts';
-import { describeMode, WIPE_MODES, type WipeMode } from '../../../services/wipe/modes.ts';
+import { describeMode, WIPE_MODES, type WipeMode } from '../../../services/base/wiping/modes.ts';
+import type { WipeChoice } from '../../../services/operations/wipe/job.ts';
 import type { ChoiceField } from '../../state/form.ts';
 
 /** A field that was left as it was offered stands for the default mode. */

@@ -1,5 +1,5 @@
-import { refusal } from '../../../services/errors/failure.ts';
-import type { TypedRules } from '../../../services/search/typed-rules.ts';
+import { refusal } from '../../../services/base/errors/failure.ts';
+import type { TypedRules } from '../../../services/operations/find/typed-rules.ts';
 import type { App } from '../../app.ts';
 import { askRules } from '../search/rules-form.ts';
 import { confirmAndStart, surveyWipe } from './wipe.ts';

@@ -1,5 +1,5 @@
 // Stands in for the package of this name, so that Ink and the screen writer measure alike.
-import { textWidth } from '../../../services/text/width.ts';
+import { textWidth } from '../../../services/base/text/width.ts';
 
 const STYLE = /\x1b\[[\d;]*m/g;
 const REMEMBERED_LINES = 1000;

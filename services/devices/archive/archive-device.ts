@@ -1,5 +1,6 @@
-import { Failure, refusal } from '../../errors/failure.ts';
-import type { Device, Place, Stat } from '../device.ts';
+import { Failure, refusal } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';

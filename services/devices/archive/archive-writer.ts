@@ -1,8 +1,9 @@
-import { causeOf } from '../../errors/describe.ts';
-import { cancellation, Failure, isCancellation, refusal } from '../../errors/failure.ts';
-import { spillContent } from '../../spill/spill.ts';
-import { formatCount } from '../../text/quantities.ts';
-import type { Content, Place } from '../device.ts';
+import { causeOf } from '../../base/errors/describe.ts';
+import { cancellation, Failure, isCancellation, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { formatCount } from '../../base/text/quantities.ts';
+import { spillContent } from '../../system/files/spill.ts';
+import type { Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { type ByteReader, createByteReader } from './byte-reader.ts';
 import { createDeflater } from './deflater.ts';

@@ -1,8 +1,8 @@
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
-import { spillContent } from '../../spill/spill.ts';
-import { collect } from '../content.ts';
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
+import { collect } from '../../base/files/content.ts';
+import { spillContent } from '../../system/files/spill.ts';
 import { createByteReader } from './byte-reader.ts';
 import { looksCompressible } from './compressible.ts';
 import type { Source } from './source.ts';

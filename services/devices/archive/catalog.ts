@@ -1,4 +1,5 @@
-import type { Place, Stat } from '../device.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import type { Place } from '../device.ts';
 import type { NameDecoder } from './name-decoder.ts';
 import type { TreeNode } from './tree.ts';
 import { unlessCancelled } from './unless-cancelled.ts';

@@ -1,4 +1,4 @@
-import { Failure } from '../../errors/failure.ts';
+import { Failure } from '../../base/errors/failure.ts';
 
 /** `what` is a sentence without its full stop. */
 export function damaged(location: string, what: string): Failure {

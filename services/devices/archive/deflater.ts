@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads';
-import { cancellation } from '../../errors/failure.ts';
-import { startWorker } from '../../jobs/worker.ts';
-import type { Content } from '../device.ts';
+import { cancellation } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { startWorker } from '../../system/workers/worker.ts';
 
 /** `wrap` is Deflate that does not try to compress. */
 export type DeflateFormat = 'deflate' | 'wrap' | 'gzip';

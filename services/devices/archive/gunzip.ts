@@ -1,8 +1,8 @@
 // The framing of RFC 1952 around zlib's inflater. Node's own gunzip drops its last output when it
 // meets a wrong checksum or bytes after the end, which gzip ignores.
 import { crc32, createInflateRaw } from 'node:zlib';
-import { codeOf, Failure } from '../../errors/failure.ts';
-import type { Content } from '../device.ts';
+import { codeOf, Failure } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
 import { type ByteReader, createByteReader } from './byte-reader.ts';
 import { cutOff, damaged } from './damage.ts';
 import { pipeThrough } from './pipe-through.ts';

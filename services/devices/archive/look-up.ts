@@ -1,4 +1,4 @@
-import { Failure } from '../../errors/failure.ts';
+import { Failure } from '../../base/errors/failure.ts';
 import { type Children, kindOf, type Member, type Placed, type TreeNode } from './tree.ts';
 
 const MAX_LINKS_FOLLOWED = 40;

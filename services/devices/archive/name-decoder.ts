@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { badUsage } from '../../errors/failure.ts';
-import { decodeName } from '../../text/names.ts';
+import { badUsage } from '../../base/errors/failure.ts';
+import { decodeName } from '../../base/text/names.ts';
 
 export const ENCODING_VARIABLE = 'PURSER_ARCHIVE_ENCODING';
 

@@ -1,9 +1,11 @@
 import { posix } from 'node:path';
-import { Failure, refusal } from '../../errors/failure.ts';
-import { encodeName } from '../../text/names.ts';
-import { formatNumber } from '../../text/quantities.ts';
-import { contentOf } from '../content.ts';
-import type { Content, Device, Entry, EntryKind, Place, Stat, WriteOptions } from '../device.ts';
+import { Failure, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { contentOf } from '../../base/files/content.ts';
+import type { Entry, EntryKind, Stat } from '../../base/files/entry.ts';
+import { encodeName } from '../../base/text/names.ts';
+import { formatNumber } from '../../base/text/quantities.ts';
+import type { Device, Place, WriteOptions } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';

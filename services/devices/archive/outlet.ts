@@ -1,6 +1,7 @@
 import { PassThrough } from 'node:stream';
-import { cancellation } from '../../errors/failure.ts';
-import type { Content, Place } from '../device.ts';
+import { cancellation } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import type { Place } from '../device.ts';
 
 /** One `Device.write` that is fed piece by piece, so the file appears whole or not at all. */
 export interface Outlet {

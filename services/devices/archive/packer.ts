@@ -1,4 +1,5 @@
-import type { Content, Stat } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
+import type { Stat } from '../../base/files/entry.ts';
 import type { Deflater } from './deflater.ts';
 
 export interface NewEntry {

@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 const QUEUED_BYTES = 2 * 1024 * 1024;
 

@@ -1,4 +1,4 @@
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 import { makeBlockCopy } from './block-copy.ts';
 import { type ByteReader, createByteReader } from './byte-reader.ts';
 import type { Source } from './source.ts';

@@ -1,4 +1,4 @@
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 

@@ -1,5 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 const GATHER_BYTES = 1024 * 1024;
 const GATHER_CHUNKS = 256;

@@ -1,8 +1,8 @@
 // For many small files, a trip to the thread pool costs more than the system call that it makes.
 // A worker makes the calls of a whole batch. It reports no errors: the caller repeats what failed.
 import { setImmediate } from 'node:timers/promises';
-import { createWorkerPool } from '../../jobs/worker-pool.ts';
-import type { Attributes } from '../device.ts';
+import type { Attributes } from '../../base/files/entry.ts';
+import { createWorkerPool } from '../../system/workers/worker-pool.ts';
 import { type Listing, type PackedListing, unpackListing } from './packed-listing.ts';
 import { pump, type Spell, type Stretch } from './pump.ts';
 

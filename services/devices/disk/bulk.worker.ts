@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { MessageChannel, parentPort } from 'node:worker_threads';
-import { exactIdentitySync, isRounded } from '../../system/exact-stats.ts';
-import { readNamesSync } from '../../system/read-folder.ts';
-import { decodeName, toDiskPath } from '../../text/names.ts';
-import { joinPath } from '../place.ts';
+import { joinPath } from '../../base/files/paths.ts';
+import { decodeName, toDiskPath } from '../../base/text/names.ts';
+import { exactIdentitySync, isRounded } from '../../system/files/exact-stats.ts';
+import { readNamesSync } from '../../system/files/read-folder.ts';
 import type { BulkCalls, BulkRequest, KnownFile } from './bulk.ts';
 import { NUMBERS_PER_ENTRY, packStats } from './packed-listing.ts';
 import { pump } from './pump.ts';

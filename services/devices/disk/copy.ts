@@ -1,8 +1,9 @@
 import { constants } from 'node:fs';
 import { type FileHandle, link } from 'node:fs/promises';
-import { codeOf, Failure } from '../../errors/failure.ts';
-import { toDiskPath } from '../../text/names.ts';
-import type { Content, WriteOptions } from '../device.ts';
+import { codeOf, Failure } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { toDiskPath } from '../../base/text/names.ts';
+import type { WriteOptions } from '../device.ts';
 import { createWriteBack, writeAt } from './append.ts';
 import type { Bulk } from './bulk.ts';
 import { openRegularFile } from './read.ts';

@@ -1,8 +1,8 @@
 import { rmdir } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { exactStats } from '../../system/exact-stats.ts';
-import { toDiskPath } from '../../text/names.ts';
-import { eraseFile } from '../../wipe/erase-file.ts';
+import { toDiskPath } from '../../base/text/names.ts';
+import { eraseFile } from '../../operations/wipe/erase-file.ts';
+import { exactStats } from '../../system/files/exact-stats.ts';
 import type { DestroyOptions } from '../device.ts';
 import { whyNotOverwrite } from '../traits.ts';
 import { traitsAt } from './mount-traits.ts';

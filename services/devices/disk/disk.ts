@@ -1,5 +1,5 @@
-import { freeSpaceAt } from '../../system/free-space.ts';
-import { watchFolder } from '../../watch/watch-folder.ts';
+import { freeSpaceAt } from '../../system/mounts/free-space.ts';
+import { watchFolder } from '../../system/watch/watch-folder.ts';
 import type { Device } from '../device.ts';
 import { listFolder } from './early-listing.ts';
 import { statPath } from './inspect.ts';

@@ -1,8 +1,8 @@
 // A huge folder takes as long to read as the commander takes to load, so the two run side by side.
 import { resolve } from 'node:path';
-import { readFolder } from '../../system/read-folder.ts';
-import type { Entry } from '../device.ts';
-import { workingFolder } from './working-folder.ts';
+import type { Entry } from '../../base/files/entry.ts';
+import { readFolder } from '../../system/files/read-folder.ts';
+import { workingFolder } from '../../system/files/working-folder.ts';
 
 let early: { folder: string; entries: Promise<Entry[]> } | undefined;
 

@@ -1,9 +1,9 @@
 import type { Stats } from 'node:fs';
 import { readlink } from 'node:fs/promises';
-import { type ExactStats, exactStats } from '../../system/exact-stats.ts';
-import { kindOf } from '../../system/read-folder.ts';
-import { decodeName, toDiskPath } from '../../text/names.ts';
-import type { Stat } from '../device.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { decodeName, toDiskPath } from '../../base/text/names.ts';
+import { type ExactStats, exactStats } from '../../system/files/exact-stats.ts';
+import { kindOf } from '../../system/files/read-folder.ts';
 
 /** Plain `stats` give no identity. */
 export function toStat(stats: Stats & Partial<ExactStats>, linkTarget?: string): Stat {

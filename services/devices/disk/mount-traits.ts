@@ -1,8 +1,8 @@
 import { realpath } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { listMounts, type Mount, mountOf } from '../../system/mounts.ts';
-import { decodeName, toDiskPath } from '../../text/names.ts';
-import { isWithin, joinPath } from '../place.ts';
+import { isWithin, joinPath } from '../../base/files/paths.ts';
+import { decodeName, toDiskPath } from '../../base/text/names.ts';
+import { listMounts, type Mount, mountOf } from '../../system/mounts/mounts.ts';
 import { TRUSTED_TRAITS, type Traits, UNKNOWN_TRAITS } from '../traits.ts';
 
 const writesElsewhere = (type: string) => `${type} writes new data elsewhere and keeps the old`;

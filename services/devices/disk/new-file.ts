@@ -1,7 +1,7 @@
 // What the two ways of writing a file, on the thread pool and in the worker, have in common.
-import { codeOf } from '../../errors/failure.ts';
-import type { Attributes } from '../device.ts';
-import { temporaryName } from '../place.ts';
+import { codeOf } from '../../base/errors/failure.ts';
+import type { Attributes } from '../../base/files/entry.ts';
+import { temporaryName } from '../../base/files/paths.ts';
 
 export const SET_ID_BITS = 0o6000;
 

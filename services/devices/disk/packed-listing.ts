@@ -1,7 +1,7 @@
 // A listing on its way from a worker. Numbers in one array cost a tenth of what objects do.
 import type { Stats } from 'node:fs';
-import { kindOf } from '../../system/read-folder.ts';
-import type { EntryKind, Stat } from '../device.ts';
+import type { EntryKind, Stat } from '../../base/files/entry.ts';
+import { kindOf } from '../../system/files/read-folder.ts';
 
 export interface PackedListing {
   /** Joined by slashes. */

@@ -1,5 +1,5 @@
 import { readSync, writeSync } from 'node:fs';
-import { codeOf } from '../../errors/failure.ts';
+import { codeOf } from '../../base/errors/failure.ts';
 
 export type Spell = readonly [from: number, to: number, position: number, ms: number];
 

@@ -1,5 +1,5 @@
 import { constants } from 'node:fs';
-import { codeOf } from '../../errors/failure.ts';
+import { codeOf } from '../../base/errors/failure.ts';
 import { openRegularFile } from './read.ts';
 
 declare const WebAssembly: { Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer } };

@@ -1,8 +1,9 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
-import { Failure, refusal } from '../../errors/failure.ts';
-import { toDiskPath } from '../../text/names.ts';
-import type { Content, ReadOptions } from '../device.ts';
+import { Failure, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { toDiskPath } from '../../base/text/names.ts';
+import type { ReadOptions } from '../device.ts';
 import { inBackground } from './append.ts';
 
 const CHUNK_BYTES = 1024 * 1024;

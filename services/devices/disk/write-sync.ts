@@ -1,8 +1,8 @@
 // The blocking twin of write.ts, for a worker.
 import fs from 'node:fs';
-import { Failure } from '../../errors/failure.ts';
-import { toDiskPath } from '../../text/names.ts';
-import type { Attributes } from '../device.ts';
+import { Failure } from '../../base/errors/failure.ts';
+import type { Attributes } from '../../base/files/entry.ts';
+import { toDiskPath } from '../../base/text/names.ts';
 import { interimMode, isNotKept, SET_ID_BITS, temporaryBeside, timesOf } from './new-file.ts';
 
 function whereKept(set: () => void): boolean {

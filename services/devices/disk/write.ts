@@ -14,11 +14,13 @@ import {
   unlink,
 } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { codeOf, Failure, refusal, unlessMissing } from '../../errors/failure.ts';
-import { readNames } from '../../system/read-folder.ts';
-import { toDiskPath } from '../../text/names.ts';
-import type { Attributes, Content, WriteOptions } from '../device.ts';
-import { foldName } from '../same-place.ts';
+import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import type { Attributes } from '../../base/files/entry.ts';
+import { foldName } from '../../base/files/paths.ts';
+import { toDiskPath } from '../../base/text/names.ts';
+import { readNames } from '../../system/files/read-folder.ts';
+import type { WriteOptions } from '../device.ts';
 import { writeContent } from './append.ts';
 import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
 

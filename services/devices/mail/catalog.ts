@@ -1,5 +1,5 @@
-import { refusal } from '../../errors/failure.ts';
-import { formatNumber } from '../../text/quantities.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { formatNumber } from '../../base/text/quantities.ts';
 import type { Catalog, Reading } from '../archive/catalog.ts';
 import { type Children, MAX_ENTRIES, type Member, type TreeNode } from '../archive/tree.ts';
 import { type Envelope, envelopeOf, headerIn } from './headers.ts';

@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 /** Text in an unknown charset keeps its bytes. */
 export async function* toUtf8(content: Content, charset: string): Content {

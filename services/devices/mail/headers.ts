@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Headers } from '@zone-eu/mailsplit';
 import libmime from 'libmime';
-import type { Stat } from '../device.ts';
+import type { Stat } from '../../base/files/entry.ts';
 
 export type HeaderList = readonly (readonly [name: string, value: string])[];
 

@@ -1,5 +1,5 @@
-import { refusal } from '../../errors/failure.ts';
-import { formatNumber, formatSize } from '../../text/quantities.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { formatNumber, formatSize } from '../../base/text/quantities.ts';
 
 export const MAX_HEADER_BYTES = 1024 * 1024;
 const MAX_HEADER_COUNT = 2000;

@@ -1,7 +1,8 @@
+import type { Content } from '../../base/files/content.ts';
+import { contentOf } from '../../base/files/content.ts';
+import type { Stat } from '../../base/files/entry.ts';
 import type { Reading } from '../archive/catalog.ts';
 import { type Children, createTree, type Member } from '../archive/tree.ts';
-import { contentOf } from '../content.ts';
-import type { Content, Stat } from '../device.ts';
 import { type Envelope, envelopeOf, formatHeaders } from './headers.ts';
 import { decodeParts } from './parts.ts';
 import type { Fill, Spills } from './spills.ts';

@@ -1,8 +1,8 @@
 import { MimeNode } from '@zone-eu/mailsplit';
+import type { Content } from '../../base/files/content.ts';
 import { asBuffer } from '../archive/byte-reader.ts';
 import { pipeThrough } from '../archive/pipe-through.ts';
 import { inSmallChunks } from '../archive/small-chunks.ts';
-import type { Content } from '../device.ts';
 import { toUtf8 } from './charsets.ts';
 import { type HeaderList, listHeaders } from './headers.ts';
 import { checkLimits, MAX_HEADER_BYTES } from './limits.ts';

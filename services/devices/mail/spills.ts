@@ -1,6 +1,7 @@
-import { createSpill, type Spill } from '../../spill/spill.ts';
+import type { Content } from '../../base/files/content.ts';
+import { createSpill, type Spill } from '../../system/files/spill.ts';
 import { unlessCancelled } from '../archive/unless-cancelled.ts';
-import type { Content, ReadOptions } from '../device.ts';
+import type { ReadOptions } from '../device.ts';
 
 /** Decodes a message into `spill`. */
 export type Fill = (spill: Spill, signal: AbortSignal) => Promise<unknown>;

@@ -1,6 +1,6 @@
 // RFC 2046's framing. mailsplit parses the headers, but its Splitter puts a line end into an empty part,
 // depending on where chunks fall, and drops the text of a part that lacks the empty line before it.
-import type { Content } from '../device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 export interface Delimiter {
   /** Its place among the boundaries. */

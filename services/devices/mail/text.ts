@@ -1,9 +1,9 @@
-import { refusal } from '../../errors/failure.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { collect } from '../../base/files/content.ts';
 import type { Reading } from '../archive/catalog.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
-import { collect } from '../content.ts';
-import type { Content } from '../device.ts';
 import { toUtf8 } from './charsets.ts';
 import { startsWithPostmark } from './mbox.ts';
 

@@ -1,4 +1,4 @@
-import { inSlices } from '../../jobs/pace.ts';
+import { inSlices } from '../../base/jobs/pace.ts';
 import type { Reference, References } from './reference.ts';
 
 type List = readonly Reference[];

@@ -1,6 +1,6 @@
-import { refusal } from '../../errors/failure.ts';
-import { collectSooner } from '../../jobs/collect-sooner.ts';
-import { formatNumber } from '../../text/quantities.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { formatNumber } from '../../base/text/quantities.ts';
+import { collectSooner } from '../../system/collect-sooner.ts';
 import type { Change } from '../changes.ts';
 import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';
 import { createTrail } from './trail.ts';

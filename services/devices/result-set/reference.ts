@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
-import type { Entry, EntryKind, Place } from '../device.ts';
+import type { Entry, EntryKind } from '../../base/files/entry.ts';
+import type { Place } from '../device.ts';
 
 /** A device, by its handle, and a path on it. The device need not be open. Never another reference. */
 export interface Target {

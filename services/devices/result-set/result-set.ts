@@ -1,12 +1,13 @@
-import { Failure } from '../../errors/failure.ts';
-import { exposureWarning } from '../../playlists/exposure.ts';
-import type { SaveOptions } from '../../playlists/save.ts';
+import { Failure } from '../../base/errors/failure.ts';
+import type { FolderChange } from '../../base/files/entry.ts';
 import type { Change } from '../changes.ts';
-import type { Device, FolderChange, Place } from '../device.ts';
+import type { Device, Place } from '../device.ts';
 import { locationOf, nameOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
 import { createReferenceList, type ReferenceList } from './list.ts';
+import { exposureWarning } from './playlists/exposure.ts';
+import type { SaveOptions } from './playlists/save.ts';
 import type { Reference, References } from './reference.ts';
 import { createTargets } from './targets.ts';
 import { createTrail } from './trail.ts';
@@ -108,7 +109,7 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
     watch: (_folder, onChange) => watch(onChange),
     async flush() {
       if (!binding || binding.revision === list.revision()) return;
-      const { saveAgain } = await import('../../playlists/bound-file.ts');
+      const { saveAgain } = await import('./playlists/bound-file.ts');
       const warning = exposureWarning(workspace, list.all(), binding.file);
       if (warning) workspace.warn(warning);
       await saveAgain(workspace, set, binding);

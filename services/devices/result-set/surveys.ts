@@ -1,8 +1,10 @@
 // Edits that must look at every file first, and so run as jobs.
-import type { Job, JobControl } from '../../jobs/job.ts';
-import { type Found, walk } from '../../search/walk.ts';
-import { type Order, sortInTurns } from '../../sorting/sort.ts';
-import { awaitsTags, learnTags, trackIn } from '../../tags/set-tags.ts';
+
+import type { JobControl } from '../../base/jobs/control.ts';
+import { type Order, sortInTurns } from '../../base/sorting/sort.ts';
+import { type Found, walk } from '../../operations/find/walk.ts';
+import { awaitsTags, learnTags, trackIn } from '../../operations/tags/set-tags.ts';
+import type { Job } from '../jobs/job.ts';
 import { reorder } from './edits.ts';
 import type { Reference } from './reference.ts';
 import type { ResultSet } from './result-set.ts';

@@ -1,4 +1,4 @@
-import { codeOf, Failure, isCancellation, refusal } from '../../errors/failure.ts';
+import { codeOf, Failure, isCancellation, refusal } from '../../base/errors/failure.ts';
 import type { Place } from '../device.ts';
 import type { Workspace } from '../workspace.ts';
 import type { Reference } from './reference.ts';

@@ -1,5 +1,5 @@
-import { causeOf } from '../../errors/describe.ts';
-import { codeOf } from '../../errors/failure.ts';
+import { causeOf } from '../../base/errors/describe.ts';
+import { codeOf } from '../../base/errors/failure.ts';
 import { type ByteReader, createByteReader } from '../archive/byte-reader.ts';
 import type { Catalog, Reading } from '../archive/catalog.ts';
 import { gunzip, isChecksumFailure } from '../archive/gunzip.ts';

@@ -1,6 +1,6 @@
-import { refusal } from '../../errors/failure.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { collect } from '../../base/files/content.ts';
 import { isGzip } from '../archive/gunzip.ts';
-import { collect } from '../content.ts';
 import type { Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { BLOCK_BYTES, isHeader } from './header.ts';

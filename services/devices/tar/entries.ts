@@ -1,6 +1,6 @@
 // Read here rather than by tar-stream, which knows no sparse files and mangles pax names that are not UTF-8.
-import { refusal } from '../../errors/failure.ts';
-import { formatSize } from '../../text/quantities.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { formatSize } from '../../base/text/quantities.ts';
 import type { ByteReader } from '../archive/byte-reader.ts';
 import type { Reading } from '../archive/catalog.ts';
 import { cutOff, damaged } from '../archive/damage.ts';

@@ -1,8 +1,10 @@
-import { causeOf } from '../../errors/describe.ts';
-import { codeOf, Failure, refusal } from '../../errors/failure.ts';
+import { causeOf } from '../../base/errors/describe.ts';
+import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { damaged } from '../archive/damage.ts';
 import type { Member } from '../archive/tree.ts';
-import type { Content, EntryKind, ReadOptions, Stat } from '../device.ts';
+import type { ReadOptions } from '../device.ts';
 import type { TarEntry } from './entries.ts';
 import { fillHoles } from './sparse.ts';
 

@@ -1,8 +1,8 @@
-import { encodeName } from '../../text/names.ts';
+import type { Content } from '../../base/files/content.ts';
+import { contentOf } from '../../base/files/content.ts';
+import { encodeName } from '../../base/text/names.ts';
 import type { Deflater } from '../archive/deflater.ts';
 import type { NewEntry, Packer } from '../archive/packer.ts';
-import { contentOf } from '../content.ts';
-import type { Content } from '../device.ts';
 import { BLOCK_BYTES, checksumOf, FIELD, paddingAfter } from './header.ts';
 import { formatPax } from './pax.ts';
 

@@ -1,10 +1,10 @@
-import { Failure } from '../../errors/failure.ts';
+import { Failure } from '../../base/errors/failure.ts';
+import { contentOf } from '../../base/files/content.ts';
+import { joinPath } from '../../base/files/paths.ts';
 import type { OpenedArchive } from '../archive/archive-device.ts';
 import { lookUp } from '../archive/look-up.ts';
 import { kindOf, type Placed, type TreeNode } from '../archive/tree.ts';
-import { contentOf } from '../content.ts';
 import type { StoredEntry } from '../device.ts';
-import { joinPath } from '../place.ts';
 import { startPass, type TarCatalog } from './catalog.ts';
 import type { ReadArchive, TarMember } from './member.ts';
 

@@ -1,6 +1,7 @@
 // GNU tar's four ways to store a file with holes: in its own header, and in pax versions 0.0, 0.1 and 1.0.
+
+import type { Content } from '../../base/files/content.ts';
 import type { ByteReader } from '../archive/byte-reader.ts';
-import type { Content } from '../device.ts';
 import { BLOCK_BYTES, numberAt } from './header.ts';
 import type { PaxRecords } from './pax.ts';
 

@@ -1,11 +1,12 @@
-import { collectSooner } from '../../jobs/collect-sooner.ts';
-import { decodeName } from '../../text/names.ts';
-import { formatCount } from '../../text/quantities.ts';
+import { collect } from '../../base/files/content.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { decodeName } from '../../base/text/names.ts';
+import { formatCount } from '../../base/text/quantities.ts';
+import { collectSooner } from '../../system/collect-sooner.ts';
 import type { Catalog, Reading } from '../archive/catalog.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Member } from '../archive/tree.ts';
-import { collect } from '../content.ts';
-import type { ReadOptions, Stat } from '../device.ts';
+import type { ReadOptions } from '../device.ts';
 import { readDirectory, type ZipEntry } from './directory.ts';
 import { findDirectory } from './find-directory.ts';
 import { encryptionOf, methodNameOf, obstacleOf } from './methods.ts';

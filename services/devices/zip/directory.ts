@@ -1,14 +1,14 @@
 // Read here rather than by yauzl, which refuses a zip with a prefix, trailing bytes or one strongly
 // encrypted entry. unzip and 7-Zip open all of these.
 import { crc32 } from 'node:zlib';
-import { decodeName } from '../../text/names.ts';
+import type { EntryKind } from '../../base/files/entry.ts';
+import { decodeName } from '../../base/text/names.ts';
 import { createByteReader } from '../archive/byte-reader.ts';
 import type { Reading } from '../archive/catalog.ts';
 import { damaged } from '../archive/damage.ts';
 import type { NameDecoder } from '../archive/name-decoder.ts';
 import { inSmallChunks } from '../archive/small-chunks.ts';
 import type { Source } from '../archive/source.ts';
-import type { EntryKind } from '../device.ts';
 import type { Directory } from './find-directory.ts';
 import {
   DOS_FOLDER,

@@ -1,7 +1,7 @@
-import { refusal } from '../../errors/failure.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import { collect } from '../../base/files/content.ts';
 import { damaged } from '../archive/damage.ts';
 import type { Source } from '../archive/source.ts';
-import { collect } from '../content.ts';
 import { LENGTH, read64, SIGNATURE } from './records.ts';
 
 export interface Directory {

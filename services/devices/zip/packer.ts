@@ -1,10 +1,10 @@
 import { crc32 } from 'node:zlib';
-import { refusal } from '../../errors/failure.ts';
-import { encodeName } from '../../text/names.ts';
+import { refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { encodeName } from '../../base/text/names.ts';
 import { looksCompressible } from '../archive/compressible.ts';
 import type { Deflater } from '../archive/deflater.ts';
 import type { Packer } from '../archive/packer.ts';
-import type { Content } from '../device.ts';
 import { centralHeader, descriptor, endRecords, localHeader } from './format-records.ts';
 import { METHOD, SEE_ZIP64 } from './records.ts';
 

@@ -1,11 +1,12 @@
 import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
-import { codeOf, refusal } from '../../errors/failure.ts';
-import { formatCount } from '../../text/quantities.ts';
+import { codeOf, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { collect } from '../../base/files/content.ts';
+import { formatCount } from '../../base/text/quantities.ts';
 import { damaged } from '../archive/damage.ts';
 import { pipeThrough } from '../archive/pipe-through.ts';
 import type { Source } from '../archive/source.ts';
-import { collect } from '../content.ts';
-import type { Content, ReadOptions } from '../device.ts';
+import type { ReadOptions } from '../device.ts';
 import type { ZipEntry } from './directory.ts';
 import { obstacleOf } from './methods.ts';
 import { LENGTH, METHOD, SIGNATURE } from './records.ts';

@@ -1,7 +1,7 @@
 // Basic authentication, as in RFC 7617.
 import type { IncomingMessage } from 'node:http';
-import type { Config } from '../../config/config.ts';
-import { decodeName } from '../../text/names.ts';
+import { decodeName } from '../../base/text/names.ts';
+import type { Config } from '../../system/config/config.ts';
 import { Rejection } from '../http/reply.ts';
 import { isPassword } from './passwords.ts';
 import { digestOf, isSameSecret, newSecret } from './secrets.ts';

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { parse, serialize } from 'hono/utils/cookie';
-import type { Config } from '../../config/config.ts';
+import type { Config } from '../../system/config/config.ts';
 import { Rejection } from '../http/reply.ts';
 import { createBasic } from './basic.ts';
 import { isSameSecret, newSecret } from './secrets.ts';

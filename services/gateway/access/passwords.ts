@@ -1,5 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import { encodeName } from '../../text/names.ts';
+import { encodeName } from '../../base/text/names.ts';
 
 export interface SaltedHash {
   readonly salt: Buffer;

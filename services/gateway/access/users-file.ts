@@ -1,15 +1,15 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
-import type { Config } from '../../config/config.ts';
-import { configFolder } from '../../config/folders.ts';
-import { collect, contentOf } from '../../devices/content.ts';
+import { causeOf } from '../../base/errors/describe.ts';
+import { badUsage, codeOf, Failure, unlessMissing } from '../../base/errors/failure.ts';
+import { collect, contentOf } from '../../base/files/content.ts';
+import { hasRawBytes } from '../../base/text/names.ts';
 import type { Place } from '../../devices/device.ts';
 import { makeFolders } from '../../devices/make-folders.ts';
+import { decodeText } from '../../devices/result-set/playlists/decode.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { causeOf } from '../../errors/describe.ts';
-import { badUsage, codeOf, Failure, unlessMissing } from '../../errors/failure.ts';
-import { decodeText } from '../../playlists/decode.ts';
-import { hasRawBytes } from '../../text/names.ts';
+import type { Config } from '../../system/config/config.ts';
+import { configFolder } from '../../system/config/folders.ts';
 import type { SaltedHash } from './passwords.ts';
 
 export type Users = ReadonlyMap<string, SaltedHash>;

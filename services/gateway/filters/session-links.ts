@@ -1,4 +1,4 @@
-import type { Content } from '../../devices/device.ts';
+import type { Content } from '../../base/files/content.ts';
 import { typeOf, withHeaders } from '../http/reply.ts';
 import type { Visit } from '../visit.ts';
 import type { Filter } from './chain.ts';

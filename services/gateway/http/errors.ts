@@ -1,5 +1,5 @@
-import { causeOf } from '../../errors/describe.ts';
-import { codeOf, Failure } from '../../errors/failure.ts';
+import { causeOf } from '../../base/errors/describe.ts';
+import { codeOf, Failure } from '../../base/errors/failure.ts';
 import { notShared, Rejection } from './reply.ts';
 
 const STATUS: Record<string, number> = {

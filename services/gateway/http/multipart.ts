@@ -2,7 +2,7 @@ import { on } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import busboy, { type Busboy, type FileInfo } from 'busboy';
-import type { Content } from '../../devices/device.ts';
+import type { Content } from '../../base/files/content.ts';
 import { escapeBackslashes, nameOfPart } from './part-names.ts';
 import { Rejection } from './reply.ts';
 

@@ -1,4 +1,4 @@
-import type { Content } from '../../devices/device.ts';
+import type { Content } from '../../base/files/content.ts';
 
 export interface Reply {
   readonly status: number;

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate } from 'node:timers/promises';
-import type { Content } from '../../devices/device.ts';
+import type { Content } from '../../base/files/content.ts';
 import type { Reply } from './reply.ts';
 
 const ALWAYS = {

@@ -1,4 +1,4 @@
-import { decodePath, encodePath } from '../../text/percent.ts';
+import { decodePath, encodePath } from '../../base/text/percent.ts';
 import { notShared } from './reply.ts';
 
 /** The names that lead from the top of a share to something in it. */

@@ -1,6 +1,6 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import { html } from 'hono/html';
-import { escapeText } from '../../text/escape.ts';
+import { escapeText } from '../../base/text/escape.ts';
 import { type Rejection, type Reply, textReply, withHeaders } from '../http/reply.ts';
 import type { Visit } from '../visit.ts';
 import { renderPage } from './layout.ts';

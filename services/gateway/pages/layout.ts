@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { html, raw } from 'hono/html';
-import { escapeText } from '../../text/escape.ts';
+import { escapeText } from '../../base/text/escape.ts';
 import { type Reply, textReply, withHeaders } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import type { Item } from '../share/share.ts';

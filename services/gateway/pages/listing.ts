@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import { formatCount, formatDate, formatSize } from '../../text/quantities.ts';
+import { formatCount, formatDate, formatSize } from '../../base/text/quantities.ts';
 import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import { isPlayable, mediumOf, titleOf } from '../share/media.ts';

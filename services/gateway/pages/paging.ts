@@ -1,5 +1,5 @@
 import { html, raw } from 'hono/html';
-import { formatNumber } from '../../text/quantities.ts';
+import { formatNumber } from '../../base/text/quantities.ts';
 import { icon } from './icons.ts';
 import type { Markup } from './layout.ts';
 

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import { escapeText } from '../../text/escape.ts';
-import { formatCount, formatDuration } from '../../text/quantities.ts';
+import { escapeText } from '../../base/text/escape.ts';
+import { formatCount, formatDuration } from '../../base/text/quantities.ts';
 import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import { contentPathOf, mediumOf, titleOf } from '../share/media.ts';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
-import type { Stat } from '../../devices/device.ts';
-import { escapeText } from '../../text/escape.ts';
-import { formatDate, formatNumber, formatSize } from '../../text/quantities.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { escapeText } from '../../base/text/escape.ts';
+import { formatDate, formatNumber, formatSize } from '../../base/text/quantities.ts';
 import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import { contentPathOf, isPlayable, mediumOf, titleOf } from '../share/media.ts';

@@ -1,5 +1,5 @@
-import { collect } from '../../devices/content.ts';
-import { decodeAll, detectEncoding, LONGEST_CHARACTER } from '../../viewers/text/encodings.ts';
+import { collect } from '../../base/files/content.ts';
+import { decodeAll, detectEncoding, LONGEST_CHARACTER } from '../../viewing/text/encodings.ts';
 import { notShared, type Reply } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import { listingPage } from '../pages/listing.ts';

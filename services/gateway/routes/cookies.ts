@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { collect } from '../../devices/content.ts';
+import { collect } from '../../base/files/content.ts';
 import { notShared, Rejection, type Reply, redirect } from '../http/reply.ts';
 import { cookiesPage } from '../pages/cookies.ts';
 import { cookiesIn, forget, jarOf } from '../relay/jars.ts';

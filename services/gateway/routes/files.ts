@@ -1,8 +1,8 @@
-import type { Content } from '../../devices/device.ts';
-import { mediaTypeOf } from '../../devices/media-type.ts';
+import { Failure } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { mediaTypeOf } from '../../base/files/media-type.ts';
+import { encodePath } from '../../base/text/percent.ts';
 import { isConfidential, locationOf } from '../../devices/place.ts';
-import { Failure } from '../../errors/failure.ts';
-import { encodePath } from '../../text/percent.ts';
 import { digestOf } from '../access/secrets.ts';
 import { type ByteRange, checkConditions, chooseRange, type Version } from '../http/conditions.ts';
 import { notShared, type Reply } from '../http/reply.ts';

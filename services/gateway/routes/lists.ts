@@ -1,11 +1,11 @@
-import type { Content } from '../../devices/device.ts';
+import type { Content } from '../../base/files/content.ts';
+import { inSlices } from '../../base/jobs/pace.ts';
+import { escapeText } from '../../base/text/escape.ts';
+import { writeM3u } from '../../devices/result-set/playlists/write-m3u.ts';
+import { writeXspf } from '../../devices/result-set/playlists/write-xspf.ts';
 import type { NewReference } from '../../devices/result-set/reference.ts';
-import { inSlices } from '../../jobs/pace.ts';
-import type { ListingRecord } from '../../listing/record.ts';
-import { xmlListing } from '../../listing/xml-listing.ts';
-import { writeM3u } from '../../playlists/write-m3u.ts';
-import { writeXspf } from '../../playlists/write-xspf.ts';
-import { escapeText } from '../../text/escape.ts';
+import type { ListingRecord } from '../../operations/listing/record.ts';
+import { xmlListing } from '../../operations/listing/xml-listing.ts';
 import { notShared, type Reply } from '../http/reply.ts';
 import { type Trail, urlOf } from '../http/urls.ts';
 import { contentPathOf } from '../share/media.ts';

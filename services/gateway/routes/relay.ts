@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { codeOf } from '../../errors/failure.ts';
+import { codeOf } from '../../base/errors/failure.ts';
 import { notShared, Rejection, type Reply, typeOf, withHeaders } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import { jarOf } from '../relay/jars.ts';

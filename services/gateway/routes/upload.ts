@@ -1,8 +1,9 @@
-import type { Content } from '../../devices/device.ts';
-import { checkName, childOf } from '../../devices/place.ts';
-import { unlessMissing } from '../../errors/failure.ts';
-import { spillContent } from '../../spill/spill.ts';
-import { formatCount, formatSize } from '../../text/quantities.ts';
+import { unlessMissing } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { checkName } from '../../base/files/paths.ts';
+import { formatCount, formatSize } from '../../base/text/quantities.ts';
+import { childOf } from '../../devices/place.ts';
+import { spillContent } from '../../system/files/spill.ts';
 import { rejectionOf } from '../http/errors.ts';
 import { filesIn } from '../http/multipart.ts';
 import { notShared, Rejection, type Reply, redirect } from '../http/reply.ts';

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
+import { joinPath } from '../../base/files/paths.ts';
 import type { Device } from '../../devices/device.ts';
-import { joinPath } from '../../devices/place.ts';
 
 const LOOK_UPS_AT_A_TIME = 16;
 

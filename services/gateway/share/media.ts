@@ -1,4 +1,4 @@
-import { mediaTypeOf } from '../../devices/media-type.ts';
+import { mediaTypeOf } from '../../base/files/media-type.ts';
 import { urlOf } from '../http/urls.ts';
 import type { Item } from './share.ts';
 

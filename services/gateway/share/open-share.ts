@@ -1,7 +1,7 @@
+import { refusal } from '../../base/errors/failure.ts';
 import type { Place } from '../../devices/device.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { refusal } from '../../errors/failure.ts';
 import { shareFile, shareFolder } from './folder-share.ts';
 import { shareSet } from './set-share.ts';
 import type { Share } from './share.ts';

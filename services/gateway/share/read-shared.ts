@@ -1,6 +1,6 @@
-import type { Content } from '../../devices/device.ts';
+import { unlessMissing } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
 import { openRegularFile } from '../../devices/disk/read.ts';
-import { unlessMissing } from '../../errors/failure.ts';
 import type { ByteRange } from '../http/conditions.ts';
 import { notShared } from '../http/reply.ts';
 import type { Shared } from './share.ts';

@@ -1,5 +1,5 @@
-import type { Stat } from '../../devices/device.ts';
-import { createPacer } from '../../jobs/pace.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { createPacer } from '../../base/jobs/pace.ts';
 import type { Item, Share } from './share.ts';
 
 const STATS_AT_A_TIME = 16;

@@ -1,8 +1,8 @@
+import { unlessMissing } from '../../base/errors/failure.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { isConfidential } from '../../devices/place.ts';
 import { isRemote, type Reference, type References } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { unlessMissing } from '../../errors/failure.ts';
 import { notShared } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import { createAnchors } from './anchors.ts';

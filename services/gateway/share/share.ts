@@ -1,4 +1,5 @@
-import type { Device, EntryKind, Place, Stat } from '../../devices/device.ts';
+import type { EntryKind, Stat } from '../../base/files/entry.ts';
+import type { Device, Place } from '../../devices/device.ts';
 import type { Track } from '../../devices/result-set/reference.ts';
 import type { Trail } from '../http/urls.ts';
 

@@ -1,5 +1,5 @@
-import { createPacer } from '../../jobs/pace.ts';
-import { formatNumber } from '../../text/quantities.ts';
+import { createPacer } from '../../base/jobs/pace.ts';
+import { formatNumber } from '../../base/text/quantities.ts';
 import { Rejection } from '../http/reply.ts';
 import { isPlayable } from './media.ts';
 import type { Item, Share, Shared } from './share.ts';

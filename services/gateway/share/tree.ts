@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
+import { isWithin, joinPath } from '../../base/files/paths.ts';
+import { inSlices } from '../../base/jobs/pace.ts';
+import { foldersFirst, sortInTurns } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
-import { isWithin, joinPath } from '../../devices/place.ts';
-import { inSlices } from '../../jobs/pace.ts';
-import { foldersFirst, sortInTurns } from '../../sorting/sort.ts';
 import { notShared } from '../http/reply.ts';
 import type { Trail } from '../http/urls.ts';
 import type { Item, Shared } from './share.ts';

@@ -1,6 +1,6 @@
 import { chmodSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { decodeName } from '../../../services/text/names.ts';
+import { decodeName } from '../../../services/base/text/names.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
 import { createSandbox, PASSWORD } from '../../support/sandbox.js';
 import { makeVault } from '../../support/vault.js';

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, copyFileSync, fstatSync, openSync, readFileSync, statSync, unlinkSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { emptyHeldFile, listHeldFiles } from '../../../services/usage/held.ts';
+import { emptyHeldFile, listHeldFiles } from '../../../services/operations/usage/held.ts';
 import { createSandbox } from '../../support/sandbox.js';
 import { openWorkspace } from '../../support/workspace.js';
 

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { lockWhenIdle } from '../../../app/commands/vault/lock.ts';
-import { UNATTENDED } from '../../../services/jobs/job.ts';
-import { createQueue } from '../../../services/jobs/queue.ts';
+import { UNATTENDED } from '../../../services/base/jobs/control.ts';
+import { createQueue } from '../../../services/devices/jobs/queue.ts';
 import { createSandbox } from '../../support/sandbox.js';
 import { makeVault } from '../../support/vault.js';
 import { openWorkspace } from '../../support/workspace.js';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { keepHistory } from '../../../services/history/history.ts';
-import { undoJob } from '../../../services/history/undo.ts';
-import { attributesJob } from '../../../services/properties/attributes-job.ts';
-import { emptyFile } from '../../../services/properties/empty-file.ts';
-import { surveyRenames } from '../../../services/rename/plan.ts';
+import { keepHistory } from '../../../services/operations/history/history.ts';
+import { undoJob } from '../../../services/operations/history/undo.ts';
+import { attributesJob } from '../../../services/operations/properties/attributes-job.ts';
+import { emptyFile } from '../../../services/operations/properties/empty-file.ts';
+import { surveyRenames } from '../../../services/operations/rename/plan.ts';
 import { createSandbox } from '../../support/sandbox.js';
 import { snapshot } from '../../support/snapshot.js';
 import { makeVault } from '../../support/vault.js';

@@ -4,9 +4,9 @@ import { truncateSync, utimesSync } from 'node:fs';
 import { get as httpGet } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Failure } from '../../../services/base/errors/failure.ts';
+import { encodePath } from '../../../services/base/text/percent.ts';
 import { openRegularFile } from '../../../services/devices/disk/read.ts';
-import { Failure } from '../../../services/errors/failure.ts';
-import { encodePath } from '../../../services/text/percent.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
 import { shareTree } from '../../support/gateway.js';
 

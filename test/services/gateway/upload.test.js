@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, test, vi } from 'vitest';
-import { Failure } from '../../../services/errors/failure.ts';
+import { Failure } from '../../../services/base/errors/failure.ts';
 import { filesIn } from '../../../services/gateway/http/multipart.ts';
 import { linksOf, multipart, sharePlace, shareSet, shareTree, workspaceWith } from '../../support/gateway.js';
 import { createSandbox } from '../../support/sandbox.js';

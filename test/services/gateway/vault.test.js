@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { get as httpGet } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { collect } from '../../../services/devices/content.ts';
-import { vaultOf } from '../../../services/vault/vault.ts';
+import { collect } from '../../../services/base/files/content.ts';
+import { vaultOf } from '../../../services/devices/vault/vault.ts';
 import {
   ask,
   multipart,

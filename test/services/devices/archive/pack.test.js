@@ -1,8 +1,8 @@
 import { chmodSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { contentOf } from '../../../../services/devices/content.ts';
-import { Failure } from '../../../../services/errors/failure.ts';
+import { Failure } from '../../../../services/base/errors/failure.ts';
+import { contentOf } from '../../../../services/base/files/content.ts';
 import { buildZip, noise, readPlace } from '../../../support/archives.js';
 import { AWKWARD_NAMES } from '../../../support/files.js';
 import { createSandbox } from '../../../support/sandbox.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Failure } from '../../../../services/errors/failure.ts';
+import { Failure } from '../../../../services/base/errors/failure.ts';
 import { buildZip, enter, noise, readPlace } from '../../../support/archives.js';
 
 const TREE = { 'a/b.txt': 'beta', 'empty/': '', link: { link: 'a/b.txt' } };

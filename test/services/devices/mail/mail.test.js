@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { collect, contentOf } from '../../../../services/devices/content.ts';
+import { collect, contentOf } from '../../../../services/base/files/content.ts';
 import { unquote } from '../../../../services/devices/mail/mbox.ts';
 import { buildMessage, buildZip, enter, noise, readPlace } from '../../../support/archives.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { contentOf } from '../../../../services/devices/content.ts';
+import { contentOf } from '../../../../services/base/files/content.ts';
 import { decodeParts } from '../../../../services/devices/mail/parts.ts';
 
 const HEAD = 'Content-Type: multipart/mixed; boundary=b';

@@ -1,6 +1,7 @@
 import { rmSync, utimesSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { cancellation } from '../../../../services/base/errors/failure.ts';
 import {
   movedTo,
   reorder,
@@ -10,7 +11,6 @@ import {
 } from '../../../../services/devices/result-set/edits.ts';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
 import { dropMissingJob, sortJob } from '../../../../services/devices/result-set/surveys.ts';
-import { cancellation } from '../../../../services/errors/failure.ts';
 import { fileEntry } from '../../../support/playlists.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { makeVault } from '../../../support/vault.js';

@@ -1,0 +1,41 @@
+import { posix } from 'node:path';
+import { Failure, refusal } from '../errors/failure.ts';
+import { encodeName } from '../text/names.ts';
+
+export const MAX_NAME_BYTES = 255;
+
+export function joinPath(folder: string, name: string): string {
+  return folder === '/' ? `/${name}` : `${folder}/${name}`;
+}
+
+/** For an entry that exists only while Purser works. */
+export function temporaryName(): string {
+  return `.purser-${Math.random().toString(36).slice(2)}.part`;
+}
+
+/** By spelling alone. A path lies within itself. */
+export function isWithin(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder === '/' ? '/' : `${folder}/`);
+}
+
+/** Throws unless `name` can be one entry of a folder on every device. */
+export function checkName(name: string): void {
+  if (name === '' || name === '.' || name === '..' || /[/\0]/.test(name)) {
+    throw refusal(`"${name}" cannot be a name: it is empty, "." or "..", or has a slash in it.`);
+  }
+  if (encodeName(name).length > MAX_NAME_BYTES) throw new Failure('ENAMETOOLONG', name);
+}
+
+/** `path` itself, then each folder above it. */
+export function* upwardsFrom(path: string): Iterable<string> {
+  for (let at = path, below = ''; at !== below; below = at, at = posix.dirname(at)) yield at;
+}
+
+/** Equal for names that some file system takes for one. */
+export function foldName(name: string): string {
+  return name
+    .toUpperCase()
+    .toLowerCase()
+    .normalize()
+    .replace(/[. ]+(?=\/|$)/g, '');
+}

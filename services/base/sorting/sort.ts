@@ -1,0 +1,51 @@
+import type { Entry } from '../files/entry.ts';
+import { createPacer } from '../jobs/pace.ts';
+import { type Key, Keys } from './keys.ts';
+import { orderOf } from './radix.ts';
+
+/** Must give every item's key the same kinds of parts. Items with equal keys keep their order. */
+export type Order<T> = (key: Key, item: T) => unknown;
+
+export const byName: Order<Pick<Entry, 'name'>> = (key, { name }) => key.natural(name);
+export const foldersFirst: Order<Entry> = (key, entry) => byName(key.last(entry.kind !== 'folder'), entry);
+
+const KEYS_PER_STEP = 4096;
+
+function writeKeys<T>(keys: Keys, items: readonly T[], order: Order<T>, from: number): void {
+  const to = Math.min(from + KEYS_PER_STEP, items.length);
+  for (let at = from; at < to; at++) {
+    order(keys, items[at] as T);
+    keys.starts[at + 1] = keys.length;
+  }
+}
+
+function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]> {
+  const keys = new Keys(items.length);
+  for (let from = 0; from < items.length; from += KEYS_PER_STEP) {
+    if (from > 0) yield;
+    writeKeys(keys, items, order, from);
+  }
+  const numbers = yield* orderOf(keys);
+  return items.map((_, at) => items[numbers[at] as number] as T);
+}
+
+/** For a short list. */
+export function sortAtOnce<T>(items: readonly T[], order: Order<T>): readonly T[] {
+  if (items.length < 2) return items;
+  const steps = sorting(items, order);
+  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+}
+
+/** Lets keys and frames through. */
+export async function sortInTurns<T>(
+  items: readonly T[],
+  order: Order<T>,
+  signal?: AbortSignal,
+): Promise<T[]> {
+  const pace = createPacer(signal);
+  const steps = sorting(items, order);
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    await pace();
+  }
+}

@@ -1,0 +1,54 @@
+// XSPF version 1: https://www.xspf.org/spec
+import type { Content } from '../../../base/files/content.ts';
+import { escapeXml } from '../../../base/text/xml.ts';
+import type { NewReference } from '../reference.ts';
+import { serialize, type WriterOptions } from './playlist.ts';
+
+export const XSPF_NAMESPACE = 'http://xspf.org/ns/0/';
+export const GROUP_REL = 'urn:purser:group';
+export const VERSION_REL = 'urn:purser:version';
+
+/** The children of a track, in the order that the schema asks for. */
+export const TRACK_CHILDREN = [
+  ...['location', 'identifier', 'title', 'creator', 'annotation', 'info', 'image', 'album', 'trackNum'],
+  ...['duration', 'link', 'meta', 'extension'],
+];
+export const PLAYLIST_CHILDREN = [
+  ...['title', 'creator', 'annotation', 'info', 'location', 'identifier', 'image', 'date', 'license'],
+  ...['attribution', 'link', 'meta', 'extension', 'trackList'],
+];
+
+export function writeXspf<E extends NewReference>(entries: readonly E[], options: WriterOptions<E>): Content {
+  const heading = inOrder([element('title', options.title)], options.extras?.xspf, PLAYLIST_CHILDREN);
+  const head = [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<playlist version="1" xmlns="${XSPF_NAMESPACE}">`,
+    ...heading.map((child) => `  ${child}`),
+    '  <trackList>\n',
+  ].join('\n');
+  const trackOf = (entry: E) => `    <track>${childrenOf(entry, options.urlOf(entry))}</track>\n`;
+  return serialize(head, entries, trackOf, () => '  </trackList>\n</playlist>\n');
+}
+
+function childrenOf({ track, group, extras }: NewReference, url: string): string {
+  const location = element('location', url || undefined);
+  if ((track ?? group ?? extras) === undefined) return location;
+  const own = [
+    location,
+    element('title', track?.title),
+    element('creator', track?.artist),
+    element('album', track?.album),
+    element('duration', track?.durationMs && Math.round(track.durationMs)),
+    element('meta', group, ` rel="${GROUP_REL}"`),
+  ];
+  return inOrder(own, extras?.xspf, TRACK_CHILDREN).join('');
+}
+
+function element(name: string, value: string | number | undefined, attributes = ''): string {
+  return value === undefined ? '' : `<${name}${attributes}>${escapeXml(String(value))}</${name}>`;
+}
+
+function inOrder(own: readonly string[], kept: readonly string[] = [], order: readonly string[]): string[] {
+  const rank = (child: string) => order.indexOf(/\w+/.exec(child)?.[0] ?? '');
+  return [...own.filter(Boolean), ...kept].sort((a, b) => rank(a) - rank(b));
+}

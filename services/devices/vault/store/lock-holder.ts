@@ -1,0 +1,125 @@
+// Who holds a lock, and whether that process still runs. A process id means something only on the machine,
+// since the boot and in the namespace where it was given, so all of those are written down with it.
+import { execFile } from 'node:child_process';
+import { createHmac, randomUUID } from 'node:crypto';
+import { readFile, readlink } from 'node:fs/promises';
+import { hostname, uptime } from 'node:os';
+import { promisify } from 'node:util';
+import { codeOf } from '../../../base/errors/failure.ts';
+
+export interface Holder {
+  readonly host: string;
+  readonly pid: number;
+  /** Tells the process from a later one with its id. On Linux it begins with the id of the boot. */
+  readonly started?: string;
+  /** The first release wrote none of the fields from here on. */
+  readonly machine?: string;
+  readonly namespaces?: string;
+  readonly takenMs?: number;
+  /** The device and inode on which it holds a `flock`. */
+  readonly flocked?: string;
+}
+
+/** `hidden`: it lies where this process cannot look. */
+export type Fate = 'running' | 'ended' | 'hidden';
+
+const LOCK_VERSION = 1;
+const FIRST_PID_NAMESPACE = 'pid:[4026531836]';
+
+const readLine = (path: string) =>
+  readFile(path, 'latin1').then(
+    (text) => text.trim() || undefined,
+    () => undefined,
+  );
+const linkOf = (path: string) => readlink(path).catch(() => undefined);
+const thisBoot = () => readLine('/proc/sys/kernel/random/boot_id');
+const bootOf = ({ started }: Holder) => /^[\da-f-]{36}(?= )/.exec(`${started}`)?.[0];
+
+/** Hashed, since the system asks that its id be kept private. */
+async function thisMachine(): Promise<string | undefined> {
+  const id = await readLine('/etc/machine-id');
+  return id && createHmac('sha256', id).update('purser lock').digest('hex').slice(0, 32);
+}
+
+/** A time namespace shifts the start times that /proc shows. */
+async function theseNamespaces(): Promise<string> {
+  return (await Promise.all([linkOf('/proc/self/ns/pid'), linkOf('/proc/self/ns/time')])).join(' ').trim();
+}
+
+/** Undefined where the system does not say. */
+async function startOf(pid: number): Promise<string | undefined> {
+  try {
+    if (process.platform !== 'linux') {
+      const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
+      return (await promisify(execFile)('ps', ['-o', 'lstart=', '-p', `${pid}`], { env })).stdout.trim();
+    }
+    const isOwn = pid === process.pid;
+    // The /proc of another namespace has other processes under these numbers.
+    if (!isOwn && (await linkOf('/proc/self')) !== `${process.pid}`) return undefined;
+    const status = await readFile(`/proc/${isOwn ? 'self' : pid}/stat`, 'latin1');
+    const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
+    return fields[0] === 'Z' ? 'ended' : `${await thisBoot()} ${fields[19]}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The text of a lock file for this process. No two are alike. */
+export async function describeSelf(flocked: string | undefined): Promise<string> {
+  const { pid } = process;
+  const [started, machine, namespaces] = await Promise.all([startOf(pid), thisMachine(), theseNamespaces()]);
+  const holder: Holder = {
+    host: hostname(),
+    pid,
+    started,
+    machine,
+    namespaces,
+    takenMs: Date.now(),
+    flocked,
+  };
+  return `${JSON.stringify({ version: LOCK_VERSION, ...holder, token: randomUUID() })}\n`;
+}
+
+export function parseHolder(text: string | undefined): Holder | undefined {
+  try {
+    const holder = JSON.parse(text ?? '');
+    return typeof holder.host === 'string' && Number.isInteger(holder.pid) && holder.pid > 0
+      ? holder
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export async function sharesKernel(holder: Holder): Promise<boolean> {
+  const boot = bootOf(holder);
+  return boot !== undefined && boot === (await thisBoot());
+}
+
+async function isRunning({ pid, started }: Holder): Promise<boolean> {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (codeOf(error) !== 'EPERM') return false;
+  }
+  return started === undefined || ((await startOf(pid)) ?? started) === started;
+}
+
+/** Of a lock under another boot id: this machine's from before it started, or a namesake's? */
+async function isFromEarlierBoot({ machine, takenMs }: Holder): Promise<boolean> {
+  if (takenMs === undefined) return true;
+  return machine === (await thisMachine()) && takenMs < Date.now() - uptime() * 1000;
+}
+
+export async function fateOf(holder: Holder): Promise<Fate> {
+  if (holder.host !== hostname()) return 'hidden';
+  const isThisKernel = await sharesKernel(holder);
+  if (!isThisKernel && bootOf(holder)) return (await isFromEarlierBoot(holder)) ? 'ended' : 'hidden';
+  const ours = await theseNamespaces();
+  if (holder.namespaces !== undefined && holder.namespaces !== ours) return 'hidden';
+  if (await isRunning(holder)) return 'running';
+  // A lock that names no namespace may be the host's, of which a container sees nothing.
+  const mayBeOutside =
+    isThisKernel && holder.namespaces === undefined && !ours.startsWith(FIRST_PID_NAMESPACE);
+  return mayBeOutside ? 'hidden' : 'ended';
+}

@@ -1,0 +1,85 @@
+import type { Entry, Stat } from '../../base/files/entry.ts';
+import { compilePattern, type NameMatcher } from '../../base/files/name-pattern.ts';
+import type { Place } from '../../devices/device.ts';
+import { compileText, containsText } from './contains.ts';
+
+/** What find, copy, move and wipe select in a tree. Plain data. An entry must pass every rule. */
+export interface Rules {
+  /** Patterns, of which one must match. */
+  readonly names?: readonly string[];
+  /** Patterns. A folder that matches is left out with all that is in it. */
+  readonly excludes?: readonly string[];
+  readonly matchCase?: boolean;
+  readonly type?: 'file' | 'folder' | 'link';
+  /** Bytes, exclusive. Only regular files pass a rule of size or content. */
+  readonly larger?: number;
+  readonly smaller?: number;
+  /** Times of last modification, exclusive. */
+  readonly beforeMs?: number;
+  readonly afterMs?: number;
+  readonly contains?: string;
+  /** The starting point is at depth 0, and its entries at 1. */
+  readonly depth?: number;
+  readonly oneFileSystem?: boolean;
+}
+
+export interface CompiledRules {
+  /** Whether `matchesStat` can refuse anything. */
+  readonly needsStat: boolean;
+  /** A matching folder is taken with all that is in it only when the rules ask for folders. */
+  readonly takesFoldersWhole: boolean;
+  /** Whether to look inside a folder that lies at `depth`. The starting point is never excluded by name. */
+  descends(name: string, depth: number): boolean;
+  /** Whether an entry is out of bounds, being on another file system than the starting point. */
+  isForeign(stat: Stat, start: Stat): boolean;
+  /** The rules of name and type, which a listing can answer. */
+  matchesEntry(entry: Entry): boolean;
+  /** The rules of size and age. */
+  matchesStat(stat: Stat): boolean;
+  /** Name, type, size, age and content together. Throws if the content cannot be read. */
+  matches(place: Place, name: string, stat: Stat, signal?: AbortSignal): Promise<boolean>;
+}
+
+/** False where the rules select everything. */
+export function hasRules({ matchCase: _, ...rules }: Rules): boolean {
+  return Object.values(rules).some((rule) =>
+    Array.isArray(rule) ? rule.length > 0 : rule !== undefined && rule !== false,
+  );
+}
+
+export function compileRules(rules: Rules): CompiledRules {
+  const { type, larger, smaller, beforeMs, afterMs, contains, depth = Infinity } = rules;
+  const isNamed = anyOf(rules.names, rules) ?? (() => true);
+  const isExcluded = anyOf(rules.excludes, rules) ?? (() => false);
+  const needsFile = larger !== undefined || smaller !== undefined || contains !== undefined;
+  const text = contains === undefined ? undefined : compileText(contains, rules);
+
+  const matchesEntry = ({ name, kind }: Entry) =>
+    (type === undefined || kind === type) &&
+    (!needsFile || kind === 'file') &&
+    isNamed(name) &&
+    !isExcluded(name);
+  const matchesStat = ({ size, mtimeMs }: Stat) =>
+    size > (larger ?? -1) &&
+    size < (smaller ?? Infinity) &&
+    mtimeMs > (afterMs ?? -Infinity) &&
+    mtimeMs < (beforeMs ?? Infinity);
+
+  return {
+    needsStat: (larger ?? smaller ?? beforeMs ?? afterMs) !== undefined,
+    takesFoldersWhole: type === 'folder',
+    descends: (name, at) => at < depth && (at === 0 || !isExcluded(name)),
+    isForeign: (stat, start) => rules.oneFileSystem === true && stat.fileSystem !== start.fileSystem,
+    matchesEntry,
+    matchesStat,
+    matches: async ({ device, path }, name, stat, signal) =>
+      matchesEntry({ name, kind: stat.kind }) &&
+      matchesStat(stat) &&
+      (!text || containsText(device.read(path, { signal }), text)),
+  };
+}
+
+function anyOf(patterns: readonly string[] = [], { matchCase }: Rules): NameMatcher | undefined {
+  const matchers = patterns.map((pattern) => compilePattern(pattern, { matchCase }));
+  return matchers.length > 1 ? (name) => matchers.some((matches) => matches(name)) : matchers[0];
+}

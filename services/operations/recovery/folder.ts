@@ -1,0 +1,3 @@
+import { stateFolder } from '../../system/config/folders.ts';
+
+export const recoveryFolder = () => `${stateFolder()}/sessions`;

@@ -1,0 +1,105 @@
+// What a commander leaves behind when it ends without being asked to. The first line is the `Account`; each
+// further line is a run of one set's entries.
+import { createReadStream } from 'node:fs';
+import { mkdir, open, rename, unlink } from 'node:fs/promises';
+import { posix } from 'node:path';
+import { createInterface } from 'node:readline';
+import * as v from 'valibot';
+import { codeOf, refusal } from '../../base/errors/failure.ts';
+import type { NewReference } from '../../devices/result-set/reference.ts';
+
+const JOB = v.object({
+  title: v.string(),
+  status: v.string(),
+  /** The first few of its problems and remarks. */
+  remarks: v.array(v.string()),
+  problemCount: v.number(),
+});
+
+const ACCOUNT = v.object({
+  version: v.literal(1),
+  pid: v.number(),
+  reason: v.picklist(['hang-up', 'signal', 'crash']),
+  atMs: v.number(),
+  /** False while jobs were still running. */
+  isFinal: v.boolean(),
+  jobs: v.array(JOB),
+  setTitles: v.array(v.string()),
+  setsWithheld: v.number(),
+});
+
+const RUN = v.object({
+  set: v.number(),
+  entries: v.array(
+    v.looseObject({
+      name: v.string(),
+      kind: v.picklist(['file', 'folder', 'link', 'other']),
+      handle: v.string(),
+      path: v.string(),
+    }),
+  ),
+});
+
+export type JobAccount = v.InferOutput<typeof JOB>;
+export type Account = v.InferOutput<typeof ACCOUNT>;
+
+export interface SessionRecord {
+  readonly account: Account;
+  /** In the order of the account's titles. */
+  readonly sets: readonly (readonly NewReference[])[];
+}
+
+const RUN_LENGTH = 1000;
+
+/** Replaces the record at `path`, whole or not at all. */
+export async function writeRecord(path: string, { account, sets }: SessionRecord): Promise<void> {
+  await mkdir(posix.dirname(path), { recursive: true, mode: 0o700 });
+  const temporary = `${path}.part`;
+  const file = await open(temporary, 'w', 0o600);
+  try {
+    await file.writeFile(`${JSON.stringify(account)}\n`);
+    for (const [set, all] of sets.entries()) {
+      for (let at = 0; at < all.length; at += RUN_LENGTH)
+        await file.writeFile(`${JSON.stringify({ set, entries: all.slice(at, at + RUN_LENGTH) })}\n`);
+    }
+    await file.sync();
+    await rename(temporary, path);
+  } catch (error) {
+    await unlink(temporary);
+    throw error;
+  } finally {
+    await file.close();
+  }
+}
+
+export async function readRecord(path: string): Promise<SessionRecord> {
+  const damaged = () => refusal('This record of an earlier session is damaged. Remove it.', path);
+  const input = createReadStream(path);
+  let account: Account | undefined;
+  const sets: NewReference[][] = [];
+  try {
+    for await (const line of createInterface({ input })) {
+      const value: unknown = JSON.parse(line);
+      if (account) {
+        const { set, entries } = v.parse(RUN, value);
+        sets[set]?.push(...entries);
+      } else {
+        account = parseAccount(value, path);
+        sets.push(...account.setTitles.map(() => []));
+      }
+    }
+  } catch (error) {
+    throw codeOf(error) ? error : damaged();
+  } finally {
+    input.destroy();
+  }
+  if (!account) throw damaged();
+  return { account, sets };
+}
+
+function parseAccount(value: unknown, path: string): Account {
+  const { version } = v.parse(v.object({ version: v.number() }), value);
+  if (version > 1)
+    throw refusal(`This record of an earlier session has version ${version}. Use a newer Purser.`, path);
+  return v.parse(ACCOUNT, value);
+}

@@ -1,0 +1,103 @@
+import { posix } from 'node:path';
+import { refusal, unlessMissing } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { checkName, joinPath } from '../../base/files/paths.ts';
+import type { Conflict, JobControl } from '../../base/jobs/control.ts';
+import type { Device } from '../../devices/device.ts';
+import { locationOf } from '../../devices/place.ts';
+import type { Item, TargetFolder } from './item.ts';
+import { twinName } from './names.ts';
+import { folderKey } from './retry.ts';
+import type { Transfer } from './transfer.ts';
+
+/** A name at the target that an item may take. */
+export interface Claim {
+  readonly path: string;
+  /** The file to overwrite, or the folder to merge with. */
+  readonly existing?: Stat;
+  readonly isOurs?: boolean;
+}
+
+export async function freeTwinPath(device: Device, folder: string, name: string): Promise<string> {
+  for (let number = 2; ; number++) {
+    const path = joinPath(folder, twinName(name, number));
+    if (!(await unlessMissing(device.stat(path)))) return path;
+  }
+}
+
+export function kindObstacle(source: Stat, existing: Stat): string | undefined {
+  if (existing.kind === 'other') return 'A pipe, socket or device is never overwritten.';
+  if (existing.kind === 'folder' && source.kind !== 'folder') return 'A file cannot replace a folder.';
+  if (source.kind === 'folder' && existing.kind !== 'folder')
+    return 'A folder cannot replace a file or link.';
+  return undefined;
+}
+
+/** Asks, or follows the policy. `failed` has been put in the report. */
+export async function decide(
+  control: JobControl,
+  conflict: Conflict,
+  fail: (error: unknown) => void,
+): Promise<'overwrite' | 'rename' | 'skip'> {
+  const { source, target, obstacle } = conflict;
+  const choice = await control.settleConflict(conflict);
+  const skip = () => {
+    control.progress.skipped = (control.progress.skipped ?? 0) + 1;
+    return 'skip' as const;
+  };
+  if (choice === 'rename') return choice;
+  if (choice === 'skip') return skip();
+  if (obstacle || choice === 'fail') {
+    const advice = obstacle ? `${obstacle} Keep both` : 'Overwrite it, keep both';
+    fail(refusal(`${target.location} already exists. ${advice} or skip it (--on-conflict).`));
+    return 'skip';
+  }
+  // Devices keep times to different precision.
+  const isNewer = source.stat.mtimeMs - target.stat.mtimeMs >= 1;
+  return choice === 'overwrite' || isNewer ? 'overwrite' : skip();
+}
+
+/**
+ * Undefined where the item is to be left out. A symlink at the target is a conflict like any other
+ * entry, and never a way through: so nothing is written outside the target, whatever a source lists.
+ */
+export async function claimName(
+  transfer: Transfer,
+  item: Item,
+  folder: TargetFolder,
+): Promise<Claim | undefined> {
+  const { device, control } = transfer;
+  checkName(item.name);
+  const earlier = item.stat.kind === 'folder' ? transfer.earlierFolders.get(folderKey(item)) : undefined;
+  const path = joinPath(folder.path, earlier ? posix.basename(earlier.path) : item.name);
+  const existing = await unlessMissing(device.stat(path));
+  if (!existing) return { path };
+
+  const isOurs = await transfer.ledger.isOurs(folder, path, existing);
+  if (isOurs && item.supersedes && !kindObstacle(item.stat, existing)) return { path, existing };
+  const merges = existing.kind === 'folder' && item.stat.kind === 'folder' && !(isOurs && item.referenced);
+  const isItself =
+    (item.source.device === device && isSameEntry(item, path, existing)) ||
+    (merges && transfer.request.move && (await transfer.guards.isSameFolder({ device, path }, item.source)));
+  if (isItself && transfer.request.move) throw refusal('This is already there. Choose another target.');
+  if (merges && !isItself) return { path, existing, isOurs };
+
+  const obstacle =
+    (isItself ? 'It is the source itself.' : undefined) ??
+    (isOurs ? 'Another source of the same name has just been put there.' : undefined) ??
+    kindObstacle(item.stat, existing);
+  const target = { location: locationOf({ device, path }), stat: existing };
+  const conflict = { source: { location: locationOf(item.source), stat: item.stat }, target, obstacle };
+  const decision = await decide(control, conflict, (error) => transfer.fail(item.source, error));
+  if (decision === 'skip') return undefined;
+  if (decision === 'rename') return { path: await freeTwinPath(device, folder.path, item.name) };
+  await transfer.guards.checkOverwrite(item, { device, path }, existing);
+  return { path, existing };
+}
+
+function isSameEntry({ source, stat }: Item, path: string, existing: Stat): boolean {
+  const hasOneName = stat.kind === 'folder' || stat.hardLinks === 1;
+  return (
+    source.path === path || (hasOneName && stat.identity !== undefined && stat.identity === existing.identity)
+  );
+}

@@ -1,0 +1,181 @@
+import { posix } from 'node:path';
+import { type Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { joinPath } from '../../base/files/paths.ts';
+import type { Device, Place } from '../../devices/device.ts';
+import { locationOf, parentOf } from '../../devices/place.ts';
+import { type Comparer, createComparer } from '../../devices/same-place.ts';
+import { traitsOf } from '../../devices/traits.ts';
+import type { Destination } from './destination.ts';
+import type { Item } from './item.ts';
+import { createPathSet } from './ledger.ts';
+import { lineageOf, realPlace } from './real-paths.ts';
+import type { Root } from './roots.ts';
+import type { Survey } from './transfer.ts';
+
+/** They refuse where going on would lose data or never end. */
+export interface Guards {
+  checkRoot(root: Root): void;
+  /** Returned, not thrown, so that it can be reported without a question. */
+  refusalOf(item: Item): Failure | undefined;
+  /** By their roots, why some of these trees must not be copied: a second mount leads from them to the target. */
+  findSelfCopies(trees: ReadonlyMap<Item, readonly Item[]>): Promise<Map<Item, Failure>>;
+  isSameFolder(target: Place, source: Place): Promise<boolean>;
+  checkOverwrite(item: Item, target: Place, existing: Stat): Promise<void>;
+}
+
+const keyOf = ({ device, path }: Place, stat: Stat) => `${device.handle}\0${stat.identity ?? path}`;
+
+/** The keys of `place` and of the folders above it on its device, however they are reached. */
+async function keysFrom(place: Place): Promise<string[]> {
+  const keys: string[] = [];
+  for (let at: Place | undefined = place; at?.device === place.device; at = parentOf(at)) {
+    const real = await unlessMissing(realPlace(at));
+    const stat = real && (await unlessMissing(at.device.stat(real.path)));
+    if (!real || !stat) continue;
+    at = real;
+    keys.push(keyOf(at, stat));
+  }
+  return keys;
+}
+
+async function containerKeys(device: Device): Promise<string[]> {
+  const file = device.container;
+  if (!file) return [];
+  const stat = await unlessMissing(file.device.stat(file.path, { follow: true }));
+  return [...(stat ? [keyOf(file, stat)] : []), ...(await containerKeys(file.device))];
+}
+
+const folderOf = ({ device, path }: Place): Place => ({ device, path: posix.dirname(path) });
+
+async function nearestExisting(place: Place): Promise<Place> {
+  const exists = place.path === '/' || (await unlessMissing(place.device.stat(place.path)));
+  return exists ? place : nearestExisting(folderOf(place));
+}
+
+/** Gives the test of whether an entry at the target is a source, or lies in one, by whatever mount or spelling. */
+function createSourceTest(roots: readonly Root[], top: Place, comparer: Comparer) {
+  const { device } = top;
+  const paths = createPathSet(device);
+  const examined = new Set<string>();
+  const holders = new Map<string, { place: Place; names: string[] }>();
+  function expect(place: Place, name: string): void {
+    const holder = holders.get(locationOf(place)) ?? { place, names: [] };
+    holders.set(locationOf(place), holder);
+    holder.names.push(name);
+  }
+
+  async function findHolders(): Promise<void> {
+    for (const { source, stat, contentsOnly, spelling } of roots) {
+      if (source.device === device) paths.add(spelling.slice(device.handle.length));
+      expect(folderOf(source), posix.basename(source.path));
+      // The folder above the top of a mount is not the one that holds it on the other side.
+      const isTop =
+        stat.kind === 'folder' && (contentsOnly || (await traitsOf(source)).mount === source.path);
+      if (isTop) expect(source, '.');
+    }
+  }
+
+  return async (target: Place): Promise<boolean> => {
+    if (holders.size === 0) await findHolders();
+    for (let at = folderOf(target); !examined.has(at.path); at = folderOf(at)) {
+      for (const { names } of await comparer.sameFolders(at, [...holders.values()])) {
+        const { path } = await realPlace(at);
+        for (const name of names) paths.add(posix.join(path, name));
+      }
+      examined.add(at.path);
+      if (at.path === top.path) break;
+    }
+    const real = joinPath((await realPlace(folderOf(target))).path, posix.basename(target.path));
+    for (const above of lineageOf(real)) if (await paths.has(above)) return true;
+    return false;
+  };
+}
+
+export async function createGuards(
+  { workspace, request }: Survey,
+  roots: readonly Root[],
+  { folder }: Destination,
+): Promise<Guards> {
+  const aroundTarget = new Set(await keysFrom(folder));
+  const holdsTarget = new Set(await containerKeys(folder.device));
+  const open = workspace.devices().filter((device) => !device.references && !device.oneShot);
+  const openFiles = new Set((await Promise.all(open.map(containerKeys))).flat());
+  const aroundOpen = new Set<string>();
+  for (const { container } of request.move ? open : []) {
+    for (const key of container ? await keysFrom(container) : []) aroundOpen.add(key);
+  }
+  const comparer = createComparer();
+  const isSource = createSourceTest(roots, folder, comparer);
+  const verb = request.move ? 'moved' : 'copied';
+
+  const intoItself = () => refusal(`This file holds the target, and cannot be ${verb} into itself.`);
+  const intoOwnFolder = () => refusal(`A folder cannot be ${verb} into itself. Choose a target outside it.`);
+
+  return {
+    isSameFolder: comparer.isSameFolder,
+
+    async findSelfCopies(trees) {
+      const refused = new Map<Item, Failure>();
+      const folders = [...trees].flatMap(([root, items]) =>
+        items.flatMap(({ source: place, stat }) => (stat.kind === 'folder' ? { place, stat, root } : [])),
+      );
+      for (const { root } of await comparer.sameFolders(await nearestExisting(folder), folders))
+        refused.set(root, intoOwnFolder());
+      const { container, oneShot } = folder.device;
+      if (!container || oneShot) return refused;
+      const file = await realPlace(container);
+      for (const { root, place } of await comparer.sameFolders(folderOf(file), folders)) {
+        const source = { ...place, path: joinPath(place.path, posix.basename(file.path)) };
+        if (request.move) refused.set(root, intoItself());
+        else holdsTarget.add(keyOf(source, await source.device.stat(source.path)));
+      }
+      for (const root of trees.keys())
+        if (await comparer.isSameEntry(file, root.source)) refused.set(root, intoItself());
+      return refused;
+    },
+
+    refusalOf({ source, stat }) {
+      if (stat.kind === 'other') {
+        return refusal(`A pipe, socket or device is never opened, so it was not ${verb}. Use cp -a for it.`);
+      }
+      return holdsTarget.size > 0 && holdsTarget.has(keyOf(source, stat)) ? intoItself() : undefined;
+    },
+
+    checkRoot(root) {
+      const key = keyOf(root.source, root.stat);
+      if (aroundTarget.has(key)) throw intoOwnFolder();
+      if (!request.move) return;
+      if (holdsTarget.has(key)) throw intoItself();
+      if (aroundOpen.has(key)) {
+        throw refusal('This is, or holds, an open vault or archive. Close that first, or move the rest.');
+      }
+      if (!root.source.device.can.change) {
+        throw refusal('The source is read-only, so nothing can be moved out of it. Copy it instead.');
+      }
+    },
+
+    async checkOverwrite({ source, stat }, target, existing) {
+      const location = locationOf(target);
+      const followed = async (place: Place, own: Stat) => {
+        const isLink = own.kind === 'link';
+        const behind = isLink && (await place.device.stat(place.path, { follow: true }).catch(() => own));
+        return keyOf(place, behind || own);
+      };
+      const isSameFile =
+        keyOf(source, stat) === (await followed(target, existing)) ||
+        keyOf(target, existing) === (await followed(source, stat)) ||
+        keyOf(target, existing) === keyOf(source, stat) ||
+        (await comparer.isSameEntry(target, source)) ||
+        (stat.kind === 'link' &&
+          (await comparer.isSameEntry(target, await realPlace(source).catch(() => source))));
+      if (isSameFile) throw refusal(`This is the same file as ${location}. Choose another name.`);
+      if (openFiles.has(keyOf(target, existing))) {
+        throw refusal('This vault or archive is open, so it was not overwritten. Close it first.', location);
+      }
+      if (await isSource(target)) {
+        throw refusal(`It would overwrite ${location}, which is to be ${verb} too. Keep both instead.`);
+      }
+    },
+  };
+}

@@ -1,0 +1,51 @@
+import { unlessMissing } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { foldName } from '../../base/files/paths.ts';
+import type { Device } from '../../devices/device.ts';
+import { isSpellingOf } from '../../devices/same-place.ts';
+import type { TargetFolder } from './item.ts';
+
+/** Knows what a transfer has put at its target, which it must never overwrite. */
+export interface Ledger {
+  record(folder: TargetFolder, path: string): void;
+  isOurs(folder: TargetFolder, path: string, stat: Stat): Promise<boolean>;
+}
+
+/** Paths, each found under every spelling that its file system takes for it. */
+export function createPathSet(device: Device) {
+  const byFold = new Map<string, string[]>();
+  return {
+    add(path: string): void {
+      const fold = foldName(path);
+      byFold.set(fold, [...(byFold.get(fold) ?? []), path]);
+    },
+    async has(path: string): Promise<boolean> {
+      for (const added of byFold.get(foldName(path)) ?? [])
+        if (await isSpellingOf({ device, path }, added)) return true;
+      return false;
+    },
+  };
+}
+
+export function createLedger(device: Device): Ledger {
+  const paths = createPathSet(device);
+  const identities = new Set<string | undefined>();
+  const unidentified: string[] = [];
+  return {
+    record(folder, path) {
+      if (folder.isOurs) return;
+      paths.add(path);
+      unidentified.push(path);
+    },
+    async isOurs(folder, path, stat) {
+      if (folder.isOurs || (await paths.has(path))) return true;
+      if (stat.identity === undefined) return false;
+      // FAT also knows an entry by a short name, such as LONGNA~1.TXT.
+      for (let last = unidentified.at(-1); last !== undefined; last = unidentified.at(-1)) {
+        identities.add((await unlessMissing(device.stat(last)))?.identity);
+        unidentified.pop();
+      }
+      return identities.has(stat.identity);
+    },
+  };
+}

@@ -1,0 +1,35 @@
+import { formatCount, formatSize } from '../../base/text/quantities.ts';
+import { childOf, locationOf } from '../../devices/place.ts';
+import { everyEntry } from './doomed.ts';
+import type { WipePlan } from './plan.ts';
+
+export const NO_UNDO = 'A wipe cannot be undone.';
+
+export interface DoomedLine {
+  readonly location: string;
+  readonly isFolder: boolean;
+  readonly size: number;
+  readonly mtimeMs: number;
+}
+
+/** "3 files and 1 folder, 1.5G" */
+export function describeAmount({ files, folders, bytes }: WipePlan): string {
+  const withFolders = folders > 0 ? ` and ${formatCount(folders, 'folder')}` : '';
+  return `${formatCount(files, 'file')}${withFolders}, ${formatSize(bytes)}`;
+}
+
+/** What the count alone does not say. */
+export function describeReach({ folders, byRules, throughReferences }: WipePlan): string[] {
+  return [
+    folders > 0 &&
+      (byRules ? 'Folders that this leaves empty go too.' : 'Folders go with all that is in them.'),
+    throughReferences && 'This destroys the files that the references point to, where they are.',
+  ].filter((sentence) => sentence !== false);
+}
+
+export function* listDoomed({ sites }: WipePlan): Iterable<DoomedLine> {
+  for (const { folder, entry } of everyEntry(sites)) {
+    const { kind, size, mtimeMs } = entry;
+    yield { location: locationOf(childOf(folder, entry)), isFolder: kind === 'folder', size, mtimeMs };
+  }
+}

@@ -1,3 +1,0 @@
-import { stateFolder } from '../config/folders.ts';
-
-export const recoveryFolder = () => `${stateFolder()}/sessions`;

@@ -1,0 +1,39 @@
+import { refusal } from '../../base/errors/failure.ts';
+
+/** A program and its arguments. No shell ever sees it. */
+export type CommandLine = readonly [program: string, ...args: string[]];
+
+/** One argument, as the pieces of text between which the file goes. */
+type Word = readonly string[];
+export type Template = readonly [Word, ...Word[]];
+
+const WORD = /(?:[^\s"]|"[^"]*")+/g;
+
+/** Whitespace separates arguments, double quotes group them, `@` is the file and `@@` is an `@`. */
+export function parseTemplate(text: string): Template {
+  const problem = (cause: string) => refusal(`The command "${text}" ${cause}`);
+  if (text.split('"').length % 2 === 0) throw problem('has an unclosed double quote. Close it.');
+  if (text.includes('\0')) throw problem('has a NUL character in it. Remove it.');
+  const [program, ...args] = (text.match(WORD) ?? []).map(splitAtFile);
+  if (!program?.join('@')) throw problem('names no program. Begin it with one.');
+  return [program, ...args];
+}
+
+function splitAtFile(word: string): Word {
+  const pieces = [''];
+  for (const token of word.match(/@@|@|[^@"]+/g) ?? []) {
+    if (token === '@') pieces.push('');
+    else pieces[pieces.length - 1] += token === '@@' ? '@' : token;
+  }
+  return pieces;
+}
+
+/**
+ * `file` is an absolute path or a URL, which no program takes for an option. Where the template has no `@`,
+ * it is appended, unless `append` is false.
+ */
+export function fillTemplate(template: Template, file: string, { append = true } = {}): CommandLine {
+  const [program, ...args] = template;
+  const appended = append && template.every((word) => word.length === 1) ? [file] : [];
+  return [program.join(file), ...args.map((word) => word.join(file)), ...appended];
+}

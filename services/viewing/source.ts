@@ -1,0 +1,140 @@
+import { codeOf, unlessMissing } from '../base/errors/failure.ts';
+import type { Content } from '../base/files/content.ts';
+import { collect } from '../base/files/content.ts';
+import type { Stat } from '../base/files/entry.ts';
+import { gunzip, isChecksumFailure } from '../devices/archive/gunzip.ts';
+import type { Place } from '../devices/device.ts';
+import { createPageStream } from './page-stream.ts';
+
+export type Growth = 'same' | 'grown' | 'replaced';
+
+/** Any part of a file of any size, in bounded memory. It serves one call at a time. */
+export interface Source {
+  /** Unknown for a compressed file until its end has been seen. */
+  readonly size: number | undefined;
+  /** Why the content ends early, or may be wrong. */
+  readonly damage: string | undefined;
+  /** Shorter than `length` only at the end. */
+  read(start: number, length: number): Promise<Buffer>;
+  scan(start: number, end: number): AsyncIterable<Buffer>;
+  findEnd(): Promise<number>;
+  /** Forgets what no longer holds of the file. */
+  refresh(): Promise<Growth>;
+  close(): Promise<void>;
+}
+
+export interface SourceOptions {
+  readonly gzip: boolean;
+  /** Called with each position that is read. Throws to stop the read. */
+  onRead(position: number): void;
+}
+
+const PAGE_BYTES = 256 * 1024;
+const CACHED_PAGES = 48;
+const EMPTY = Buffer.alloc(0);
+
+export function openSource({ device, path }: Place, opened: Stat, { gzip, onRead }: SourceOptions): Source {
+  const seeks = device.can.seek && !gzip;
+  const pages = new Map<number, Buffer>();
+  let stat = opened;
+  let size = gzip ? undefined : stat.size;
+  let damage: string | undefined;
+
+  async function* unpack(): Content {
+    try {
+      yield* gunzip((start) => device.read(path, { start }), path);
+    } catch (error) {
+      if (isChecksumFailure(error)) damage = 'The gzip checksum does not match, so any of this may be wrong.';
+      else if (codeOf(error) === 'DAMAGED') damage = 'The gzip data is cut off or damaged here.';
+      else throw error;
+    }
+  }
+
+  const stream = createPageStream(PAGE_BYTES, () => (gzip ? unpack() : device.read(path)));
+
+  function remember(index: number, page: Buffer): Buffer {
+    pages.delete(index);
+    pages.set(index, page);
+    for (const oldest of pages.keys()) {
+      if (pages.size <= CACHED_PAGES) break;
+      pages.delete(oldest);
+    }
+    return page;
+  }
+
+  async function load(index: number): Promise<Buffer> {
+    const start = index * PAGE_BYTES;
+    if (seeks) {
+      const page = await collect(device.read(path, { start, end: start + PAGE_BYTES }));
+      // Files in /proc and /sys state a size that has nothing to do with their content.
+      if (page.length === PAGE_BYTES) size = Math.max(size ?? 0, start + PAGE_BYTES);
+      else if (page.length > 0 || index === 0) size = start + page.length;
+      return page;
+    }
+    if (size !== undefined && start > size) return EMPTY;
+    if (index < stream.nextIndex) await stream.rewind();
+    for (;;) {
+      const at = stream.nextIndex;
+      onRead(at * PAGE_BYTES);
+      const page = remember(at, await stream.next());
+      if (page.length < PAGE_BYTES) size = at * PAGE_BYTES + page.length;
+      if (at === index) return page;
+      if (page.length < PAGE_BYTES) return EMPTY;
+    }
+  }
+
+  async function* scanPages(start: number, end: number): AsyncIterable<Buffer> {
+    for (let index = Math.floor(start / PAGE_BYTES); index * PAGE_BYTES < end; index++) {
+      const base = index * PAGE_BYTES;
+      const page = remember(index, pages.get(index) ?? (await load(index)));
+      yield page.subarray(Math.max(0, start - base), Math.min(PAGE_BYTES, end - base));
+      if (page.length < PAGE_BYTES) return;
+    }
+  }
+
+  async function* scanDirectly(start: number, end: number): AsyncIterable<Buffer> {
+    let position = start;
+    for await (const chunk of device.read(path, { start, end: end === Infinity ? undefined : end })) {
+      onRead(position);
+      position += chunk.length;
+      yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    }
+  }
+
+  return {
+    get size() {
+      return size;
+    },
+    get damage() {
+      return damage;
+    },
+    scan: (start, end) => (seeks && end - start > PAGE_BYTES ? scanDirectly : scanPages)(start, end),
+    close: stream.rewind,
+
+    async read(start, length) {
+      const parts: Buffer[] = [];
+      for await (const part of scanPages(start, start + length)) parts.push(part);
+      return parts.length > 1 ? Buffer.concat(parts) : (parts[0] ?? EMPTY);
+    },
+
+    async findEnd() {
+      let end = size ?? stream.nextIndex * PAGE_BYTES;
+      for await (const part of scanPages(end, Infinity)) end += part.length;
+      return Math.min(end, size ?? end);
+    },
+
+    async refresh() {
+      // While a log is rotated, its name is missing for a moment.
+      const now = (await unlessMissing(device.stat(path, { follow: true }))) ?? stat;
+      if (now.size === stat.size && now.mtimeMs === stat.mtimeMs && now.identity === stat.identity)
+        return 'same';
+      const growth = now.size >= stat.size && now.identity === stat.identity ? 'grown' : 'replaced';
+      stat = now;
+      size = gzip ? undefined : stat.size;
+      damage = undefined;
+      pages.clear();
+      await stream.rewind();
+      return growth;
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import { causeOf } from '../../base/errors/describe.ts';
+import { cancellation, isCancellation } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import type { Place } from '../../devices/device.ts';
+import { openSource } from '../source.ts';
+import { detectEncoding } from './encodings.ts';
+import { createReader, type Look, type Page, type Reader } from './reader.ts';
+
+/** One that returns false has changed nothing. */
+export type Step = (reader: Reader, pager: Pager) => unknown;
+
+/** A file as pages of text or hex. Steps are taken in the order given, and never hold up the caller. */
+export interface Pager {
+  readonly page: Page;
+  /** Why the last step failed. */
+  readonly problem: string | undefined;
+  /** How far a step that takes long has read. */
+  readonly busyAt: number | undefined;
+  readonly isFollowing: boolean;
+  take(step: Step): void;
+  /** Takes in what has changed in the file. */
+  refresh(): void;
+  follow(on: boolean): void;
+  /** Stops the step in hand, and drops those that wait. */
+  cancel(): void;
+  close(): Promise<void>;
+}
+
+export interface PagerOptions extends Pick<Look, 'columns' | 'rows' | 'wrap'> {
+  readonly gzip: boolean;
+  readonly signal: AbortSignal;
+  onChange(): void;
+}
+
+const HEAD_BYTES = 16 * 1024;
+const FOLLOW_INTERVAL_MS = 250;
+const BUSY_REPORT_MS = 200;
+
+export async function openPager(file: Place, stat: Stat, options: PagerOptions): Promise<Pager> {
+  const { columns, rows, wrap, gzip, signal, onChange } = options;
+  const waiting: Step[] = [];
+  let working: Promise<void> | undefined;
+  let isCancelled = false;
+  let reportedMs = Infinity;
+  let busyAt: number | undefined;
+  let problem: string | undefined;
+  let following: NodeJS.Timeout | undefined;
+
+  function onRead(position: number): void {
+    if (isCancelled || signal.aborted) throw cancellation();
+    if (performance.now() - reportedMs < BUSY_REPORT_MS) return;
+    reportedMs = performance.now();
+    busyAt = position;
+    onChange();
+  }
+
+  const source = openSource(file, stat, { gzip, onRead });
+  const { encoding, isBinary } = detectEncoding(await source.read(0, HEAD_BYTES));
+  const reader = createReader(source, { columns, rows, wrap, encoding, hex: isBinary, query: '' });
+  let page = await reader.page();
+
+  async function attempt(step: Step): Promise<void> {
+    const before = { page, problem, busyAt };
+    isCancelled = false;
+    reportedMs = performance.now();
+    try {
+      if ((await step(reader, pager)) !== false) {
+        page = await reader.page();
+        problem = undefined;
+      }
+    } catch (error) {
+      problem = isCancellation(error) ? 'Stopped.' : causeOf(error);
+      reader.returnTo(page);
+    }
+    const hasChanged = page !== before.page || problem !== before.problem || busyAt !== undefined;
+    busyAt = undefined;
+    if (hasChanged) onChange();
+  }
+
+  async function work(): Promise<void> {
+    for (let step = waiting.shift(); step; step = waiting.shift()) await attempt(step);
+    working = undefined;
+  }
+
+  function take(step: Step): void {
+    waiting.push(step);
+    working ??= work();
+  }
+
+  const catchUp: Step = async () => (await reader.refresh()) && (following ? reader.toEnd() : undefined);
+
+  function refresh(): void {
+    if (!waiting.includes(catchUp)) take(catchUp);
+  }
+
+  function follow(on: boolean): void {
+    clearInterval(following);
+    following = on ? setInterval(refresh, FOLLOW_INTERVAL_MS).unref() : undefined;
+  }
+
+  function cancel(): void {
+    waiting.length = 0;
+    isCancelled = true;
+    follow(false);
+  }
+
+  const pager: Pager = {
+    take,
+    refresh,
+    follow,
+    cancel,
+    get page() {
+      return page;
+    },
+    get problem() {
+      return problem;
+    },
+    get busyAt() {
+      return busyAt;
+    },
+    get isFollowing() {
+      return following !== undefined;
+    },
+    async close() {
+      cancel();
+      await working;
+      await source.close();
+    },
+  };
+  return pager;
+}

@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { createBulk } from '../../../../services/devices/disk/bulk.ts';
+import { copyFile } from '../../../../services/devices/disk/copy.ts';
+import { createSandbox } from '../../../support/sandbox.js';
+
+const CONTENT = randomBytes(34e6 + 1);
+
+/** Copies a large file, holding it up after its first piece until a worker can take over. */
+function startCopy({ alter = (spell) => spell, onCount = () => {} } = {}) {
+  const box = createSandbox({ large: CONTENT });
+  const real = createBulk();
+  onTestFinished(real.close);
+  const answers = [];
+  const pump = ([spell]) => answers[answers.push(real.pump([alter(spell)])) - 1];
+  const counts = [];
+  async function onBytes(count) {
+    counts.push(count);
+    await answers[0];
+    onCount(counts.length);
+  }
+  const copied = copyFile(box.path('large'), box.path('copy'), { bulk: { pump }, willSync: true, onBytes });
+  return { box, copied, counts, answers };
+}
+
+test('a worker takes a large file over where the first pieces ended', async () => {
+  const { box, copied, counts, answers } = startCopy();
+  await copied;
+  expect(readFileSync(box.path('copy')).equals(CONTENT)).toBe(true);
+  expect(counts.reduce((sum, count) => sum + count)).toBe(CONTENT.length);
+  expect(await answers.at(-1)).toEqual([{ position: CONTENT.length, isAtEnd: true }]);
+});
+
+test("the worker's error fails the copy and leaves no part", async () => {
+  const { box, copied } = startCopy({ alter: ([from, , position, ms]) => [from, from, position, ms] });
+  await expect(copied).rejects.toMatchObject({ code: 'EBADF' });
+  expect(readdirSync(box.root)).toEqual(['large']);
+});
+
+test('it can be stopped between two spells', async () => {
+  const onCount = (number) => number === 2 && AbortSignal.abort().throwIfAborted();
+  const { box, copied } = startCopy({ onCount });
+  await expect(copied).rejects.toMatchObject({ name: 'AbortError' });
+  expect(readdirSync(box.root)).toEqual(['large']);
+});

@@ -1,0 +1,238 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, linkSync, openSync, readFileSync, rmSync, utimesSync } from 'node:fs';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { causeOf } from '../../../../services/base/errors/describe.ts';
+import { referenceTo } from '../../../../services/devices/result-set/reference.ts';
+import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
+import { loadGuards } from '../../../../services/operations/wipe/guards.ts';
+import { describeDoubts, findWarnings } from '../../../../services/operations/wipe/warnings.ts';
+import { makeVault } from '../../../support/vault.js';
+import { pretendMounts, setUpWiping, wrapFs } from '../../../support/wiping.js';
+import { openWorkspace, runToEnd } from '../../../support/workspace.js';
+
+const refusals = ({ refused }) => [...refused.values()].map(causeOf);
+const onLinux = test.runIf(process.platform === 'linux');
+
+async function setOf({ workspace, resolve }, names, groups = []) {
+  const set = createResultSet(workspace, 'set');
+  const places = await Promise.all(names.map(resolve));
+  set.references.insert(
+    places.map((place, index) => ({ ...referenceTo(place, 'file'), group: groups[index] })),
+  );
+  const entries = set.references.all().map(({ id }) => ({ device: set, path: `/${id}` }));
+  return {
+    root: { device: set, path: '/' },
+    entries,
+    names: () => set.references.all().map(({ name }) => name),
+  };
+}
+
+describe('guards', () => {
+  // Only the guard itself is asked, so that a broken one could not even list anything.
+  test('refuse the root folder, with rules or without', async () => {
+    const { workspace } = setUpWiping({});
+    const guards = await loadGuards(workspace);
+    const stat = await workspace.disk.stat('/');
+    for (const isWhole of [true, false])
+      expect(() => guards.checkStart({ device: workspace.disk, path: '/' }, stat, isWhole)).toThrow(
+        'root folder',
+      );
+  });
+
+  test('refuse the home folder however it is reached, and let rules work inside it', async () => {
+    const { sandbox, plan } = setUpWiping({ 'users/me/a.tmp': 'a', way: { link: 'users' } });
+    vi.stubEnv('HOME', sandbox.path('way/me'));
+    for (const [name, rules] of [
+      ['users/me'],
+      ['way/me'],
+      ['users'],
+      ['users', { type: 'folder' }],
+      ['users/me', { oneFileSystem: true }],
+    ]) {
+      const made = await plan([name], rules);
+      expect([made.sites, refusals(made)]).toEqual([[], [expect.stringContaining('home folder')]]);
+    }
+    for (const name of ['users', 'users/me'])
+      expect(await plan([name], { names: ['*.tmp'] })).toMatchObject({ files: 1, folders: 0 });
+  });
+
+  onLinux("stay out of other mounts and of the kernel's controls", async () => {
+    const { sandbox, wipe, plan } = setUpWiping({ 'd/a': 'a', 'd/usb stick/b': 'b', 'controls/c': 'c' });
+    pretendMounts([`x ${sandbox.path('d/usb\\040stick')} ext4`, `x ${sandbox.path('controls')} sysfs`]);
+    expect(refusals(await plan(['controls/c']))).toEqual([expect.stringContaining('kernel')]);
+    expect((await wipe(['d'])).problems).toMatchObject([{ location: sandbox.path('d/usb stick') }]);
+    expect(sandbox.tree('d')).toEqual({ 'usb stick/b': 'b' });
+    await wipe(['d/usb stick']);
+    expect(sandbox.tree('d')).toEqual({ 'usb stick/': '' });
+  });
+
+  test('refuse everything under --read-only', async () => {
+    const { sandbox, wipe } = setUpWiping({ a: 'a' }, { readOnly: true });
+    expect((await wipe(['a'])).problems[0].cause).toContain('--read-only');
+    expect(sandbox.tree()).toEqual({ a: 'a' });
+  });
+});
+
+describe('rules', () => {
+  test('judge each file by itself, and take only the folders that they empty', async () => {
+    const kept = { 'logs/named.gz/notes': 'n', 'logs/empty/': '', 'logs/mixed/new.gz': 'new' };
+    const old = { 'logs/all/deep/a.gz': 'a', 'logs/mixed/b.gz': 'b', 'only/c.gz': 'c' };
+    const { sandbox, wipe } = setUpWiping({ ...kept, ...old });
+    for (const name of [...Object.keys(old), 'logs/named.gz', 'logs/mixed'])
+      utimesSync(sandbox.path(name), 1, 1);
+    await wipe(['logs', 'only'], { rules: { names: ['*.gz'], beforeMs: 5000 } });
+    expect(sandbox.tree()).toEqual({ ...kept, 'only/': '' });
+  });
+
+  test('take a folder whole when they ask for folders, except for what is excluded', async () => {
+    const { sandbox, wipe } = setUpWiping({
+      'p/cache/x/y': '1',
+      'q/cache/z': '2',
+      'q/cache/keep': '3',
+      'q/r/cache': '4',
+    });
+    await wipe(['.'], { rules: { names: ['cache'], type: 'folder', excludes: ['keep'] } });
+    expect(sandbox.tree()).toEqual({ 'q/cache/keep': '3', 'q/r/cache': '4' });
+  });
+
+  test('spare an excluded folder that a shell or a result set names', async () => {
+    const setup = setUpWiping({ 'keep/a': 'a', 'other/b': 'b' });
+    const set = await setOf(setup, ['keep']);
+    await setup.wipe(['keep', 'other', set.root], { rules: { excludes: ['keep'] } });
+    expect(setup.sandbox.tree()).toEqual({ 'keep/a': 'a', 'other/': '' });
+  });
+
+  test('keep to depth and content, and take a file under two starts once', async () => {
+    const { sandbox, wipe } = setUpWiping({ 'd/a': 'needle', 'd/b': 'hay', 'd/e/c': 'needle' });
+    expect((await wipe(['d/a', 'd', 'd'], { rules: { depth: 1, contains: 'needle' } })).problems).toEqual([]);
+    expect(sandbox.tree()).toEqual({ 'd/b': 'hay', 'd/e/c': 'needle' });
+  });
+});
+
+describe('result sets', () => {
+  test('a file held twice, through a symlink, and inside a held folder is wiped once', async () => {
+    const setup = setUpWiping({ a: 'a', 'd/b': 'b', 'e/c': 'c', way: { link: 'e' }, stays: 's' });
+    const chosen = await setOf(setup, ['d/b', 'a', 'a', 'd', 'way/c', 'e/c']);
+    const other = await setOf(setup, ['d/b', 'stays', 'a']);
+    const task = await setup.wipe([chosen.root]);
+    expect([task.problems, task.progress.files]).toEqual([[], 3]);
+    expect(setup.sandbox.tree()).toEqual({ 'e/': '', way: { link: 'e' }, stays: 's' });
+    expect([chosen.names(), other.names()]).toEqual([[], ['stays']]);
+  });
+
+  test('warn when no copy in a group of duplicates would be left', async () => {
+    const setup = setUpWiping({ a: 'x', 'd/b': 'x', c: 'x', e: 'y', f: 'y' });
+    const { entries } = await setOf(setup, ['a', 'd/b', 'c', 'e', 'f'], [1, 1, 1, 2, 2]);
+    const warnings = async (names) =>
+      (await findWarnings(setup.workspace, await setup.plan(names))).lastCopies;
+    expect(await warnings([entries[0], entries[1], entries[3]])).toEqual([]);
+    expect(await warnings([entries[0], 'd', entries[2]])).toEqual([expect.stringContaining('every copy')]);
+    rmSync(setup.sandbox.path('f'));
+    expect(await warnings([entries[3]])).toEqual([expect.stringContaining(setup.sandbox.path('e'))]);
+  });
+});
+
+describe('vaults', () => {
+  test('lose what is wiped in them, by name, by rules and through a set', async () => {
+    const setup = setUpWiping({});
+    const tree = { 'd/a': 'a', 'e/b.tmp': 'b', 'e/keep': 'k', c: 'c' };
+    await makeVault(setup.sandbox.path('safe.cdb'), tree);
+    const set = await setOf(setup, ['safe.cdb/c']);
+    expect((await setup.wipe(['safe.cdb/d', set.root])).problems).toEqual([]);
+    await setup.wipe(['safe.cdb/'], { rules: { names: ['*.tmp'] } });
+    // A second reader sees only what is committed.
+    const { device } = await openWorkspace({ readOnly: true }).resolve(setup.sandbox.path('safe.cdb/'));
+    expect([await device.list('/'), await device.list('/e')]).toMatchObject([
+      [{ name: 'e' }],
+      [{ name: 'keep' }],
+    ]);
+    expect(set.names()).toEqual([]);
+  });
+
+  test('are not wiped when they have been opened since they were chosen', async () => {
+    const { sandbox, resolve, job } = setUpWiping({});
+    await makeVault(sandbox.path('safe.cdb'), { a: 'alpha' });
+    const wipe = await job(['safe.cdb'], { inPlace: true });
+    await resolve('safe.cdb/');
+    expect((await runToEnd(wipe)).problems[0].cause).toContain('is open');
+    expect(sandbox.run(['--read-only', 'cat', 'safe.cdb/a']).stdout).toBe('alpha');
+  });
+
+  test('are not wiped while open, under any name', async () => {
+    const { sandbox, workspace, resolve, wipe } = setUpWiping({ 'd/other': 'o', way: { link: 'd' } });
+    await makeVault(sandbox.path('d/safe.cdb'), { a: 'a' });
+    const { device } = await resolve('way/safe.cdb/');
+    const before = readFileSync(sandbox.path('d/safe.cdb'));
+    for (const name of ['d/safe.cdb', 'd'])
+      expect((await wipe([name])).problems[0].cause).toContain('is open');
+    expect(readFileSync(sandbox.path('d/safe.cdb')).equals(before)).toBe(true);
+    await workspace.close(device);
+    expect((await wipe(['d'])).status).toBe('done');
+  });
+});
+
+describe('warnings', () => {
+  const doubtsAbout = async (workspace, plan) =>
+    describeDoubts((await findWarnings(workspace, plan)).overwriting, { mode: 'fips' });
+  const UNTRUSTED = [
+    'btrfs',
+    'zfs',
+    'bcachefs',
+    'f2fs',
+    'nilfs2',
+    'overlay',
+    'nfs4',
+    'cifs',
+    'fuse.sshfs',
+    'fuseblk',
+  ];
+  onLinux.each([...UNTRUSTED, 'ext4', 'xfs'])('know whether overwriting works on %s', async (type) => {
+    const { sandbox, workspace, plan } = setUpWiping({ a: 'a' });
+    pretendMounts(['x / btrfs', `x ${sandbox.root} ${type}`]);
+    expect(await doubtsAbout(workspace, await plan(['a']))).toEqual(
+      UNTRUSTED.includes(type) ? [expect.stringContaining(`trusted on ${sandbox.root}`)] : [],
+    );
+  });
+
+  onLinux.each([
+    ['0', [expect.stringContaining('flash')]],
+    ['1', []],
+  ])("ask a partition's drive whether it rotates: %s", async (rotational, expected) => {
+    const { sandbox, workspace, plan } = setUpWiping({
+      a: 'a',
+      'drive/queue/rotational': `${rotational}\n`,
+      'drive/part/': '',
+    });
+    pretendMounts([`/dev/mock1 ${sandbox.root} ext4`]);
+    const real = { '/dev/mock1': '/dev/mock1', '/sys/class/block/mock1': sandbox.path('drive/part') };
+    wrapFs('realpath', (proceed, path) => (real[path] ? Promise.resolve(real[path]) : proceed()));
+    expect(await doubtsAbout(workspace, await plan(['a']))).toEqual(expected);
+  });
+
+  onLinux('name the process that holds a file open, and count other hard links', async () => {
+    const { sandbox, workspace, plan } = setUpWiping({ 'd/log': 'text', 'd/linked': 'l' });
+    linkSync(sandbox.path('d/linked'), sandbox.path('outside'));
+    const fd = openSync(sandbox.path('d/log'), 'a');
+    const holder = spawn('sleep', ['60'], { stdio: ['ignore', fd, 'ignore'] });
+    onTestFinished(() => void holder.kill());
+    await once(holder, 'spawn');
+    closeSync(fd);
+    const { heldOpen, overwriting } = await findWarnings(workspace, await plan(['d']));
+    expect(heldOpen[0]).toBe(`sleep (pid ${holder.pid}) holds ${sandbox.path('d/log')} (4B) open.`);
+    expect(overwriting.others.at(-1)).toContain('1 file with other hard links');
+  });
+
+  onLinux('name a file once, however many processes hold it', async () => {
+    const { sandbox, workspace, plan } = setUpWiping({ log: 'text' });
+    const fd = openSync(sandbox.path('log'), 'a');
+    for (let count = 0; count < 4; count++) {
+      const holder = spawn('sleep', ['60'], { stdio: ['ignore', fd, fd] });
+      onTestFinished(() => void holder.kill());
+      await once(holder, 'spawn');
+    }
+    closeSync(fd);
+    const { heldOpen } = await findWarnings(workspace, await plan(['log']));
+    expect(heldOpen).toEqual([expect.stringContaining('and 3 more hold'), expect.stringContaining('Space')]);
+  });
+});
