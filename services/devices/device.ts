@@ -8,6 +8,10 @@ export interface ReadOptions {
   readonly start?: number;
   /** Exclusive. */
   readonly end?: number;
+  /** A hint from one of many slow readers: give chunks of about this size, and read nothing ahead. */
+  readonly chunkBytes?: number;
+  /** Fail with `ELOOP` if a symlink was followed anywhere in the path, where the device can tell. */
+  readonly refuseLinks?: boolean;
   readonly signal?: AbortSignal;
 }
 

@@ -1,16 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { truncateSync, utimesSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { get as httpGet } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Failure } from '../../../services/base/errors/failure.ts';
 import { encodePath } from '../../../services/base/text/percent.ts';
-import { openRegularFile } from '../../../services/devices/disk/read.ts';
 import { AWKWARD_NAMES } from '../../support/files.js';
 import { shareTree } from '../../support/gateway.js';
 
-vi.mock('../../../services/devices/disk/read.ts', { spy: true });
+vi.mock('node:fs/promises', async (original) => {
+  const fs = await original();
+  return { ...fs, open: vi.fn(fs.open) };
+});
 
 test('a file comes whole, with its type, length and date', async () => {
   const song = randomBytes(3_000_000);
@@ -36,13 +39,13 @@ test('a file comes whole, with its type, length and date', async () => {
 
 test('HEAD gives the headers and reads nothing', async () => {
   const { get } = await shareTree({ 'a.mp3': 'abcdef' });
-  openRegularFile.mockClear();
+  open.mockClear();
   expect(await get('/files/a.mp3', { method: 'HEAD' })).toMatchObject({
     status: 200,
     text: '',
     headers: { 'content-length': '6' },
   });
-  expect(openRegularFile).not.toHaveBeenCalled();
+  expect(open).not.toHaveBeenCalled();
 });
 
 test('ranges', async () => {
@@ -103,7 +106,7 @@ test('any name can be fetched, and stays text in the header', async () => {
 
 test('a file that cannot be read gets an error, and the user hears of it', async () => {
   const { get, workspace } = await shareTree({ a: 'text' });
-  openRegularFile.mockRejectedValueOnce(new Failure('EIO', '/where/it/lies'));
+  open.mockRejectedValueOnce(new Failure('EIO', '/where/it/lies'));
   const { status, text } = await get('/files/a');
   expect([status, text]).toEqual([
     500,
@@ -119,7 +122,7 @@ async function startBigDownload() {
     httpGet(`${shared.origin}/files/big`, { headers: { cookie: shared.get.cookie } }),
     'response',
   );
-  const { file } = openRegularFile.mock.settledResults.at(-1).value;
+  const file = open.mock.settledResults.at(-1).value;
   return { ...shared, file, response };
 }
 
