@@ -6,7 +6,7 @@ import type { App } from './app.ts';
 import { COMMANDS } from './commands/features.ts';
 import { createApp } from './create-app.ts';
 import type { Invocation } from './invocation.ts';
-import { fallBackTo } from './panes/follow.ts';
+import { fallBackTo } from './panes/follow-changes.ts';
 import { goToLocation } from './panes/go-to.ts';
 import type { Pane } from './panes/pane.ts';
 import { layoutEngineLoaded } from './terminal/ink/yoga-layout.ts';

@@ -9,17 +9,16 @@ import type { Config } from '../services/system/config/config.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
 import { COMMANDS, FEATURES } from './commands/features.ts';
+import { showWait } from './dialogs/choose.ts';
 import { askPassword } from './dialogs/password.ts';
 import { createDialogs } from './dialogs/stack.ts';
-import { showWait } from './dialogs/wait.ts';
 import { createAnswerGuard } from './input/answer-guard.ts';
 import { createRouter } from './input/router.ts';
-import { createTurns } from './input/turns.ts';
-import { createTypeAhead } from './input/type-ahead.ts';
+import { createTurns, createTypeAhead } from './input/type-ahead.ts';
 import { createTyping } from './input/typing.ts';
 import { createJobs } from './jobs.ts';
 import { createLifecycle } from './lifecycle.ts';
-import { fallBackTo, followWorkspace } from './panes/follow.ts';
+import { fallBackTo, followWorkspace } from './panes/follow-changes.ts';
 import { createPane, type Pane, type PaneHost } from './panes/pane.ts';
 import { isTooSmall, renderScreen } from './screen/screen.tsx';
 import type { View } from './screen/view.ts';
@@ -83,7 +82,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     askPassword: (location, problem) => askPassword(app, location, problem),
     requiresEncryption,
     offerNewPassword: async (vault) =>
-      (await import('./commands/vault/recovered.ts')).offerNewPassword(app, vault),
+      (await import('./commands/vault/forgotten-password.ts')).offerNewPassword(app, vault),
     showWait: (text, work) => showWait(app, text, work),
     warn: (message) => show(message, true),
   });

@@ -1,7 +1,6 @@
 import { Box } from 'ink';
 import type { ReactNode } from 'react';
 import { draw, Lines } from './lines.tsx';
-import { Overlay, type OverlayProps } from './overlay.tsx';
 import type { Span } from './spans.ts';
 
 export interface ScreenProps {
@@ -26,6 +25,21 @@ export function Screen({ columns, rows, children, status, keys, overlays }: Scre
       {overlays.map((overlay, index) => (
         <Overlay key={index} {...overlay} />
       ))}
+    </Box>
+  );
+}
+
+export interface OverlayProps {
+  readonly column: number;
+  readonly row: number;
+  readonly rows: readonly { readonly spans: readonly Span[] }[];
+}
+
+/** Rows laid over the rest of the screen. */
+export function Overlay({ column, row, rows }: OverlayProps) {
+  return (
+    <Box position="absolute" marginLeft={column} marginTop={row}>
+      <Lines lines={rows.map(({ spans }) => draw(spans))} />
     </Box>
   );
 }

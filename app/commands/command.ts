@@ -4,7 +4,7 @@ import type { Task } from '../../services/devices/jobs/task.ts';
 import { READ_ONLY_REASON } from '../../services/devices/read-only.ts';
 import type { App } from '../app.ts';
 import type { Lens } from '../panes/lens.ts';
-import type { Item, Pane } from '../panes/pane.ts';
+import type { Pane, PaneEntry } from '../panes/pane.ts';
 
 /** What keys, the Do menu and the palette run. */
 export interface Command {
@@ -33,7 +33,7 @@ export interface Feature {
   /** Once, after the first listing is on screen. */
   start?(app: App): unknown;
   /** Enter on a file that is no container. */
-  openFile?(app: App, item: Item): Promise<void>;
+  openFile?(app: App, item: PaneEntry): Promise<void>;
   /** The lens that a pane gets by itself in this folder. */
   lensFor?(app: App, pane: Pane, folder: Place): Lens | undefined;
   /** Who answers the questions of jobs. */

@@ -1,6 +1,6 @@
 import type { DialogProps } from '../../components/dialog-props.ts';
 import type { PromptProps } from '../../components/status-line.ts';
-import type { Turns } from '../input/turns.ts';
+import type { Turns } from '../input/type-ahead.ts';
 import type { Input } from '../terminal/input.ts';
 
 export interface Dialog {
@@ -18,7 +18,7 @@ export interface Dialog {
 export interface OpenDialog extends Dialog {
   scroll: number;
   /** It came by itself, from a job, and not as the answer to a key. */
-  readonly unbidden: boolean;
+  readonly isUnprompted: boolean;
   readonly openedMs: number;
   cancel(): void;
 }
@@ -28,7 +28,7 @@ export interface Dialogs {
   /** Resolves to what the dialog closes with: undefined when it is cancelled, also by `signal`. */
   open<T>(make: (close: (result?: T) => void) => Dialog, signal?: AbortSignal): Promise<T | undefined>;
   /** Cancels those that the user opened. The questions of jobs stay. */
-  cancelBidden(): void;
+  cancelOpenedByUser(): void;
   /** For when nobody is left to answer: cancels every dialog, now and from now on. */
   abandon(): void;
 }
@@ -43,7 +43,7 @@ export function createDialogs(turns: Turns, redraw: () => void): Dialogs {
     open: (make, signal) =>
       new Promise((resolve) => {
         if (abandoned || signal?.aborted) return resolve(undefined);
-        const unbidden = !turns.isTaken();
+        const isUnprompted = !turns.isTaken();
         const takeTurnBack = turns.giveUp();
         const cancel = () => close();
         const close: Parameters<typeof make>[0] = (result) => {
@@ -54,15 +54,15 @@ export function createDialogs(turns: Turns, redraw: () => void): Dialogs {
           redraw();
           resolve(result);
         };
-        const dialog: OpenDialog = { ...make(close), scroll: 0, unbidden, openedMs: Date.now(), cancel };
+        const dialog: OpenDialog = { ...make(close), scroll: 0, isUnprompted, openedMs: Date.now(), cancel };
         signal?.addEventListener('abort', cancel);
         // What is being typed must not become the answer to a job's question.
-        stack = unbidden && stack.at(-1)?.takesText?.() ? [dialog, ...stack] : [...stack, dialog];
+        stack = isUnprompted && stack.at(-1)?.takesText?.() ? [dialog, ...stack] : [...stack, dialog];
         redraw();
       }),
 
-    cancelBidden() {
-      for (const dialog of stack) if (!dialog.unbidden) dialog.cancel();
+    cancelOpenedByUser() {
+      for (const dialog of stack) if (!dialog.isUnprompted) dialog.cancel();
     },
 
     abandon() {

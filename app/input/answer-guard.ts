@@ -16,7 +16,7 @@ export interface AnswerGuard {
   /** False if the last input was one that no text holds, such as F8. */
   mayBeTyping(): boolean;
   /** The dialog's props, showing whether its irreversible answers count yet. */
-  dress(dialog: OpenDialog, props: DialogProps): DialogProps;
+  showReadiness(dialog: OpenDialog, props: DialogProps): DialogProps;
 }
 
 type Verdict = 'pass' | 'taken' | 'after';
@@ -145,7 +145,7 @@ export function createAnswerGuard(
       return 'pass';
     },
 
-    dress(dialog, props) {
+    showReadiness(dialog, props) {
       const { phase, answer } = (watched?.dialog === dialog && watched) || {};
       const buttons = props.buttons.map((button) => ({
         ...button,

@@ -2,7 +2,7 @@ import { keyBar } from '../../components/key-bar.ts';
 import { spanAt } from '../../components/spans.ts';
 import type { App } from '../app.ts';
 import { keyBarButtons } from '../screen/key-bar-buttons.ts';
-import { regionsOf } from '../screen/regions.ts';
+import { regionsOf } from '../screen/view.ts';
 import { setMarks } from '../state/marks.ts';
 import { moveCursorTo, scrollBy } from '../state/pane.ts';
 import type { Input } from '../terminal/input.ts';
@@ -13,11 +13,11 @@ const DOUBLE_CLICK_MS = 400;
 
 /** `press` gets the key that a click on the key bar stands for. */
 export function createMouse(app: App, press: (keys: string) => void): (input: MouseInput) => void {
-  let last = { spot: '', atMs: 0 };
+  let last = { cell: '', atMs: 0 };
 
-  function isDoubleClick(spot: string): boolean {
-    const isDouble = last.spot === spot && Date.now() - last.atMs < DOUBLE_CLICK_MS;
-    last = { spot: isDouble ? '' : spot, atMs: Date.now() };
+  function isDoubleClick(cell: string): boolean {
+    const isDouble = last.cell === cell && Date.now() - last.atMs < DOUBLE_CLICK_MS;
+    last = { cell: isDouble ? '' : cell, atMs: Date.now() };
     return isDouble;
   }
 

@@ -8,7 +8,7 @@ import { createMouse } from './mouse.ts';
 import type { Typing } from './typing.ts';
 
 // A question that pops up under a browsing user's fingers must not take their next key for its answer.
-const DEAF_MS = 500;
+const IGNORE_KEYS_MS = 500;
 const EVERYWHERE = ['app.suspend', 'app.repaint'];
 const BROWSING = /^(cursor|mark)\./;
 
@@ -32,8 +32,10 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
     else if (typedBy(keys)) typing.noteStray();
   }
 
-  function isDeaf({ unbidden, openedMs }: OpenDialog): boolean {
-    return unbidden && openedMs - lastBrowsedMs < DEAF_MS && Date.now() - openedMs < DEAF_MS;
+  function ignoresKeys({ isUnprompted, openedMs }: OpenDialog): boolean {
+    return (
+      isUnprompted && openedMs - lastBrowsedMs < IGNORE_KEYS_MS && Date.now() - openedMs < IGNORE_KEYS_MS
+    );
   }
 
   /** Over a slow line, Esc and the key after it arrive together and look like Alt+key. */
@@ -49,7 +51,7 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
       input.kind === 'key' && input.key.startsWith('ctrl+') && app.keys.commandFor('pane', input.key);
     if (command && EVERYWHERE.includes(command)) app.run(command);
     else if (dialog) {
-      if (!isDeaf(dialog)) return sendToDialog(app, dialog, input);
+      if (!ignoresKeys(dialog)) return sendToDialog(app, dialog, input);
     } else if (input.kind === 'key') pressKeys(prefix + input.key);
     else if (input.kind === 'paste')
       app.notify('Pasted text goes into a field, never to the keys. Open one first.');

@@ -9,6 +9,6 @@ function hostPathAround(place: Place | undefined): string | undefined {
 
 /** The folder for a shell: the pane's, that of its container, or the last real one it was in. */
 export function hostFolderOf({ place, history }: Pane): string {
-  const places = [place, ...history.back.map((visit) => visit.place).reverse()];
+  const places = [place, ...history.back.map((entry) => entry.place).reverse()];
   return places.map(hostPathAround).find(Boolean) ?? homedir();
 }

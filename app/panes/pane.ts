@@ -11,11 +11,11 @@ import { emptyPane, focusOn, keyAtCursor, type PaneState, type Transition } from
 import { needsStats, sortEntries } from '../state/sort.ts';
 import { coalesce } from './coalesce.ts';
 import { createFolderFacts, type FolderFacts } from './folder-facts.ts';
-import { afterLeaving, type History, lastVisitTo } from './history.ts';
+import { afterLeaving, type History, lastEntryFor } from './history.ts';
 import type { Lens } from './lens.ts';
 
 /** In a result set, `place` is the reference's; `workspace.target` gives the file's. */
-export interface Item {
+export interface PaneEntry {
   readonly entry: Entry;
   readonly place: Place;
 }
@@ -39,10 +39,10 @@ export interface Pane {
   /** After the sort order, or a lens's data, has changed. */
   rearrange(): Promise<void>;
   setLens(lens: Lens | undefined): Promise<void>;
-  current(): Item | undefined;
-  marked(): Item[];
+  current(): PaneEntry | undefined;
+  marked(): PaneEntry[];
   /** What a command acts on: the marked entries, or else the one under the cursor. */
-  selection(): Item[];
+  selection(): PaneEntry[];
 }
 
 export interface PaneHost {
@@ -68,12 +68,12 @@ export function createPane(host: PaneHost): Pane {
   let state = emptyPane({ device: workspace.disk, path: '/' }, workspace.config.show_hidden);
   let facts = createFolderFacts(workspace, state.place, redraw);
   let lens: Lens | undefined;
-  let journey: { place: Place; abort: AbortController } | undefined;
+  let opening: { place: Place; abort: AbortController } | undefined;
   let unwatch: (() => void) | undefined;
   let latestListing = 0;
   let listing: readonly Entry[] = [];
 
-  const itemOf = (entry: Entry): Item => ({ entry, place: childOf(state.place, entry) });
+  const withPlace = (entry: Entry): PaneEntry => ({ entry, place: childOf(state.place, entry) });
 
   async function arrange(
     entries: readonly Entry[],
@@ -128,7 +128,7 @@ export function createPane(host: PaneHost): Pane {
       return lens;
     },
     get loading() {
-      return journey?.place;
+      return opening?.place;
     },
     history: { back: [], forward: [] },
 
@@ -137,11 +137,11 @@ export function createPane(host: PaneHost): Pane {
       redraw();
     },
 
-    async go(place, { focus = lastVisitTo(pane.history, place)?.focus, direction } = {}) {
+    async go(place, { focus = lastEntryFor(pane.history, place)?.focus, direction } = {}) {
       pane.stopLoading();
       if (unwatch && !direction && isSamePlace(place, state.place)) return pane.reload(focus);
       const abort = new AbortController();
-      journey = { place, abort };
+      opening = { place, abort };
       try {
         const nextFacts = createFolderFacts(workspace, place, redraw);
         const listed = await place.device.list(place.path, abort.signal, warnOfGap(place));
@@ -169,13 +169,13 @@ export function createPane(host: PaneHost): Pane {
         latestListing++;
         arrive(next, nextFacts, direction);
       } finally {
-        if (journey?.abort === abort) pane.stopLoading();
+        if (opening?.abort === abort) pane.stopLoading();
       }
     },
 
     stopLoading() {
-      journey?.abort.abort();
-      journey = undefined;
+      opening?.abort.abort();
+      opening = undefined;
       redraw();
     },
 
@@ -209,9 +209,9 @@ export function createPane(host: PaneHost): Pane {
 
     current() {
       const entry = state.rows[state.cursor];
-      return entry && itemOf(entry);
+      return entry && withPlace(entry);
     },
-    marked: () => markedRows(state).map(itemOf),
+    marked: () => markedRows(state).map(withPlace),
     selection() {
       const marked = pane.marked();
       const current = pane.current();

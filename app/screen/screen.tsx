@@ -3,8 +3,8 @@ import type { ReactNode } from 'react';
 import { layOutDialog } from '../../components/dialog-layout.ts';
 import { keyBar } from '../../components/key-bar.ts';
 import { draw, Lines } from '../../components/lines.tsx';
-import type { OverlayProps } from '../../components/overlay.tsx';
 import { Pane } from '../../components/pane.tsx';
+import type { OverlayProps } from '../../components/screen.tsx';
 import { Screen } from '../../components/screen.tsx';
 import { type JobProps, noticeRows, promptLine, statusLine } from '../../components/status-line.ts';
 import { cut, textWidth } from '../../services/base/text/width.ts';
@@ -15,7 +15,7 @@ import { button } from '../dialogs/buttons.ts';
 import { paneProps } from '../panes/pane-props.ts';
 import type { Size } from '../terminal/terminal.ts';
 import { keyBarButtons } from './key-bar-buttons.ts';
-import { type Region, regionsOf } from './regions.ts';
+import { type Region, regionsOf } from './view.ts';
 
 const LEAST = { columns: 20, rows: 6 };
 const PROMPT_BUTTONS = [button('enter', 'Accept'), button('escape', 'Cancel')];
@@ -68,7 +68,7 @@ export function renderScreen(app: App): ReactNode {
   }
   if (dialog && asked && 'title' in asked)
     overlays.push(
-      layOutDialog({ ...app.answerGuard.dress(dialog, asked), scroll: dialog.scroll }, columns, rows),
+      layOutDialog({ ...app.answerGuard.showReadiness(dialog, asked), scroll: dialog.scroll }, columns, rows),
     );
 
   const idle = app.isBusy() && !dialog ? 'Working…' : longName(app, regions[0]?.width ?? columns);

@@ -9,7 +9,7 @@ import { inputJob } from '../../../services/operations/transfer/input-job.ts';
 import { previewJob } from '../../../services/operations/transfer/preview-job.ts';
 import type { Selection, Source, TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
-import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './answers.ts';
+import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './conflicts.ts';
 import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';
 import { runJob } from './run-job.ts';

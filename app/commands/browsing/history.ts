@@ -10,9 +10,9 @@ function step(direction: keyof History, title: string): Command {
     title,
     menu: false,
     async run({ pane }) {
-      const visit = pane.history[direction].at(-1);
-      if (!visit) return;
-      await pane.go(visit.place, { focus: visit.focus, direction }).catch((error) => {
+      const entry = pane.history[direction].at(-1);
+      if (!entry) return;
+      await pane.go(entry.place, { focus: entry.focus, direction }).catch((error) => {
         // A folder that is gone must not bar the way to those before it.
         pane.history = { ...pane.history, [direction]: pane.history[direction].slice(0, -1) };
         throw error;

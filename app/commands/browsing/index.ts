@@ -1,11 +1,9 @@
 import type { Feature } from '../command.ts';
 import { bookmarkCommands } from './bookmarks.ts';
-import { cursorCommands } from './cursor.ts';
 import { deviceCommands } from './devices.ts';
-import { goTo } from './go-to.ts';
 import { historyCommands } from './history.ts';
-import { open, parent } from './open.ts';
-import { paneCommands } from './panes.ts';
+import { goTo, open, parent } from './open.ts';
+import { cursorCommands, paneCommands } from './panes.ts';
 
 export const browsing: Feature = {
   title: 'Getting around',

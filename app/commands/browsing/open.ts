@@ -3,6 +3,9 @@ import type { Stat } from '../../../services/base/files/entry.ts';
 import { containerTypeByName, containerTypeOf, whyNotEntered } from '../../../services/devices/containers.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { locationOf, nameOf, parentOf } from '../../../services/devices/place.ts';
+import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
+import { askForm } from '../../dialogs/form.ts';
+import { goToLocation } from '../../panes/go-to.ts';
 import { type Command, needsEntry } from '../command.ts';
 
 async function statThroughLinks(place: Place): Promise<Stat> {
@@ -50,7 +53,25 @@ export const parent: Command = {
     if (above && left) return pane.go(above, { focus: nameOf(left) });
     // A result set that was never saved lies in no folder.
     const before =
-      place.device.references && pane.history.back.findLast((visit) => !visit.place.device.references);
+      place.device.references && pane.history.back.findLast((entry) => !entry.place.device.references);
     return before && pane.go(before.place);
+  },
+};
+
+export const goTo: Command = {
+  id: 'pane.go-to',
+  title: 'Go to a location',
+  run(app) {
+    const { pane, workspace } = app;
+    const complete = completeLocation(workspace, pane.place);
+    return askForm(app, {
+      title: 'Go to',
+      fields: {
+        location: { kind: 'text', label: '', placeholder: '/var/log, ~/safe.cdb/, ../notes.txt', complete },
+      },
+      action: 'Go',
+      submit: async ({ location }) =>
+        goToLocation(app, pane, await resolveTyped(workspace, location, pane.place)),
+    });
   },
 };

@@ -15,8 +15,8 @@ import { renameJob } from '../../../services/operations/rename/rename-job.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
+import { pick } from '../../dialogs/pick.ts';
 import { clearMarks, passingRows } from '../../state/marks.ts';
-import { confirmPlan } from './rename-preview.ts';
 
 interface Typed {
   readonly template: string;
@@ -102,4 +102,26 @@ function sampleOf(files: readonly Renamable[], typed: Typed): Paragraph[] {
       at === 0 ? { text: cut(causeOf(error), 2 * NAME_WIDTH + 3), dim: true } : '',
     );
   }
+}
+
+/** Shows every change of name, or every problem. A plan with a problem cannot be accepted. */
+export function confirmPlan(
+  app: App,
+  plan: readonly PlannedRename[],
+): Promise<'rename' | 'back' | undefined> {
+  const faulty = plan.filter(({ problem }) => problem !== undefined);
+  const isSound = faulty.length === 0;
+  const warning = `${formatCount(faulty.length, 'name')} cannot be given, so nothing will be renamed.`;
+  return pick(app, {
+    title: isSound ? `Rename ${formatCount(plan.length, 'item')}?` : 'These names do not work',
+    wide: true,
+    filter: false,
+    text: isSound ? [] : [{ text: warning, color: 'red', bold: true }],
+    items: (isSound ? plan : faulty).map(({ file, to, problem }) => ({
+      label: `${file.name} → ${to}`,
+      note: problem ?? to,
+      value: isSound ? ('rename' as const) : ('back' as const),
+    })),
+    action: isSound ? 'Rename' : 'Correct them',
+  });
 }

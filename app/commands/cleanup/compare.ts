@@ -19,7 +19,7 @@ import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks, setMarks } from '../../state/marks.ts';
-import { comparisons } from './sessions.ts';
+import { comparisons } from './state.ts';
 
 const LABELS: Partial<Record<Verdict, string>> = { holds: 'has changes', unknown: 'unreadable' };
 

@@ -14,7 +14,7 @@ import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks, setMarks } from '../../state/marks.ts';
-import { groupLens } from './group-lens.ts';
+import { groupLens } from './duplicates-lens.ts';
 
 const KEYS_WAIT_MS = 2000;
 /** Each addition copies the whole list, so a long list grows by a share of itself. */

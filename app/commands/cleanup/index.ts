@@ -1,8 +1,8 @@
 import { keepHistory } from '../../../services/operations/history/history.ts';
 import type { App } from '../../app.ts';
 import { type Command, type Feature, needsEntry } from '../command.ts';
-import { groupLens, isGrouped } from './group-lens.ts';
-import { comparisons, histories, usageModes } from './sessions.ts';
+import { groupLens, isGrouped } from './duplicates-lens.ts';
+import { comparisons, histories, usageModes } from './state.ts';
 
 const usage = () => import('./usage.ts');
 const duplicates = () => import('./duplicates.ts');
@@ -44,7 +44,7 @@ const usageCommands: readonly Command[] = [
     title: 'Disk usage: count other file systems, or stop',
     menu: 'first',
     blocked: needsUsage,
-    run: async (app) => (await usage()).switchCrossing(app),
+    run: async (app) => (await usage()).toggleOtherFileSystems(app),
   },
   {
     id: 'usage.largest',
@@ -54,14 +54,14 @@ const usageCommands: readonly Command[] = [
   {
     id: 'usage.held',
     title: 'Held space: deleted files that are still open',
-    run: async (app) => (await import('./held.ts')).showHeld(app),
+    run: async (app) => (await import('./held-space.ts')).showHeld(app),
   },
   {
     id: 'file.empty',
     title: 'Empty this file',
     changesFiles: true,
     blocked: needsChangeable,
-    run: async (app) => (await import('./held.ts')).emptyCurrent(app),
+    run: async (app) => (await import('./held-space.ts')).emptyCurrent(app),
   },
 ];
 
@@ -125,12 +125,12 @@ const fileCommands: readonly Command[] = [
     id: 'history.undo',
     title: 'Undo a rename, move or new folder',
     changesFiles: true,
-    run: async (app) => (await import('./history.ts')).undo(app),
+    run: async (app) => (await import('./undo.ts')).undo(app),
   },
   {
     id: 'history.log',
     title: 'Go to the log of moves and wipes',
-    run: async (app) => (await import('./history.ts')).showLog(app),
+    run: async (app) => (await import('./undo.ts')).showLog(app),
   },
 ];
 

@@ -8,7 +8,7 @@ import { describeAccount, parseOwner } from '../../../services/system/accounts.t
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
-import type { Item } from '../../panes/pane.ts';
+import type { PaneEntry } from '../../panes/pane.ts';
 
 const LABEL_WIDTH = 10;
 
@@ -31,7 +31,7 @@ export async function showProperties(app: App): Promise<void> {
 
 export async function changeAttributes(
   app: App,
-  items: readonly Item[] = app.pane.selection(),
+  items: readonly PaneEntry[] = app.pane.selection(),
 ): Promise<void> {
   const places = items.map(({ place }) => place);
   const [only] = places.length === 1 ? places : [];

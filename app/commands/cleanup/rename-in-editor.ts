@@ -10,7 +10,7 @@ import { createPrivateFolder } from '../../../services/viewing/helpers/private-f
 import { fillTemplate } from '../../../services/viewing/helpers/template.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
-import { confirmPlan } from './rename-preview.ts';
+import { confirmPlan } from './bulk-rename.ts';
 
 /** A list with a mistake goes back to the editor as it is, so that no typing is lost. */
 export async function askInEditor(

@@ -41,9 +41,9 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
   const sizeOf = (total: Total) =>
     (total.unread + total.unreadable > 0 ? '>' : '') + formatSize(total[source.measure]);
 
-  function relistOnce(news: object): void {
-    if (!seen.has(news)) source.relist();
-    seen.add(news);
+  function relistOnce(cause: object): void {
+    if (!seen.has(cause)) source.relist();
+    seen.add(cause);
   }
 
   function describeMarked(state: PaneState): string {

@@ -8,7 +8,7 @@ import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
 import { moveCursorTo } from '../../state/pane.ts';
-import { usageModes } from './sessions.ts';
+import { usageModes } from './state.ts';
 import { usageLens } from './usage-lens.ts';
 
 /** A pane's disk usage: the scan, and keeping the pane true to it. */

@@ -8,7 +8,7 @@ import { largestFiles } from '../../../services/operations/usage/largest.ts';
 import { openUsage, scanJob, type Usage } from '../../../services/operations/usage/usage.ts';
 import type { App } from '../../app.ts';
 import { moveCursorTo } from '../../state/pane.ts';
-import { usageModes } from './sessions.ts';
+import { usageModes } from './state.ts';
 import { startUsageMode, type UsageMode } from './usage-mode.ts';
 
 const LARGEST_COUNT = 200;
@@ -23,7 +23,7 @@ export async function toggleUsage(app: App): Promise<void> {
   await pane.setLens(undefined);
 }
 
-export async function switchCrossing(app: App): Promise<void> {
+export async function toggleOtherFileSystems(app: App): Promise<void> {
   const mode = usageModes.get(app.pane);
   if (!mode) return;
   app.notify(`Other file systems are now ${mode.crosses ? 'left out' : 'counted'}.`);
@@ -43,7 +43,7 @@ async function tellWhatIsMissing(app: App, { root, at }: Usage): Promise<void> {
   const unreadable = at(root.path)?.unreadable;
   if (unreadable)
     return app.notify(`Incomplete: ${formatCount(unreadable, 'folder')} could not be read. See the > signs.`);
-  if (!root.device.hostPath) return;
+  if (root.device !== app.workspace.disk) return;
   const [{ fileSystem }, space, held] = await Promise.all([
     root.device.stat(root.path, { follow: true }),
     root.device.space?.(root.path),

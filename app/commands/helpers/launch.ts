@@ -10,7 +10,7 @@ import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { pick } from '../../dialogs/pick.ts';
-import type { Item } from '../../panes/pane.ts';
+import type { PaneEntry } from '../../panes/pane.ts';
 
 const TERMINAL_POLL_MS = 100;
 const INPUTS = { path: 'a path', url: 'a file: URL', stdin: 'standard input', gateway: 'an HTTP URL' };
@@ -52,12 +52,12 @@ const editor = async (): Promise<Helper> => ({
   writes: true,
 });
 
-export async function edit(app: App, { place }: Item): Promise<void> {
+export async function edit(app: App, { place }: PaneEntry): Promise<void> {
   await launch(app, await editor(), place);
 }
 
 /** False if no helper is configured for the file. */
-export async function openInFirstHelper(app: App, { entry, place }: Item): Promise<boolean> {
+export async function openInFirstHelper(app: App, { entry, place }: PaneEntry): Promise<boolean> {
   const [first] = helpersFor(app.config.helpers, entry.name);
   if (first) await launch(app, helperOf(first), place);
   return first !== undefined;
@@ -102,7 +102,7 @@ async function chooseAndLaunch(
   if (helper) await launch(app, helper, place);
 }
 
-export function openWith(app: App, { entry, place }: Item): Promise<void> {
+export function openWith(app: App, { entry, place }: PaneEntry): Promise<void> {
   return chooseAndLaunch(app, `Open ${entry.name} with`, place, helpersFor(app.config.helpers, entry.name));
 }
 

@@ -4,7 +4,7 @@ import { applyFilter } from '../../state/filter.ts';
 import { clearMarks } from '../../state/marks.ts';
 import { type Filter, moveCursorTo } from '../../state/pane.ts';
 import type { Command } from '../command.ts';
-import { runningSearch } from '../search/running.ts';
+import { runningSearch } from '../search/running-searches.ts';
 
 function setFilter(pane: Pane, change: Partial<Filter>): void {
   pane.update((state) => applyFilter({ ...state, filter: { ...state.filter, ...change } }));

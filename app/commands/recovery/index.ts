@@ -2,8 +2,8 @@ import { recoveryFolder } from '../../../services/operations/recovery/folder.ts'
 import { listOwnedFiles } from '../../../services/system/processes/owned-files.ts';
 import type { Feature } from '../command.ts';
 
-/** The records whose sets this commander has taken in. They stay until it ends, in case it is killed. */
-const takenIn: string[] = [];
+/** The records whose sets this commander has restored. They stay until it ends, in case it is killed. */
+const restored: string[] = [];
 /** With nobody to read it, a record is left for the next start. */
 const leaving = new AbortController();
 
@@ -11,19 +11,19 @@ export const recovery: Feature = {
   title: 'Recovery',
   commands: [],
   async start(app) {
-    // Taking a record in renames it. It waits for a commander that may write.
+    // Restoring a record renames it. It waits for a commander that may write.
     if (app.workspace.readOnly) return;
     const files = await listOwnedFiles(recoveryFolder());
     if (files.length > 0)
-      await (await import('./welcome-back.ts')).welcomeBack(app, files, takenIn, leaving.signal);
+      await (await import('./restore-session.ts')).restoreSessions(app, files, restored, leaving.signal);
   },
   async hangUp(app) {
     leaving.abort();
-    await (await import('./keep.ts')).keepSession(app, 'hang-up', takenIn);
+    await (await import('./save-session.ts')).saveSession(app, 'hang-up', restored);
   },
   async stop(app, reason) {
     leaving.abort();
-    if (reason !== 'quit' || takenIn.length > 0)
-      await (await import('./keep.ts')).keepSession(app, reason, takenIn);
+    if (reason !== 'quit' || restored.length > 0)
+      await (await import('./save-session.ts')).saveSession(app, reason, restored);
   },
 };

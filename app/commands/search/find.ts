@@ -9,7 +9,7 @@ import { titleOf } from '../../panes/pane-props.ts';
 import type { CheckField, Option } from '../../state/form.ts';
 import { markedRows } from '../../state/marks.ts';
 import { readRuleFields, ruleFields } from './rules-form.ts';
-import { searches } from './running.ts';
+import { searches } from './running-searches.ts';
 
 export async function find(app: App): Promise<void> {
   const { pane, workspace } = app;

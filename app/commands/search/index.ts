@@ -1,5 +1,5 @@
 import type { Feature } from '../command.ts';
-import { runningSearch } from './running.ts';
+import { runningSearch } from './running-searches.ts';
 
 export const search: Feature = {
   title: 'Finding',

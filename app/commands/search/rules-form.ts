@@ -3,7 +3,7 @@ import { hasRules, type Rules } from '../../../services/operations/find/rules.ts
 import { parseRules, type TypedRules } from '../../../services/operations/find/typed-rules.ts';
 import type { App } from '../../app.ts';
 import { askForm, type Values } from '../../dialogs/form.ts';
-import { createPreview } from './preview.ts';
+import { createPreview } from './match-preview.ts';
 
 const SEPARATOR = ' / ';
 const TYPES = [

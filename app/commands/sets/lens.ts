@@ -10,7 +10,7 @@ import type { App } from '../../app.ts';
 import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';
-import { runningSearch, searches } from '../search/running.ts';
+import { runningSearch, searches } from '../search/running-searches.ts';
 
 // In a narrower pane, artist and title need the room that the folder would take.
 const WIDTH_FOR_TAGS_AND_FOLDER = 60;

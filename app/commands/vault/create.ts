@@ -6,12 +6,11 @@ import { open } from '../../../services/devices/vault/container.ts';
 import { checkNewVault, createVault } from '../../../services/devices/vault/create.ts';
 import { hasVaultName } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
-import { choose, confirm } from '../../dialogs/choose.ts';
+import { choose, confirm, showWait } from '../../dialogs/choose.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
-import { showWait } from '../../dialogs/wait.ts';
 import { titleOf } from '../../panes/pane-props.ts';
-import { askNewPassword, showRecoveryKey } from './secrets.ts';
+import { askNewPassword, showRecoveryKey } from './password-dialogs.ts';
 
 const TITLE = 'New vault';
 const USUAL_NAME = 'safe.cdb';

@@ -3,7 +3,7 @@ import { type Vault, vaultOf } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { closeDevice } from '../browsing/devices.ts';
-import { chosenIfOpen } from './chosen.ts';
+import { chosenIfOpen } from './chosen-vault.ts';
 
 const LONGEST_LOOK_INTERVAL_MS = 5000;
 const SHORTEST_LOOK_INTERVAL_MS = 100;
@@ -54,7 +54,7 @@ async function lockIfUnneeded(app: App, { device }: Vault): Promise<void> {
   if (closing.some(({ references }) => references?.unsaved))
     return app.notify(`${name} stays unlocked until the result set in it is saved or closed.`);
   // A dialog about its files shows their names.
-  if (isOnShow(app, device)) app.dialogs.cancelBidden();
+  if (isOnShow(app, device)) app.dialogs.cancelOpenedByUser();
   await app.workspace.close(device);
   app.notify(`Locked ${name}, which was idle.`);
 }

@@ -1,5 +1,5 @@
 import { refusal } from '../../../services/base/errors/failure.ts';
-import { regionsOf } from '../../screen/regions.ts';
+import { regionsOf } from '../../screen/view.ts';
 import { type Feature, needsEntry } from '../command.ts';
 import { inViewer, viewerOf } from './current.ts';
 import { entryCommands } from './entry-commands.ts';

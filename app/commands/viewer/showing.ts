@@ -6,11 +6,11 @@ import { isRemote } from '../../../services/devices/result-set/reference.ts';
 import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
 import type { Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
-import type { Item } from '../../panes/pane.ts';
+import type { PaneEntry } from '../../panes/pane.ts';
 
 /** One entry in a viewer, from the moment the cursor reaches it until the cursor leaves. */
 export interface Showing {
-  readonly item: Item;
+  readonly item: PaneEntry;
   readonly raw: boolean;
   /** Aborted when it is closed. */
   readonly signal: AbortSignal;
@@ -47,7 +47,7 @@ async function inTurn(signal: AbortSignal, open: () => Promise<Preview>): Promis
   return load;
 }
 
-export function startShowing(app: App, item: Item, { isQuick, ...options }: ShowingOptions): Showing {
+export function startShowing(app: App, item: PaneEntry, { isQuick, ...options }: ShowingOptions): Showing {
   const { workspace } = app;
   const abort = new AbortController();
   const { signal } = abort;

@@ -1,6 +1,6 @@
 import { isSamePlace } from '../../../services/devices/place.ts';
 import type { App } from '../../app.ts';
-import type { Item } from '../../panes/pane.ts';
+import type { PaneEntry } from '../../panes/pane.ts';
 import { focusOn, keyOf } from '../../state/pane.ts';
 import { type Showing, type ShowingOptions, startShowing } from './showing.ts';
 
@@ -30,7 +30,7 @@ export function createTracker(app: App, options: () => Omit<ShowingOptions, 'raw
     app.redraw();
   }
 
-  function show(item: Item | undefined, raw = false): Showing | undefined {
+  function show(item: PaneEntry | undefined, raw = false): Showing | undefined {
     if (isSettled(showing)) {
       clearTimeout(timer);
       lingering = showing;

@@ -3,7 +3,7 @@ import { formatNumber } from '../../../services/base/text/quantities.ts';
 import { locationOf } from '../../../services/devices/place.ts';
 import type { App } from '../../app.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
-import { regionsOf } from '../../screen/regions.ts';
+import { regionsOf } from '../../screen/view.ts';
 import { keyOf } from '../../state/pane.ts';
 import { contentOf } from './content.ts';
 import { type Viewer, viewerOf } from './current.ts';

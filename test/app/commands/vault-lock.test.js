@@ -17,7 +17,7 @@ async function watched({ minutes = 15, cipher } = {}) {
   const place = await workspace.resolve(`${path}/`);
   const app = {
     ...{ workspace, config: { vault: { lock_after_minutes: minutes } }, lastInputMs: Date.now() },
-    ...{ panes: [{ place }], queue: createQueue(UNATTENDED, () => {}), dialogs: { cancelBidden() {} } },
+    ...{ panes: [{ place }], queue: createQueue(UNATTENDED, () => {}), dialogs: { cancelOpenedByUser() {} } },
     ...{ notify: vi.fn(), report: expect.unreachable },
   };
   lockWhenIdle(app);

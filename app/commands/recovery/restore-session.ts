@@ -24,17 +24,17 @@ const OUTCOMES: Readonly<Record<string, string>> = {
 const POLL_MS = 1000;
 
 /**
- * Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `takenIn`.
+ * Says how earlier commanders ended, and opens the sets that they kept. Adds their records to `restored`.
  * One that is still at work is waited for, until `signal`.
  */
-export async function welcomeBack(
+export async function restoreSessions(
   app: App,
   files: readonly OwnedFile[],
-  takenIn: string[],
+  restored: string[],
   signal: AbortSignal,
 ): Promise<void> {
   const busy = new Set<string>();
-  await tellOf(app, files, takenIn, busy);
+  await restoreAndReport(app, files, restored, busy);
   const { notice } = app;
   while (busy.size > 0) {
     await delay(POLL_MS, undefined, { ref: false, signal });
@@ -44,38 +44,38 @@ export async function welcomeBack(
     for (const path of busy)
       if (!now.some((file) => file.path === path && file.ownerPid !== undefined)) busy.delete(path);
     if (busy.size === 0 && app.notice === notice) app.notice = undefined;
-    await tellOf(app, ended, takenIn, busy);
+    await restoreAndReport(app, ended, restored, busy);
     app.redraw();
   }
 }
 
-async function tellOf(
+async function restoreAndReport(
   app: App,
   files: readonly OwnedFile[],
-  takenIn: string[],
+  restored: string[],
   busy: Set<string>,
 ): Promise<void> {
   const accounts: Account[] = [];
   for (const file of files)
-    accounts.push(...((await takeIn(app, file, takenIn, busy).catch(app.report)) ?? []));
+    accounts.push(...((await restore(app, file, restored, busy).catch(app.report)) ?? []));
   accounts.sort((one, other) => one.atMs - other.atMs);
-  const withNews = accounts.filter(
+  const eventful = accounts.filter(
     ({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0,
   );
   const last = accounts.at(-1);
-  if (withNews.length > 0) {
+  if (eventful.length > 0) {
     await tell(app, {
       title: 'Last session',
       wide: true,
-      text: withNews.flatMap((account) => describe(app, account)),
+      text: eventful.flatMap((account) => describe(app, account)),
     });
   } else if (last && !app.notice) app.notify(`${ENDINGS[last.reason]} last time. Nothing was lost.`);
 }
 
-async function takeIn(
+async function restore(
   app: App,
   { path, ownerPid }: OwnedFile,
-  takenIn: string[],
+  restored: string[],
   busy: Set<string>,
 ): Promise<Account[]> {
   const record = await unlessMissing(readRecord(path));
@@ -91,7 +91,7 @@ async function takeIn(
   if (!taken) return [];
   for (const [index, title] of account.setTitles.entries())
     createResultSet(app.workspace, title).references.gather(sets[index] ?? []);
-  if (sets.length > 0) takenIn.push(taken);
+  if (sets.length > 0) restored.push(taken);
   else await rm(taken);
   return [account];
 }

@@ -9,7 +9,7 @@ import type { App } from '../../app.ts';
 import { choose, tell } from '../../dialogs/choose.ts';
 import { reveal } from '../../panes/go-to.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
-import { histories } from './sessions.ts';
+import { histories } from './state.ts';
 
 const SCOPE = 'Undo takes back renames, moves within a file system and new folders. Wipes cannot be undone.';
 const LATER_SHOWN = 3;

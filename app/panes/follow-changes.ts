@@ -43,9 +43,9 @@ function followDevices(pane: Pane, workspace: Workspace): void {
 
   let file = pane.place.device.container;
   while (file && !isOpen(file.device)) file = file.device.container;
-  const refuge = (file && parentOf(file)) ??
+  const fallback = (file && parentOf(file)) ??
     pane.history.back.at(-1)?.place ?? { device: workspace.disk, path: '/' };
-  void fallBackTo(pane, refuge, file && posix.basename(locationOf(file))).then(forgetClosed);
+  void fallBackTo(pane, fallback, file && posix.basename(locationOf(file))).then(forgetClosed);
 }
 
 /** Keeps a pane true to what Purser itself changes, opens and closes. */

@@ -9,11 +9,10 @@ import { rekeyJob } from '../../../services/devices/vault/upkeep/rekey.ts';
 import { verifyJob } from '../../../services/devices/vault/upkeep/verify.ts';
 import type { Vault } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
-import { confirm, tell } from '../../dialogs/choose.ts';
-import { showWait } from '../../dialogs/wait.ts';
-import { openChosen } from './chosen.ts';
-import { withoutOffer } from './recovered.ts';
-import { askCurrentPassword, askNewPassword, showRecoveryKey } from './secrets.ts';
+import { confirm, showWait, tell } from '../../dialogs/choose.ts';
+import { openChosen } from './chosen-vault.ts';
+import { withoutOffer } from './forgotten-password.ts';
+import { askCurrentPassword, askNewPassword, showRecoveryKey } from './password-dialogs.ts';
 
 async function openForNewKeys(app: App, title: string): Promise<Vault> {
   const { vault, wasLocked } = await withoutOffer(app, () => openChosen(app));

@@ -11,7 +11,7 @@ import type { StopReason } from '../command.ts';
 let recordPath: string | undefined;
 
 /** Leaves a record for the next start, unless the user quit. It takes the place of the `older` ones. */
-export async function keepSession(app: App, reason: StopReason, older: readonly string[]): Promise<void> {
+export async function saveSession(app: App, reason: StopReason, older: readonly string[]): Promise<void> {
   if (reason !== 'quit' && !app.workspace.readOnly) await leaveRecord(app, reason);
   for (const path of older) await rm(path, { force: true });
 }
@@ -19,8 +19,8 @@ export async function keepSession(app: App, reason: StopReason, older: readonly 
 async function leaveRecord(app: App, reason: Exclude<StopReason, 'quit'>): Promise<void> {
   const record = await gatherRecord(app.workspace, app.queue.tasks(), reason);
   const { jobs, setTitles, setsWithheld } = record.account;
-  const hasNews = jobs.length + setTitles.length + setsWithheld > 0;
-  if (!hasNews && reason !== 'hang-up') return;
+  const isEventful = jobs.length + setTitles.length + setsWithheld > 0;
+  if (!isEventful && reason !== 'hang-up') return;
   recordPath ??= await newOwnedPath(recoveryFolder());
   await writeRecord(recordPath, record).catch((error) => {
     if (setTitles.length > 0)

@@ -2,10 +2,9 @@ import type { Device } from '../../../services/devices/device.ts';
 import { changePassword } from '../../../services/devices/vault/upkeep/passwords.ts';
 import { vaultOf } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
-import { choose } from '../../dialogs/choose.ts';
-import { showWait } from '../../dialogs/wait.ts';
+import { choose, showWait } from '../../dialogs/choose.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
-import { askNewPassword } from './secrets.ts';
+import { askNewPassword } from './password-dialogs.ts';
 
 const TITLE = 'Forgotten password';
 const askingAnyway = new WeakSet<App>();

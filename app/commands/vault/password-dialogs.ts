@@ -5,10 +5,9 @@ import { LOST_PASSWORD_WARNING, RECOVERY_KEY_ADVICE } from '../../../services/de
 import { tryPassword, wrongPassword } from '../../../services/devices/vault/unlock.ts';
 import type { Vault } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
-import { choose } from '../../dialogs/choose.ts';
+import { choose, showWait } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { askPassword } from '../../dialogs/password.ts';
-import { showWait } from '../../dialogs/wait.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 
 const DIFFERENT: Paragraph = { text: 'The two passwords differ. Start again.', color: 'red', bold: true };

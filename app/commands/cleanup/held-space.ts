@@ -23,10 +23,11 @@ function amountOf(files: readonly HeldFile[]): string {
 }
 
 /** Emptying a file elsewhere would give nothing back to the disk that the pane shows, so its own come first. */
-async function findHeld({ pane }: App): Promise<{ files: HeldFile[]; amount: string }> {
+async function findHeld({ pane, workspace }: App): Promise<{ files: HeldFile[]; amount: string }> {
   const { device, path } = pane.place;
   const files = await listHeldFiles();
-  const shown = device.hostPath && (await device.stat(path, { follow: true }).catch(() => undefined));
+  const shown =
+    device === workspace.disk && (await device.stat(path, { follow: true }).catch(() => undefined));
   if (!shown) return { files, amount: amountOf(files) };
   const here = files.filter(({ fileSystem }) => fileSystem === shown.fileSystem);
   const elsewhere = files.filter(({ fileSystem }) => fileSystem !== shown.fileSystem);
