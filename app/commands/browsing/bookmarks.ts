@@ -5,7 +5,7 @@ import { goToLocation } from '../../panes/go-to.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import type { Command } from '../command.ts';
 
-const loadStore = () => import('../../../services/system/config/bookmarks.ts');
+const loadStore = () => import('../../../services/operations/bookmarks/bookmarks.ts');
 
 /** Bookmarks are kept in a plain file, so one in a vault leads only as far as the vault. */
 function withoutSecrets({ device, path }: Place): Place {

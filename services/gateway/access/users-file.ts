@@ -5,8 +5,8 @@ import { badUsage, codeOf, Failure, unlessMissing } from '../../base/errors/fail
 import { collect, contentOf } from '../../base/files/content.ts';
 import { hasRawBytes } from '../../base/text/names.ts';
 import type { Place } from '../../devices/device.ts';
-import { makeFolders } from '../../devices/make-folders.ts';
 import { decodeText } from '../../devices/result-set/playlists/decode.ts';
+import { savePrivateFile } from '../../devices/save-file.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { Config } from '../../system/config/config.ts';
 import { configFolder } from '../../system/config/folders.ts';
@@ -81,17 +81,9 @@ function parseUsers(text: string, path: string): Users {
 }
 
 /** A new file is private. An existing one keeps its mode and owner, and a link to it stays a link. */
-export async function writeUsers({ device, path }: Place, users: Users): Promise<void> {
+export async function writeUsers(file: Place, users: Users): Promise<void> {
   const lines = [...users].map(
     ([name, { salt, hash }]) => `${name}:${salt.toString('hex')}:${hash.toString('hex')}\n`,
   );
-  const old = await unlessMissing(device.stat(path, { follow: true }));
-  const folder = posix.dirname(path);
-  if (!(await unlessMissing(device.stat(folder)))) await makeFolders({ device, path: folder });
-  const real = (old && (await device.realPath?.(path))) ?? path;
-  await device.write(real, contentOf(`purser-users ${VERSION}\n`, ...lines), {
-    overwrite: true,
-    attributes: { mode: old?.mode ?? 0o600, uid: old?.uid, gid: old?.gid },
-  });
-  await device.flush([real]);
+  await savePrivateFile(file, contentOf(`purser-users ${VERSION}\n`, ...lines));
 }

@@ -1,4 +1,5 @@
 import type { Content } from '../../base/files/content.ts';
+import { markedEncodingOf } from '../../base/text/byte-order-mark.ts';
 import { encodeName } from '../../base/text/names.ts';
 import { type Sieve, type Spellings, sieveOf } from './sieve.ts';
 
@@ -22,16 +23,16 @@ const toUtf16be: Encode = (text) => toUtf16le(text).swap16();
 
 /** Finds `text` as UTF-8, or as UTF-16 in a file with that byte-order mark, composed or decomposed. */
 export function compileText(text: string, { matchCase = false } = {}): TextSearch {
-  const utf8 = needleOf(text, matchCase, encodeName);
-  const byMark = new Map([
-    [0xfffe, needleOf(text, matchCase, toUtf16le)],
-    [0xfeff, needleOf(text, matchCase, toUtf16be)],
-  ]);
+  const needles = {
+    'utf-8': needleOf(text, matchCase, encodeName),
+    'utf-16le': needleOf(text, matchCase, toUtf16le),
+    'utf-16be': needleOf(text, matchCase, toUtf16be),
+  };
   return () => {
     let needle: Needle | undefined;
     let tail = '';
     return (chunk) => {
-      needle ??= byMark.get(((chunk[0] ?? 0) << 8) | (chunk[1] ?? 0)) ?? utf8;
+      needle ??= needles[markedEncodingOf(chunk) ?? 'utf-8'];
       const { pattern, maxBytes, mayOccur } = needle;
       if (mayOccur(chunk) && pattern.test(chunk.toString('latin1'))) return true;
       if (tail !== '' && pattern.test(tail + chunk.toString('latin1', 0, maxBytes))) return true;

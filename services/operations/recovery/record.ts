@@ -1,12 +1,14 @@
 // What a commander leaves behind when it ends without being asked to. The first line is the `Account`; each
 // further line is a run of one set's entries.
-import { createReadStream } from 'node:fs';
-import { mkdir, open, rename, unlink } from 'node:fs/promises';
-import { posix } from 'node:path';
+
 import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
 import * as v from 'valibot';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { createDisk } from '../../devices/disk/disk.ts';
 import type { NewReference } from '../../devices/result-set/reference.ts';
+import { savePrivateFile } from '../../devices/save-file.ts';
 
 const JOB = v.object({
   title: v.string(),
@@ -52,29 +54,22 @@ export interface SessionRecord {
 const RUN_LENGTH = 1000;
 
 /** Replaces the record at `path`, whole or not at all. */
-export async function writeRecord(path: string, { account, sets }: SessionRecord): Promise<void> {
-  await mkdir(posix.dirname(path), { recursive: true, mode: 0o700 });
-  const temporary = `${path}.part`;
-  const file = await open(temporary, 'w', 0o600);
-  try {
-    await file.writeFile(`${JSON.stringify(account)}\n`);
-    for (const [set, all] of sets.entries()) {
-      for (let at = 0; at < all.length; at += RUN_LENGTH)
-        await file.writeFile(`${JSON.stringify({ set, entries: all.slice(at, at + RUN_LENGTH) })}\n`);
-    }
-    await file.sync();
-    await rename(temporary, path);
-  } catch (error) {
-    await unlink(temporary);
-    throw error;
-  } finally {
-    await file.close();
+export function writeRecord(path: string, record: SessionRecord): Promise<void> {
+  return savePrivateFile({ device: createDisk(), path }, linesOf(record));
+}
+
+async function* linesOf({ account, sets }: SessionRecord): Content {
+  const line = (value: unknown) => Buffer.from(`${JSON.stringify(value)}\n`);
+  yield line(account);
+  for (const [set, all] of sets.entries()) {
+    for (let at = 0; at < all.length; at += RUN_LENGTH)
+      yield line({ set, entries: all.slice(at, at + RUN_LENGTH) });
   }
 }
 
 export async function readRecord(path: string): Promise<SessionRecord> {
   const damaged = () => refusal('This record of an earlier session is damaged. Remove it.', path);
-  const input = createReadStream(path);
+  const input = Readable.from(createDisk().read(path), { objectMode: false });
   let account: Account | undefined;
   const sets: NewReference[][] = [];
   try {

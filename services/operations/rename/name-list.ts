@@ -1,7 +1,9 @@
 // The list that is edited in $EDITOR. Each name keeps its number, so a line that is moved or deleted
 // cannot give a name to the wrong file.
+
 import { isUtf8 } from 'node:buffer';
 import { badUsage } from '../../base/errors/failure.ts';
+import { decodeMarkedUtf16 } from '../../base/text/byte-order-mark.ts';
 import { escapeCharacter, escapeText } from '../../base/text/escape.ts';
 import { decodeName, encodeName } from '../../base/text/names.ts';
 
@@ -47,10 +49,8 @@ export function readNameList(bytes: Buffer, names: readonly string[]): string[] 
 }
 
 function decode(bytes: Buffer): string {
-  const mark = bytes.toString('hex', 0, 2);
-  if (mark === 'fffe' || mark === 'feff') {
-    return new TextDecoder(mark === 'fffe' ? 'utf-16le' : 'utf-16be').decode(bytes);
-  }
+  const utf16 = decodeMarkedUtf16(bytes);
+  if (utf16 !== undefined) return utf16;
   if (!isUtf8(bytes) || bytes.includes(0)) throw badUsage('The list is not in UTF-8. Save it as UTF-8.');
   return new TextDecoder().decode(bytes);
 }

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { parse, TomlError } from 'smol-toml';
 import { type BaseIssue, safeParse } from 'valibot';
 import { Failure } from '../../base/errors/failure.ts';
+import { decodeMarkedUtf16 } from '../../base/text/byte-order-mark.ts';
 import type { Config } from './config.ts';
 import type { BindingCheck } from './load.ts';
 import { configSchema } from './schema.ts';
@@ -38,8 +39,8 @@ export function parseConfig(bytes: Buffer, file: string, checkBinding?: BindingC
 }
 
 function decode(bytes: Buffer, notUtf8: (line: number) => Error): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+  const utf16 = decodeMarkedUtf16(bytes);
+  if (utf16 !== undefined) return utf16;
   const text = new TextDecoder().decode(bytes).replace(/\r\n?/g, '\n');
   if (isUtf8(bytes)) return text;
   throw notUtf8(text.slice(0, text.indexOf('\ufffd')).split('\n').length);

@@ -1,14 +1,12 @@
 import { readFile } from 'node:fs/promises';
+import { decodeMarkedUtf16 } from '../../base/text/byte-order-mark.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
 
 const passwords = new Map<string, Promise<string>>();
 
 /** Windows editors put a byte-order mark first, and may save UTF-16. Neither is what the user would type. */
 function decode(bytes: Buffer): string {
-  const mark = bytes.length % 2 === 0 && bytes.toString('hex', 0, 2);
-  if (mark === 'fffe') return bytes.toString('utf16le', 2);
-  if (mark === 'feff') return bytes.swap16().toString('utf16le', 2);
-  return decodeName(bytes).replace(/^\ufeff/, '');
+  return decodeMarkedUtf16(bytes) ?? decodeName(bytes).replace(/^\ufeff/, '');
 }
 
 /** Read once, since the file may be a pipe. One trailing line end is dropped. */

@@ -1,12 +1,14 @@
 // A private folder is named after the process that made it, so a later start can tell what a crash left.
+
 import { createHash } from 'node:crypto';
-import { chmod, lstat, mkdtemp, readdir, readFile, rename, statfs } from 'node:fs/promises';
+import { chmod, lstat, mkdtemp, readdir, rename, statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { posix } from 'node:path';
 import { cancellation, codeOf, Failure, unlessMissing } from '../../base/errors/failure.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { createDisk } from '../../devices/disk/disk.ts';
 import { stateFolder } from '../../system/config/folders.ts';
+import { isRunning, thisProcess } from '../../system/processes/running.ts';
 
 export interface PrivateFolder {
   readonly path: string;
@@ -28,6 +30,7 @@ const MEMORY_FILE_SYSTEMS = [0x01021994, 0x858458f6]; // tmpfs, ramfs
 // An editor holds the old and the new version side by side while it saves.
 const COPIES = 2;
 const KEPT = 'kept';
+const UNKNOWN_START = '0';
 
 const parents = () =>
   [...new Set([process.env.XDG_RUNTIME_DIR, '/dev/shm', tmpdir()])].filter(
@@ -36,13 +39,6 @@ const parents = () =>
 
 /** Purser under one home never touches the folders of Purser under another. */
 const prefix = () => `purser-${createHash('sha256').update(stateFolder()).digest('hex').slice(0, 8)}-`;
-
-/** Process ids are used again; with the start time, where the system tells it, they are not. */
-async function startTimeOf(pid: number): Promise<string> {
-  const status = await readFile(`/proc/${pid}/stat`, 'latin1').catch(() => '');
-  const fields = status.slice(status.lastIndexOf(')')).split(' ');
-  return (fields[1] !== 'Z' && fields[20]) || '0';
-}
 
 async function hasRoomInMemory(parent: string, bytes: number): Promise<boolean> {
   const space = await statfs(parent).catch(() => undefined);
@@ -55,7 +51,8 @@ export async function createPrivateFolder({
   bytes = 0,
   mayUseDisk,
 }: PrivateFolderOptions = {}): Promise<PrivateFolder> {
-  const name = `${prefix()}${process.pid}-${await startTimeOf(process.pid)}-`;
+  const { pid, startTime = '' } = await thisProcess();
+  const name = `${prefix()}${pid}-${/^\d+$/.test(startTime) ? startTime : UNKNOWN_START}-`;
   for (const parent of parents()) {
     if (!(await hasRoomInMemory(parent, bytes))) continue;
     const path = await mkdtemp(`${parent}/${name}`).catch(() => undefined);
@@ -104,22 +101,14 @@ async function wipeTree(top: string): Promise<void> {
   await wipe(top);
 }
 
-async function isRunning(pid: number, startTime: string): Promise<boolean> {
-  try {
-    process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-  return (await startTimeOf(pid)) === startTime;
-}
-
 /** Wipes the private folders of processes that are gone. Also tells which folders were kept on purpose. */
 export async function wipeAbandonedFolders(): Promise<{ wiped: number; kept: string[] }> {
   const ours = new RegExp(`^${prefix()}(?:${KEPT}|(\\d+)-(\\d+))-\\w+$`);
   const found = { wiped: 0, kept: [] as string[] };
   for (const parent of parents()) {
     for (const name of await readdir(parent).catch(() => [])) {
-      const [matched, pid, startTime = ''] = ours.exec(name) ?? [];
+      const [matched, pid, start] = ours.exec(name) ?? [];
+      const startTime = start === UNKNOWN_START ? undefined : start;
       if (!matched) continue;
       const path = `${parent}/${name}`;
       const stats = await unlessMissing(lstat(path));
@@ -127,7 +116,7 @@ export async function wipeAbandonedFolders(): Promise<{ wiped: number; kept: str
       if (pid === undefined) {
         if ((await readdir(path)).length > 0) found.kept.push(path);
         else await wipeTree(path);
-      } else if (!(await isRunning(Number(pid), startTime))) {
+      } else if (!(await isRunning({ pid: Number(pid), startTime }))) {
         await wipeTree(path);
         found.wiped++;
       }

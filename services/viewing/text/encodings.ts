@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { markedEncodingOf } from '../../base/text/byte-order-mark.ts';
 
 /** A character, and how many bytes it takes. A byte that is none comes as in `text/names.ts`. */
 type Decoded = readonly [character: string, length: number];
@@ -118,10 +119,8 @@ const SAMPLE_BYTES = 8192;
 export function detectEncoding(start: Buffer): { encoding: Encoding; isBinary: boolean } {
   const head = start.subarray(0, UTF_8.boundaryFrom(start, SAMPLE_BYTES));
   const text = (encoding: Encoding) => ({ encoding, isBinary: false });
-  for (const encoding of [UTF_8, UTF_16LE, UTF_16BE]) {
-    const mark = encoding.encode('\ufeff');
-    if (mark?.equals(head.subarray(0, mark.length))) return text(encoding);
-  }
+  const marked = markedEncodingOf(head);
+  if (marked) return text({ 'utf-8': UTF_8, 'utf-16le': UTF_16LE, 'utf-16be': UTF_16BE }[marked]);
   const { controls, invalid, other } = censusOf(head, UTF_8);
   if (controls * 50 <= head.length) return text(invalid > other ? LATIN_1 : UTF_8);
   for (const encoding of [UTF_16LE, UTF_16BE]) {

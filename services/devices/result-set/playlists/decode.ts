@@ -1,5 +1,6 @@
 import type { Content } from '../../../base/files/content.ts';
 import { createPacer } from '../../../base/jobs/pace.ts';
+import { markedEncodingOf } from '../../../base/text/byte-order-mark.ts';
 import { decodeName, encodeName, hasRawBytes } from '../../../base/text/names.ts';
 import { brokenAt } from './draft.ts';
 
@@ -21,7 +22,7 @@ export async function* decodeText(content: Content): AsyncIterable<string> {
   let heldBack = '';
   for await (const bytes of inByteSlices(content)) {
     const isFirst = !decoder;
-    decoder ??= await decoderFor(bytes.toString('latin1', 0, HEAD_BYTES));
+    decoder ??= await decoderFor(bytes);
     const text = heldBack + decoder.write(bytes);
     heldBack = text.endsWith('\r') ? '\r' : '';
     const whole = (heldBack ? text.slice(0, -1) : text).replace(LINE_END, '\n');
@@ -43,19 +44,22 @@ async function* inByteSlices(content: Content): AsyncIterable<Buffer> {
   if (pending.length > 0) yield pending;
 }
 
-async function decoderFor(head: string): Promise<Decoder> {
-  const encoding = encodingOf(head);
+async function decoderFor(start: Buffer): Promise<Decoder> {
+  const encoding = encodingOf(start);
   if (encoding === undefined) return createLosslessDecoder();
   const { default: iconv } = await import('iconv-lite');
   if (iconv.encodingExists(encoding)) return iconv.getDecoder(encoding);
   throw brokenAt(1, `The encoding "${encoding}" is unknown. Save the playlist as UTF-8.`);
 }
 
-function encodingOf(head: string): string | undefined {
+function encodingOf(start: Buffer): string | undefined {
+  const head = start.toString('latin1', 0, HEAD_BYTES);
   if (head.startsWith('\xff\xfe\0\0')) return 'utf-32le';
   if (head.startsWith('\0\0\xfe\xff')) return 'utf-32be';
-  if (/^(\xff\xfe|([\t-~]\0){2})/.test(head)) return 'utf-16le';
-  if (/^(\xfe\xff|(\0[\t-~]){2})/.test(head)) return 'utf-16be';
+  const marked = markedEncodingOf(start);
+  if (marked) return marked === 'utf-8' ? undefined : marked;
+  if (/^([\t-~]\0){2}/.test(head)) return 'utf-16le';
+  if (/^(\0[\t-~]){2}/.test(head)) return 'utf-16be';
   const [, inXml, inM3u] =
     /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)|^#EXTM3U\s+#EXTENC: *(\S+)/.exec(head) ?? [];
   const declared = inXml ?? inM3u;

@@ -1,11 +1,10 @@
 // Who holds a lock, and whether that process still runs. A process id means something only on the machine,
 // since the boot and in the namespace where it was given, so all of those are written down with it.
-import { execFile } from 'node:child_process';
+
 import { createHmac, randomUUID } from 'node:crypto';
 import { readFile, readlink } from 'node:fs/promises';
 import { hostname, uptime } from 'node:os';
-import { promisify } from 'node:util';
-import { codeOf } from '../../../base/errors/failure.ts';
+import { isRunning, thisBoot, thisProcess } from '../../../system/processes/running.ts';
 
 export interface Holder {
   readonly host: string;
@@ -24,6 +23,7 @@ export interface Holder {
 export type Fate = 'running' | 'ended' | 'hidden';
 
 const LOCK_VERSION = 1;
+const IS_LINUX = process.platform === 'linux';
 const FIRST_PID_NAMESPACE = 'pid:[4026531836]';
 
 const readLine = (path: string) =>
@@ -32,7 +32,6 @@ const readLine = (path: string) =>
     () => undefined,
   );
 const linkOf = (path: string) => readlink(path).catch(() => undefined);
-const thisBoot = () => readLine('/proc/sys/kernel/random/boot_id');
 const bootOf = ({ started }: Holder) => /^[\da-f-]{36}(?= )/.exec(`${started}`)?.[0];
 
 /** Hashed, since the system asks that its id be kept private. */
@@ -46,32 +45,17 @@ async function theseNamespaces(): Promise<string> {
   return (await Promise.all([linkOf('/proc/self/ns/pid'), linkOf('/proc/self/ns/time')])).join(' ').trim();
 }
 
-/** Undefined where the system does not say. */
-async function startOf(pid: number): Promise<string | undefined> {
-  try {
-    if (process.platform !== 'linux') {
-      const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
-      return (await promisify(execFile)('ps', ['-o', 'lstart=', '-p', `${pid}`], { env })).stdout.trim();
-    }
-    const isOwn = pid === process.pid;
-    // The /proc of another namespace has other processes under these numbers.
-    if (!isOwn && (await linkOf('/proc/self')) !== `${process.pid}`) return undefined;
-    const status = await readFile(`/proc/${isOwn ? 'self' : pid}/stat`, 'latin1');
-    const fields = status.slice(status.lastIndexOf(')') + 2).split(' ');
-    return fields[0] === 'Z' ? 'ended' : `${await thisBoot()} ${fields[19]}`;
-  } catch {
-    return undefined;
-  }
-}
-
 /** The text of a lock file for this process. No two are alike. */
 export async function describeSelf(flocked: string | undefined): Promise<string> {
-  const { pid } = process;
-  const [started, machine, namespaces] = await Promise.all([startOf(pid), thisMachine(), theseNamespaces()]);
+  const [{ pid, boot, startTime }, machine, namespaces] = await Promise.all([
+    thisProcess(),
+    thisMachine(),
+    theseNamespaces(),
+  ]);
   const holder: Holder = {
     host: hostname(),
     pid,
-    started,
+    started: startTime && (IS_LINUX ? `${boot} ${startTime}` : startTime),
     machine,
     namespaces,
     takenMs: Date.now(),
@@ -96,15 +80,6 @@ export async function sharesKernel(holder: Holder): Promise<boolean> {
   return boot !== undefined && boot === (await thisBoot());
 }
 
-async function isRunning({ pid, started }: Holder): Promise<boolean> {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (codeOf(error) !== 'EPERM') return false;
-  }
-  return started === undefined || ((await startOf(pid)) ?? started) === started;
-}
-
 /** Of a lock under another boot id: this machine's from before it started, or a namesake's? */
 async function isFromEarlierBoot({ machine, takenMs }: Holder): Promise<boolean> {
   if (takenMs === undefined) return true;
@@ -117,7 +92,9 @@ export async function fateOf(holder: Holder): Promise<Fate> {
   if (!isThisKernel && bootOf(holder)) return (await isFromEarlierBoot(holder)) ? 'ended' : 'hidden';
   const ours = await theseNamespaces();
   if (holder.namespaces !== undefined && holder.namespaces !== ours) return 'hidden';
-  if (await isRunning(holder)) return 'running';
+  const { pid, started } = holder;
+  const startTime = started === undefined || !IS_LINUX ? started : `${started}`.replace(/^\S+ /, '');
+  if (await isRunning({ pid, startTime })) return 'running';
   // A lock that names no namespace may be the host's, of which a container sees nothing.
   const mayBeOutside =
     isThisKernel && holder.namespaces === undefined && !ours.startsWith(FIRST_PID_NAMESPACE);

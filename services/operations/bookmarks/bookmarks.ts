@@ -2,8 +2,8 @@ import * as v from 'valibot';
 import { Failure, unlessMissing } from '../../base/errors/failure.ts';
 import { collect, contentOf } from '../../base/files/content.ts';
 import { createDisk } from '../../devices/disk/disk.ts';
-import { makeFolders } from '../../devices/make-folders.ts';
-import { stateFolder } from './folders.ts';
+import { savePrivateFile } from '../../devices/save-file.ts';
+import { stateFolder } from '../../system/config/folders.ts';
 
 const FORMAT_VERSION = 1;
 const schema = v.pipe(
@@ -28,11 +28,8 @@ export async function readBookmarks(): Promise<readonly string[]> {
 
 /** Starts from the file as it is now, since another Purser may have changed it. */
 export async function changeBookmarks(change: (locations: readonly string[]) => readonly string[]) {
-  const disk = createDisk();
   const locations = [...new Set(change(await readBookmarks()))];
-  if (!(await unlessMissing(disk.stat(stateFolder()))))
-    await makeFolders({ device: disk, path: stateFolder() });
   const text = `${JSON.stringify({ version: FORMAT_VERSION, locations }, null, 2)}\n`;
-  await disk.write(bookmarksFile(), contentOf(text), { overwrite: true, attributes: { mode: 0o600 } });
+  await savePrivateFile({ device: createDisk(), path: bookmarksFile() }, contentOf(text));
   return locations;
 }
