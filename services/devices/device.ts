@@ -1,6 +1,7 @@
 import type { Content } from '../base/files/content.ts';
 import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
+import type { FolderReader, ReaderOptions } from './folder-reader.ts';
 import type { Reference, References } from './result-set/reference.ts';
 import type { Traits } from './traits.ts';
 
@@ -107,6 +108,8 @@ export interface Device {
   traits?(path: string): Promise<Traits>;
   /** Where something is mounted under a folder, as paths that begin with `folder`. */
   mountsUnder?(folder: string): Promise<readonly string[]>;
+  /** A quicker way for `walk` to read the folders under `roots`. Undefined leaves it to `list` and `stat`. */
+  walk?(roots: readonly string[], options: ReaderOptions): Promise<FolderReader | undefined>;
   space?(path: string): Promise<Space>;
   /** Reports changes to a folder, in batches, until the returned function is called. */
   watch?(folder: string, onChange: (change: FolderChange) => void): () => void;

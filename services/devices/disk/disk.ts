@@ -26,6 +26,7 @@ export function createDisk(): Device {
     close: async () => {},
     traits: traitsAt,
     mountsUnder,
+    walk: async (_roots, options) => (await import('./walk.ts')).createDiskReader(options),
     space: freeSpaceAt,
     watch: watchFolder,
     hostPath: (path) => path,

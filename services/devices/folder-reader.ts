@@ -1,0 +1,92 @@
+// How a walk gets at the content of folders. A device may offer a reader of its own; this one needs only
+// `list` and `stat`.
+import type { Entry, Stat } from '../base/files/entry.ts';
+import { joinPath } from '../base/files/paths.ts';
+import { CALLS_AT_ONCE, createLimiter, mapLimited } from '../base/jobs/limit.ts';
+import { createPacer } from '../base/jobs/pace.ts';
+import type { Device } from './device.ts';
+
+export interface WalkedEntry extends Entry {
+  /** Where stats were asked for, an entry has this or `error`. */
+  readonly stat?: Stat;
+  /** Why it could not be examined. It may simply have gone since its folder was listed. */
+  readonly error?: unknown;
+}
+
+export interface FolderContent {
+  readonly entries: readonly WalkedEntry[];
+  /** How many entries `wants` left out. */
+  readonly unwanted: number;
+  /** Why the folder could not be listed. With `allowsGaps`, why a part of it is missing. */
+  readonly errors: readonly unknown[];
+}
+
+export interface ReaderOptions {
+  /** Which entries come with their `stat`. Without it, none. */
+  readonly stats?: 'folders' | 'all';
+  /** Whether to keep an entry that is not a folder. Leaving it out here saves examining it. */
+  wants?(entry: Entry): boolean;
+  /** Takes what is left of a damaged folder, where it would otherwise fail whole. */
+  readonly allowsGaps?: boolean;
+  /** No folder at this depth or below is read. The root is at 0, so 1 reads the root alone. */
+  readonly maxDepth?: number;
+  /** For a caller with no screen to keep alive. The walk may be quicker, and a hung mount stalls the thread. */
+  readonly mayBlock?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * Serves one walk. It is asked for a folder only after it has answered for the one above, and never for
+ * one that the walk prunes. So it may read ahead by itself, as with one streaming `find` on a server.
+ */
+export interface FolderReader {
+  /** The most folders that one `read` is given, and the most calls of it that are under way. */
+  readonly foldersPerRead: number;
+  readonly readsAtOnce: number;
+  /** One answer for each folder, in order. A rejection ends the whole walk. */
+  read(folders: readonly string[]): Promise<readonly FolderContent[]>;
+  close(): void;
+}
+
+const LISTINGS_AT_ONCE = 16;
+
+export const unreadableFolder = (error: unknown): FolderContent => ({
+  entries: [],
+  unwanted: 0,
+  errors: [error],
+});
+
+export function createGeneralReader(
+  device: Pick<Device, 'list' | 'stat'>,
+  { stats, wants, allowsGaps, signal }: ReaderOptions,
+): FolderReader {
+  const limit = createLimiter(CALLS_AT_ONCE);
+  const pace = createPacer(signal);
+  let isClosed = false;
+
+  async function examine(folder: string, entry: Entry): Promise<WalkedEntry> {
+    if (isClosed || (stats === 'folders' && entry.kind !== 'folder')) return entry;
+    await pace();
+    return limit(() => device.stat(joinPath(folder, entry.id ?? entry.name))).then(
+      (stat) => ({ name: entry.name, id: entry.id, kind: stat.kind, stat }),
+      (error) => ({ name: entry.name, id: entry.id, kind: entry.kind, error }),
+    );
+  }
+
+  async function readOne(folder: string): Promise<FolderContent> {
+    const errors: unknown[] = [];
+    const all = await device.list(folder, signal, allowsGaps ? (lost) => errors.push(lost) : undefined);
+    const kept = wants ? all.filter((entry) => entry.kind === 'folder' || wants(entry)) : all;
+    const entries = stats ? await mapLimited(kept, CALLS_AT_ONCE, (entry) => examine(folder, entry)) : kept;
+    return { entries, unwanted: all.length - kept.length, errors };
+  }
+
+  return {
+    foldersPerRead: 1,
+    readsAtOnce: LISTINGS_AT_ONCE,
+    read: (folders) => mapLimited(folders, LISTINGS_AT_ONCE, (path) => readOne(path).catch(unreadableFolder)),
+    close() {
+      isClosed = true;
+    },
+  };
+}
