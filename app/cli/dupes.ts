@@ -2,12 +2,9 @@ import { toJson } from '../../services/base/text/escape.ts';
 import { formatCount, formatSize } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
-import {
-  checkPlaylistFile,
-  exposureWarning,
-  savePlaylist,
-} from '../../services/devices/result-set/playlists/save.ts';
+import { checkPlaylistFile, savePlaylist } from '../../services/devices/result-set/playlists/save.ts';
 import type { NewReference } from '../../services/devices/result-set/reference.ts';
+import { vaultNamesWarning } from '../../services/devices/result-set/vault-names.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import {
   type DuplicateGroup,
@@ -81,7 +78,7 @@ async function findDuplicates(
     async run(control) {
       await search.run(control);
       if (!file) return;
-      const warning = exposureWarning(workspace, entries, file);
+      const warning = vaultNamesWarning(workspace, entries, file);
       if (warning) control.note(warning);
       await savePlaylist(workspace, entries, file, { overwrite: true, signal: control.signal });
     },

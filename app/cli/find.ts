@@ -4,7 +4,7 @@ import { toJson } from '../../services/base/text/escape.ts';
 import { formatCount } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
-import type { Scheme } from '../../services/devices/result-set/playlists/playlist.ts';
+import type { Scheme } from '../../services/devices/result-set/playlists/formats.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import type { Rules } from '../../services/operations/find/rules.ts';
@@ -96,9 +96,10 @@ function pathsAsTyped(location: string, start: Place): (found: Found) => string 
 
 async function findAndSave(search: Search, file: Place): Promise<void> {
   const { workspace, scheme } = search;
-  const { checkPlaylistFile, exposureWarning, savePlaylist } = await import(
+  const { checkPlaylistFile, savePlaylist } = await import(
     '../../services/devices/result-set/playlists/save.ts'
   );
+  const { vaultNamesWarning } = await import('../../services/devices/result-set/vault-names.ts');
   const { runJob } = await import('./shell/run-job.ts');
   checkPlaylistFile(workspace, file);
   const entries: NewReference[] = [];
@@ -108,7 +109,7 @@ async function findAndSave(search: Search, file: Place): Promise<void> {
     if (search.json || search.null) output.push(lines());
   });
   if (!isComplete) throw refusal('Not saved, because a location could not be searched.', locationOf(file));
-  const warning = exposureWarning(workspace, entries, file);
+  const warning = vaultNamesWarning(workspace, entries, file);
   if (warning) warn(warning);
   const { status } = await runJob({
     title: locationOf(file),

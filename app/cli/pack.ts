@@ -1,5 +1,5 @@
 import { badUsage, refusal } from '../../services/base/errors/failure.ts';
-import { isPlaylistName } from '../../services/devices/result-set/playlists/playlist.ts';
+import { isPlaylistName } from '../../services/devices/result-set/playlists/formats.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
 import { walk } from '../../services/operations/find/walk.ts';
 import { packJob } from '../../services/operations/playlists/pack.ts';

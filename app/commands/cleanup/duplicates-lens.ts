@@ -1,6 +1,6 @@
 import type { Entry } from '../../../services/base/files/entry.ts';
 import { type Device, isReference, type Place } from '../../../services/devices/device.ts';
-import { vaultOf } from '../../../services/devices/result-set/playlists/exposure.ts';
+import { vaultOf } from '../../../services/devices/result-set/vault-names.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
 import type { Lens } from '../../panes/lens.ts';
 import type { Pane } from '../../panes/pane.ts';

@@ -1,4 +1,4 @@
-import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
+import { recoveryFolder } from '../../../services/system/config/folders.ts';
 import { listOwnedFiles } from '../../../services/system/processes/owned-files.ts';
 import type { Feature } from '../command.ts';
 

@@ -4,13 +4,13 @@ import type { Paragraph } from '../../../components/dialog-props.ts';
 import { unlessMissing } from '../../../services/base/errors/failure.ts';
 import { formatCount, formatDate, formatNumber } from '../../../services/base/text/quantities.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
-import { type Account, type JobAccount, readRecord } from '../../../services/operations/recovery/record.ts';
+import { type JobSummary, readRecord, type Summary } from '../../../services/operations/recovery/record.ts';
+import { recoveryFolder } from '../../../services/system/config/folders.ts';
 import { listOwnedFiles, type OwnedFile, takeOver } from '../../../services/system/processes/owned-files.ts';
 import type { App } from '../../app.ts';
 import { tell } from '../../dialogs/choose.ts';
 
-const ENDINGS: Record<Account['reason'], string> = {
+const ENDINGS: Record<Summary['reason'], string> = {
   'hang-up': 'The connection dropped',
   signal: 'Purser was stopped by a signal',
   crash: 'Purser crashed',
@@ -55,19 +55,19 @@ async function restoreAndReport(
   restored: string[],
   busy: Set<string>,
 ): Promise<void> {
-  const accounts: Account[] = [];
+  const summaries: Summary[] = [];
   for (const file of files)
-    accounts.push(...((await restore(app, file, restored, busy).catch(app.report)) ?? []));
-  accounts.sort((one, other) => one.atMs - other.atMs);
-  const eventful = accounts.filter(
+    summaries.push(...((await restore(app, file, restored, busy).catch(app.report)) ?? []));
+  summaries.sort((one, other) => one.atMs - other.atMs);
+  const eventful = summaries.filter(
     ({ jobs, setTitles, setsWithheld }) => jobs.length + setTitles.length + setsWithheld > 0,
   );
-  const last = accounts.at(-1);
+  const last = summaries.at(-1);
   if (eventful.length > 0) {
     await tell(app, {
       title: 'Last session',
       wide: true,
-      text: eventful.flatMap((account) => describe(app, account)),
+      text: eventful.flatMap((summary) => describe(app, summary)),
     });
   } else if (last && !app.notice) app.notify(`${ENDINGS[last.reason]} last time. Nothing was lost.`);
 }
@@ -77,26 +77,26 @@ async function restore(
   { path, ownerPid }: OwnedFile,
   restored: string[],
   busy: Set<string>,
-): Promise<Account[]> {
+): Promise<Summary[]> {
   const record = await unlessMissing(readRecord(path));
   if (!record) return [];
-  const { account, sets } = record;
+  const { summary, sets } = record;
   if (ownerPid !== undefined) {
-    if (ownerPid !== account.pid) return [];
+    if (ownerPid !== summary.pid) return [];
     busy.add(path);
     app.notify(`The connection dropped, and process ${ownerPid} is still finishing its jobs.`);
     return [];
   }
   const taken = await takeOver(path);
   if (!taken) return [];
-  for (const [index, title] of account.setTitles.entries())
+  for (const [index, title] of summary.setTitles.entries())
     createResultSet(app.workspace, title).references.gather(sets[index] ?? []);
   if (sets.length > 0) restored.push(taken);
   else await rm(taken);
-  return [account];
+  return [summary];
 }
 
-function describe(app: App, { reason, atMs, isFinal, jobs, setTitles, setsWithheld }: Account): Paragraph[] {
+function describe(app: App, { reason, atMs, isFinal, jobs, setTitles, setsWithheld }: Summary): Paragraph[] {
   const after = isFinal ? 'Purser ended at' : 'Purser was killed before its jobs ended, after';
   const text: Paragraph[] = [{ text: `${ENDINGS[reason]}. ${after} ${formatDate(atMs)}.`, bold: true }];
   if (setTitles.length > 0) {
@@ -110,7 +110,7 @@ function describe(app: App, { reason, atMs, isFinal, jobs, setTitles, setsWithhe
   return [...text, ...jobs.flatMap(describeJob)];
 }
 
-function describeJob({ title, status, remarks, problemCount }: JobAccount): Paragraph[] {
+function describeJob({ title, status, remarks, problemCount }: JobSummary): Paragraph[] {
   const skipped = problemCount > 0 ? `; ${formatNumber(problemCount)} skipped or failed` : '';
   const heading = `${OUTCOMES[status] ?? 'Unfinished'}: ${title}${skipped}`;
   return [

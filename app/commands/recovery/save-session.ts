@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { causeOf } from '../../../services/base/errors/describe.ts';
 import { refusal } from '../../../services/base/errors/failure.ts';
-import { recoveryFolder } from '../../../services/operations/recovery/folder.ts';
-import { gatherRecord } from '../../../services/operations/recovery/gather.ts';
+import { describeSession } from '../../../services/operations/recovery/describe-session.ts';
 import { writeRecord } from '../../../services/operations/recovery/record.ts';
+import { recoveryFolder } from '../../../services/system/config/folders.ts';
 import { newOwnedPath } from '../../../services/system/processes/owned-files.ts';
 import type { App } from '../../app.ts';
 import type { StopReason } from '../command.ts';
@@ -17,8 +17,8 @@ export async function saveSession(app: App, reason: StopReason, older: readonly 
 }
 
 async function leaveRecord(app: App, reason: Exclude<StopReason, 'quit'>): Promise<void> {
-  const record = await gatherRecord(app.workspace, app.queue.tasks(), reason);
-  const { jobs, setTitles, setsWithheld } = record.account;
+  const record = await describeSession(app.workspace, app.queue.tasks(), reason);
+  const { jobs, setTitles, setsWithheld } = record.summary;
   const isEventful = jobs.length + setTitles.length + setsWithheld > 0;
   if (!isEventful && reason !== 'hang-up') return;
   recordPath ??= await newOwnedPath(recoveryFolder());

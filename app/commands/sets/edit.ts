@@ -3,7 +3,7 @@ import { formatCount, formatNumber } from '../../../services/base/text/quantitie
 import { movedTo, repeatsIn, shifted, shuffled } from '../../../services/devices/result-set/edits.ts';
 import { type Reference, referenceTo } from '../../../services/devices/result-set/reference.ts';
 import { createResultSet, type ResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { dropMissingJob, sortJob } from '../../../services/devices/result-set/surveys.ts';
+import { dropMissingJob, sortJob } from '../../../services/operations/playlists/edit-jobs.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';

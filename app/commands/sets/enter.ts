@@ -1,6 +1,6 @@
 import { unlessMissing } from '../../../services/base/errors/failure.ts';
 import { inSlices } from '../../../services/base/jobs/pace.ts';
-import { stampOf } from '../../../services/devices/result-set/playlists/bound-file.ts';
+import { stampOf } from '../../../services/devices/result-set/playlists/save-set.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import type { App } from '../../app.ts';
 import type { Pane } from '../../panes/pane.ts';

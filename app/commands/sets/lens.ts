@@ -1,11 +1,11 @@
 import { formatDuration, formatNumber } from '../../../services/base/text/quantities.ts';
 import { isReference } from '../../../services/devices/device.ts';
-import { vaultOf } from '../../../services/devices/result-set/playlists/exposure.ts';
+import { trackIn } from '../../../services/devices/result-set/known-tags.ts';
 import type { Reference } from '../../../services/devices/result-set/reference.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
-import { createTagLoader } from '../../../services/operations/tags/playing-time.ts';
+import { vaultOf } from '../../../services/devices/result-set/vault-names.ts';
 import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
-import { trackIn } from '../../../services/operations/tags/set-tags.ts';
+import { createTagLoader } from '../../../services/operations/tags/tag-loader.ts';
 import type { App } from '../../app.ts';
 import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';

@@ -1,9 +1,9 @@
 import { joinPath } from '../../../services/base/files/paths.ts';
 import { locationOf } from '../../../services/devices/place.ts';
+import { withKnownTags } from '../../../services/devices/result-set/known-tags.ts';
 import { checkPlaylistFile } from '../../../services/devices/result-set/playlists/save.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { packJob } from '../../../services/operations/playlists/pack.ts';
-import { withKnownTags } from '../../../services/operations/tags/set-tags.ts';
 import type { App } from '../../app.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';

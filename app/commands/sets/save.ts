@@ -5,14 +5,11 @@ import { joinPath } from '../../../services/base/files/paths.ts';
 import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Device, Place } from '../../../services/devices/device.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import { saveAgain, saveSet, stampOf } from '../../../services/devices/result-set/playlists/bound-file.ts';
-import type { Scheme } from '../../../services/devices/result-set/playlists/playlist.ts';
-import {
-  checkPlaylistFile,
-  exposureWarning,
-  whyNotRestricted,
-} from '../../../services/devices/result-set/playlists/save.ts';
+import type { Scheme } from '../../../services/devices/result-set/playlists/formats.ts';
+import { checkPlaylistFile, whyNotRestricted } from '../../../services/devices/result-set/playlists/save.ts';
+import { saveAgain, saveSet, stampOf } from '../../../services/devices/result-set/playlists/save-set.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { vaultNamesWarning } from '../../../services/devices/result-set/vault-names.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
@@ -23,7 +20,7 @@ import type { Option } from '../../state/form.ts';
 export async function save(app: App, set: ResultSet): Promise<void> {
   const { binding } = set;
   if (!binding) return saveAs(app, set);
-  await confirmExposure(app, set, binding.file);
+  await confirmVaultNames(app, set, binding.file);
   await saveAgain(app.workspace, set, binding);
   app.notify(`Saved ${shortLocation(set.handle)}.`);
 }
@@ -68,7 +65,7 @@ export async function saveAs(app: App, set: ResultSet): Promise<void> {
       const file = await resolveTyped(workspace, /\.\w+$|\/$/.test(name) ? name : `${name}.xspf`, folder);
       checkPlaylistFile(workspace, file);
       const overwrite = await confirmReplacing(app, file);
-      await confirmExposure(app, set, file);
+      await confirmVaultNames(app, set, file);
       await saveSet(workspace, set, file, { scheme, overwrite });
       app.notify(`Saved ${shortLocation(set.handle)}.`);
     },
@@ -102,8 +99,8 @@ export async function confirmReplacing(app: App, file: Place): Promise<boolean> 
   throw cancellation();
 }
 
-async function confirmExposure(app: App, set: ResultSet, file: Place): Promise<void> {
-  const warning = exposureWarning(app.workspace, set.references.all(), file);
+async function confirmVaultNames(app: App, set: ResultSet, file: Place): Promise<void> {
+  const warning = vaultNamesWarning(app.workspace, set.references.all(), file);
   const question = { title: "Save a vault's names outside it?", text: [warning ?? ''], action: 'Save' };
   if (warning && !(await confirm(app, question))) throw cancellation();
 }

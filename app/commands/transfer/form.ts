@@ -2,8 +2,8 @@ import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { WipeMode } from '../../../services/base/wiping/modes.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { nameOf } from '../../../services/devices/place.ts';
-import { exposureWarning } from '../../../services/devices/result-set/playlists/exposure.ts';
 import { referenceTo } from '../../../services/devices/result-set/reference.ts';
+import { vaultNamesWarning } from '../../../services/devices/result-set/vault-names.ts';
 import { wipesSources } from '../../../services/operations/transfer/crossing.ts';
 import { checkTarget } from '../../../services/operations/transfer/destination.ts';
 import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
@@ -57,7 +57,9 @@ function isSavedAtOnce({ panes, workspace }: App, sources: readonly Place[], { d
   const { references, container } = device;
   if (!references || !container || references.unsaved) return false;
   const added = sources.map((source) => referenceTo(source, 'file'));
-  return !panes.some(({ place }) => place.device === device) && !exposureWarning(workspace, added, container);
+  return (
+    !panes.some(({ place }) => place.device === device) && !vaultNamesWarning(workspace, added, container)
+  );
 }
 
 async function fieldsFor(app: App, request: TransferRequest, offered: string): Promise<TransferFields> {

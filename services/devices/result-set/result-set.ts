@@ -1,16 +1,15 @@
-import { Failure } from '../../base/errors/failure.ts';
+import { codeOf, Failure, isCancellation, refusal } from '../../base/errors/failure.ts';
 import type { FolderChange } from '../../base/files/entry.ts';
 import type { Change } from '../changes.ts';
 import type { Device, Place } from '../device.ts';
 import { locationOf, nameOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
-import { createReferenceList, type ReferenceList } from './list.ts';
-import { exposureWarning } from './playlists/exposure.ts';
+import { createMoveLog } from './move-log.ts';
 import type { SaveOptions } from './playlists/save.ts';
 import type { Reference, References } from './reference.ts';
-import { createTargets } from './targets.ts';
-import { createTrail } from './trail.ts';
+import { createReferenceList, type ReferenceList } from './reference-list.ts';
+import { vaultNamesWarning } from './vault-names.ts';
 
 /** The playlist that a set was opened from or saved to. */
 export interface Binding {
@@ -109,8 +108,8 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
     watch: (_folder, onChange) => watch(onChange),
     async flush() {
       if (!binding || binding.revision === list.revision()) return;
-      const { saveAgain } = await import('./playlists/bound-file.ts');
-      const warning = exposureWarning(workspace, list.all(), binding.file);
+      const { saveAgain } = await import('./playlists/save-set.ts');
+      const warning = vaultNamesWarning(workspace, list.all(), binding.file);
       if (warning) workspace.warn(warning);
       await saveAgain(workspace, set, binding);
     },
@@ -145,11 +144,40 @@ function createNotices(pauseMs: () => number) {
 }
 
 function followFile(workspace: Workspace, binding: Binding, changes: readonly Change[]): Binding | undefined {
-  const trail = createTrail();
-  trail.add(changes);
+  const moves = createMoveLog();
+  moves.add(changes);
   const before = { handle: binding.file.device.handle, path: binding.file.path };
-  const after = trail.trace(before);
+  const after = moves.trace(before);
   if (after === before) return binding;
   const device = after && workspace.find(after.handle);
   return device && { ...binding, file: { device, path: after.path } };
+}
+
+function createTargets(workspace: Workspace) {
+  const refused = new Map<string, unknown>();
+
+  async function reach(reference: Reference): Promise<Place> {
+    const target = await workspace.reach(reference);
+    if (!target.device.references) return target;
+    throw refusal(
+      'An entry cannot point into another playlist. Remove it.',
+      reference.handle + reference.path,
+    );
+  }
+
+  /** For going through a whole set: a container that would not open is not tried again for each entry. */
+  async function reachOnce(reference: Reference): Promise<Place> {
+    const { handle } = reference;
+    if (refused.has(handle) && !workspace.find(handle)) throw refused.get(handle);
+    try {
+      return await reach(reference);
+    } catch (error) {
+      if (handle === '' || codeOf(error) === 'ENOENT') throw error;
+      const locked = new Failure('LOCKED', handle, 'The vault is locked. Open it first.');
+      refused.set(handle, isCancellation(error) ? locked : error);
+      throw refused.get(handle);
+    }
+  }
+
+  return { reach, reachOnce };
 }

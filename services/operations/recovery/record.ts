@@ -1,4 +1,4 @@
-// What a commander leaves behind when it ends without being asked to. The first line is the `Account`; each
+// What a commander leaves behind when it ends without being asked to. The first line is the `Summary`; each
 // further line is a run of one set's entries.
 
 import { createInterface } from 'node:readline';
@@ -18,7 +18,7 @@ const JOB = v.object({
   problemCount: v.number(),
 });
 
-const ACCOUNT = v.object({
+const SUMMARY = v.object({
   version: v.literal(1),
   pid: v.number(),
   reason: v.picklist(['hang-up', 'signal', 'crash']),
@@ -42,12 +42,12 @@ const RUN = v.object({
   ),
 });
 
-export type JobAccount = v.InferOutput<typeof JOB>;
-export type Account = v.InferOutput<typeof ACCOUNT>;
+export type JobSummary = v.InferOutput<typeof JOB>;
+export type Summary = v.InferOutput<typeof SUMMARY>;
 
 export interface SessionRecord {
-  readonly account: Account;
-  /** In the order of the account's titles. */
+  readonly summary: Summary;
+  /** In the order of the summary's titles. */
   readonly sets: readonly (readonly NewReference[])[];
 }
 
@@ -58,9 +58,9 @@ export function writeRecord(path: string, record: SessionRecord): Promise<void> 
   return savePrivateFile({ device: createDisk(), path }, linesOf(record));
 }
 
-async function* linesOf({ account, sets }: SessionRecord): Content {
+async function* linesOf({ summary, sets }: SessionRecord): Content {
   const line = (value: unknown) => Buffer.from(`${JSON.stringify(value)}\n`);
-  yield line(account);
+  yield line(summary);
   for (const [set, all] of sets.entries()) {
     for (let at = 0; at < all.length; at += RUN_LENGTH)
       yield line({ set, entries: all.slice(at, at + RUN_LENGTH) });
@@ -70,17 +70,17 @@ async function* linesOf({ account, sets }: SessionRecord): Content {
 export async function readRecord(path: string): Promise<SessionRecord> {
   const damaged = () => refusal('This record of an earlier session is damaged. Remove it.', path);
   const input = Readable.from(createDisk().read(path), { objectMode: false });
-  let account: Account | undefined;
+  let summary: Summary | undefined;
   const sets: NewReference[][] = [];
   try {
     for await (const line of createInterface({ input })) {
       const value: unknown = JSON.parse(line);
-      if (account) {
+      if (summary) {
         const { set, entries } = v.parse(RUN, value);
         sets[set]?.push(...entries);
       } else {
-        account = parseAccount(value, path);
-        sets.push(...account.setTitles.map(() => []));
+        summary = parseSummary(value, path);
+        sets.push(...summary.setTitles.map(() => []));
       }
     }
   } catch (error) {
@@ -88,13 +88,13 @@ export async function readRecord(path: string): Promise<SessionRecord> {
   } finally {
     input.destroy();
   }
-  if (!account) throw damaged();
-  return { account, sets };
+  if (!summary) throw damaged();
+  return { summary, sets };
 }
 
-function parseAccount(value: unknown, path: string): Account {
+function parseSummary(value: unknown, path: string): Summary {
   const { version } = v.parse(v.object({ version: v.number() }), value);
   if (version > 1)
     throw refusal(`This record of an earlier session has version ${version}. Use a newer Purser.`, path);
-  return v.parse(ACCOUNT, value);
+  return v.parse(SUMMARY, value);
 }

@@ -14,3 +14,6 @@ export function configFolder(): string {
 export function stateFolder(): string {
   return xdgFolder('XDG_STATE_HOME', '.local/state');
 }
+
+/** Holds the records of commanders that ended without being asked to. */
+export const recoveryFolder = () => `${stateFolder()}/sessions`;

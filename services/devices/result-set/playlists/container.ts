@@ -1,8 +1,8 @@
 import type { ContainerModule } from '../../containers.ts';
 import type { NewReference } from '../reference.ts';
 import { buildResultSet } from '../result-set.ts';
-import { stampOf } from './bound-file.ts';
 import { readPlaylist } from './read.ts';
+import { stampOf } from './save-set.ts';
 
 export const open: ContainerModule['open'] = async (file, workspace) => {
   const set = buildResultSet(workspace, '');

@@ -2,7 +2,7 @@ import type { Content } from '../../../base/files/content.ts';
 import { createPacer } from '../../../base/jobs/pace.ts';
 import { markedEncodingOf } from '../../../base/text/byte-order-mark.ts';
 import { decodeName, encodeName, hasRawBytes } from '../../../base/text/names.ts';
-import { brokenAt } from './draft.ts';
+import { brokenAt } from './parser.ts';
 
 interface Decoder {
   write(bytes: Buffer): string;
@@ -94,4 +94,4 @@ export function asLegacyText(text: string): string {
     .replace(/[\x80-\x9f]/g, (control) => FROM_0X80.charAt(control.charCodeAt(0) - 0x80));
 }
 
-export const LEGACY_REMARK = 'The text is not UTF-8, and was read as Latin-1.';
+export const LEGACY_WARNING = 'The text is not UTF-8, and was read as Latin-1.';

@@ -1,4 +1,6 @@
 import { asLegacyText } from './decode.ts';
+import { durationOf, parseLines } from './parse-lines.ts';
+import { readLine } from './parse-location.ts';
 import {
   checkVersion,
   type Draft,
@@ -6,9 +8,7 @@ import {
   type ParserContext,
   trackOf,
   wholeNumberOf,
-} from './draft.ts';
-import { durationOf, parseLines } from './lines.ts';
-import { readLine } from './readings.ts';
+} from './parser.ts';
 
 /** What the lines before a location said of it. */
 interface Notes {
@@ -60,7 +60,7 @@ export function parseM3u(context: ParserContext): Parser {
     context,
     (line, number) => {
       if (line.trimStart().startsWith('#')) return note(asLegacyText(line.trim()), number);
-      context.add({ locations: [readLine(line, context.home, notes.spelling)], ...factsOf(notes) });
+      context.add({ locations: [readLine(line, context.folder, notes.spelling)], ...factsOf(notes) });
       notes = {};
     },
     () => ({ title, extras: { m3u: notes.others, extinf: header } }),

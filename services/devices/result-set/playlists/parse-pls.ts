@@ -1,7 +1,7 @@
 import { asLegacyText } from './decode.ts';
-import { brokenAt, type Parser, type ParserContext, trackOf, wholeNumberOf } from './draft.ts';
-import { durationOf, parseLines } from './lines.ts';
-import { readLine } from './readings.ts';
+import { durationOf, parseLines } from './parse-lines.ts';
+import { readLine } from './parse-location.ts';
+import { brokenAt, type Parser, type ParserContext, trackOf, wholeNumberOf } from './parser.ts';
 
 interface Fields {
   readonly line: number;
@@ -33,7 +33,7 @@ export function parsePls(context: ParserContext): Parser {
     numbered.set(number, entries);
     let fields = entries.at(-1);
     const repeats = /^file$/i.test(key) && fields?.known.file !== undefined;
-    if (repeats) context.remark(line, `There is more than one File${number}.`);
+    if (repeats) context.warn(line, `There is more than one File${number}.`);
     if (!fields || repeats) {
       fields = { line, known: {}, others: [] };
       entries.push(fields);
@@ -44,11 +44,11 @@ export function parsePls(context: ParserContext): Parser {
 
   function add({ line, known, others }: Fields): void {
     if (!known.file) {
-      context.remark(line, 'An entry has no File line, and was left out.');
+      context.warn(line, 'An entry has no File line, and was left out.');
       return;
     }
     context.add({
-      locations: [readLine(known.file, context.home, known.purserspelling)],
+      locations: [readLine(known.file, context.folder, known.purserspelling)],
       track: trackOf({ title: asLegacyText(known.title ?? ''), durationMs: durationOf(known.length) }),
       group: wholeNumberOf(known.pursergroup),
       extras: others.length > 0 ? { pls: others } : undefined,

@@ -1,3 +1,5 @@
+import type { Heading } from './formats.ts';
+import { readUrl } from './parse-location.ts';
 import {
   brokenAt,
   checkVersion,
@@ -8,10 +10,8 @@ import {
   type Reading,
   trackOf,
   wholeNumberOf,
-} from './draft.ts';
-import type { Heading } from './playlist.ts';
-import { readUrl } from './readings.ts';
-import type { Home } from './urls.ts';
+} from './parser.ts';
+import type { PlaylistFolder } from './urls.ts';
 import { GROUP_REL, PLAYLIST_CHILDREN, TRACK_CHILDREN, VERSION_REL } from './write-xspf.ts';
 import { childrenOf, parseXml, textOf, type XmlElement } from './xml-elements.ts';
 import { keptForm } from './xspf-extras.ts';
@@ -26,11 +26,11 @@ export function parseXspf(context: ParserContext): Parser {
 
   function check(element: XmlElement): void {
     const fault = faultOf(element);
-    if (fault) context.remark(fault.line, fault.message);
+    if (fault) context.warn(fault.line, fault.message);
   }
 
   const xml = parseXml({
-    remark: context.remark,
+    warn: context.warn,
     onRoot({ name, line }) {
       if (name === 'playlist') return;
       throw brokenAt(
@@ -46,13 +46,13 @@ export function parseXspf(context: ParserContext): Parser {
       if (!parent) {
         check(element);
         if (attributes.version === '0' && !hasTracks)
-          context.remark(element.line, 'Version 0 needs a <track>.');
+          context.warn(element.line, 'Version 0 needs a <track>.');
         heading = headingOf(element);
       }
       if (!isTrack(element)) return false;
       check(element);
       hasTracks = true;
-      context.add(draftOf(element, context.home));
+      context.add(draftOf(element, context.folder));
       return dropBlankBefore(element);
     },
   });
@@ -94,13 +94,13 @@ function headingOf(playlist: XmlElement): Heading {
   return { title: title && textOf(title).trim(), extras: { xspf: others.flatMap(keptForm) } };
 }
 
-function draftOf(track: XmlElement, home: Home): Draft {
+function draftOf(track: XmlElement, folder: PlaylistFolder): Draft {
   const locations: Location[] = [];
   const facts: Record<string, string | undefined> = {};
   const kept: string[] = [];
   for (const child of properChildren(track, TRACK_CHILDREN)) {
     const { name } = child;
-    if (name === 'location') locations.push(...locationOf(child, home));
+    if (name === 'location') locations.push(...locationOf(child, folder));
     else if (TRACK_FACTS.has(name)) facts[name] = textOf(child).trim();
     else if (name === 'meta' && child.attributes.rel === GROUP_REL) facts.group = textOf(child);
     else kept.push(...keptForm(child));
@@ -114,7 +114,7 @@ function draftOf(track: XmlElement, home: Home): Draft {
   };
 }
 
-function locationOf(element: XmlElement, home: Home): Location[] {
+function locationOf(element: XmlElement, folder: PlaylistFolder): Location[] {
   const text = textOf(element).trim();
   const url = text.includes('\n')
     ? text
@@ -123,14 +123,14 @@ function locationOf(element: XmlElement, home: Home): Location[] {
         .join('')
     : text;
   if (url === '') return [];
-  const base = baseOf(element, home);
-  const { readings, likeliest } = readUrl(url, home, base);
+  const base = baseOf(element, folder);
+  const { readings, likeliest } = readUrl(url, folder, base);
   return [{ readings, likeliest, url: base ? undefined : url }];
 }
 
-function baseOf(element: XmlElement | undefined, home: Home): Reading | undefined {
+function baseOf(element: XmlElement | undefined, folder: PlaylistFolder): Reading | undefined {
   if (!element) return undefined;
-  const outer = baseOf(element.parent, home);
+  const outer = baseOf(element.parent, folder);
   const own = element.attributes['xml:base']?.trim();
-  return own ? readUrl(own, home, outer).likeliest : outer;
+  return own ? readUrl(own, folder, outer).likeliest : outer;
 }

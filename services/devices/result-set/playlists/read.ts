@@ -8,11 +8,11 @@ import { locationOf } from '../../place.ts';
 import type { Workspace } from '../../workspace.ts';
 import { isRemote, type NewReference, nameOfTarget } from '../reference.ts';
 import { decodeText } from './decode.ts';
-import type { Draft, Location, Parser, ParserContext, Reading } from './draft.ts';
+import { formatOf, type Heading } from './formats.ts';
 import { parseM3u } from './parse-m3u.ts';
 import { parsePls } from './parse-pls.ts';
-import { formatOf, type Heading } from './playlist.ts';
-import { fullUrl, homeOf } from './urls.ts';
+import type { Draft, Location, Parser, ParserContext, Reading } from './parser.ts';
+import { fullUrl, playlistFolderOf } from './urls.ts';
 
 /** Takes the entries as they are read, with those that the file gave as relative. */
 type Take = (entries: readonly NewReference[], isRelative: readonly boolean[]) => void;
@@ -22,18 +22,18 @@ const NOWHERE: Reading = { handle: '', path: '' };
 /** Reads XSPF, M3U or PLS, whichever the content is. Throws with the cause and the line. */
 export async function readPlaylist(workspace: Workspace, file: Place, take: Take): Promise<Heading> {
   const drafts: Draft[] = [];
-  let firstRemark: string | undefined;
-  let remarks = 0;
+  let firstWarning: string | undefined;
+  let warnings = 0;
   const context: ParserContext = {
-    home: await homeOf(file),
+    folder: await playlistFolderOf(file),
     add: (draft) => drafts.push(draft),
-    remark(line, message) {
-      firstRemark ??= `line ${line}: ${message}`;
-      remarks++;
+    warn(line, message) {
+      firstWarning ??= `line ${line}: ${message}`;
+      warnings++;
     },
   };
 
-  async function settle(): Promise<void> {
+  async function handOver(): Promise<void> {
     for await (const slice of inSlices(drafts.splice(0))) {
       const chosen = slice.some(isInDoubt)
         ? await Promise.all(slice.map((draft) => choose(workspace, draft)))
@@ -50,12 +50,12 @@ export async function readPlaylist(workspace: Workspace, file: Place, take: Take
     for await (const text of decodeText(file.device.read(file.path))) {
       parser ??= await parserFor(text, file, context);
       parser.write(text);
-      await settle();
+      await handOver();
     }
     const heading = parser?.end() ?? {};
-    await settle();
-    const more = remarks > 1 ? ` (And ${formatCount(remarks - 1, 'more remark')}.)` : '';
-    if (firstRemark) workspace.warn(`${locationOf(file)}: ${firstRemark}${more}`);
+    await handOver();
+    const more = warnings > 1 ? ` (And ${formatCount(warnings - 1, 'more remark')}.)` : '';
+    if (firstWarning) workspace.warn(`${locationOf(file)}: ${firstWarning}${more}`);
     return heading;
   } catch (error) {
     throw error instanceof Failure && !error.location

@@ -5,8 +5,8 @@ import { READ_ONLY_REASON } from '../../read-only.ts';
 import { type SaveFileOptions, saveFile } from '../../save-file.ts';
 import type { Workspace } from '../../workspace.ts';
 import { isRemote, type NewReference } from '../reference.ts';
-import { formatOf, type Heading, type Scheme } from './playlist.ts';
-import { fullUrl, homeOf, relativeUrls } from './urls.ts';
+import { formatOf, type Heading, type Scheme } from './formats.ts';
+import { fullUrl, playlistFolderOf, relativeUrls } from './urls.ts';
 import { writeM3u, writePls } from './write-m3u.ts';
 import { writeXspf } from './write-xspf.ts';
 
@@ -30,7 +30,7 @@ export async function savePlaylist(
   checkPlaylistFile(workspace, file);
   const obstacle = scheme === 'restricted' && whyNotRestricted(entries, file);
   if (obstacle) throw refusal(`${obstacle} Use the full scheme.`, locationOf(file));
-  const relativeUrl = relativeUrls(await homeOf(file));
+  const relativeUrl = relativeUrls(await playlistFolderOf(file));
   const urlOf = (entry: NewReference) =>
     isOnDeviceOf(file, entry) && isRelative(entry) ? relativeUrl(entry) : fullUrl(entry);
 
@@ -60,5 +60,3 @@ export function whyNotRestricted(entries: readonly NewReference[], file: Place):
   const where = isRemote(stray) ? 'a remote track' : `on another device (${stray.handle || 'the disk'})`;
   return `A restricted playlist lies on one device with all its entries, but "${stray.name}" is ${where}.`;
 }
-
-export { exposureWarning } from './exposure.ts';

@@ -21,11 +21,11 @@ export function fullUrl(target: Located): string {
 }
 
 /** URLs relative to a playlist's folder, for targets on its device. */
-export function relativeUrls(home: Home): (target: Located) => string {
-  const prefix = home.path === '/' ? '/' : `${home.path}/`;
+export function relativeUrls(folder: PlaylistFolder): (target: Located) => string {
+  const prefix = folder.path === '/' ? '/' : `${folder.path}/`;
   return (target) => {
     const { path } = target;
-    const from = isWithin(path, home.lastLink) ? home.path : home.realPath;
+    const from = isWithin(path, folder.lastLink) ? folder.path : folder.realPath;
     const relative = path.startsWith(prefix) ? path.slice(prefix.length) : posix.relative(from, path);
     const url = markFolder(relative || '.', target);
     return encodePath(DRIVE.test(url) ? `./${url}` : url);
@@ -33,13 +33,13 @@ export function relativeUrls(home: Home): (target: Located) => string {
 }
 
 /** A playlist's folder. A player's `..` out of a symlink leads to the parent of the link's target. */
-export interface Home extends Target {
+export interface PlaylistFolder extends Target {
   /** The deepest symlink in `path`, or the root. */
   readonly lastLink: string;
   readonly realPath: string;
 }
 
-export async function homeOf({ device, path: file }: Place): Promise<Home> {
+export async function playlistFolderOf({ device, path: file }: Place): Promise<PlaylistFolder> {
   const path = posix.dirname(file);
   const realPath = (await device.realPath?.(path)) ?? path;
   let lastLink = realPath === path ? '/' : path;

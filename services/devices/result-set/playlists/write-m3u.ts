@@ -1,7 +1,7 @@
 import type { Content } from '../../../base/files/content.ts';
 import { decodePath } from '../../../base/text/percent.ts';
 import type { NewReference, Track } from '../reference.ts';
-import { serialize, type WriterOptions } from './playlist.ts';
+import { serialize, type WriterOptions } from './formats.ts';
 
 /** What a line of UTF-8 cannot hold, or players trim away. */
 const UNFIT_FOR_A_LINE = /[\p{Cc}\p{Cs}\u2028\u2029]|\s$/u;
@@ -63,7 +63,7 @@ export function writePls<E extends NewReference>(entries: readonly E[], options:
   );
 }
 
-/** `spelling` settles how to read a line that could be read in two ways. */
+/** `spelling` says how to read a line that could be read in two ways. */
 function lineOf(url: string): { line: string; spelling?: 'literal' | 'encoded' } {
   const isAbsolute = url.startsWith('file:///');
   if (!isAbsolute && /^[a-z][\w+.-]*:/i.test(url)) return { line: oneLine(url) };

@@ -2,7 +2,7 @@
 import type { Content } from '../../../base/files/content.ts';
 import { escapeXml } from '../../../base/text/xml.ts';
 import type { NewReference } from '../reference.ts';
-import { serialize, type WriterOptions } from './playlist.ts';
+import { serialize, type WriterOptions } from './formats.ts';
 
 export const XSPF_NAMESPACE = 'http://xspf.org/ns/0/';
 export const GROUP_REL = 'urn:purser:group';

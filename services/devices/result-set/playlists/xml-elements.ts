@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { hasRawBytes } from '../../../base/text/names.ts';
-import { asLegacyText, LEGACY_REMARK } from './decode.ts';
-import { brokenAt, MAX_ITEM_LENGTH, type ParserContext } from './draft.ts';
+import { asLegacyText, LEGACY_WARNING } from './decode.ts';
+import { brokenAt, MAX_ENTRY_LENGTH, type ParserContext } from './parser.ts';
 
 export interface XmlElement {
   /** Without its prefix. */
@@ -13,7 +13,7 @@ export interface XmlElement {
   readonly line: number;
 }
 
-export interface XmlListener extends Pick<ParserContext, 'remark'> {
+export interface XmlListener extends Pick<ParserContext, 'warn'> {
   onRoot(root: XmlElement): void;
   /** True if it has dealt with the element, which is then not kept among its parent's children. */
   onClose(element: XmlElement): boolean;
@@ -30,7 +30,7 @@ export function parseXml(listener: XmlListener) {
   let open: XmlElement | undefined;
   let depth = 0;
   let lastTagLine = 1;
-  let unsettledLength = 0;
+  let pendingLength = 0;
   let hasBegun = false;
   let hasExternalEntities = false;
   let isLegacy = false;
@@ -56,7 +56,7 @@ export function parseXml(listener: XmlListener) {
     const element = open;
     open = element?.parent;
     depth--;
-    if (element && listener.onClose(element)) unsettledLength = 0;
+    if (element && listener.onClose(element)) pendingLength = 0;
     else if (element) open?.children.push(element);
   });
   parser.on('error', ({ message }) => {
@@ -86,12 +86,12 @@ export function parseXml(listener: XmlListener) {
       }
       if (hasRawBytes(text)) {
         const before = text.slice(0, text.search(/\p{Cs}/u));
-        if (!isLegacy) listener.remark(parser.line + before.split('\n').length - 1, LEGACY_REMARK);
+        if (!isLegacy) listener.warn(parser.line + before.split('\n').length - 1, LEGACY_WARNING);
         isLegacy = true;
         text = text.replace(/[^<>]+/g, asLegacyText);
       }
-      unsettledLength += text.length;
-      if (unsettledLength > MAX_ITEM_LENGTH)
+      pendingLength += text.length;
+      if (pendingLength > MAX_ENTRY_LENGTH)
         throw brokenAt(
           lastTagLine,
           'An element is over 4 MB long, or a bare & swallows the rest. Check the file.',

@@ -1,5 +1,5 @@
 // Where a playlist breaks the XSPF specification in ways that leave its tracks clear.
-import { wholeNumberOf } from './draft.ts';
+import { wholeNumberOf } from './parser.ts';
 import { PLAYLIST_CHILDREN, TRACK_CHILDREN, XSPF_NAMESPACE } from './write-xspf.ts';
 import { childrenOf, namespaceOf, textOf, type XmlElement } from './xml-elements.ts';
 

@@ -10,7 +10,7 @@ import {
   shuffled,
 } from '../../../../services/devices/result-set/edits.ts';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
-import { dropMissingJob, sortJob } from '../../../../services/devices/result-set/surveys.ts';
+import { dropMissingJob, sortJob } from '../../../../services/operations/playlists/edit-jobs.ts';
 import { fileEntry } from '../../../support/playlists.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { makeVault } from '../../../support/vault.js';

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { referenceTo } from '../../../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
-import { gatherRecord } from '../../../../services/operations/recovery/gather.ts';
+import { describeSession } from '../../../../services/operations/recovery/describe-session.ts';
 import { readRecord, writeRecord } from '../../../../services/operations/recovery/record.ts';
 import { createSandbox } from '../../../support/sandbox.js';
 import { makeVault } from '../../../support/vault.js';
@@ -13,7 +13,7 @@ const FIXTURE = fileURLToPath(new URL('../../../fixtures/recovery/session-v1.jso
 
 test('reads version 1, and refuses a newer or a damaged record by name', async () => {
   expect(await readRecord(FIXTURE)).toMatchObject({
-    account: { reason: 'hang-up', setTitles: ['find *.mp3'] },
+    summary: { reason: 'hang-up', setTitles: ['find *.mp3'] },
     sets: [[{ path: '/music/caf\udce9.mp3', group: 3 }]],
   });
   const text = readFileSync(FIXTURE, 'utf8');
@@ -45,12 +45,12 @@ test.each(['open', 'closed'])('keeps no name from a vault that is %s', async (st
   if (state === 'closed') await workspace.close(inVault.device);
 
   const path = sandbox.path('state/record');
-  await writeRecord(path, await gatherRecord(workspace, tasks, 'hang-up'));
+  await writeRecord(path, await describeSession(workspace, tasks, 'hang-up'));
   expect(readFileSync(path, 'utf8')).not.toContain('secret');
   expect(statSync(path).mode & 0o777).toBe(0o600);
-  const { account, sets } = await readRecord(path);
-  expect(account).toMatchObject({ setTitles: ['public'], setsWithheld: 1 });
-  expect(account.jobs.map(({ problemCount, remarks }) => [problemCount, remarks.length])).toEqual([
+  const { summary, sets } = await readRecord(path);
+  expect(summary).toMatchObject({ setTitles: ['public'], setsWithheld: 1 });
+  expect(summary.jobs.map(({ problemCount, remarks }) => [problemCount, remarks.length])).toEqual([
     [1, 0],
     [1, 0],
     [1, 1],

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { cancellation } from '../../../../services/base/errors/failure.ts';
-import { createTagLoader } from '../../../../services/operations/tags/playing-time.ts';
+import { withKnownTags } from '../../../../services/devices/result-set/known-tags.ts';
 import { readTags } from '../../../../services/operations/tags/read-tags.ts';
-import { withKnownTags } from '../../../../services/operations/tags/set-tags.ts';
+import { createTagLoader } from '../../../../services/operations/tags/tag-loader.ts';
 import { openSample } from '../../../support/playlists.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { waveOf } from '../../../support/tone.js';

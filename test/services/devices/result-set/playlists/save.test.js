@@ -1,8 +1,9 @@
 import { chmodSync, readFileSync, renameSync, statSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { saveSet } from '../../../../../services/devices/result-set/playlists/bound-file.ts';
-import { exposureWarning, savePlaylist } from '../../../../../services/devices/result-set/playlists/save.ts';
+import { savePlaylist } from '../../../../../services/devices/result-set/playlists/save.ts';
+import { saveSet } from '../../../../../services/devices/result-set/playlists/save-set.ts';
+import { vaultNamesWarning } from '../../../../../services/devices/result-set/vault-names.ts';
 import { entriesIn, fileEntry, openSample, PLAYLIST_NAMES } from '../../../../support/playlists.js';
 import { createSandbox } from '../../../../support/sandbox.js';
 import { makeVault } from '../../../../support/vault.js';
@@ -137,7 +138,7 @@ test("a vault's names call for a warning outside it only", async () => {
   const { sandbox, workspace } = setUp();
   const handle = await makeVault(sandbox.path('safe.cdb'));
   const warningFor = async (name) =>
-    exposureWarning(workspace, [fileEntry('/a', { handle })], await workspace.resolve(sandbox.path(name)));
+    vaultNamesWarning(workspace, [fileEntry('/a', { handle })], await workspace.resolve(sandbox.path(name)));
   expect(await warningFor('a.xspf')).toContain(handle);
   expect(await warningFor('safe.cdb/a.xspf')).toBeUndefined();
 });

@@ -4,8 +4,8 @@ import { isWithin } from '../../../base/files/paths.ts';
 import { decodePath } from '../../../base/text/percent.ts';
 import { isRemote } from '../reference.ts';
 import { asLegacyText } from './decode.ts';
-import type { Location, Reading } from './draft.ts';
-import { DRIVE, type Home } from './urls.ts';
+import type { Location, Reading } from './parser.ts';
+import { DRIVE, type PlaylistFolder } from './urls.ts';
 
 const SCHEME = /^[a-z][a-z\d+.-]+:/i;
 const IS_CLEAN_URL = /^(?:[\w.~/:@!$&'()*+,;=-]|%[\da-f]{2})*$/i;
@@ -15,32 +15,32 @@ const remote = (url: string): Reading => ({ handle: '', path: url });
 const only = (reading: Reading): Location => ({ readings: [reading], likeliest: reading });
 
 /** A URL, as XSPF has them, or what some program took for one. `base` is from `xml:base`. */
-export function readUrl(url: string, home: Home, base?: Reading): Location {
+export function readUrl(url: string, folder: PlaylistFolder, base?: Reading): Location {
   if (!SCHEME.test(url) && base && isRemote(base)) {
     return only(remote(URL.canParse(url, base.path) ? new URL(url, base.path).href : url));
   }
   const [, handle, inside] = /^purser:\/\/(%2F[^/]+)(\/.*)$/is.exec(url) ?? [];
   if (handle && inside) return only({ handle: decodePath(handle), path: normalize(decodePath(inside)) });
   const path = pathOfUrl(url);
-  if (path === undefined) return elsewhere(url, () => placeOf(decodePath(url), home, base));
+  if (path === undefined) return elsewhere(url, () => placeOf(decodePath(url), folder, base));
   const decoded = decodePath(path);
-  if (url.length < 4096 && IS_CLEAN_URL.test(path)) return among([decoded], decoded, home, base);
+  if (url.length < 4096 && IS_CLEAN_URL.test(path)) return among([decoded], decoded, folder, base);
   const forward = decodePath(path.replaceAll('\\', '/'));
   const spellings = [decoded, path, forward, path.replaceAll('\\', '/'), forward.replace(/[#?].*/s, '')];
-  return among(spellings, asLegacyText(forward), home, base);
+  return among(spellings, asLegacyText(forward), folder, base);
 }
 
 /** A line of M3U or PLS: a path, unless it is plainly a URL. `spelling` is Purser's own note. */
-export function readLine(line: string, home: Home, spelling?: string): Location {
-  if (spelling === 'literal') return only(placeOf(line, home));
+export function readLine(line: string, folder: PlaylistFolder, spelling?: string): Location {
+  if (spelling === 'literal') return only(placeOf(line, folder));
   const trimmed = line.trim();
-  if (spelling === 'encoded' || SCHEME.test(trimmed)) return readUrl(trimmed, home);
+  if (spelling === 'encoded' || SCHEME.test(trimmed)) return readUrl(trimmed, folder);
   const bare = trimmed.replace(/^"(.+)"$/s, '$1');
   const forward = bare.replaceAll('\\', '/');
   if (bare.startsWith('\\\\')) return only(remote(`file:${forward}`));
   const decoded = decodePath(forward);
   const likeliest = asLegacyText(IS_CLEAN_URL.test(bare) ? decoded : forward);
-  return among([line, trimmed, bare, forward, decoded], likeliest, home);
+  return among([line, trimmed, bare, forward, decoded], likeliest, folder);
 }
 
 /** Undefined for a URL that names nothing on this machine. */
@@ -59,28 +59,33 @@ function elsewhere(url: string, asPath: () => Reading): Location {
   return { readings: [local, remote(url)], likeliest: /\s|^[^?]*\.\w{2,4}$/.test(url) ? local : remote(url) };
 }
 
-function among(spellings: readonly string[], likeliest: string, home: Home, base?: Reading): Location {
+function among(
+  spellings: readonly string[],
+  likeliest: string,
+  folder: PlaylistFolder,
+  base?: Reading,
+): Location {
   const hasAccents = /[^\0-\x7f]/.test(likeliest);
   if (!hasAccents && spellings.every((path) => path === likeliest))
-    return only(placeOf(likeliest, home, base));
+    return only(placeOf(likeliest, folder, base));
   const accented = [likeliest.normalize('NFC'), likeliest.normalize('NFD')];
   const paths = new Set([...spellings, ...spellings.map(asLegacyText), ...accented]);
   return {
-    readings: Array.from(paths, (path) => placeOf(path, home, base)),
-    likeliest: placeOf(likeliest, home, base),
+    readings: Array.from(paths, (path) => placeOf(path, folder, base)),
+    likeliest: placeOf(likeliest, folder, base),
   };
 }
 
 /** A path of Windows becomes `/C:/Music/a.mp3`: a missing file with the right name. */
-function placeOf(path: string, home: Home, base?: Reading): Reading {
+function placeOf(path: string, folder: PlaylistFolder, base?: Reading): Reading {
   if (DRIVE.test(path)) {
     return { handle: '', path: normalize(`/${path.replaceAll('\\', '/').replace('|', ':')}`) };
   }
   if (path.startsWith('/')) return { handle: '', path: normalize(path) };
   if (base) return { ...base, path: normalize(base.path.replace(/[^/]*$/, '') + path) };
-  const joined = normalize(home.path === '/' ? `/${path}` : `${home.path}/${path}`);
-  const real = isWithin(joined, home.lastLink) ? joined : normalize(`${home.realPath}/${path}`);
-  return { handle: home.handle, path: real, isRelative: true };
+  const joined = normalize(folder.path === '/' ? `/${path}` : `${folder.path}/${path}`);
+  const real = isWithin(joined, folder.lastLink) ? joined : normalize(`${folder.realPath}/${path}`);
+  return { handle: folder.handle, path: real, isRelative: true };
 }
 
 function normalize(path: string): string {

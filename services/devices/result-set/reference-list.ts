@@ -2,8 +2,8 @@ import { refusal } from '../../base/errors/failure.ts';
 import { formatNumber } from '../../base/text/quantities.ts';
 import { collectSooner } from '../../system/collect-sooner.ts';
 import type { Change } from '../changes.ts';
+import { createMoveLog } from './move-log.ts';
 import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';
-import { createTrail } from './trail.ts';
 
 const HUGE = 250_000;
 const MAX_ENTRIES = 5_000_000;
@@ -35,7 +35,7 @@ export function createReferenceList(onChange: () => void): ReferenceList {
   const isListed: boolean[] = [false];
   let built: readonly Reference[] = [];
   let appended: Reference[] = [];
-  let trail = createTrail();
+  let moves = createMoveLog();
   let history: UndoStep[] = [];
   let revision = 0;
   let lastRevision = 0;
@@ -44,20 +44,20 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     references.map(({ id }) => known[Number(id)]).filter((reference) => reference !== undefined);
 
   function traced(reference: Reference | undefined): Reference | undefined {
-    if (!reference || trail.isEmpty()) return reference;
-    const target = trail.trace(reference);
+    if (!reference || moves.isEmpty()) return reference;
+    const target = moves.trace(reference);
     if (target === reference) return reference;
     return target && { ...reference, ...target, name: nameOfTarget(target) };
   }
 
   function catchUp(): void {
-    if (trail.isEmpty()) return;
+    if (moves.isEmpty()) return;
     let hasChanged = false;
     for (const [id, reference] of known.entries()) {
       known[id] = traced(reference);
       hasChanged ||= known[id] !== reference && isListed[id] === true;
     }
-    trail = createTrail();
+    moves = createMoveLog();
     if (!hasChanged) return;
     built = present(all());
     revision = ++lastRevision;
@@ -143,8 +143,8 @@ export function createReferenceList(onChange: () => void): ReferenceList {
       return true;
     },
     follow(changes) {
-      trail.add(changes);
-      if (!trail.isEmpty()) onChange();
+      moves.add(changes);
+      if (!moves.isEmpty()) onChange();
     },
     count() {
       catchUp();

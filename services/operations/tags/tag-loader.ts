@@ -1,9 +1,9 @@
 import { inSlices } from '../../base/jobs/pace.ts';
 import type { Device } from '../../devices/device.ts';
-import type { Reference } from '../../devices/result-set/reference.ts';
+import { hasKnownTags, rememberTags, trackIn } from '../../devices/result-set/known-tags.ts';
+import { isRemote, type Reference } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { isAudioName } from './read-tags.ts';
-import { awaitsTags, learnTags, trackIn } from './set-tags.ts';
+import { isAudioName, readTags } from './read-tags.ts';
 
 export interface PlayingTime {
   readonly totalMs: number;
@@ -22,6 +22,16 @@ export interface TagLoader {
 const MAX_ENTRIES_TIMED = 100_000;
 const MAX_ASKED = 200;
 
+export function awaitsTags(set: Device, reference: Reference): boolean {
+  const { name, track } = reference;
+  if (isRemote(reference) || (track?.title && track.durationMs)) return false;
+  return isAudioName(name) && !hasKnownTags(set, reference);
+}
+
+export async function loadTags(set: Device, entry: Reference, signal?: AbortSignal): Promise<void> {
+  rememberTags(set, entry, await readTags({ device: set, path: `/${entry.id}` }, signal));
+}
+
 export function createTagLoader(workspace: Workspace, set: Device, onProgress: () => void): TagLoader {
   const abort = new AbortController();
   const asked = new Set<Reference>();
@@ -30,17 +40,17 @@ export function createTagLoader(workspace: Workspace, set: Device, onProgress: (
   let time: PlayingTime | undefined;
 
   // Showing a list never asks for a password.
-  const canLearn = (entry: Reference) => awaitsTags(set, entry) && workspace.find(entry.handle) !== undefined;
+  const canLoad = (entry: Reference) => awaitsTags(set, entry) && workspace.find(entry.handle) !== undefined;
 
-  async function learn(entry: Reference): Promise<void> {
-    if (!canLearn(entry)) return;
-    await learnTags(set, entry, abort.signal);
+  async function load(entry: Reference): Promise<void> {
+    if (!canLoad(entry)) return;
+    await loadTags(set, entry, abort.signal);
     onProgress();
   }
 
-  async function learnAsked(): Promise<void> {
+  async function loadAsked(): Promise<void> {
     for (const entry of asked) {
-      await learn(entry);
+      await load(entry);
       asked.delete(entry);
     }
   }
@@ -51,10 +61,10 @@ export function createTagLoader(workspace: Workspace, set: Device, onProgress: (
     for await (const slice of inSlices(entries, abort.signal)) {
       for (const entry of slice) {
         if (timed !== entries) return;
-        if (canLearn(entry)) {
+        if (canLoad(entry)) {
           time = { totalMs, isWhole: false };
           await asking;
-          await learn(entry);
+          await load(entry);
         }
         const track = trackIn(set, entry);
         totalMs += track?.durationMs ?? 0;
@@ -73,10 +83,10 @@ export function createTagLoader(workspace: Workspace, set: Device, onProgress: (
 
   return {
     ask(entry) {
-      if (!canLearn(entry) || asked.has(entry)) return;
+      if (!canLoad(entry) || asked.has(entry)) return;
       if (asked.size >= MAX_ASKED) asked.clear();
       asked.add(entry);
-      asking ??= quietly(learnAsked()).finally(() => {
+      asking ??= quietly(loadAsked()).finally(() => {
         asking = undefined;
       });
     },

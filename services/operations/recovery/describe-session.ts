@@ -3,17 +3,17 @@ import type { Device } from '../../devices/device.ts';
 import { hasEnded, type Task } from '../../devices/jobs/task.ts';
 import { isConfidential } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import type { Account, JobAccount, SessionRecord } from './record.ts';
+import type { JobSummary, SessionRecord, Summary } from './record.ts';
 
 const MOST_REMARKS = 100;
 /** A line may have been dead for minutes before the hang-up came, so jobs that had ended are told too. */
 const LAST_JOBS = 10;
 
 /** What is worth telling and keeping of a session, without any name from a vault. */
-export async function gatherRecord(
+export async function describeSession(
   workspace: Workspace,
   tasks: readonly Task[],
-  reason: Account['reason'],
+  reason: Summary['reason'],
 ): Promise<SessionRecord> {
   const secret = new Set<Device>();
   for (const device of workspace.devices()) if (await showsVaultNames(workspace, device)) secret.add(device);
@@ -28,14 +28,14 @@ export async function gatherRecord(
     isConfidential(device) ||
     (device.references !== undefined && !workspace.devices().includes(device));
   return {
-    account: {
+    summary: {
       version: 1,
       pid: process.pid,
       reason,
       atMs: Date.now(),
       isFinal: changing.every(hasEnded),
       jobs: told.map((task) =>
-        accountOf(
+        summaryOf(
           task,
           [...task.job.uses, ...(task.job.places ?? []).map(({ device }) => device)].some(isSecret),
         ),
@@ -47,7 +47,7 @@ export async function gatherRecord(
   };
 }
 
-function accountOf({ job, status, problems, notes }: Task, isSecret: boolean): JobAccount {
+function summaryOf({ job, status, problems, notes }: Task, isSecret: boolean): JobSummary {
   const remarks = [
     ...problems.slice(0, MOST_REMARKS).map(({ location, cause }) => `${location}: ${cause}`),
     ...notes,

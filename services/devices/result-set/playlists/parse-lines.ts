@@ -1,7 +1,7 @@
 import { hasRawBytes } from '../../../base/text/names.ts';
-import { LEGACY_REMARK } from './decode.ts';
-import { brokenAt, MAX_ITEM_LENGTH, type Parser, type ParserContext } from './draft.ts';
-import type { Heading } from './playlist.ts';
+import { LEGACY_WARNING } from './decode.ts';
+import type { Heading } from './formats.ts';
+import { brokenAt, MAX_ENTRY_LENGTH, type Parser, type ParserContext } from './parser.ts';
 
 const BINARY = /[\0-\x08]/;
 
@@ -22,7 +22,7 @@ export function parseLines(
     if (BINARY.test(line)) throw brokenAt(number, 'This is binary data, not a playlist. Check the file.');
     if (!isLegacy && hasRawBytes(line)) {
       isLegacy = true;
-      context.remark(number, LEGACY_REMARK);
+      context.warn(number, LEGACY_WARNING);
     }
     if (line.trim() !== '') take(line, number);
   }
@@ -33,7 +33,7 @@ export function parseLines(
       lines[0] = rest + lines[0];
       rest = lines.pop() ?? '';
       for (const line of lines) next(line);
-      if (rest.length > MAX_ITEM_LENGTH)
+      if (rest.length > MAX_ENTRY_LENGTH)
         throw brokenAt(number + 1, 'The line is over 4 MB long. This is no playlist.');
     },
     end() {

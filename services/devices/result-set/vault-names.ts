@@ -1,10 +1,10 @@
-import type { Place } from '../../device.ts';
-import { isConfidential, locationOf } from '../../place.ts';
-import type { Workspace } from '../../workspace.ts';
-import type { NewReference } from '../reference.ts';
+import type { Place } from '../device.ts';
+import { isConfidential, locationOf } from '../place.ts';
+import type { Workspace } from '../workspace.ts';
+import type { NewReference } from './reference.ts';
 
 /** The warning to give first, where saving would write the names of a vault's files outside it. */
-export function exposureWarning(
+export function vaultNamesWarning(
   workspace: Workspace,
   entries: readonly NewReference[],
   file: Place,

@@ -10,7 +10,7 @@ interface Step {
 }
 
 /** Renames, moves and wipes in their order, indexed so that a target is traced through all at once. */
-export interface Trail {
+export interface MoveLog {
   add(changes: readonly Change[]): void;
   isEmpty(): boolean;
   /** Where the target is now: the same object if it stayed, undefined if it was wiped. */
@@ -19,7 +19,7 @@ export interface Trail {
 
 const targetOf = ({ device, path }: Place): Target => ({ handle: device.handle, path });
 
-export function createTrail(): Trail {
+export function createMoveLog(): MoveLog {
   const steps = new Map<string, Step[]>();
   let count = 0;
   // Neighbours in a set mostly share their folder.

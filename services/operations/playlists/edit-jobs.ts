@@ -2,12 +2,13 @@
 
 import type { JobControl } from '../../base/jobs/control.ts';
 import { type Order, sortInTurns } from '../../base/sorting/sort.ts';
-import { type Found, walk } from '../../operations/find/walk.ts';
-import { awaitsTags, learnTags, trackIn } from '../../operations/tags/set-tags.ts';
-import type { Job } from '../jobs/job.ts';
-import { reorder } from './edits.ts';
-import type { Reference } from './reference.ts';
-import type { ResultSet } from './result-set.ts';
+import type { Job } from '../../devices/jobs/job.ts';
+import { reorder } from '../../devices/result-set/edits.ts';
+import { trackIn } from '../../devices/result-set/known-tags.ts';
+import type { Reference } from '../../devices/result-set/reference.ts';
+import type { ResultSet } from '../../devices/result-set/result-set.ts';
+import { type Found, walk } from '../find/walk.ts';
+import { awaitsTags, loadTags } from '../tags/tag-loader.ts';
 
 export type SortKey = 'name' | 'location' | 'size' | 'time' | 'title' | 'artist' | 'album' | 'duration';
 
@@ -31,7 +32,7 @@ async function orderFor(set: ResultSet, by: SortKey, control: JobControl): Promi
   if (by === 'location') return (key, { handle, path }) => key.natural((handle + path).replaceAll('/', '\0'));
   if (by === 'size' || by === 'time') {
     const amounts: number[] = [];
-    await survey(set, control, (id, { stat }) => {
+    await statEach(set, control, (id, { stat }) => {
       if (stat) amounts[Number(id)] = -(by === 'size' ? stat.size : stat.mtimeMs);
     });
     return (key, { id }) => key.number(amounts[Number(id)] ?? Infinity);
@@ -40,7 +41,7 @@ async function orderFor(set: ResultSet, by: SortKey, control: JobControl): Promi
   control.progress.totalFiles = unread.length;
   for (const entry of unread) {
     await control.checkpoint();
-    await learnTags(set, entry, control.signal);
+    await loadTags(set, entry, control.signal);
     control.progress.files++;
   }
   if (by === 'duration') return (key, entry) => key.number(trackIn(set, entry)?.durationMs ?? Infinity);
@@ -58,14 +59,14 @@ export function dropMissingJob(set: ResultSet, onDropped: (count: number) => voi
     uses: [set],
     async run(control) {
       const gone = new Set<string>();
-      await survey(set, control, (id, { missing }) => missing && gone.add(id));
+      await statEach(set, control, (id, { missing }) => missing && gone.add(id));
       set.references.edit((all) => all.filter(({ id }) => !gone.has(id)));
       onDropped(gone.size);
     },
   };
 }
 
-async function survey(
+async function statEach(
   set: ResultSet,
   control: JobControl,
   take: (id: string, found: Found) => void,

@@ -1,7 +1,7 @@
 import { Failure } from '../../../base/errors/failure.ts';
 import type { NewReference, Target, Track } from '../reference.ts';
-import { FORMAT_VERSION, type Heading } from './playlist.ts';
-import type { Home } from './urls.ts';
+import { FORMAT_VERSION, type Heading } from './formats.ts';
+import type { PlaylistFolder } from './urls.ts';
 
 /** One way to understand a location. A folder's path ends in a slash. */
 export interface Reading extends Target {
@@ -23,10 +23,10 @@ export interface Draft extends Pick<NewReference, 'track' | 'group' | 'extras'> 
 }
 
 export interface ParserContext {
-  readonly home: Home;
+  readonly folder: PlaylistFolder;
   add(draft: Draft): void;
   /** Something is amiss, but what is meant is clear. */
-  remark(line: number, message: string): void;
+  warn(line: number, message: string): void;
 }
 
 export interface Parser {
@@ -35,7 +35,7 @@ export interface Parser {
 }
 
 /** Of one line, and of one track or other child of an XSPF playlist. */
-export const MAX_ITEM_LENGTH = 4 * 1024 * 1024;
+export const MAX_ENTRY_LENGTH = 4 * 1024 * 1024;
 
 export function brokenAt(line: number, cause: string): Failure {
   return new Failure('BROKEN', undefined, `line ${line}: ${cause}`);

@@ -1,8 +1,8 @@
 import { refusal, unlessMissing } from '../../../base/errors/failure.ts';
-import { withKnownTags } from '../../../operations/tags/set-tags.ts';
 import type { Place } from '../../device.ts';
 import { locationOf } from '../../place.ts';
 import type { Workspace } from '../../workspace.ts';
+import { withKnownTags } from '../known-tags.ts';
 import type { Binding, ResultSet } from '../result-set.ts';
 import { type SaveOptions, savePlaylist } from './save.ts';
 

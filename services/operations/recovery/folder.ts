@@ -1,3 +1,0 @@
-import { stateFolder } from '../../system/config/folders.ts';
-
-export const recoveryFolder = () => `${stateFolder()}/sessions`;
