@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { refusal, unlessMissing } from '../../services/base/errors/failure.ts';
 import { encodeName } from '../../services/base/text/names.ts';
 import type { Place } from '../../services/devices/device.ts';
-import { hashPassword } from '../../services/gateway/access/passwords.ts';
+import { hashPassword } from '../../services/gateway/access/secrets.ts';
 import {
   parseUserName,
   readUsers,

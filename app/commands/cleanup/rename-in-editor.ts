@@ -1,12 +1,12 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { causeOf } from '../../../services/base/errors/describe.ts';
 import { codeOf, refusal } from '../../../services/base/errors/failure.ts';
+import { createPrivateFolder } from '../../../services/devices/disk/private-folder.ts';
 import { isConfidential } from '../../../services/devices/place.ts';
 import { readNameList, writeNameList } from '../../../services/operations/rename/name-list.ts';
 import { type PlannedRename, planRenames, type Renamable } from '../../../services/operations/rename/plan.ts';
 import { startProgram } from '../../../services/system/programs/program.ts';
-import { editorTemplate } from '../../../services/viewing/helpers/editor.ts';
-import { createPrivateFolder } from '../../../services/viewing/helpers/private-folder.ts';
+import { editorTemplate } from '../../../services/viewing/helpers/choose-program.ts';
 import { fillTemplate } from '../../../services/viewing/helpers/template.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';

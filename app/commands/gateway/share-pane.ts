@@ -64,7 +64,7 @@ async function showShare(app: App, sharing: Sharing): Promise<void> {
 }
 
 function describe({ gateway, hidden, place }: Sharing): Paragraph[] {
-  const { upload, relay } = gateway.permits;
+  const { upload, relay } = gateway.permissions;
   const extent = place.device.references
     ? 'these entries'
     : `all ${hidden ? 'files here, hidden ones too' : 'but the hidden files here'}`;
@@ -92,9 +92,9 @@ function actionsOf(app: App, { gateway, place }: Sharing): Action[] {
   });
   const toggle = (key: string, permit: 'upload' | 'relay', name: string): Action => ({
     key,
-    label: `${name}: ${gateway.permits[permit] ? 'on' : 'off'}`,
+    label: `${name}: ${gateway.permissions[permit] ? 'on' : 'off'}`,
     run() {
-      gateway.permits[permit] = !gateway.permits[permit];
+      gateway.permissions[permit] = !gateway.permissions[permit];
       showBadge(app);
       return 'The URLs stay the same. Load the page or the playlist again.';
     },

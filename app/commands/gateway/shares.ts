@@ -45,7 +45,7 @@ export async function share(app: App, wanted: Omit<Sharing, 'gateway'>): Promise
 
 export function showBadge(app: App): void {
   const { length } = sharesOf(app);
-  const uploads = sharesOf(app).some(({ gateway }) => gateway.permits.upload) ? ', uploads on' : '';
+  const uploads = sharesOf(app).some(({ gateway }) => gateway.permissions.upload) ? ', uploads on' : '';
   app.setBadge('gateway', length === 0 ? undefined : `sharing${length > 1 ? ` ${length}` : ''}${uploads}`);
 }
 

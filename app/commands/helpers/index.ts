@@ -40,7 +40,7 @@ export const helpers: Feature = {
   },
 
   async start(app) {
-    const { wipeAbandonedFolders } = await import('../../../services/viewing/helpers/private-folder.ts');
+    const { wipeAbandonedFolders } = await import('../../../services/devices/disk/private-folder.ts');
     const { wiped, kept } = await wipeAbandonedFolders();
     if (kept.length > 0) app.notify(`An edit that could not be saved is kept in ${kept.join(', ')}`);
     else if (wiped > 0) app.notify(`Wiped ${formatCount(wiped, 'temporary folder')} that a crash left.`);

@@ -2,8 +2,7 @@ import { isSamePlace } from '../../../services/devices/place.ts';
 import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
 import type { App } from '../../app.ts';
 import { setMarks } from '../../state/marks.ts';
-import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';
-import { moveToFile } from './neighbours.ts';
+import { move, moveToFile, pagerOf, type Viewer, type ViewerCommand } from './viewer-command.ts';
 
 function turn(viewer: Viewer, app: App, step: 1 | -1): void {
   pagerOf(viewer)?.follow(false);
@@ -15,9 +14,9 @@ function sideways(id: string, title: string, step: 1 | -1): ViewerCommand {
   return {
     ...{ id, title, menu: false },
     run(viewer, app) {
-      const look = pagerOf(viewer)?.page.look;
-      if (!look || look.hex || viewer.wrap) turn(viewer, app, step);
-      else move(viewer, (reader) => reader.shift(step * (look.columns >> 1)));
+      const settings = pagerOf(viewer)?.page.settings;
+      if (!settings || settings.hex || viewer.wrap) turn(viewer, app, step);
+      else move(viewer, (viewport) => viewport.shift(step * (settings.columns >> 1)));
     },
   };
 }

@@ -1,9 +1,9 @@
 import { refusal } from '../../../services/base/errors/failure.ts';
 import { regionsOf } from '../../screen/view.ts';
 import { type Feature, needsEntry } from '../command.ts';
-import { inViewer, viewerOf } from './current.ts';
 import { entryCommands } from './entry-commands.ts';
 import { textCommands } from './text-commands.ts';
+import { inViewer, viewerOf } from './viewer-command.ts';
 
 export const viewer: Feature = {
   title: 'Viewing',

@@ -2,8 +2,8 @@ import type { Entry } from '../../../services/base/files/entry.ts';
 import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
 import { play } from '../../../services/viewing/audio/player.ts';
 import type { App } from '../../app.ts';
-import { moveToFile } from './neighbours.ts';
-import type { Tracker } from './tracker.ts';
+import type { CursorTracker } from './cursor-tracker.ts';
+import { moveToFile } from './viewer-command.ts';
 
 /** Plays what the viewer shows, and goes on to the pane's next track. */
 export interface Playback {
@@ -16,16 +16,16 @@ export interface Playback {
 const CLOCK_MS = 1000;
 const isTrack = ({ name }: Entry) => isAudioName(name);
 
-export function createPlayback(app: App, tracker: Tracker): Playback {
+export function createPlayback(app: App, tracker: CursorTracker): Playback {
   let running: AbortController | undefined;
   let startedMs: number | undefined;
 
   /** Ends at the last track, or where the user turns to something that is no audio. */
   async function playOn(stopped: AbortSignal): Promise<void> {
-    for (let showing = tracker.current(); showing; showing = tracker.current()) {
-      if (showing.raw || !isTrack(showing.item.entry)) return;
-      await showing.loaded;
-      const { file, preview, signal: left } = showing;
+    for (let shownFile = tracker.current(); shownFile; shownFile = tracker.current()) {
+      if (shownFile.raw || !isTrack(shownFile.item.entry)) return;
+      await shownFile.loaded;
+      const { file, preview, signal: left } = shownFile;
       // An entry whose file is missing or remote is passed over.
       if (file && preview?.kind === 'audio') {
         const signal = AbortSignal.any([stopped, left]);

@@ -1,7 +1,7 @@
 import type { Step } from '../../../services/viewing/text/pager.ts';
-import type { Reader } from '../../../services/viewing/text/reader.ts';
+import type { Viewport } from '../../../services/viewing/text/viewport.ts';
 import { askLine } from '../../dialogs/prompt.ts';
-import { move, pagerOf, type Viewer, type ViewerCommand } from './current.ts';
+import { move, pagerOf, type Viewer, type ViewerCommand } from './viewer-command.ts';
 
 /** What is still loading may turn out to be text. */
 function needsText({ tracker }: Viewer): string | undefined {
@@ -10,7 +10,7 @@ function needsText({ tracker }: Viewer): string | undefined {
 }
 
 function needsLines(viewer: Viewer): string | undefined {
-  return pagerOf(viewer)?.page.look.hex ? 'This works on text, not on hex.' : needsText(viewer);
+  return pagerOf(viewer)?.page.settings.hex ? 'This works on text, not on hex.' : needsText(viewer);
 }
 
 const motion = (id: string, title: string, step: Step): ViewerCommand => ({
@@ -18,28 +18,28 @@ const motion = (id: string, title: string, step: Step): ViewerCommand => ({
   run: (viewer) => move(viewer, step),
 });
 
-const byPages = (pages: number) => (reader: Reader) =>
-  reader.scroll(pages * Math.max(1, reader.look().rows - 1));
+const byPages = (pages: number) => (viewport: Viewport) =>
+  viewport.scroll(pages * Math.max(1, viewport.settings().rows - 1));
 
-async function toEnd(reader: Reader): Promise<void> {
-  await reader.refresh();
-  await reader.toEnd();
+async function toEnd(viewport: Viewport): Promise<void> {
+  await viewport.refresh();
+  await viewport.toEnd();
 }
 
 function searchAgain(viewer: Viewer, direction: 'forward' | 'backward'): void {
   const { query } = viewer;
-  move(viewer, (reader) => {
-    if (reader.look().query !== query) reader.change({ query });
-    return reader.find(direction);
+  move(viewer, (viewport) => {
+    if (viewport.settings().query !== query) viewport.change({ query });
+    return viewport.find(direction);
   });
 }
 
 export const textCommands: readonly ViewerCommand[] = [
-  motion('viewer.down', 'A row down', (reader) => reader.scroll(1)),
-  motion('viewer.up', 'A row up', (reader) => reader.scroll(-1)),
+  motion('viewer.down', 'A row down', (viewport) => viewport.scroll(1)),
+  motion('viewer.up', 'A row up', (viewport) => viewport.scroll(-1)),
   motion('viewer.page-down', 'A page down', byPages(1)),
   motion('viewer.page-up', 'A page up', byPages(-1)),
-  motion('viewer.start', 'To the start', (reader) => reader.goTo({ unit: 'byte', amount: 0 })),
+  motion('viewer.start', 'To the start', (viewport) => viewport.goTo({ unit: 'byte', amount: 0 })),
   motion('viewer.end', 'To the end', toEnd),
   {
     id: 'viewer.go-to',
@@ -47,11 +47,11 @@ export const textCommands: readonly ViewerCommand[] = [
     label: 'Goto',
     blocked: needsText,
     async run(viewer, app) {
-      const first = pagerOf(viewer)?.page.look.hex ? 'a byte: 4096' : 'a line: 120';
+      const first = pagerOf(viewer)?.page.settings.hex ? 'a byte: 4096' : 'a line: 120';
       const typed = await askLine(app, { label: 'Go to:', placeholder: `${first}, or 50%, 0x1f00, 2G` });
       if (!typed) return;
-      const { parseDestination } = await import('../../../services/viewing/text/destination.ts');
-      move(viewer, (reader) => reader.goTo(parseDestination(typed, reader.look().hex)));
+      const { parseDestination } = await import('../../../services/viewing/text/go-to.ts');
+      move(viewer, (viewport) => viewport.goTo(parseDestination(typed, viewport.settings().hex)));
     },
   },
   {
@@ -59,9 +59,9 @@ export const textCommands: readonly ViewerCommand[] = [
     title: 'Follow the file as it grows, or stop',
     blocked: needsText,
     run(viewer) {
-      viewer.tracker.current()?.take((reader, pager) => {
+      viewer.tracker.current()?.take((viewport, pager) => {
         pager.follow(!pager.isFollowing);
-        return pager.isFollowing ? toEnd(reader) : undefined;
+        return pager.isFollowing ? toEnd(viewport) : undefined;
       });
     },
   },
@@ -71,7 +71,7 @@ export const textCommands: readonly ViewerCommand[] = [
     label: 'Find',
     blocked: needsText,
     async run(viewer, app) {
-      const hint = pagerOf(viewer)?.page.look.hex
+      const hint = pagerOf(viewer)?.page.settings.hex
         ? 'bytes (ca fe) or text'
         : 'text; a capital makes case count';
       const typed = await askLine(app, { label: 'Search:', placeholder: viewer.query || hint });
@@ -100,7 +100,7 @@ export const textCommands: readonly ViewerCommand[] = [
     run(viewer) {
       const wrap = !viewer.wrap;
       viewer.wrap = wrap;
-      viewer.tracker.current()?.take((reader) => reader.change({ wrap }));
+      viewer.tracker.current()?.take((viewport) => viewport.change({ wrap }));
     },
   },
   {
@@ -111,8 +111,8 @@ export const textCommands: readonly ViewerCommand[] = [
       tracker.current()?.preview?.kind === 'folder' ? 'This is a folder.' : undefined,
     run(viewer) {
       const { tracker } = viewer;
-      if (needsText(viewer)) tracker.reopen(true)?.take((reader) => reader.change({ hex: true }));
-      else tracker.current()?.take((reader) => reader.change({ hex: !reader.look().hex }));
+      if (needsText(viewer)) tracker.reopen(true)?.take((viewport) => viewport.change({ hex: true }));
+      else tracker.current()?.take((viewport) => viewport.change({ hex: !viewport.settings().hex }));
     },
   },
   {
@@ -123,7 +123,9 @@ export const textCommands: readonly ViewerCommand[] = [
       const { encodingAfter } = await import('../../../services/viewing/text/encodings.ts');
       tracker
         .current()
-        ?.take((reader) => reader.change({ encoding: encodingAfter(reader.look().encoding), hex: false }));
+        ?.take((viewport) =>
+          viewport.change({ encoding: encodingAfter(viewport.settings().encoding), hex: false }),
+        );
     },
   },
 ];

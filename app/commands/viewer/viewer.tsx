@@ -5,17 +5,17 @@ import type { App } from '../../app.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { regionsOf } from '../../screen/view.ts';
 import { keyOf } from '../../state/pane.ts';
-import { contentOf } from './content.ts';
-import { type Viewer, viewerOf } from './current.ts';
+import { trackCursor } from './cursor-tracker.ts';
 import { createPlayback } from './playback.ts';
-import type { Showing } from './showing.ts';
-import { createTracker } from './tracker.ts';
+import { contentOf } from './preview-lines.ts';
+import type { ShownFile } from './shown-file.ts';
+import { type Viewer, viewerOf } from './viewer-command.ts';
 
 export function openViewer(app: App, placement: Viewer['placement']): void {
   const isQuick = placement === 'other-pane';
   const folder = app.pane.place;
-  const fitted = new WeakMap<Showing, string>();
-  const tracker = createTracker(app, () => ({ ...roomNow(), wrap: viewer.wrap, isQuick }));
+  const fitted = new WeakMap<ShownFile, string>();
+  const tracker = trackCursor(app, () => ({ ...roomNow(), wrap: viewer.wrap, isQuick }));
   const playback = createPlayback(app, tracker);
 
   function roomNow() {
@@ -23,13 +23,13 @@ export function openViewer(app: App, placement: Viewer['placement']): void {
     return contentSize(width, height, isQuick);
   }
 
-  function fit(showing: Showing | undefined, room: { columns: number; rows: number }): void {
-    if (showing?.preview?.kind !== 'text') return;
-    const { look } = showing.preview.pager.page;
+  function fit(shownFile: ShownFile | undefined, room: { columns: number; rows: number }): void {
+    if (shownFile?.preview?.kind !== 'text') return;
+    const { settings } = shownFile.preview.pager.page;
     const size = `${room.columns} ${room.rows}`;
-    if (size !== (fitted.get(showing) ?? `${look.columns} ${look.rows}`))
-      showing.take((reader) => reader.change(room));
-    fitted.set(showing, size);
+    if (size !== (fitted.get(shownFile) ?? `${settings.columns} ${settings.rows}`))
+      shownFile.take((viewport) => viewport.change(room));
+    fitted.set(shownFile, size);
   }
 
   // Nothing of a vault stays on screen once it is locked.
@@ -44,7 +44,7 @@ export function openViewer(app: App, placement: Viewer['placement']): void {
   const viewer: Viewer = {
     ...{ placement, tracker, playback, wrap: !isQuick, query: '' },
     context: isQuick ? undefined : 'viewer',
-    onWheel: (lines) => tracker.current()?.take((reader) => reader.scroll(lines)),
+    onWheel: (lines) => tracker.current()?.take((viewport) => viewport.scroll(lines)),
     leave: () => (returnsToQuickView ? openViewer(app, 'other-pane') : app.setView(undefined)),
     onClose() {
       unsubscribe();
@@ -57,14 +57,14 @@ export function openViewer(app: App, placement: Viewer['placement']): void {
       const hasLostItsFolder = !isQuick && (state.place !== folder || !tracker.current());
       if (hasLostItsFolder) setImmediate(() => app.view === viewer && viewer.leave());
       const room = contentSize(width, height, isQuick);
-      const showing = hasLostItsFolder ? undefined : tracker.visible();
-      fit(showing, room);
-      const item = showing?.item;
+      const shownFile = hasLostItsFolder ? undefined : tracker.visible();
+      fit(shownFile, room);
+      const item = shownFile?.item;
       const stopKey = app.keyLabel('viewer.back');
       return (
         <ViewerBox
           {...{ width, height }}
-          {...contentOf(showing, {
+          {...contentOf(shownFile, {
             ...room,
             stopKey,
             display: app.terminal.display,

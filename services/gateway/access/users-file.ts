@@ -10,7 +10,7 @@ import { savePrivateFile } from '../../devices/save-file.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { Config } from '../../system/config/config.ts';
 import { configFolder } from '../../system/config/folders.ts';
-import type { SaltedHash } from './passwords.ts';
+import type { SaltedHash } from './secrets.ts';
 
 export type Users = ReadonlyMap<string, SaltedHash>;
 

@@ -2,14 +2,14 @@ import { decodePath, encodePath } from '../../base/text/percent.ts';
 import { notShared } from './reply.ts';
 
 /** The names that lead from the top of a share to something in it. */
-export type Trail = readonly string[];
+export type Segments = readonly string[];
 
 export type Section = 'browse' | 'files' | 'list' | 'play' | 'relay';
 
 /** Safe in HTML, XML and headers as it is. */
-export function urlOf(section: Section, trail: Trail): string {
-  if (section === 'browse' && trail.length === 0) return '/';
-  return encodePath(`/${[section, ...trail].join('/')}`);
+export function urlOf(section: Section, segments: Segments): string {
+  if (section === 'browse' && segments.length === 0) return '/';
+  return encodePath(`/${[section, ...segments].join('/')}`);
 }
 
 /** Decodes each segment once, and refuses any that is not a plain name. A final slash is ignored. */

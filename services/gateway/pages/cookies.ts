@@ -1,17 +1,17 @@
 import { html } from 'hono/html';
 import type { Cookie } from 'tough-cookie';
 import type { Reply } from '../http/reply.ts';
-import type { Visit } from '../visit.ts';
+import type { RequestContext } from '../request-context.ts';
 import { formAction, label, renderPage } from './layout.ts';
 
-export function cookiesPage(visit: Visit, cookies: readonly Cookie[]): Reply {
+export function cookiesPage(context: RequestContext, cookies: readonly Cookie[]): Reply {
   const rows = cookies.map(
     ({
       domain,
       path,
       key,
       value,
-    }) => html`<li><form class="padded" method="post" action="${formAction('/cookies', visit)}">
+    }) => html`<li><form class="padded" method="post" action="${formAction('/cookies', context)}">
 <input type="hidden" name="domain" value="${domain}"><input type="hidden" name="path" value="${path}">
 <input type="hidden" name="name" value="${key}">
 <strong>${label(key)}</strong> <small>${label(`${domain}${path}`)}</small>
@@ -22,7 +22,7 @@ export function cookiesPage(visit: Visit, cookies: readonly Cookie[]): Reply {
   return renderPage({
     title: 'Cookies of remote servers',
     summary: 'Kept for this session, and sent back only to the server that set them.',
-    above: [{ name: visit.share.title, trail: [] }],
+    above: [{ name: context.share.title, segments: [] }],
     content:
       rows.length > 0
         ? html`<ul class="card">${rows}</ul>`

@@ -1,7 +1,6 @@
 import { html, raw } from 'hono/html';
 import { formatNumber } from '../../base/text/quantities.ts';
-import { icon } from './icons.ts';
-import type { Markup } from './layout.ts';
+import { icon, type Markup } from './layout.ts';
 
 const PAGE_SIZE = 500;
 

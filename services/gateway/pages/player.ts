@@ -3,27 +3,30 @@ import { escapeText } from '../../base/text/escape.ts';
 import { formatCount, formatDuration } from '../../base/text/quantities.ts';
 import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
-import { contentPathOf, mediumOf, titleOf } from '../share/media.ts';
-import type { Item, Shared } from '../share/share.ts';
-import type { Visit } from '../visit.ts';
+import type { RequestContext } from '../request-context.ts';
+import type { OpenEntry, ShareEntry } from '../share/share.ts';
+import { contentPathOf, mediumOf, titleOf } from '../share/tracks.ts';
 import { label, type Markup, renderPage } from './layout.ts';
 import { type Paged, pager } from './paging.ts';
 
 /** Without scripts it plays the first track, and each row opens its own. */
-export function playerPage(visit: Visit, folder: Shared, page: Paged<Item>): Reply {
-  const { share } = visit;
+export function playerPage(context: RequestContext, folder: OpenEntry, page: Paged<ShareEntry>): Reply {
+  const { share } = context;
   const [first] = page.items;
   return renderPage({
     title: 'Play all',
     summary: formatCount(page.total, 'track'),
-    above: [...share.ancestors(folder.trail), { name: folder.name || share.title, trail: folder.trail }],
+    above: [
+      ...share.ancestors(folder.segments),
+      { name: folder.name || share.title, segments: folder.segments },
+    ],
     content: first
-      ? html`${player(visit, first, page)}${pager(urlOf('play', folder.trail), page)}`
+      ? html`${player(context, first, page)}${pager(urlOf('play', folder.segments), page)}`
       : html`<p class="card empty">There is no sound or video here.</p>`,
   });
 }
 
-function player({ relay }: Visit, first: Item, { items, offset }: Paged<Item>): Markup {
+function player({ relay }: RequestContext, first: ShareEntry, { items, offset }: Paged<ShareEntry>): Markup {
   const source = contentPathOf(first, relay);
   const media = items.some((item) => mediumOf(item) === 'video')
     ? html`<video controls autoplay playsinline src="${source}"></video>`

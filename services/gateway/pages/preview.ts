@@ -4,9 +4,9 @@ import { escapeText } from '../../base/text/escape.ts';
 import { formatDate, formatNumber, formatSize } from '../../base/text/quantities.ts';
 import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
-import { contentPathOf, isPlayable, mediumOf, titleOf } from '../share/media.ts';
-import type { Item } from '../share/share.ts';
-import type { Visit } from '../visit.ts';
+import type { RequestContext } from '../request-context.ts';
+import type { ShareEntry } from '../share/share.ts';
+import { contentPathOf, isPlayable, mediumOf, titleOf } from '../share/tracks.ts';
 import { label, type Markup, renderPage } from './layout.ts';
 import { stepper } from './paging.ts';
 
@@ -16,29 +16,29 @@ export interface Text {
 }
 
 export interface Preview {
-  readonly item: Item;
+  readonly item: ShareEntry;
   readonly stat?: Stat;
   readonly text?: Text;
-  readonly previous?: Item;
-  readonly next?: Item;
+  readonly previous?: ShareEntry;
+  readonly next?: ShareEntry;
   readonly position: number;
   readonly count: number;
 }
 
-export function previewPage({ share, relay }: Visit, preview: Preview): Reply {
+export function previewPage({ share, relay }: RequestContext, preview: Preview): Reply {
   const { item, stat, previous, next, position, count } = preview;
   const source = contentPathOf(item, relay);
   const facts = stat ? [formatSize(stat.size), formatDate(stat.mtimeMs)] : ['Remote track'];
   const steps = stepper({
-    previous: previous && urlOf('browse', previous.trail),
-    next: next && urlOf('browse', next.trail),
+    previous: previous && urlOf('browse', previous.segments),
+    next: next && urlOf('browse', next.segments),
     nextPlays: next && isPlayable(next),
     position: `${formatNumber(position)} of ${formatNumber(count)}`,
   });
   return renderPage({
     title: item.name,
     summary: [titleOf(item), ...facts].filter(Boolean).join(' · '),
-    above: share.ancestors(item.trail),
+    above: share.ancestors(item.segments),
     content: html`
 ${count > 1 && steps}
 ${source ? view(preview, source) : html`<p class="card empty">This track is on another server, and is not relayed:<br>${label(item.remote ?? '')}</p>`}

@@ -10,8 +10,8 @@ import { request as overHttps } from 'node:https';
 import type { CookieJar } from 'tough-cookie';
 import { withoutBrackets } from '../http/addresses.ts';
 import { Rejection } from '../http/reply.ts';
-import { mayRedirect } from './address-rule.ts';
-import { keepCookies } from './jars.ts';
+import { keepCookies } from './cookie-jars.ts';
+import { mayRedirect } from './redirect-rule.ts';
 
 const MAX_REDIRECTS = 5;
 const ANSWER_TIMEOUT_MS = 30_000;

@@ -2,18 +2,18 @@ import type { IncomingMessage } from 'node:http';
 import { collect } from '../../base/files/content.ts';
 import { notShared, Rejection, type Reply, redirect } from '../http/reply.ts';
 import { cookiesPage } from '../pages/cookies.ts';
-import { cookiesIn, forget, jarOf } from '../relay/jars.ts';
-import type { Visit } from '../visit.ts';
+import { cookiesIn, forget, jarOf } from '../relay/cookie-jars.ts';
+import type { RequestContext } from '../request-context.ts';
 
 const MAX_FORM_BYTES = 32 * 1024;
 
-export async function showCookies(visit: Visit): Promise<Reply> {
-  if (!visit.relay) throw notShared();
-  return cookiesPage(visit, await cookiesIn(jarOf(visit.session)));
+export async function showCookies(context: RequestContext): Promise<Reply> {
+  if (!context.relay) throw notShared();
+  return cookiesPage(context, await cookiesIn(jarOf(context.session)));
 }
 
 /** The form names a cookie by `domain`, `path` and `name`, and has either `delete` or a new `value`. */
-export async function changeCookie({ relay, request, session }: Visit): Promise<Reply> {
+export async function changeCookie({ relay, request, session }: RequestContext): Promise<Reply> {
   if (!relay) throw notShared();
   const form = await readForm(request);
   const jar = jarOf(session);

@@ -6,13 +6,15 @@ import { isConfidential, locationOf } from '../../devices/place.ts';
 import { digestOf } from '../access/secrets.ts';
 import { type ByteRange, checkConditions, chooseRange, type Version } from '../http/conditions.ts';
 import { notShared, type Reply } from '../http/reply.ts';
-import type { Trail } from '../http/urls.ts';
-import { readShared } from '../share/read-shared.ts';
-import type { Shared } from '../share/share.ts';
-import type { Visit } from '../visit.ts';
+import type { Segments } from '../http/urls.ts';
+import type { RequestContext } from '../request-context.ts';
+import { type OpenEntry, readShared } from '../share/share.ts';
 
-export async function serveFile({ share, request, query, signal }: Visit, trail: Trail): Promise<Reply> {
-  const file = await share.open(trail);
+export async function serveFile(
+  { share, request, query, signal }: RequestContext,
+  segments: Segments,
+): Promise<Reply> {
+  const file = await share.open(segments);
   if (file.kind !== 'file') throw notShared();
   const { size } = file.stat;
   const version = versionOf(file);
@@ -46,7 +48,7 @@ export async function serveFile({ share, request, query, signal }: Visit, trail:
   };
 }
 
-function versionOf({ stat: { size, mtimeMs, ctimeMs, identity } }: Shared): Version {
+function versionOf({ stat: { size, mtimeMs, ctimeMs, identity } }: OpenEntry): Version {
   const etag = `"${digestOf([size, mtimeMs, ctimeMs, identity].join()).slice(0, 20)}"`;
   return { etag, modifiedMs: Math.floor(mtimeMs / 1000) * 1000 };
 }
@@ -63,7 +65,7 @@ function dispositionOf(name: string, download: boolean): string {
 }
 
 /** A file that shrinks must break the connection, or the client would wait for the rest. */
-async function* readExactly(file: Shared, range: ByteRange, signal: AbortSignal): Content {
+async function* readExactly(file: OpenEntry, range: ByteRange, signal: AbortSignal): Content {
   let missing = range.end - range.start;
   for await (const chunk of readShared(file, range, signal)) {
     missing -= chunk.length;

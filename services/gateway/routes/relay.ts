@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { codeOf } from '../../base/errors/failure.ts';
 import { notShared, Rejection, type Reply, typeOf, withHeaders } from '../http/reply.ts';
-import type { Trail } from '../http/urls.ts';
-import { jarOf } from '../relay/jars.ts';
+import type { Segments } from '../http/urls.ts';
+import { jarOf } from '../relay/cookie-jars.ts';
 import { fetchUpstream } from '../relay/upstream.ts';
-import type { Visit } from '../visit.ts';
+import type { RequestContext } from '../request-context.ts';
 
 // Only these cross the relay: no cookie, credential or address of one side reaches the other.
 const OUTWARD_ON_GET = ['range', 'if-range'];
@@ -22,10 +22,10 @@ const PASSED_ON = [200, 206, 304, 412, 416];
 
 /** The address comes from the shared set alone. Nothing in the request can name one. */
 export async function relayTrack(
-  { share, relay, request, session, signal }: Visit,
-  trail: Trail,
+  { share, relay, request, session, signal }: RequestContext,
+  segments: Segments,
 ): Promise<Reply> {
-  const listed = relay && share.remote(trail)?.remote;
+  const listed = relay && share.remote(segments)?.remote;
   if (!listed) throw notShared();
   const outward = request.method === 'GET' ? [...OUTWARD, ...OUTWARD_ON_GET] : OUTWARD;
   const headers = { ...pick(request.headers, outward), 'user-agent': 'Purser' };

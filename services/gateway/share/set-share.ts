@@ -4,26 +4,31 @@ import { isConfidential } from '../../devices/place.ts';
 import { isRemote, type Reference, type References } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { notShared } from '../http/reply.ts';
-import type { Trail } from '../http/urls.ts';
-import { createAnchors } from './anchors.ts';
-import type { Item, Share } from './share.ts';
-import { resolveLinks, type Tree } from './tree.ts';
+import type { Segments } from '../http/urls.ts';
+import { type Confinement, resolveLinks } from './confinement.ts';
+import { createRealFolders } from './real-folders.ts';
+import type { Share, ShareEntry } from './share.ts';
 
 /**
- * Follows the set as it is edited. An entry's trail is its id and then its name, so that URLs survive
+ * Follows the set as it is edited. An entry's path segments are its id and then its name, so that URLs survive
  * reordering and still end as a player expects.
  */
-export async function shareSet(workspace: Workspace, set: Device, references: References, tree: Tree) {
+export async function shareSet(
+  workspace: Workspace,
+  set: Device,
+  references: References,
+  confinement: Confinement,
+) {
   const devices = await openDevices(workspace, references.all());
-  const anchors = createAnchors();
+  const realFolders = createRealFolders();
   const pathsOn = (handle: string) =>
     references
       .all()
       .filter((reference) => reference.handle === handle && !isRemote(reference))
       .map(({ path }) => path);
-  for (const [handle, device] of devices) await anchors.note(device, pathsOn(handle));
+  for (const [handle, device] of devices) await realFolders.note(device, pathsOn(handle));
 
-  function referenceAt([id, name]: Trail): Reference | undefined {
+  function referenceAt([id, name]: Segments): Reference | undefined {
     const reference = references.at(`/${id}`);
     return reference && segmentOf(reference) === name ? reference : undefined;
   }
@@ -35,38 +40,39 @@ export async function shareSet(workspace: Workspace, set: Device, references: Re
     );
     if (!device) throw notShared();
     devices.set(handle, device);
-    await anchors.note(device, [path]);
+    await realFolders.note(device, [path]);
     const real = await resolveLinks({ device, path });
-    if (real.path === anchors.of(device, path)) return real;
+    if (real.path === realFolders.of(device, path)) return real;
     // A search may have picked up a link to anywhere, so a link counts only if its target is listed too.
-    if (pathsOn(handle).some((other) => tree.holds(anchors.of(device, other), real.path))) return real;
+    if (pathsOn(handle).some((other) => confinement.holds(realFolders.of(device, other), real.path)))
+      return real;
     throw notShared();
   }
 
   const share: Share = {
     title: references.title,
-    async open(trail) {
-      if (trail.length === 0) {
+    async open(segments) {
+      if (segments.length === 0) {
         return {
           name: '',
           kind: 'folder',
-          trail,
+          segments,
           place: { device: set, path: '/' },
           stat: await set.stat('/'),
         };
       }
-      const reference = referenceAt(trail);
+      const reference = referenceAt(segments);
       if (!reference || isRemote(reference)) throw notShared();
-      return tree.descend(await placeOf(reference), trail.slice(2), trail);
+      return confinement.descend(await placeOf(reference), segments.slice(2), segments);
     },
     list: async (folder) =>
-      folder.trail.length === 0 ? references.all().map(itemOf) : tree.list(folder, share.open),
-    ancestors: (trail) =>
-      trail
-        .map((_, depth) => ({ name: trail[depth - 1] ?? share.title, trail: trail.slice(0, depth) }))
+      folder.segments.length === 0 ? references.all().map(itemOf) : confinement.list(folder, share.open),
+    ancestors: (segments) =>
+      segments
+        .map((_, depth) => ({ name: segments[depth - 1] ?? share.title, segments: segments.slice(0, depth) }))
         .filter((_, depth) => depth !== 1),
-    remote(trail) {
-      const reference = trail.length === 2 ? referenceAt(trail) : undefined;
+    remote(segments) {
+      const reference = segments.length === 2 ? referenceAt(segments) : undefined;
       return reference?.path && isRemote(reference) ? itemOf(reference) : undefined;
     },
     needs: (device) => device === set || (isConfidential(device) && [...devices.values()].includes(device)),
@@ -79,10 +85,10 @@ function segmentOf({ name }: Reference): string {
   return name.replace(/^\.{0,2}$|[/\0]/g, '_');
 }
 
-function itemOf(reference: Reference): Item {
+function itemOf(reference: Reference): ShareEntry {
   const { id, name, kind, track, path } = reference;
   const remote = isRemote(reference) ? path : undefined;
-  return { name, kind, track, remote, trail: [id, segmentOf(reference)] };
+  return { name, kind, track, remote, segments: [id, segmentOf(reference)] };
 }
 
 /** Asks for passwords now. A container that is gone only makes its entries missing. */

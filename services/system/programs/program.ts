@@ -1,8 +1,12 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
+import { constants } from 'node:fs';
+import { access } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
-import type { CommandLine } from '../../viewing/helpers/template.ts';
+
+/** A program and its arguments. No shell ever sees it. */
+export type CommandLine = readonly [program: string, ...args: string[]];
 
 export interface ProgramOptions {
   readonly cwd?: string;
@@ -49,4 +53,22 @@ export function startProgram([name, ...args]: CommandLine, { input, ...options }
     });
   });
   return { child, ended };
+}
+
+async function isInstalled(program: string): Promise<boolean> {
+  for (const folder of process.env.PATH?.split(':') ?? []) {
+    try {
+      await access(`${folder}/${program}`, constants.X_OK);
+      return true;
+    } catch {
+      // It may be in the next folder.
+    }
+  }
+  return false;
+}
+
+/** The first of `programs` that is found on the PATH. */
+export async function firstInstalled<P extends string>(programs: readonly P[]): Promise<P | undefined> {
+  for (const program of programs) if (await isInstalled(program)) return program;
+  return undefined;
 }

@@ -1,10 +1,10 @@
 import { refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import { type Content, collect } from '../../base/files/content.ts';
 import { hasRawBytes } from '../../base/text/names.ts';
 import type { Place } from '../../devices/device.ts';
-import { firstInstalled } from '../../system/programs/installed.ts';
-import { startProgram } from '../../system/programs/program.ts';
-import { namelessCopy, needsSeeking } from './seekable.ts';
+import { createNamelessCopy } from '../../devices/disk/private-folder.ts';
+import { isConfidential } from '../../devices/place.ts';
+import { firstInstalled, startProgram } from '../../system/programs/program.ts';
 
 const FFPLAY_PIPE = 'pipe:0';
 
@@ -31,14 +31,14 @@ const PLAYERS = {
   ],
 };
 
-interface Feed {
+interface PlayerInput {
   readonly path?: string;
   readonly stdin: 'ignore' | 'pipe' | number;
   readonly input?: Content;
 }
 
 // Room for a line that holds the longest path.
-const MAX_COMPLAINT_LENGTH = 5000;
+const MAX_ERROR_LENGTH = 5000;
 
 /** Resolves at the end of the track, and rejects when `signal` stops it. */
 export async function play(file: Place, signal: AbortSignal): Promise<void> {
@@ -66,13 +66,16 @@ async function playFile(file: Place, signal: AbortSignal): Promise<void> {
   if (path !== undefined && !hasRawBytes(path)) return runPlayer(player, { path, stdin: 'ignore' }, signal);
   if (!(await needsSeeking(file)))
     return runPlayer(player, { stdin: 'pipe', input: file.device.read(file.path) }, signal);
-  const copy = await namelessCopy(file, signal);
+  const copy = await createNamelessCopy(file.device.read(file.path, { signal }), {
+    bytes: (await file.device.stat(file.path, { follow: true })).size,
+    ...(isConfidential(file.device) && { mayUseDisk: neverOnDisk }),
+  });
   await runPlayer(player, { path: '/dev/stdin', stdin: copy.fd }, signal).finally(() => copy.close());
 }
 
 async function runPlayer(
   player: keyof typeof PLAYERS,
-  { path, stdin, input }: Feed,
+  { path, stdin, input }: PlayerInput,
   signal: AbortSignal,
 ): Promise<void> {
   signal.throwIfAborted();
@@ -80,9 +83,9 @@ async function runPlayer(
     stdio: [stdin, 'pipe', 'pipe'],
     input,
   });
-  let complaint = '';
+  let errorText = '';
   const listen = (text: string) => {
-    complaint = (complaint + text).slice(-MAX_COMPLAINT_LENGTH);
+    errorText = (errorText + text).slice(-MAX_ERROR_LENGTH);
   };
   for (const output of [child.stdout, child.stderr]) output?.setEncoding('utf8').on('data', listen);
 
@@ -95,9 +98,18 @@ async function runPlayer(
   });
   signal.throwIfAborted();
   // ffplay follows a cause with a guess in brackets, and ends with status 0 when it cannot open its input.
-  const cause = complaint.split('\n').findLast((line) => /^[^(]/.test(line)) ?? '';
+  const cause = errorText.split('\n').findLast((line) => /^[^(]/.test(line)) ?? '';
   const aboutInput = `${path ?? FFPLAY_PIPE}: `;
   if (trouble) throw refusal(`${trouble} ${cause}`.trim());
   if (player === 'ffplay' && cause.startsWith(aboutInput))
     throw refusal(`ffplay cannot play this file. ${cause.slice(aboutInput.length)}`);
+}
+
+/** An MP4 file (.m4a) may keep its index at the end, where a player cannot get it from a pipe. */
+async function needsSeeking({ device, path }: Place): Promise<boolean> {
+  return (await collect(device.read(path, { end: 8 }))).toString('latin1', 4) === 'ftyp';
+}
+
+async function neverOnDisk(): Promise<boolean> {
+  throw refusal('This format plays from a copy in memory, and /dev/shm has no room. Copy the file out.');
 }

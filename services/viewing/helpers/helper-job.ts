@@ -10,9 +10,9 @@ import { locationOf, nameOf } from '../../devices/place.ts';
 import { READ_ONLY_REASON } from '../../devices/read-only.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { HelperConfig } from '../../system/config/config.ts';
-import { type ProgramOptions, startProgram } from '../../system/programs/program.ts';
-import { lend } from './loan.ts';
-import { type CommandLine, fillTemplate, type Template } from './template.ts';
+import { type CommandLine, type ProgramOptions, startProgram } from '../../system/programs/program.ts';
+import { localFileOf } from './local-file.ts';
+import { fillTemplate, type Template } from './template.ts';
 import { writeBack } from './write-back.ts';
 
 export interface Helper extends Pick<HelperConfig, 'input' | 'writes'> {
@@ -63,7 +63,7 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
   async function withPath(control: JobControl): Promise<void> {
     const stat = await statOfFile(file);
     if (writes && workspace.readOnly) throw new Failure('EROFS', locationOf(file), READ_ONLY_REASON);
-    const { path, folder, hasEdit } = await lend(file, stat, {
+    const { path, folder, hasEdit } = await localFileOf(file, stat, {
       writes,
       control,
       mayUseDisk: host.mayUseDisk,

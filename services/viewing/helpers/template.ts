@@ -1,7 +1,5 @@
 import { refusal } from '../../base/errors/failure.ts';
-
-/** A program and its arguments. No shell ever sees it. */
-export type CommandLine = readonly [program: string, ...args: string[]];
+import type { CommandLine } from '../../system/programs/program.ts';
 
 /** One argument, as the pieces of text between which the file goes. */
 type Word = readonly string[];

@@ -5,13 +5,13 @@ import type { Stat } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
 import type { Place } from '../../devices/device.ts';
 import { createDisk } from '../../devices/disk/disk.ts';
+import type { PrivateFolder } from '../../devices/disk/private-folder.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import type { PrivateFolder } from './private-folder.ts';
 
 export interface Edit {
   readonly file: Place;
-  /** Of the file, when it was lent. */
+  /** Of the file, when the helper got it. */
   readonly stat: Stat;
   readonly folder: PrivateFolder;
   /** The path that the helper was given. */

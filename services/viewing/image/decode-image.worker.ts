@@ -4,7 +4,7 @@ import { decode as decodeJpeg } from 'jpeg-js';
 import { PNG } from 'pngjs';
 import { type Bitmap, scaleToFit, upright } from './bitmap.ts';
 import { type ImageHeader, pngChunks } from './header.ts';
-import { decodeEighth } from './jpeg-eighth.ts';
+import { decodeEighth } from './jpeg-eighth-size.ts';
 import type { DecodeRequest } from './picture.ts';
 
 // More pixels than any terminal has cells.

@@ -93,24 +93,24 @@ export function decodeAll(bytes: Buffer, encoding: Encoding): string {
   return text;
 }
 
-interface Census {
+interface CharacterCounts {
   controls: number;
   invalid: number;
   ascii: number;
   other: number;
 }
 
-function censusOf(head: Buffer, encoding: Encoding): Census {
-  const census = { controls: 0, invalid: 0, ascii: 0, other: 0 };
+function countCharacters(head: Buffer, encoding: Encoding): CharacterCounts {
+  const counts = { controls: 0, invalid: 0, ascii: 0, other: 0 };
   for (let at = 0; at < head.length; ) {
     const [character, length] = encoding.decodeAt(head, at);
-    if (/[\0-\x06\x0e-\x19\x1c-\x1f]/.test(character)) census.controls++;
-    else if (character < '\x80') census.ascii++;
-    else if (/\p{Cs}/u.test(character)) census.invalid++;
-    else census.other++;
+    if (/[\0-\x06\x0e-\x19\x1c-\x1f]/.test(character)) counts.controls++;
+    else if (character < '\x80') counts.ascii++;
+    else if (/\p{Cs}/u.test(character)) counts.invalid++;
+    else counts.other++;
     at += length;
   }
-  return census;
+  return counts;
 }
 
 const SAMPLE_BYTES = 8192;
@@ -121,11 +121,11 @@ export function detectEncoding(start: Buffer): { encoding: Encoding; isBinary: b
   const text = (encoding: Encoding) => ({ encoding, isBinary: false });
   const marked = markedEncodingOf(head);
   if (marked) return text({ 'utf-8': UTF_8, 'utf-16le': UTF_16LE, 'utf-16be': UTF_16BE }[marked]);
-  const { controls, invalid, other } = censusOf(head, UTF_8);
+  const { controls, invalid, other } = countCharacters(head, UTF_8);
   if (controls * 50 <= head.length) return text(invalid > other ? LATIN_1 : UTF_8);
   for (const encoding of [UTF_16LE, UTF_16BE]) {
-    const census = censusOf(head, encoding);
-    if (census.controls === 0 && census.ascii * 8 > census.other) return text(encoding);
+    const counts = countCharacters(head, encoding);
+    if (counts.controls === 0 && counts.ascii * 8 > counts.other) return text(encoding);
   }
   return { encoding: UTF_8, isBinary: true };
 }

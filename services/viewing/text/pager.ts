@@ -4,10 +4,10 @@ import type { Stat } from '../../base/files/entry.ts';
 import type { Place } from '../../devices/device.ts';
 import { openSource } from '../source.ts';
 import { detectEncoding } from './encodings.ts';
-import { createReader, type Look, type Page, type Reader } from './reader.ts';
+import { createViewport, type Page, type Viewport, type ViewSettings } from './viewport.ts';
 
 /** One that returns false has changed nothing. */
-export type Step = (reader: Reader, pager: Pager) => unknown;
+export type Step = (viewport: Viewport, pager: Pager) => unknown;
 
 /** A file as pages of text or hex. Steps are taken in the order given, and never hold up the caller. */
 export interface Pager {
@@ -26,7 +26,7 @@ export interface Pager {
   close(): Promise<void>;
 }
 
-export interface PagerOptions extends Pick<Look, 'columns' | 'rows' | 'wrap'> {
+export interface PagerOptions extends Pick<ViewSettings, 'columns' | 'rows' | 'wrap'> {
   readonly gzip: boolean;
   readonly signal: AbortSignal;
   onChange(): void;
@@ -56,21 +56,21 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
 
   const source = openSource(file, stat, { gzip, onRead });
   const { encoding, isBinary } = detectEncoding(await source.read(0, HEAD_BYTES));
-  const reader = createReader(source, { columns, rows, wrap, encoding, hex: isBinary, query: '' });
-  let page = await reader.page();
+  const viewport = createViewport(source, { columns, rows, wrap, encoding, hex: isBinary, query: '' });
+  let page = await viewport.page();
 
   async function attempt(step: Step): Promise<void> {
     const before = { page, problem, busyAt };
     isCancelled = false;
     reportedMs = performance.now();
     try {
-      if ((await step(reader, pager)) !== false) {
-        page = await reader.page();
+      if ((await step(viewport, pager)) !== false) {
+        page = await viewport.page();
         problem = undefined;
       }
     } catch (error) {
       problem = isCancellation(error) ? 'Stopped.' : causeOf(error);
-      reader.returnTo(page);
+      viewport.returnTo(page);
     }
     const hasChanged = page !== before.page || problem !== before.problem || busyAt !== undefined;
     busyAt = undefined;
@@ -87,7 +87,7 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     working ??= work();
   }
 
-  const catchUp: Step = async () => (await reader.refresh()) && (following ? reader.toEnd() : undefined);
+  const catchUp: Step = async () => (await viewport.refresh()) && (following ? viewport.toEnd() : undefined);
 
   function refresh(): void {
     if (!waiting.includes(catchUp)) take(catchUp);

@@ -1,6 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { runFilters } from '../../../services/gateway/filters/chain.ts';
-import { FILTERS } from '../../../services/gateway/filters/filters.ts';
+import { FILTERS, runFilters } from '../../../services/gateway/filters.ts';
 import { Rejection, textReply } from '../../../services/gateway/http/reply.ts';
 
 const append = (text, choice) => ({

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { get as httpGet } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { mayRedirect } from '../../../services/gateway/relay/address-rule.ts';
+import { mayRedirect } from '../../../services/gateway/relay/redirect-rule.ts';
 import { ask, enter, mockUpstream, shareSet, tracksOf } from '../../support/gateway.js';
 
-vi.mock('../../../services/gateway/relay/address-rule.ts', { spy: true });
+vi.mock('../../../services/gateway/relay/redirect-rule.ts', { spy: true });
 
 const TRACK = '/relay/1/a.mp3';
 const form = (fields) => ({ method: 'POST', body: String(new URLSearchParams(fields)) });

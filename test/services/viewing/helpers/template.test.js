@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { editorTemplate } from '../../../../services/viewing/helpers/editor.ts';
+import { editorTemplate } from '../../../../services/viewing/helpers/choose-program.ts';
 import { fillTemplate, parseTemplate } from '../../../../services/viewing/helpers/template.ts';
 
 afterEach(() => vi.unstubAllEnvs());

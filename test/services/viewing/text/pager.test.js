@@ -2,11 +2,11 @@ import { appendFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { textWidth } from '../../../services/base/text/width.ts';
-import { createDisk } from '../../../services/devices/disk/disk.ts';
-import { parseDestination } from '../../../services/viewing/text/destination.ts';
-import { openPager } from '../../../services/viewing/text/pager.ts';
-import { createSandbox } from '../../support/sandbox.js';
+import { textWidth } from '../../../../services/base/text/width.ts';
+import { createDisk } from '../../../../services/devices/disk/disk.ts';
+import { parseDestination } from '../../../../services/viewing/text/go-to.ts';
+import { openPager } from '../../../../services/viewing/text/pager.ts';
+import { createSandbox } from '../../../support/sandbox.js';
 
 const PATIENCE = { timeout: 30_000, interval: 5 };
 const numbered = (count) => Array.from({ length: count }, (_, index) => `line ${index + 1}\n`).join('');
@@ -39,12 +39,12 @@ async function view(content, { seek = true, chunkBytes = Infinity, prepare, ...o
     pager,
     lines,
     take,
-    goTo: (typed) => take((reader) => reader.goTo(parseDestination(typed, false))),
+    goTo: (typed) => take((viewport) => viewport.goTo(parseDestination(typed, false))),
     matches: () => pager.page.rows.flat().flatMap(({ kind, text }) => (kind === 'match' ? text : [])),
     find: (query, direction = 'forward') =>
-      take((reader) => {
-        if (query) reader.change({ query });
-        return reader.find(direction);
+      take((viewport) => {
+        if (query) viewport.change({ query });
+        return viewport.find(direction);
       }),
   });
 }
@@ -61,7 +61,7 @@ describe('what is shown', () => {
     ['Latin-1', Buffer.from('Grüße \x96 \x93x\x94 \x805\r\nsecond\r\n', 'latin1')],
   ])('%s is recognised, shown and searched (%#)', async (name, bytes) => {
     const { pager, lines, find, matches } = await view(bytes);
-    expect([pager.page.look.encoding.name, lines()]).toEqual([name, ['Grüße – “x” €5', 'second']]);
+    expect([pager.page.settings.encoding.name, lines()]).toEqual([name, ['Grüße – “x” €5', 'second']]);
     await find('grüße –');
     expect(matches()).toEqual(['Grüße –']);
   });
@@ -82,13 +82,13 @@ describe('what is shown', () => {
   test('wide characters wrap whole, and are blanked where scrolling cuts them', async () => {
     const { lines, take } = await view('a日本語です\n', { columns: 4 });
     expect(lines()).toEqual(['a日', '本語', 'です']);
-    await take((reader) => reader.change({ wrap: false }));
-    expect(await take((reader) => reader.shift(2))).toEqual([' 本 ']);
+    await take((viewport) => viewport.change({ wrap: false }));
+    expect(await take((viewport) => viewport.shift(2))).toEqual([' 本 ']);
   });
 
   test('an empty file has no rows, wherever one goes', async () => {
     const { take, goTo, pager } = await view('');
-    expect([await take((reader) => reader.toEnd()), await goTo('9'), pager.problem]).toEqual([
+    expect([await take((viewport) => viewport.toEnd()), await goTo('9'), pager.problem]).toEqual([
       [],
       [],
       undefined,
@@ -117,12 +117,12 @@ describe.each([
 ])('moving in %s', (_, pack, options) => {
   test('scroll, end, go to and search', async () => {
     const { take, goTo, find, pager } = await view(pack(numbered(200_000)), options);
-    expect(await take((reader) => reader.scroll(2))).toEqual(['line 3', 'line 4', 'line 5']);
+    expect(await take((viewport) => viewport.scroll(2))).toEqual(['line 3', 'line 4', 'line 5']);
     expect(pager.page.line).toBe(3);
-    expect(await take((reader) => reader.toEnd())).toEqual(['line 199998', 'line 199999', 'line 200000']);
-    expect((await take((reader) => reader.scroll(9)))[0]).toBe('line 199998');
+    expect(await take((viewport) => viewport.toEnd())).toEqual(['line 199998', 'line 199999', 'line 200000']);
+    expect((await take((viewport) => viewport.scroll(9)))[0]).toBe('line 199998');
     expect((await goTo('150,000'))[0]).toBe('line 150000');
-    expect([(await take((reader) => reader.scroll(-5)))[0], pager.page.line]).toEqual([
+    expect([(await take((viewport) => viewport.scroll(-5)))[0], pager.page.line]).toEqual([
       'line 149995',
       149_995,
     ]);
@@ -172,9 +172,9 @@ test('paging down shows every character once, and paging up meets the same rows'
       rows: 1,
     });
     const down = lines();
-    while (!pager.page.isAtEnd) down.push(...(await take((reader) => reader.scroll(1))));
+    while (!pager.page.isAtEnd) down.push(...(await take((viewport) => viewport.scroll(1))));
     const up = lines();
-    while (pager.page.start > 0) up.unshift(...(await take((reader) => reader.scroll(-1))));
+    while (pager.page.start > 0) up.unshift(...(await take((viewport) => viewport.scroll(-1))));
     expect(down.join('')).toBe(text.replaceAll('\n', ''));
     expect(up).toEqual(down);
     expect(Math.max(...down.map(textWidth))).toBeLessThanOrEqual(999);
@@ -190,17 +190,17 @@ describe('a 10 GB file', () => {
 
   test('is read only where it is looked at', async () => {
     const viewed = await view(numbered(2000), { prepare });
-    expect((await viewed.take((reader) => reader.toEnd())).at(-1)).toBe('last');
+    expect((await viewed.take((viewport) => viewport.toEnd())).at(-1)).toBe('last');
     expect((await viewed.goTo('50%'))[0]).toBe('\\x00'.repeat(10));
     expect(viewed.bytesRead).toBeLessThan(2e6);
   });
 
   test('has a search that reports its progress and can be stopped', async () => {
     const { pager, take } = await view(numbered(2000), { prepare });
-    pager.take((reader) => reader.change({ query: 'absent' }) ?? reader.find('forward'));
+    pager.take((viewport) => viewport.change({ query: 'absent' }) ?? viewport.find('forward'));
     await vi.waitFor(() => expect(pager.busyAt).toBeGreaterThan(0), PATIENCE);
     pager.cancel();
-    expect(await take((reader) => reader.scroll(1))).toEqual(['line 2', 'line 3', 'line 4']);
+    expect(await take((viewport) => viewport.scroll(1))).toEqual(['line 2', 'line 3', 'line 4']);
   });
 });
 
@@ -208,7 +208,7 @@ describe('gzip', () => {
   test('a cut-off file shows what is there, and says so at its end', async () => {
     const { take, pager } = await view(gzipSync(numbered(5000)).subarray(0, -8), { gzip: true });
     expect(pager.page.damage).toBeUndefined();
-    expect((await take((reader) => reader.toEnd())).at(-1)).toBe('line 5000');
+    expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('line 5000');
     expect(pager.page.damage).toMatch(/cut off or damaged/);
   });
 
@@ -221,7 +221,7 @@ describe('gzip', () => {
     ],
   ])('a file with %s shows to its end', async (_, spoil, damage) => {
     const { take, pager } = await view(spoil(gzipSync(numbered(5000))), { gzip: true });
-    expect((await take((reader) => reader.toEnd())).at(-1)).toBe('line 5000');
+    expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('line 5000');
     expect(pager.page.damage).toBe(damage);
   });
 
@@ -233,7 +233,7 @@ describe('gzip', () => {
 
   test('going back past what is cached inflates again', async () => {
     const { take, goTo } = await view(gzipSync(`first\n${'filler\n'.repeat(3e6)}last\n`), { gzip: true });
-    expect((await take((reader) => reader.toEnd())).at(-1)).toBe('last');
+    expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('last');
     expect((await goTo('1'))[0]).toBe('first');
   });
 });

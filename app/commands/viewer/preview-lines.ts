@@ -12,11 +12,11 @@ import { scaleToFit } from '../../../services/viewing/image/bitmap.ts';
 import type { Picture } from '../../../services/viewing/image/picture.ts';
 import type { Pager } from '../../../services/viewing/text/pager.ts';
 import type { Display } from '../../terminal/display.ts';
-import type { Showing } from './showing.ts';
+import type { ShownFile } from './shown-file.ts';
 
 type Content = Pick<ViewerProps, 'lines' | 'facts' | 'problem'>;
 
-export interface Surroundings {
+export interface DrawOptions {
   readonly columns: number;
   readonly rows: number;
   readonly display: Display;
@@ -27,9 +27,9 @@ export interface Surroundings {
 function textContent(
   { page, busyAt, problem, isFollowing }: Pager,
   gzip: boolean,
-  room: Surroundings,
+  room: DrawOptions,
 ): Content {
-  const { look, size, start, end, line, left, isAtEnd } = page;
+  const { settings, size, start, end, line, left, isAtEnd } = page;
   const lines =
     page.rows.length > 0 ? textLines(page.rows) : messageLines('The file is empty.', room.columns);
   if (busyAt !== undefined)
@@ -40,16 +40,16 @@ function textContent(
     line === undefined ? `byte ${formatNumber(start)}` : `line ${formatNumber(line)}`,
     left > 0 && `column ${formatNumber(left + 1)}`,
     size !== undefined && `${share} of ${formatSize(size)}`,
-    look.hex ? 'hex' : look.encoding.name,
+    settings.hex ? 'hex' : settings.encoding.name,
     gzip && 'gunzipped',
-    !look.hex && !look.wrap && 'no wrap',
+    !settings.hex && !settings.wrap && 'no wrap',
   ];
   return { lines, facts: facts.filter((fact) => fact !== false), problem: problem ?? page.damage };
 }
 
 const drawn = new WeakMap<Picture, { readonly size: string; readonly lines: Content['lines'] }>();
 
-function imageContent(picture: Picture, { columns, rows, display }: Surroundings): Content {
+function imageContent(picture: Picture, { columns, rows, display }: DrawOptions): Content {
   const size = `${columns} ${rows}`;
   if (drawn.get(picture)?.size !== size) {
     const coloured = display.unicode ? 'halves' : 'wholes';
@@ -63,9 +63,9 @@ function imageContent(picture: Picture, { columns, rows, display }: Surroundings
   };
 }
 
-export function contentOf(showing: Showing | undefined, room: Surroundings): Content {
+export function contentOf(shownFile: ShownFile | undefined, room: DrawOptions): Content {
   const { columns, rows, playedMs } = room;
-  const preview = showing?.preview;
+  const preview = shownFile?.preview;
   switch (preview?.kind) {
     case 'text':
       return textContent(preview.pager, preview.gzip, room);
@@ -82,7 +82,7 @@ export function contentOf(showing: Showing | undefined, room: Surroundings): Con
     }
     default:
       return {
-        lines: messageLines(showing ? (showing.problem ?? 'Reading…') : 'Nothing here.', columns),
+        lines: messageLines(shownFile ? (shownFile.problem ?? 'Reading…') : 'Nothing here.', columns),
         facts: [],
       };
   }

@@ -4,20 +4,20 @@ import { inSlices } from '../../base/jobs/pace.ts';
 import { foldersFirst, sortInTurns } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
 import { notShared } from '../http/reply.ts';
-import type { Trail } from '../http/urls.ts';
-import type { Item, Shared } from './share.ts';
+import type { Segments } from '../http/urls.ts';
+import type { OpenEntry, ShareEntry } from './share.ts';
 
-export interface Tree {
+export interface Confinement {
   /** Whether sharing `root` shares `path`. Neither holds a symlink. */
   holds(root: string, path: string): boolean;
-  /** What `names` lead to from `root`, which holds no symlink. `trail` is its address in the share. */
-  descend(root: Place, names: Trail, trail: Trail): Promise<Shared>;
+  /** What `names` lead to from `root`, which holds no symlink. `segments` are its address in the share. */
+  descend(root: Place, names: Segments, segments: Segments): Promise<OpenEntry>;
   /** Folders first, then in natural order. `open` says where a link leads, if anywhere. */
-  list(folder: Shared, open: (trail: Trail) => Promise<Shared>): Promise<Item[]>;
+  list(folder: OpenEntry, open: (segments: Segments) => Promise<OpenEntry>): Promise<ShareEntry[]>;
 }
 
 /** The rules for what lies under a shared folder. */
-export function createTree(showHidden: boolean): Tree {
+export function createConfinement(showHidden: boolean): Confinement {
   const isShown = (name: string) => showHidden || !name.startsWith('.');
   const holds = (root: string, path: string) =>
     isWithin(path, root) && posix.relative(root, path).split('/').every(isShown);
@@ -25,22 +25,22 @@ export function createTree(showHidden: boolean): Tree {
   return {
     holds,
 
-    async descend(root, names, trail) {
+    async descend(root, names, segments) {
       if (!names.every(isShown)) throw notShared();
       const place = await resolveLinks(root, names).catch(() => undefined);
       if (!place || !holds(root.path, place.path)) throw notShared();
       const stat = await place.device.stat(place.path);
       if (stat.kind !== 'file' && stat.kind !== 'folder') throw notShared();
-      return { name: trail.at(-1) ?? '', kind: stat.kind, trail, place, stat };
+      return { name: segments.at(-1) ?? '', kind: stat.kind, segments, place, stat };
     },
 
     async list(folder, open) {
-      const items: Item[] = [];
+      const items: ShareEntry[] = [];
       for await (const entries of inSlices(await folder.place.device.list(folder.place.path))) {
         for (const { name, kind: listed } of entries.filter((entry) => isShown(entry.name))) {
-          const trail = [...folder.trail, name];
-          const kind = listed === 'link' ? (await open(trail).catch(() => undefined))?.kind : listed;
-          if (kind === 'file' || kind === 'folder') items.push({ name, kind, trail });
+          const segments = [...folder.segments, name];
+          const kind = listed === 'link' ? (await open(segments).catch(() => undefined))?.kind : listed;
+          if (kind === 'file' || kind === 'folder') items.push({ name, kind, segments });
         }
       }
       return sortInTurns(items, foldersFirst);
@@ -49,7 +49,7 @@ export function createTree(showHidden: boolean): Tree {
 }
 
 /** A device that cannot say where its links lead has none followed. */
-export async function resolveLinks({ device, path: start }: Place, names: Trail = []): Promise<Place> {
+export async function resolveLinks({ device, path: start }: Place, names: Segments = []): Promise<Place> {
   if (device.realPath) return { device, path: await device.realPath(names.reduce(joinPath, start)) };
   let path = start;
   for (const name of names) {

@@ -1,12 +1,15 @@
+import type { Entry } from '../../../services/base/files/entry.ts';
 import type { Pager, Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
+import type { Pane } from '../../panes/pane.ts';
 import type { View } from '../../screen/view.ts';
+import { moveCursorTo } from '../../state/pane.ts';
 import type { Command } from '../command.ts';
+import type { CursorTracker } from './cursor-tracker.ts';
 import type { Playback } from './playback.ts';
-import type { Tracker } from './tracker.ts';
 
 export interface Viewer extends View {
-  readonly tracker: Tracker;
+  readonly tracker: CursorTracker;
   readonly playback: Playback;
   /** These two carry over from one file to the next. */
   wrap: boolean;
@@ -28,9 +31,9 @@ export function pagerOf({ tracker }: Viewer): Pager | undefined {
 
 /** Moving about ends following, as it does in `less`. */
 export function move(viewer: Viewer, step: Step): void {
-  viewer.tracker.current()?.take((reader, pager) => {
+  viewer.tracker.current()?.take((viewport, pager) => {
     pager.follow(false);
-    return step(reader, pager);
+    return step(viewport, pager);
   });
 }
 
@@ -52,4 +55,19 @@ export function inViewer({ blocked, run, ...command }: ViewerCommand): Command {
       return viewer && run(viewer, app);
     },
   };
+}
+
+/** Moves the cursor to the nearest entry that is no folder. False if there is none in that direction. */
+export function moveToFile(
+  pane: Pane,
+  step: 1 | -1,
+  accepts: (entry: Entry) => boolean = () => true,
+): boolean {
+  const { rows, cursor } = pane.state;
+  for (let row = cursor + step, entry = rows[row]; entry; row += step, entry = rows[row]) {
+    if (entry.kind === 'folder' || !accepts(entry)) continue;
+    pane.update((state) => moveCursorTo(state, row));
+    return true;
+  }
+  return false;
 }

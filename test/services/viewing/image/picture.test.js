@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs';
 import { crc32, deflateSync } from 'node:zlib';
 import jpeg from 'jpeg-js';
 import { expect, test } from 'vitest';
-import { createDisk } from '../../../services/devices/disk/disk.ts';
-import { scaleToFit } from '../../../services/viewing/image/bitmap.ts';
-import { imageFormatOf } from '../../../services/viewing/image/header.ts';
-import { decodeEighth } from '../../../services/viewing/image/jpeg-eighth.ts';
-import { loadPicture } from '../../../services/viewing/image/picture.ts';
-import { jpegOf, pngOf } from '../../support/pictures.js';
-import { createSandbox } from '../../support/sandbox.js';
+import { createDisk } from '../../../../services/devices/disk/disk.ts';
+import { scaleToFit } from '../../../../services/viewing/image/bitmap.ts';
+import { imageFormatOf } from '../../../../services/viewing/image/header.ts';
+import { decodeEighth } from '../../../../services/viewing/image/jpeg-eighth-size.ts';
+import { loadPicture } from '../../../../services/viewing/image/picture.ts';
+import { jpegOf, pngOf } from '../../../support/pictures.js';
+import { createSandbox } from '../../../support/sandbox.js';
 
 const RED = [255, 0, 0];
 const BLUE = [0, 0, 255];
@@ -67,7 +67,7 @@ test.each([0, 1, 3, 2, 0, 1, 3, 2].map((corner, index) => [index + 1, corner]))(
 test.each(['baseline', 'progressive', 'restarts', 'grey'])(
   'a %s JPEG read at an eighth agrees with the means of its full decoding',
   (name) => {
-    const file = readFileSync(new URL(`../../fixtures/viewer/${name}.jpg`, import.meta.url));
+    const file = readFileSync(new URL(`../../../fixtures/viewer/${name}.jpg`, import.meta.url));
     const expected = scaleToFit(jpeg.decode(file), 11, 7);
     const { width, height, data } = decodeEighth(file);
     expect([width, height]).toEqual([11, 7]);

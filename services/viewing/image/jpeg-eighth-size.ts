@@ -1,7 +1,7 @@
 // The first coefficient of each 8 x 8 block is its mean, so these alone make the picture at an eighth
 // of its size. A terminal shows no more of a photo, and a full decoding takes seconds and 30 bytes a pixel.
 import type { Bitmap } from './bitmap.ts';
-import { type BitReader, buildTable, createBitReader, type HuffmanTable } from './jpeg-bits.ts';
+import { type BitReader, buildTable, createBitReader, type HuffmanTable } from './jpeg-huffman.ts';
 import { isFrame, MARKERS, type Segment, segmentsOf } from './jpeg-segments.ts';
 
 interface Component {

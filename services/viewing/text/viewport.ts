@@ -1,7 +1,7 @@
 import { refusal } from '../../base/errors/failure.ts';
 import type { Source } from '../source.ts';
-import type { Destination } from './destination.ts';
 import type { Encoding } from './encodings.ts';
+import type { Destination } from './go-to.ts';
 import { hexLayout } from './hex-layout.ts';
 import { passNewlines } from './lines.ts';
 import { type Piece, rowsBack, rowsFrom } from './rows.ts';
@@ -9,7 +9,7 @@ import { compileNeedle, findBackward, findForward } from './search.ts';
 import { columnOf, textLayout } from './text-layout.ts';
 
 /** How a file is shown. */
-export interface Look {
+export interface ViewSettings {
   readonly columns: number;
   readonly rows: number;
   readonly encoding: Encoding;
@@ -20,7 +20,7 @@ export interface Look {
 }
 
 export interface Page {
-  readonly look: Look;
+  readonly settings: ViewSettings;
   readonly rows: readonly (readonly Piece[])[];
   readonly start: number;
   readonly end: number;
@@ -32,7 +32,7 @@ export interface Page {
   readonly damage: string | undefined;
 }
 
-export type Reader = ReturnType<typeof createReader>;
+export type Viewport = ReturnType<typeof createViewport>;
 
 // Less than a source keeps of a compressed file, so that counting never unpacks it again.
 const MAX_BYTES_COUNTED = 8 * 1024 * 1024;
@@ -40,45 +40,47 @@ const MAX_LEFT = 128 * 1024;
 const FIRST_LINE = { offset: 0, line: 1 };
 
 /** A position in a file and the ways to move it. Calls must not overlap. */
-export function createReader(source: Source, initial: Look) {
-  let look = initial;
+export function createViewport(source: Source, initial: ViewSettings) {
+  let settings = initial;
   let top = 0;
   let left = 0;
   let bottom = 0;
   let match: number | undefined;
   let counted = FIRST_LINE;
 
-  const layout = () => (look.hex ? hexLayout(source, look.columns) : textLayout(source, { ...look, left }));
-  const needle = () => (look.query ? compileNeedle(look.query, look.encoding, look.hex) : undefined);
+  const layout = () =>
+    settings.hex ? hexLayout(source, settings.columns) : textLayout(source, { ...settings, left });
+  const needle = () =>
+    settings.query ? compileNeedle(settings.query, settings.encoding, settings.hex) : undefined;
 
   async function toEnd(): Promise<void> {
-    top = await rowsBack(layout(), await source.findEnd(), look.rows);
+    top = await rowsBack(layout(), await source.findEnd(), settings.rows);
   }
 
   async function lineOfTop(): Promise<number | undefined> {
     const known = top < Math.abs(top - counted.offset) ? FIRST_LINE : counted;
-    if (look.hex || Math.abs(top - known.offset) > MAX_BYTES_COUNTED) return undefined;
+    if (settings.hex || Math.abs(top - known.offset) > MAX_BYTES_COUNTED) return undefined;
     const range = { start: Math.min(top, known.offset), end: Math.max(top, known.offset) };
-    const { count } = await passNewlines(source, look.encoding, range);
+    const { count } = await passNewlines(source, settings.encoding, range);
     counted = { offset: top, line: known.line + (top < known.offset ? -count : count) };
     return counted.line;
   }
 
   return {
     toEnd,
-    look: () => look,
+    settings: () => settings,
 
     returnTo(page: Page): void {
       top = page.start;
       left = page.left;
     },
 
-    change(changes: Partial<Look>): void {
-      const next = { ...look, ...changes };
+    change(changes: Partial<ViewSettings>): void {
+      const next = { ...settings, ...changes };
       if (next.query) compileNeedle(next.query, next.encoding, next.hex);
-      if (next.encoding !== look.encoding) counted = FIRST_LINE;
+      if (next.encoding !== settings.encoding) counted = FIRST_LINE;
       if (changes.query !== undefined) match = undefined;
-      look = next;
+      settings = next;
     },
 
     async scroll(rows: number): Promise<void> {
@@ -87,12 +89,12 @@ export function createReader(source: Source, initial: Look) {
     },
 
     shift(columns: number): void {
-      if (!look.wrap && !look.hex) left = Math.min(MAX_LEFT, Math.max(0, left + columns));
+      if (!settings.wrap && !settings.hex) left = Math.min(MAX_LEFT, Math.max(0, left + columns));
     },
 
     async goTo({ unit, amount }: Destination): Promise<void> {
       if (unit === 'line') {
-        const { count, offset } = await passNewlines(source, look.encoding, { limit: amount - 1 });
+        const { count, offset } = await passNewlines(source, settings.encoding, { limit: amount - 1 });
         counted = { offset, line: count + 1 };
         top = offset;
       } else {
@@ -111,11 +113,14 @@ export function createReader(source: Source, initial: Look) {
           ? await findForward(source, wanted, current === undefined ? top : current + 1)
           : await findBackward(source, wanted, current ?? bottom);
       const where = direction === 'forward' ? 'below' : 'above';
-      if (found === undefined) throw refusal(`"${look.query}" was not found ${where}.`);
+      if (found === undefined) throw refusal(`"${settings.query}" was not found ${where}.`);
       match = top = found;
-      if (look.wrap || look.hex) return;
-      const column = await columnOf(source, look.encoding, found);
-      left = column + look.query.length <= look.columns ? 0 : Math.max(0, column - (look.columns >> 2));
+      if (settings.wrap || settings.hex) return;
+      const column = await columnOf(source, settings.encoding, found);
+      left =
+        column + settings.query.length <= settings.columns
+          ? 0
+          : Math.max(0, column - (settings.columns >> 2));
     },
 
     /** True if the file has changed. */
@@ -125,24 +130,24 @@ export function createReader(source: Source, initial: Look) {
       return growth !== 'same';
     },
 
-    /** Also settles the position: on the start of a row, and no further down than fills the screen. */
+    /** Also corrects the position: to the start of a row, and no further down than fills the screen. */
     async page(): Promise<Page> {
-      let rows = await rowsFrom(layout(), top, look.rows + 1);
-      if (rows.length < look.rows && top > 0) {
+      let rows = await rowsFrom(layout(), top, settings.rows + 1);
+      if (rows.length < settings.rows && top > 0) {
         await toEnd();
-        rows = await rowsFrom(layout(), top, look.rows + 1);
+        rows = await rowsFrom(layout(), top, settings.rows + 1);
       }
-      const isAtEnd = rows.length <= look.rows;
-      const shown = rows.slice(0, look.rows);
+      const isAtEnd = rows.length <= settings.rows;
+      const shown = rows.slice(0, settings.rows);
       const highlighted = needle();
       top = shown[0]?.start ?? 0;
       bottom = shown.at(-1)?.end ?? 0;
       return {
-        look,
+        settings,
         rows: shown.map((row) => row.paint(highlighted)),
         start: top,
         end: bottom,
-        left: look.wrap || look.hex ? 0 : left,
+        left: settings.wrap || settings.hex ? 0 : left,
         line: await lineOfTop(),
         size: source.size,
         isAtEnd,

@@ -3,7 +3,7 @@ import type { Binding } from './access/host.ts';
 import { isLoopback, withBrackets } from './http/addresses.ts';
 
 /** How a client gets to a gateway. */
-export interface Directions {
+export interface ConnectInfo {
   readonly origin: string;
   /** On loopback: the command to run on another machine. */
   readonly tunnel?: string;
@@ -12,7 +12,7 @@ export interface Directions {
 }
 
 /** `sshConnection` is the variable of that name: client address and port, then the server's. */
-export function directionsTo({ host, address, port }: Binding, sshConnection = ''): Directions {
+export function connectInfoOf({ host, address, port }: Binding, sshConnection = ''): ConnectInfo {
   const [, , sshAddress, sshPort = '22'] = sshConnection.split(' ');
   const isEverywhere = address === '0.0.0.0' || address === '::';
   const origin = `http://${withBrackets(isEverywhere ? (sshAddress ?? outerAddress()) : host)}:${port}`;

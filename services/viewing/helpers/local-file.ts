@@ -1,27 +1,26 @@
 import { createHash } from 'node:crypto';
-import { symlink, writeFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { unlessMissing } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { MAX_NAME_BYTES } from '../../base/files/paths.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
-import { hasRawBytes, toDiskPath } from '../../base/text/names.ts';
+import { hasRawBytes } from '../../base/text/names.ts';
 import type { Place } from '../../devices/device.ts';
 import { createDisk } from '../../devices/disk/disk.ts';
+import { createPrivateFolder, type PrivateFolder } from '../../devices/disk/private-folder.ts';
 import { isConfidential, nameOf } from '../../devices/place.ts';
-import { createPrivateFolder, type PrivateFolder } from './private-folder.ts';
 
 /** A file under a path that another program can be given. */
-export interface Loan {
+export interface LocalFile {
   readonly path: string;
-  /** Where the path does not lead to the file's own folder. The borrower wipes it. */
+  /** Where the path does not lead to the file's own folder. The caller wipes it. */
   readonly folder?: PrivateFolder;
   /** True if the path now has content that the file itself lacks. */
   hasEdit(): Promise<boolean>;
 }
 
-export interface LoanTerms {
+export interface LocalFileOptions {
   readonly writes: boolean;
   readonly control: JobControl;
   mayUseDisk(parent: string): Promise<boolean>;
@@ -37,7 +36,7 @@ function passableName(name: string): string {
   return characters.join('');
 }
 
-async function orWipe(folder: PrivateFolder, fill: () => Promise<Loan>): Promise<Loan> {
+async function orWipe(folder: PrivateFolder, fill: () => Promise<LocalFile>): Promise<LocalFile> {
   try {
     return await fill();
   } catch (error) {
@@ -46,16 +45,15 @@ async function orWipe(folder: PrivateFolder, fill: () => Promise<Loan>): Promise
   }
 }
 
-async function lendByLink(hostPath: string): Promise<Loan> {
+async function linkTo(hostPath: string): Promise<LocalFile> {
   const folder = await createPrivateFolder();
   return orWipe(folder, async () => {
     const name = posix.basename(hostPath);
     if (!hasRawBytes(name)) {
-      await symlink(toDiskPath(posix.dirname(hostPath)), `${folder.path}/folder`);
-      return { folder, path: `${folder.path}/folder/${name}`, hasEdit: async () => false };
+      const parent = await folder.addLink('folder', posix.dirname(hostPath));
+      return { folder, path: `${parent}/${name}`, hasEdit: async () => false };
     }
-    const path = `${folder.path}/${passableName(name)}`;
-    await symlink(toDiskPath(hostPath), path);
+    const path = await folder.addLink(passableName(name), hostPath);
     // Some programs save by putting a new file in the link's place.
     return { folder, path, hasEdit: async () => (await unlessMissing(scratch.stat(path)))?.kind === 'file' };
   });
@@ -75,30 +73,29 @@ async function* counted(content: Content, control: JobControl): Content {
   }
 }
 
-async function lendCopy(
+async function copyOf(
   file: Place,
   { size }: Stat,
-  { writes, control, mayUseDisk }: LoanTerms,
-): Promise<Loan> {
+  { writes, control, mayUseDisk }: LocalFileOptions,
+): Promise<LocalFile> {
   const folder = await createPrivateFolder({
     bytes: size,
     ...(isConfidential(file.device) && { mayUseDisk }),
   });
   return orWipe(folder, async () => {
-    const path = `${folder.path}/${passableName(nameOf(file))}`;
     const mode = writes && file.device.can.change ? 0o600 : 0o400;
     control.progress.totalBytes = size;
-    // Written in place: a disk would remove a partial file without wiping it.
-    await writeFile(path, counted(file.device.read(file.path), control), { flag: 'wx', mode });
-    const lent = writes && (await digestOf(scratch.read(path)));
+    const content = counted(file.device.read(file.path), control);
+    const path = await folder.addFile(passableName(nameOf(file)), content, mode);
+    const original = writes && (await digestOf(scratch.read(path)));
     const hasEdit = async () =>
-      writes && ((await unlessMissing(digestOf(scratch.read(path)))) ?? lent) !== lent;
+      writes && ((await unlessMissing(digestOf(scratch.read(path)))) ?? original) !== original;
     return { folder, path, hasEdit };
   });
 }
 
-export async function lend(file: Place, stat: Stat, terms: LoanTerms): Promise<Loan> {
+export async function localFileOf(file: Place, stat: Stat, options: LocalFileOptions): Promise<LocalFile> {
   const hostPath = file.device.hostPath?.(file.path);
-  if (hostPath === undefined) return lendCopy(file, stat, terms);
-  return hasRawBytes(hostPath) ? lendByLink(hostPath) : { path: hostPath, hasEdit: async () => false };
+  if (hostPath === undefined) return copyOf(file, stat, options);
+  return hasRawBytes(hostPath) ? linkTo(hostPath) : { path: hostPath, hasEdit: async () => false };
 }

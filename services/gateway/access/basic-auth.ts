@@ -3,9 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { decodeName } from '../../base/text/names.ts';
 import type { Config } from '../../system/config/config.ts';
 import { Rejection } from '../http/reply.ts';
-import { isPassword } from './passwords.ts';
-import { digestOf, isSameSecret, newSecret } from './secrets.ts';
-import { createThrottle } from './throttle.ts';
+import { digestOf, isPassword, isSameSecret, newSecret } from './secrets.ts';
 import type { Users } from './users-file.ts';
 
 export interface Credentials {
@@ -13,7 +11,7 @@ export interface Credentials {
   readonly password: string;
 }
 
-export interface Basic {
+export interface BasicAuth {
   credentialsOf(request: IncomingMessage): Credentials | undefined;
   /** Rejects with the challenge, or with 429 after too many failures from `client`. */
   verify(credentials: Credentials, client: string): Promise<void>;
@@ -25,7 +23,7 @@ const HEADERS = {
   407: { challenge: 'proxy-authenticate', credentials: 'proxy-authorization' },
 };
 
-export function createBasic(users: Users, settings: Config['gateway']): Basic {
+export function createBasicAuth(users: Users, settings: Config['gateway']): BasicAuth {
   const challengeHeader = (settings.challenge_header ?? HEADERS[settings.status].challenge).toLowerCase();
   const credentialsHeader = (
     settings.credentials_header ?? HEADERS[settings.status].credentials
@@ -79,4 +77,31 @@ function parseCredentials(header: string): Credentials | undefined {
 function quote(text: string): string {
   const escaped = text.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
   return `"${Buffer.from(escaped).toString('latin1')}"`;
+}
+
+const FREE_FAILURES = 5;
+const PENALTY_MS = 10_000;
+const MAX_CLIENTS = 1024;
+
+export interface Throttle {
+  secondsToWait(client: string): number;
+  countFailure(client: string): void;
+}
+
+/** Allows a client five failures at once, and then one every ten seconds. */
+function createThrottle(): Throttle {
+  // When all of a client's failures will have been forgiven. Ordered by last failure.
+  const clearAt = new Map<string, number>();
+  const debtOf = (client: string) => Math.max(0, (clearAt.get(client) ?? 0) - Date.now());
+  return {
+    secondsToWait: (client) =>
+      Math.max(0, Math.ceil((debtOf(client) - (FREE_FAILURES - 1) * PENALTY_MS) / 1000)),
+    countFailure(client) {
+      const debt = debtOf(client) + PENALTY_MS;
+      clearAt.delete(client);
+      clearAt.set(client, Date.now() + debt);
+      const [oldest] = clearAt.keys();
+      if (oldest && clearAt.size > MAX_CLIENTS) clearAt.delete(oldest);
+    },
+  };
 }

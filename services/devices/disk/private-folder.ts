@@ -1,18 +1,33 @@
 // A private folder is named after the process that made it, so a later start can tell what a crash left.
 
 import { createHash } from 'node:crypto';
-import { chmod, lstat, mkdtemp, readdir, rename, statfs } from 'node:fs/promises';
+import {
+  chmod,
+  type FileHandle,
+  lstat,
+  mkdtemp,
+  open,
+  readdir,
+  rename,
+  statfs,
+  symlink,
+  writeFile,
+} from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { posix } from 'node:path';
 import { cancellation, codeOf, Failure, unlessMissing } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
 import { toDiskPath } from '../../base/text/names.ts';
-import { createDisk } from '../../devices/disk/disk.ts';
 import { stateFolder } from '../../system/config/folders.ts';
 import { isRunning, thisProcess } from '../../system/processes/running.ts';
+import { createDisk } from './disk.ts';
 
 export interface PrivateFolder {
   readonly path: string;
   readonly inMemory: boolean;
+  /** These two give the new entry's path. */
+  addFile(name: string, content: Content, mode: number): Promise<string>;
+  addLink(name: string, target: string): Promise<string>;
   /** Overwrites and removes all that is in it, such as an editor's backups too. */
   wipe(): Promise<void>;
   /** Exempts it from the wipe after a crash, which changes its path. */
@@ -67,12 +82,41 @@ export async function createPrivateFolder({
   return folderAt(path, false);
 }
 
+/** The copy loses its name before it has content, so not even a crash leaves it behind. */
+export async function createNamelessCopy(
+  content: Content,
+  options: PrivateFolderOptions,
+): Promise<FileHandle> {
+  const folder = await createPrivateFolder(options);
+  const copy = await open(`${folder.path}/copy`, 'wx', 0o600).catch(async (error) => {
+    await folder.wipe();
+    throw error;
+  });
+  try {
+    await folder.wipe();
+    await writeFile(copy, content);
+    return copy;
+  } catch (error) {
+    await copy.close();
+    throw error;
+  }
+}
+
 function folderAt(made: string, inMemory: boolean): PrivateFolder {
   let path = made;
   return {
     inMemory,
     get path() {
       return path;
+    },
+    async addFile(name, content, mode) {
+      // Written in place: a disk would remove a partial file without wiping it.
+      await writeFile(`${path}/${name}`, content, { flag: 'wx', mode });
+      return `${path}/${name}`;
+    },
+    async addLink(name, target) {
+      await symlink(toDiskPath(target), `${path}/${name}`);
+      return `${path}/${name}`;
     },
     wipe: () => wipeTree(path),
     async keep() {

@@ -1,11 +1,11 @@
 import { notShared, Rejection, type Reply } from '../http/reply.ts';
-import { parsePath, type Trail } from '../http/urls.ts';
-import type { Visit } from '../visit.ts';
+import { parsePath, type Segments } from '../http/urls.ts';
+import type { RequestContext } from '../request-context.ts';
 import { browse, play } from './browse.ts';
 import { serveFile } from './files.ts';
 import { serveList } from './lists.ts';
 
-type Handler = (visit: Visit, trail: Trail) => Promise<Reply>;
+type Handler = (context: RequestContext, segments: Segments) => Promise<Reply>;
 
 const ROUTES = new Map<string, { readonly get: Handler; readonly post?: Handler }>([
   ['browse', { get: browse, post: async (...args) => (await import('./upload.ts')).receiveUpload(...args) }],
@@ -16,18 +16,18 @@ const ROUTES = new Map<string, { readonly get: Handler; readonly post?: Handler 
   [
     'cookies',
     {
-      get: async (visit) => (await import('./cookies.ts')).showCookies(visit),
-      post: async (visit) => (await import('./cookies.ts')).changeCookie(visit),
+      get: async (context) => (await import('./cookies.ts')).showCookies(context),
+      post: async (context) => (await import('./cookies.ts')).changeCookie(context),
     },
   ],
 ]);
 
-export async function route(visit: Visit): Promise<Reply> {
-  const [section = 'browse', ...trail] = parsePath(visit.path);
+export async function route(context: RequestContext): Promise<Reply> {
+  const [section = 'browse', ...segments] = parsePath(context.path);
   const handlers = ROUTES.get(section);
   if (!handlers) throw notShared();
-  const { method } = visit.request;
-  if (method === 'GET' || method === 'HEAD') return handlers.get(visit, trail);
-  if (method === 'POST' && handlers.post) return handlers.post(visit, trail);
+  const { method } = context.request;
+  if (method === 'GET' || method === 'HEAD') return handlers.get(context, segments);
+  if (method === 'POST' && handlers.post) return handlers.post(context, segments);
   throw new Rejection(405, 'Nothing can be changed in this way.', { allow: 'GET, HEAD' });
 }

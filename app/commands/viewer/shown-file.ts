@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf } from '../../../services/base/errors/describe.ts';
 import { isCancellation, refusal } from '../../../services/base/errors/failure.ts';
+import { createLimiter } from '../../../services/base/jobs/limit.ts';
 import { isReference, type Place } from '../../../services/devices/device.ts';
 import { isRemote } from '../../../services/devices/result-set/reference.ts';
 import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
@@ -9,7 +10,7 @@ import type { App } from '../../app.ts';
 import type { PaneEntry } from '../../panes/pane.ts';
 
 /** One entry in a viewer, from the moment the cursor reaches it until the cursor leaves. */
-export interface Showing {
+export interface ShownFile {
   readonly item: PaneEntry;
   readonly raw: boolean;
   /** Aborted when it is closed. */
@@ -25,7 +26,7 @@ export interface Showing {
   close(): void;
 }
 
-export interface ShowingOptions {
+export interface ShowOptions {
   readonly columns: number;
   readonly rows: number;
   readonly wrap: boolean;
@@ -36,18 +37,9 @@ export interface ShowingOptions {
 
 const CURSOR_REST_MS = 40;
 // One slow file then delays no other, and a hung mount cannot take the whole thread pool.
-const LOADS_AT_ONCE = 2;
-const loads = new Set<Promise<unknown>>();
+const limitLoads = createLimiter(2);
 
-async function inTurn(signal: AbortSignal, open: () => Promise<Preview>): Promise<Preview> {
-  while (loads.size >= LOADS_AT_ONCE) await Promise.race(loads).catch(() => {});
-  signal.throwIfAborted();
-  const load = open().finally(() => loads.delete(load));
-  loads.add(load);
-  return load;
-}
-
-export function startShowing(app: App, item: PaneEntry, { isQuick, ...options }: ShowingOptions): Showing {
+export function showFile(app: App, item: PaneEntry, { isQuick, ...options }: ShowOptions): ShownFile {
   const { workspace } = app;
   const abort = new AbortController();
   const { signal } = abort;
@@ -62,7 +54,10 @@ export function startShowing(app: App, item: PaneEntry, { isQuick, ...options }:
       throw refusal(`${entry.handle} is not open. Press ${app.keyLabel('file.view')} to open it.`);
     const target = await workspace.target(place);
     file = target;
-    preview = await inTurn(signal, () => openPreview(target, { ...options, signal, onChange: app.redraw }));
+    preview = await limitLoads(() => {
+      signal.throwIfAborted();
+      return openPreview(target, { ...options, signal, onChange: app.redraw });
+    });
   }
 
   const loaded = load()

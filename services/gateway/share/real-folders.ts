@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { joinPath } from '../../base/files/paths.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
 import type { Device } from '../../devices/device.ts';
 
 const LOOK_UPS_AT_A_TIME = 16;
@@ -8,14 +9,14 @@ const LOOK_UPS_AT_A_TIME = 16;
  * Where the entries of a result set really lay when they were first shared. A folder above one that
  * later becomes a symlink then leads nowhere new.
  */
-export interface Anchors {
+export interface RealFolders {
   /** Notes where the folders of `paths` lead, unless that is known already. */
   note(device: Device, paths: readonly string[]): Promise<void>;
   /** `path` as it was then, with the links above its last name resolved. */
   of(device: Device, path: string): string;
 }
 
-export function createAnchors(): Anchors {
+export function createRealFolders(): RealFolders {
   const folders = new Map<string, string>();
   const keyOf = ({ handle }: Device, folder: string) => `${handle}\0${folder}`;
 
@@ -28,11 +29,8 @@ export function createAnchors(): Anchors {
 
   return {
     async note(device, paths) {
-      const waiting = new Set(paths.map((path) => posix.dirname(path))).values();
-      const work = async () => {
-        for (const folder of waiting) await noteFolder(device, folder);
-      };
-      await Promise.all(Array.from({ length: Math.min(paths.length, LOOK_UPS_AT_A_TIME) }, work));
+      const parents = [...new Set(paths.map((path) => posix.dirname(path)))];
+      await mapLimited(parents, LOOK_UPS_AT_A_TIME, (folder) => noteFolder(device, folder));
     },
     of(device, path) {
       const folder = folders.get(keyOf(device, posix.dirname(path)));

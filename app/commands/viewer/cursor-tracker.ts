@@ -2,27 +2,27 @@ import { isSamePlace } from '../../../services/devices/place.ts';
 import type { App } from '../../app.ts';
 import type { PaneEntry } from '../../panes/pane.ts';
 import { focusOn, keyOf } from '../../state/pane.ts';
-import { type Showing, type ShowingOptions, startShowing } from './showing.ts';
+import { type ShownFile, type ShowOptions, showFile } from './shown-file.ts';
 
 /** Keeps a viewer on the entry under the active pane's cursor. */
-export interface Tracker {
+export interface CursorTracker {
   /** Undefined in an empty folder. */
-  current(): Showing | undefined;
+  current(): ShownFile | undefined;
   /** What to draw: for a moment still the entry before, so that quick loads do not flicker. */
-  visible(): Showing | undefined;
-  reopen(raw: boolean): Showing | undefined;
+  visible(): ShownFile | undefined;
+  reopen(raw: boolean): ShownFile | undefined;
   close(): void;
 }
 
 const LINGER_MS = 150;
 
-export function createTracker(app: App, options: () => Omit<ShowingOptions, 'raw'>): Tracker {
-  let showing: Showing | undefined;
-  let lingering: Showing | undefined;
+export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): CursorTracker {
+  let shownFile: ShownFile | undefined;
+  let lingering: ShownFile | undefined;
   let timer: NodeJS.Timeout | undefined;
   let stamp: string | undefined;
 
-  const isSettled = (some?: Showing) => Boolean(some?.preview ?? some?.problem);
+  const isLoaded = (some?: ShownFile) => Boolean(some?.preview ?? some?.problem);
 
   function stopLingering(): void {
     clearTimeout(timer);
@@ -30,20 +30,20 @@ export function createTracker(app: App, options: () => Omit<ShowingOptions, 'raw
     app.redraw();
   }
 
-  function show(item: PaneEntry | undefined, raw = false): Showing | undefined {
-    if (isSettled(showing)) {
+  function show(item: PaneEntry | undefined, raw = false): ShownFile | undefined {
+    if (isLoaded(shownFile)) {
       clearTimeout(timer);
-      lingering = showing;
+      lingering = shownFile;
       timer = setTimeout(stopLingering, LINGER_MS);
     }
-    showing?.close();
+    shownFile?.close();
     stamp = undefined;
-    showing = item && startShowing(app, item, { ...options(), raw });
-    return showing;
+    shownFile = item && showFile(app, item, { ...options(), raw });
+    return shownFile;
   }
 
   /** The pane's watch tells when a file changes. */
-  function keepFresh(shown: Showing): void {
+  function keepFresh(shown: ShownFile): void {
     const { pane } = app;
     pane.facts.loadAround(pane.state);
     const stat = pane.facts.stats.of(shown.item.entry);
@@ -51,19 +51,20 @@ export function createTracker(app: App, options: () => Omit<ShowingOptions, 'raw
     stamp = stat && `${stat.size} ${stat.mtimeMs} ${stat.trouble}`;
     if (before === undefined || before === stamp || shown.preview?.kind === 'audio') return;
     if (shown.preview?.kind === 'text') shown.preview.pager.refresh();
-    else if (isSettled(shown)) show(shown.item, shown.raw);
+    else if (isLoaded(shown)) show(shown.item, shown.raw);
   }
 
-  function current(): Showing | undefined {
+  function current(): ShownFile | undefined {
     const item = app.pane.current();
-    if (showing && item && isSamePlace(item.place, showing.item.place)) keepFresh(showing);
-    else if (showing?.preview?.kind === 'text' && showing.preview.pager.isFollowing) awaitReturn(showing);
-    else if (item ?? showing) show(item);
-    return showing;
+    if (shownFile && item && isSamePlace(item.place, shownFile.item.place)) keepFresh(shownFile);
+    else if (shownFile?.preview?.kind === 'text' && shownFile.preview.pager.isFollowing)
+      awaitReturn(shownFile);
+    else if (item ?? shownFile) show(item);
+    return shownFile;
   }
 
   /** A log that is being followed may be gone for a while, as it is rotated. */
-  function awaitReturn({ item }: Showing): void {
+  function awaitReturn({ item }: ShownFile): void {
     const key = keyOf(item.entry);
     if (app.pane.state.rows.some((entry) => keyOf(entry) === key))
       app.pane.update((pane) => focusOn(pane, key));
@@ -71,10 +72,10 @@ export function createTracker(app: App, options: () => Omit<ShowingOptions, 'raw
 
   return {
     current,
-    visible: () => (current() && !isSettled(showing) ? (lingering ?? showing) : showing),
+    visible: () => (current() && !isLoaded(shownFile) ? (lingering ?? shownFile) : shownFile),
     reopen: (raw) => show(app.pane.current(), raw),
     close() {
-      showing?.close();
+      shownFile?.close();
       stopLingering();
     },
   };

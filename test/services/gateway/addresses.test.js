@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { directionsTo } from '../../../services/gateway/directions.ts';
-import { mayRedirect } from '../../../services/gateway/relay/address-rule.ts';
+import { connectInfoOf } from '../../../services/gateway/connect-info.ts';
+import { mayRedirect } from '../../../services/gateway/relay/redirect-rule.ts';
 
 // Pure functions: nothing here connects to anything.
 const PUBLIC = ['93.184.215.14', '172.32.0.1', '100.128.0.1', '2606:2800::1', '::ffff:93.184.215.14'];
@@ -49,7 +49,7 @@ test('a private host may redirect anywhere', () => {
 });
 
 test('on loopback the directions give a tunnel, and beyond it a warning', () => {
-  const at = (host) => directionsTo({ host, address: host, port: 8377 }, '192.0.2.1 50000 192.0.2.9 2222');
+  const at = (host) => connectInfoOf({ host, address: host, port: 8377 }, '192.0.2.1 50000 192.0.2.9 2222');
   expect(at('127.0.0.1')).toEqual({
     origin: 'http://127.0.0.1:8377',
     tunnel: expect.stringMatching(/^ssh -N -L 8377:127.0.0.1:8377 -p 2222 (\S+@)?192.0.2.9$/),

@@ -1,16 +1,16 @@
 import type { IncomingMessage } from 'node:http';
 import type { Workspace } from '../devices/workspace.ts';
-import type { Admission } from './access/door.ts';
+import type { Authentication } from './access/authenticate.ts';
 import type { Share } from './share/share.ts';
 
 /** What visitors may do besides reading. */
-export interface Permits {
+export interface Permissions {
   readonly upload: boolean;
   readonly relay: boolean;
 }
 
 /** What one gateway offers. */
-export interface Site {
+export interface Served {
   readonly workspace: Workspace;
   readonly share: Share;
   /** Whether names that start with a dot are shared. */
@@ -18,7 +18,7 @@ export interface Site {
 }
 
 /** A request that has been let in. */
-export interface Visit extends Site, Permits, Admission {
+export interface RequestContext extends Served, Permissions, Authentication {
   readonly request: IncomingMessage;
   /** Spelled one way however it was sent, so that no spelling gets past a filter. */
   readonly path: string;
