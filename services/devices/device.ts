@@ -13,6 +13,8 @@ export interface ReadOptions {
   readonly chunkBytes?: number;
   /** Fail with `ELOOP` if a symlink was followed anywhere in the path, where the device can tell. */
   readonly refuseLinks?: boolean;
+  /** From the medium itself, past every cache, where that can be done. */
+  readonly uncached?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -22,7 +24,29 @@ export interface WriteOptions {
   readonly attributes?: Attributes;
   /** The expected length, where known. Only a hint: the content decides. */
   readonly size?: number;
+  /** The source has holes. A device that can keep them leaves out the blocks that hold only zeros. */
+  readonly sparse?: boolean;
   readonly signal?: AbortSignal;
+}
+
+export interface CopyOptions extends WriteOptions {
+  /** The copy is going to be flushed, so writing it out may begin at once. */
+  readonly willFlush?: boolean;
+  /** For a caller with no screen to keep alive. */
+  readonly mayBlock?: boolean;
+  /** Is told of each step, and holds the copy up until it resolves. */
+  onBytes(count: number): Promise<void>;
+}
+
+/** A file that is to be read only if it is still as `stat` says. */
+export interface KnownFile {
+  readonly path: string;
+  readonly stat: Stat;
+}
+
+export interface SmallCopy {
+  readonly from: KnownFile;
+  readonly path: string;
 }
 
 /** A new file that is wholly in memory. */
@@ -30,6 +54,7 @@ export interface SmallFile {
   readonly path: string;
   readonly data: Uint8Array;
   readonly attributes?: Attributes;
+  readonly sparse?: boolean;
 }
 
 export interface DestroyOptions {
@@ -85,6 +110,8 @@ export interface Device {
   readonly whyReadOnly?: string;
   /** Names and content must not reach a disk unless the user asks. See `isConfidential`. */
   readonly confidential?: boolean;
+  /** What is written reaches the medium by itself before long, so a plain copy needs no `flush`. */
+  readonly writesBack?: boolean;
 
   /** A damaged folder fails whole. With `onGap` it may give what is left, and the code `PARTIAL` for the rest. */
   list(folder: string, signal?: AbortSignal, onGap?: (lost: Error) => void): Promise<readonly Entry[]>;
@@ -115,6 +142,14 @@ export interface Device {
   watch?(folder: string, onChange: (change: FolderChange) => void): () => void;
   /** The same file for the operating system: opens the way to kernel copies, workers and other programs. */
   hostPath?(path: string): string;
+  /** Copies a regular file within the device, as `write` would make it. False if it cannot, and has done nothing. */
+  copy?(from: string, to: string, options: CopyOptions): Promise<boolean>;
+  /** Copies small files within the device with their attributes, overwriting nothing. Gives those that it has copied. */
+  copyMany?(copies: readonly SmallCopy[], signal?: AbortSignal): Promise<ReadonlySet<SmallCopy>>;
+  /** Reads small files whole. Gives undefined for one that has changed or cannot be read. */
+  readMany?(files: readonly KnownFile[], signal?: AbortSignal): Promise<(Uint8Array | undefined)[]>;
+  /** Gives the file `existing` the further name `path`. False where that cannot be done. */
+  makeHardLink?(existing: string, path: string, options: WriteOptions): Promise<boolean>;
   /**
    * Writes those of `files` that it can write together, overwriting nothing, and gives them back.
    * The others are left for `write`, which says what is wrong. If it fails, it has written none.

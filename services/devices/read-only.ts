@@ -22,6 +22,7 @@ export const READ_ONLY_REASON = 'Purser was started with --read-only. Start it w
 export function lockAgainstChanges<D extends Device>(device: D): D {
   return Object.assign(device, {
     ...refuseChanges((path) => device.handle + path, READ_ONLY_REASON),
+    ...{ copy: undefined, copyMany: undefined, writeMany: undefined, makeHardLink: undefined },
     can: { ...device.can, write: false, change: false },
   });
 }

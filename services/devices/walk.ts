@@ -50,7 +50,7 @@ const READS_AHEAD = 4;
 const ENTRIES_PER_BATCH = 4096;
 const SORTED_IN_ONE_TURN = 2048;
 /** A damaged or hostile device could list these, and entering one would never end. */
-const LEADS_OUT = /^\.{0,2}$|\//;
+export const LEADS_OUT = /^\.{0,2}$|\//;
 
 /**
  * The listings of a folder and of all under it, in batches, depth first: each folder comes before its

@@ -4,9 +4,9 @@ import { badUsage, refusal, unlessMissing } from '../../../services/base/errors/
 import { parseWipeMode, passCount } from '../../../services/base/wiping/modes.ts';
 import { isConfidential, locationOf, nameOf } from '../../../services/devices/place.ts';
 import type { Workspace } from '../../../services/devices/workspace.ts';
-import { sampleSources, wipesSources } from '../../../services/operations/transfer/crossing.ts';
 import { inputJob } from '../../../services/operations/transfer/input-job.ts';
 import { previewJob } from '../../../services/operations/transfer/preview-job.ts';
+import { sampleSources, wipesSources } from '../../../services/operations/transfer/rename-or-wipe.ts';
 import type { Selection, Source, TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './conflicts.ts';

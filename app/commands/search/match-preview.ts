@@ -7,7 +7,7 @@ import { cut } from '../../../services/base/text/width.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import type { Rules } from '../../../services/operations/find/rules.ts';
 import { walk } from '../../../services/operations/find/walk.ts';
-import { entriesOf } from '../../../services/operations/transfer/roots.ts';
+import { entriesOf } from '../../../services/operations/transfer/sources.ts';
 import type { App } from '../../app.ts';
 
 interface Tally {

@@ -5,7 +5,7 @@ import { formatCount, formatDate, formatNumber, formatSize } from '../../../serv
 import { summarize } from '../../../services/devices/jobs/summary.ts';
 import { createTask } from '../../../services/devices/jobs/task.ts';
 import { locationOf } from '../../../services/devices/place.ts';
-import type { Item } from '../../../services/operations/transfer/item.ts';
+import type { SourceEntry } from '../../../services/operations/transfer/entries.ts';
 import { previewJob } from '../../../services/operations/transfer/preview-job.ts';
 import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
 import type { App } from '../../app.ts';
@@ -26,7 +26,7 @@ export async function findPreview(app: App, request: TransferRequest): Promise<P
   const here = locationOf(app.pane.place).replace(/\/?$/, '/');
   const locations = new Set<string>();
   const lines: Paragraph[] = [];
-  function take({ source, stat }: Item): void {
+  function take({ source, stat }: SourceEntry): void {
     const location = locationOf(source);
     if (locations.add(location).size > MOST_LISTED) return;
     const name = location.startsWith(here) ? location.slice(here.length) : location;

@@ -3,7 +3,7 @@ import {
   onOpenDevices,
   sampleSources,
   wipesSources,
-} from '../../../services/operations/transfer/crossing.ts';
+} from '../../../services/operations/transfer/rename-or-wipe.ts';
 import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
 import type { App } from '../../app.ts';

@@ -1,13 +1,19 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open, readlink, stat } from 'node:fs/promises';
-import { Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
+import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
 import type { ReadOptions } from '../device.ts';
-import { inBackground } from './append.ts';
+import { inBackground } from './write-content.ts';
 
 const CHUNK_BYTES = 1024 * 1024;
 const PROBE_BYTES = 4096;
+const WASM_PAGES = 16;
+
+declare const WebAssembly: { Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer } };
+
+/** Each reserves gigabytes of addresses, so they are used again. */
+const alignedBuffers: Uint8Array[] = [];
 
 /** Opening a FIFO blocks and opening a device can act on it, so the kind is checked before and after. */
 export async function openRegularFile(
@@ -38,7 +44,40 @@ async function checkOpenedDirectly(file: FileHandle, path: string): Promise<void
   if (opened && decodeName(opened) !== path) throw new Failure('ELOOP', path);
 }
 
-export async function* readFile(
+export function readFile(path: string, options: ReadOptions = {}): Content {
+  return options.uncached && constants.O_DIRECT
+    ? readPastCache(path, options)
+    : readThroughCache(path, options);
+}
+
+/** Goes on through the cache where the file system, or a limit on memory, allows nothing else. */
+async function* readPastCache(path: string, options: ReadOptions): Content {
+  let position = options.start ?? 0;
+  let buffer: Uint8Array | undefined;
+  try {
+    // The only memory in Node that starts at a page, as O_DIRECT demands.
+    buffer = alignedBuffers.pop() ?? new Uint8Array(new WebAssembly.Memory({ initial: WASM_PAGES }).buffer);
+    const { file, size } = await openRegularFile(path, constants.O_DIRECT | constants.O_NOFOLLOW);
+    try {
+      for (const end = Math.min(size, options.end ?? size); position < end; ) {
+        options.signal?.throwIfAborted();
+        const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+        if (bytesRead === 0) break;
+        yield buffer.slice(0, Math.min(bytesRead, end - position));
+        position += bytesRead;
+      }
+    } finally {
+      await file.close();
+    }
+  } catch (error) {
+    if (buffer && codeOf(error) !== 'EINVAL') throw error;
+    yield* readThroughCache(path, { ...options, start: position });
+  } finally {
+    if (buffer) alignedBuffers.push(buffer);
+  }
+}
+
+async function* readThroughCache(
   path: string,
   { start = 0, end = Infinity, chunkBytes, refuseLinks, signal }: ReadOptions = {},
 ): Content {

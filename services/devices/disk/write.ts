@@ -21,8 +21,8 @@ import { foldName } from '../../base/files/paths.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { readNames } from '../../system/files/read-folder.ts';
 import type { WriteOptions } from '../device.ts';
-import { writeContent } from './append.ts';
 import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
+import { writeContent, writeSparseContent } from './write-content.ts';
 
 const SYNCS_IN_FLIGHT = 3;
 
@@ -122,7 +122,9 @@ export function publishFile(path: string, options: WriteOptions, fill: (file: Fi
 }
 
 export function writeFile(path: string, content: Content, options: WriteOptions = {}): Promise<void> {
-  return publishFile(path, options, (file) => writeContent(file, content, options.signal));
+  return publishFile(path, options, (file) =>
+    options.sparse ? writeSparseContent(file, content) : writeContent(file, content, options.signal),
+  );
 }
 
 export function makeLink(path: string, target: string, options: WriteOptions = {}): Promise<void> {

@@ -5,12 +5,12 @@ import { checkName, joinPath } from '../../base/files/paths.ts';
 import type { Conflict, JobControl } from '../../base/jobs/control.ts';
 import type { Device } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
-import type { Item, TargetFolder } from './item.ts';
+import type { SourceEntry, TargetFolder } from './entries.ts';
 import { twinName } from './names.ts';
-import { folderKey } from './retry.ts';
-import type { Transfer } from './transfer.ts';
+import type { Run } from './run.ts';
+import { folderKey, type Target } from './target.ts';
 
-/** A name at the target that an item may take. */
+/** A name at the target that an entry may take. */
 export interface Claim {
   readonly path: string;
   /** The file to overwrite, or the folder to merge with. */
@@ -58,44 +58,44 @@ export async function decide(
 }
 
 /**
- * Undefined where the item is to be left out. A symlink at the target is a conflict like any other
+ * Undefined where the entry is to be left out. A symlink at the target is a conflict like any other
  * entry, and never a way through: so nothing is written outside the target, whatever a source lists.
  */
 export async function claimName(
-  transfer: Transfer,
-  item: Item,
+  { request, control, failures }: Run,
+  { device, guards, written, earlierFolders }: Target,
+  entry: SourceEntry,
   folder: TargetFolder,
 ): Promise<Claim | undefined> {
-  const { device, control } = transfer;
-  checkName(item.name);
-  const earlier = item.stat.kind === 'folder' ? transfer.earlierFolders.get(folderKey(item)) : undefined;
-  const path = joinPath(folder.path, earlier ? posix.basename(earlier.path) : item.name);
+  checkName(entry.name);
+  const earlier = entry.stat.kind === 'folder' ? earlierFolders.get(folderKey(entry)) : undefined;
+  const path = joinPath(folder.path, earlier ? posix.basename(earlier.path) : entry.name);
   const existing = await unlessMissing(device.stat(path));
   if (!existing) return { path };
 
-  const isOurs = await transfer.ledger.isOurs(folder, path, existing);
-  if (isOurs && item.supersedes && !kindObstacle(item.stat, existing)) return { path, existing };
-  const merges = existing.kind === 'folder' && item.stat.kind === 'folder' && !(isOurs && item.referenced);
+  const isOurs = await written.isOurs(folder, path, existing);
+  if (isOurs && entry.supersedes && !kindObstacle(entry.stat, existing)) return { path, existing };
+  const merges = existing.kind === 'folder' && entry.stat.kind === 'folder' && !(isOurs && entry.referenced);
   const isItself =
-    (item.source.device === device && isSameEntry(item, path, existing)) ||
-    (merges && transfer.request.move && (await transfer.guards.isSameFolder({ device, path }, item.source)));
-  if (isItself && transfer.request.move) throw refusal('This is already there. Choose another target.');
+    (entry.source.device === device && isSameEntry(entry, path, existing)) ||
+    (merges && request.move && (await guards.isSameFolder({ device, path }, entry.source)));
+  if (isItself && request.move) throw refusal('This is already there. Choose another target.');
   if (merges && !isItself) return { path, existing, isOurs };
 
   const obstacle =
     (isItself ? 'It is the source itself.' : undefined) ??
     (isOurs ? 'Another source of the same name has just been put there.' : undefined) ??
-    kindObstacle(item.stat, existing);
+    kindObstacle(entry.stat, existing);
   const target = { location: locationOf({ device, path }), stat: existing };
-  const conflict = { source: { location: locationOf(item.source), stat: item.stat }, target, obstacle };
-  const decision = await decide(control, conflict, (error) => transfer.fail(item.source, error));
+  const conflict = { source: { location: locationOf(entry.source), stat: entry.stat }, target, obstacle };
+  const decision = await decide(control, conflict, (error) => failures.fail(entry.source, error));
   if (decision === 'skip') return undefined;
-  if (decision === 'rename') return { path: await freeTwinPath(device, folder.path, item.name) };
-  await transfer.guards.checkOverwrite(item, { device, path }, existing);
+  if (decision === 'rename') return { path: await freeTwinPath(device, folder.path, entry.name) };
+  await guards.checkOverwrite(entry, { device, path }, existing);
   return { path, existing };
 }
 
-function isSameEntry({ source, stat }: Item, path: string, existing: Stat): boolean {
+function isSameEntry({ source, stat }: SourceEntry, path: string, existing: Stat): boolean {
   const hasOneName = stat.kind === 'folder' || stat.hardLinks === 1;
   return (
     source.path === path || (hasOneName && stat.identity !== undefined && stat.identity === existing.identity)

@@ -6,7 +6,7 @@ import { READ_ONLY_REASON } from '../../devices/read-only.ts';
 import { isSpellingOf } from '../../devices/same-place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { TransferRequest } from './request.ts';
-import { isWholeSet, type Root } from './roots.ts';
+import { isWholeSet, type Root } from './sources.ts';
 
 export interface Destination {
   /** The folder that takes the sources. */

@@ -7,21 +7,22 @@ import { locationOf, parentOf } from '../../devices/place.ts';
 import { type Comparer, createComparer } from '../../devices/same-place.ts';
 import { traitsOf } from '../../devices/traits.ts';
 import type { Destination } from './destination.ts';
-import type { Item } from './item.ts';
-import { createPathSet } from './ledger.ts';
+import type { SourceEntry } from './entries.ts';
 import { lineageOf, realPlace } from './real-paths.ts';
-import type { Root } from './roots.ts';
-import type { Survey } from './transfer.ts';
+import type { Selection } from './request.ts';
+import type { Run } from './run.ts';
+import type { Root } from './sources.ts';
+import { createPathSet } from './written-paths.ts';
 
 /** They refuse where going on would lose data or never end. */
 export interface Guards {
   checkRoot(root: Root): void;
   /** Returned, not thrown, so that it can be reported without a question. */
-  refusalOf(item: Item): Failure | undefined;
+  refusalOf(entry: SourceEntry): Failure | undefined;
   /** By their roots, why some of these trees must not be copied: a second mount leads from them to the target. */
-  findSelfCopies(trees: ReadonlyMap<Item, readonly Item[]>): Promise<Map<Item, Failure>>;
+  findSelfCopies(trees: ReadonlyMap<SourceEntry, readonly SourceEntry[]>): Promise<Map<SourceEntry, Failure>>;
   isSameFolder(target: Place, source: Place): Promise<boolean>;
-  checkOverwrite(item: Item, target: Place, existing: Stat): Promise<void>;
+  checkOverwrite(entry: SourceEntry, target: Place, existing: Stat): Promise<void>;
 }
 
 const keyOf = ({ device, path }: Place, stat: Stat) => `${device.handle}\0${stat.identity ?? path}`;
@@ -93,7 +94,7 @@ function createSourceTest(roots: readonly Root[], top: Place, comparer: Comparer
 }
 
 export async function createGuards(
-  { workspace, request }: Survey,
+  { workspace, request }: Run<Selection>,
   roots: readonly Root[],
   { folder }: Destination,
 ): Promise<Guards> {
@@ -116,9 +117,9 @@ export async function createGuards(
     isSameFolder: comparer.isSameFolder,
 
     async findSelfCopies(trees) {
-      const refused = new Map<Item, Failure>();
-      const folders = [...trees].flatMap(([root, items]) =>
-        items.flatMap(({ source: place, stat }) => (stat.kind === 'folder' ? { place, stat, root } : [])),
+      const refused = new Map<SourceEntry, Failure>();
+      const folders = [...trees].flatMap(([root, entries]) =>
+        entries.flatMap(({ source: place, stat }) => (stat.kind === 'folder' ? { place, stat, root } : [])),
       );
       for (const { root } of await comparer.sameFolders(await nearestExisting(folder), folders))
         refused.set(root, intoOwnFolder());

@@ -8,10 +8,10 @@ import type { Job } from '../../devices/jobs/job.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { decide, freeTwinPath, kindObstacle } from './conflicts.ts';
-import { metered } from './copy-one.ts';
 import { checkTarget } from './destination.ts';
+import { metered } from './single-file.ts';
 import { writingTo } from './transfer-job.ts';
-import { createCopyDigester, digesting, mismatch, reopened } from './verify.ts';
+import { digesting, digestOfCopy, mismatch, reopened } from './verify.ts';
 
 export interface InputRequest {
   /** Called once, when the target is ready for it. */
@@ -41,8 +41,8 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
     control.progress.files++;
     workspace.changes.announce({ title }, [{ kind: 'written', place: { device, path } }]);
     if (!checked) return;
-    const digestOfCopy = createCopyDigester(await reopened(workspace, device), signal);
-    if (checked.digest() !== (await digestOfCopy(path))) throw mismatch(locationOf({ device, path }));
+    const copy = { device: await reopened(workspace, device), path };
+    if (checked.digest() !== (await digestOfCopy(copy, signal))) throw mismatch(locationOf(copy));
   }
 
   return {

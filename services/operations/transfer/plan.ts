@@ -1,74 +1,144 @@
 import { posix } from 'node:path';
-import { refusal } from '../../base/errors/failure.ts';
-import { compileRules } from '../find/rules.ts';
-import { childrenOf, listAhead } from './children.ts';
-import type { Item } from './item.ts';
-import type { Selection } from './request.ts';
-import type { Survey } from './transfer.ts';
+import { isCancellation, refusal } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { checkName, isWithin, joinPath } from '../../base/files/paths.ts';
+import type { Device, StoredEntry } from '../../devices/device.ts';
+import { bytesOf, type SourceEntry, versionOf } from './entries.ts';
+import type { Run } from './run.ts';
+import { selectTree } from './select.ts';
+import type { Target } from './target.ts';
 
-const WORTH_WORKERS = 100;
+/** Counts what there is to copy, and has a new archive check it. Nothing is written yet. */
+export async function planCopies(
+  run: Run,
+  { device, top, guards }: Target,
+  roots: readonly SourceEntry[],
+): Promise<(SourceEntry[] | AsyncIterable<SourceEntry>)[]> {
+  const { progress } = run.control;
+  const [first] = roots;
+  // Listing such a device would read it once more.
+  const isOneScan = roots.length === 1 && first?.source.device.scan && first.stat.kind === 'folder';
+  if (isOneScan && !run.request.rules && !device.oneShot) return [scanTree(run, first)];
 
-/** A wipe never crosses into another mount, so a move does not either. */
-export function staysBehind({ request, fail }: Survey, item: Item, mounts: readonly string[]): boolean {
-  const { source, stat, parent } = item;
-  // A btrfs subvolume is in no table of mounts, and a bind mount has no number of its own.
-  const isOther =
-    stat.kind === 'folder' && parent !== undefined && stat.fileSystem !== parent.stat.fileSystem;
-  if (!request.move || !(isOther || mounts.includes(source.path))) return false;
-  fail(source, refusal('Another file system is mounted here, so it stays. Move its content by itself.'));
-  return true;
-}
-
-export async function mountsUnder({ source: { device, path }, stat }: Item): Promise<readonly string[]> {
-  return (stat.kind === 'folder' && (await device.mountsUnder?.(path).catch(() => undefined))) || [];
-}
-
-/** Rules look under a folder that is named. They do not judge it, and it stays. */
-export function isSearched({ rules }: Selection, { parent, referenced, stat }: Item): boolean {
-  return rules !== undefined && stat.kind === 'folder' && !parent && !referenced;
-}
-
-/** Hands `take` all that the rules select at and under `root`, each folder before its content. */
-export async function planTree(survey: Survey, root: Item, take: (item: Item) => void): Promise<void> {
-  const { request, control } = survey;
-  const rules = request.rules && compileRules(request.rules);
-  const exclusions = compileRules({ excludes: request.rules?.excludes, matchCase: request.rules?.matchCase });
-  const mounts = request.move ? await mountsUnder(root) : [];
-  let seen = 0;
-
-  async function matches({ source, stat }: Item): Promise<boolean> {
-    if (!rules || (stat.kind === 'folder' && !rules.takesFoldersWhole)) return false;
-    let isMatch = false;
-    await survey.attempt(source, async () => {
-      isMatch = await rules.matches(source, posix.basename(source.path), stat, control.signal);
-    });
-    return isMatch;
+  const entries: SourceEntry[] = [];
+  const scanned = new Map<Device, SourceEntry[]>();
+  progress.totalFiles = progress.files;
+  const trees = new Map(roots.map((root): [SourceEntry, SourceEntry[]] => [root, []]));
+  for (const [root, tree] of trees) await selectTree(run, root, (entry) => void tree.push(entry));
+  for (const [root, error] of await guards.findSelfCopies(trees)) {
+    run.failures.fail(root.source, error);
+    trees.delete(root);
   }
-
-  /** Takes a file. Says of a folder whether to look inside. */
-  function admit(item: Item, depth: number, isSelected: boolean): boolean {
-    if (item.stat.kind !== 'folder') {
-      if (isSelected && !staysBehind(survey, item, mounts)) take(item);
-      return false;
+  for (const [root, tree] of trees) {
+    const from = root.source.device;
+    if (from.scan && !scanned.has(from)) scanned.set(from, []);
+    const list = scanned.get(from) ?? entries;
+    for (const entry of tree) {
+      list.push(entry);
+      if (entry.stat.kind !== 'folder') progress.totalFiles++;
+      progress.totalBytes += bytesOf(entry);
     }
-    item.onlyHolds = !isSelected;
-    return (isSelected || rules?.descends(item.name, depth) === true) && !staysBehind(survey, item, mounts);
+  }
+  const pathOf = ({ made, parent, name }: SourceEntry): string =>
+    typeof made === 'object' ? made.path : joinPath(parent ? pathOf(parent) : top.path, name);
+  device.oneShot?.check(
+    [entries, ...scanned.values()]
+      .flat()
+      .filter(({ stat, made }) => stat.kind !== 'other' && !made)
+      .map((entry) => ({ path: pathOf(entry), stat: entry.stat })),
+  );
+  return [entries, ...Array.from(scanned, ([from, list]) => scanPlanned(run, from, list))];
+}
+
+function commonFolder(entries: readonly SourceEntry[]): string {
+  const folders = entries.map(({ source, stat }) =>
+    stat.kind === 'folder' ? source.path : posix.dirname(source.path),
+  );
+  let common = folders[0] ?? '/';
+  for (const folder of folders) while (!isWithin(folder, common)) common = posix.dirname(common);
+  return common;
+}
+
+/** What was copied before the device gave out is kept. */
+async function* scanAround(
+  run: Run,
+  device: Device,
+  entries: readonly SourceEntry[],
+): AsyncIterable<StoredEntry> {
+  const folder = commonFolder(entries);
+  try {
+    yield* device.scan?.(folder, run.control.signal) ?? [];
+  } catch (error) {
+    if (isCancellation(error)) throw error;
+    run.failures.fail({ device, path: folder }, error);
+  }
+}
+
+/** Entries that are already planned, in the order in which their device stores them. */
+async function* scanPlanned(
+  run: Run,
+  device: Device,
+  entries: readonly SourceEntry[],
+): AsyncIterable<SourceEntry> {
+  const files = new Map<string, SourceEntry>();
+  const rest: SourceEntry[] = [];
+  for (const entry of entries) {
+    if (entry.stat.kind !== 'file') yield entry;
+    else if (files.has(entry.source.path)) rest.push(entry);
+    else files.set(entry.source.path, entry);
+  }
+  if (files.size === 0) return;
+  for await (const { path, stat, content } of scanAround(run, device, [...files.values()])) {
+    const entry = files.get(path);
+    // An archive may hold earlier versions under the same path.
+    if (!entry || versionOf(entry) !== versionOf({ ...entry, stat })) continue;
+    files.delete(path);
+    yield Object.assign(entry, { content });
+    if (files.size === 0) break;
+  }
+  yield* files.values();
+  yield* rest;
+}
+
+/** All that is under a folder, in one pass, without knowing beforehand what there is. */
+async function* scanTree(run: Run, root: SourceEntry): AsyncIterable<SourceEntry> {
+  const { device } = root.source;
+  const folders = new Map([[root.source.path, root]]);
+
+  const others = new Map<string, SourceEntry>();
+
+  /** An archive need not name a folder before its content, or at all. */
+  function folderAt(path: string, { mtimeMs }: Stat): SourceEntry {
+    const known = folders.get(path);
+    if (known) return known;
+    const folder = itemAt(path, { kind: 'folder', size: 0, mtimeMs });
+    folders.set(path, folder);
+    return folder;
   }
 
-  async function enter(folder: Item, depth: number, children: readonly Item[] | undefined): Promise<void> {
-    if (!children) return;
-    take(folder);
-    seen += children.length;
-    const inner: Item[] = [];
-    for (const child of children) {
-      // These two hold inside a folder that is taken whole too.
-      if (rules && (rules.isForeign(child.stat, root.stat) || !exclusions.descends(child.name, 1))) continue;
-      if (admit(child, depth + 1, !folder.onlyHolds || (await matches(child)))) inner.push(child);
+  function itemAt(path: string, stat: Stat): SourceEntry {
+    const name = posix.basename(path);
+    checkName(name);
+    return { source: { device, path }, stat, name, parent: folderAt(posix.dirname(path), stat) };
+  }
+
+  yield root;
+  for await (const { path, stat, content } of scanAround(run, device, [root])) {
+    if (path === root.source.path || !run.failures.isWanted({ device, path })) continue;
+    let entry: SourceEntry;
+    try {
+      if (!isWithin(path, root.source.path) || posix.normalize(path) !== path) {
+        throw refusal('This name leads out of its folder, so it was left out.');
+      }
+      entry = Object.assign(stat.kind === 'folder' ? folderAt(path, stat) : itemAt(path, stat), { stat });
+    } catch (error) {
+      run.failures.fail({ device, path }, error);
+      continue;
     }
-    const list = listAhead(survey, inner, seen >= WORTH_WORKERS);
-    for (const [index, next] of inner.entries()) await enter(next, depth + 1, await list(next, index));
+    if (stat.kind !== 'folder') {
+      entry.supersedes = others.get(path);
+      others.set(path, entry);
+    }
+    yield stat.kind === 'file' ? Object.assign(entry, { content }) : entry;
   }
-
-  const isSelected = !rules || (!isSearched(request, root) && (await matches(root)));
-  if (admit(root, 0, isSelected)) await enter(root, 0, await childrenOf(survey, root));
 }

@@ -1,21 +1,35 @@
+// A transfer, from top to bottom: find the sources and the target, rename what can be renamed, plan the rest,
+// and then, round by round, copy, make durable, verify and remove the sources.
 import { formatCount } from '../../base/text/quantities.ts';
-import type { Change } from '../../devices/changes.ts';
+import type { Operation } from '../../devices/changes.ts';
 import type { Device } from '../../devices/device.ts';
-import { createBulk } from '../../devices/disk/bulk.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { makeFolders } from '../../devices/make-folders.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { carry } from './carry.ts';
-import { checkTarget, findDestination } from './destination.ts';
+import { copyInRounds } from './copy.ts';
+import { checkTarget, type Destination, findDestination } from './destination.ts';
+import type { SourceEntry } from './entries.ts';
 import { createGuards } from './guards.ts';
-import type { Item } from './item.ts';
-import { createLedger } from './ledger.ts';
+import { createFlusher } from './make-durable.ts';
+import { planCopies } from './plan.ts';
 import { transferReferences } from './references.ts';
-import type { TransferRequest } from './request.ts';
-import { type Decisions, folderKey, trackFailures } from './retry.ts';
-import { entriesOf, findRoots, listSources } from './roots.ts';
-import type { Survey, TakenFolder, Transfer } from './transfer.ts';
+import { removeEmptiedFolders, removeSources } from './remove-sources.ts';
+import { createRenamer } from './rename.ts';
+import type { Source, TransferRequest } from './request.ts';
+import { during, type Run, trackFailures } from './run.ts';
+import { entriesOf, findRoots, listSources } from './sources.ts';
+import { folderKey, type TakenFolder, type Target } from './target.ts';
+import { verifyCopies } from './verify.ts';
+import { trackWrittenPaths } from './written-paths.ts';
+
+/** What a run decided. A retry keeps to it, since that run has changed what the request would now mean. */
+interface Decisions {
+  sources?: readonly Source[];
+  destination?: Destination;
+  /** By `folderKey`. */
+  readonly folders: Map<string, TakenFolder>;
+}
 
 /** Copies or moves. `only` limits it to these locations: those that failed before, or that a preview showed. */
 export function transferJob(
@@ -45,20 +59,15 @@ export function transferJob(
     },
     async run(control) {
       checkTarget(workspace, request);
-      const survey = {
+      const run = {
         workspace,
         request,
         control,
-        bulk: createBulk(request),
-        ...trackFailures(control, failed, only),
+        failures: trackFailures(control, failed, only),
+        changes: [],
       };
-      try {
-        if (device.references)
-          control.progress.files = await transferReferences(survey, request, device.references);
-        else await writingTo(workspace, device, () => transferFiles(survey, title, decisions));
-      } finally {
-        survey.bulk.close();
-      }
+      if (device.references) control.progress.files = await transferReferences(run, device.references);
+      else await writingTo(workspace, device, () => transferFiles(run, { title }, decisions));
       const { skipped } = control.progress;
       // Whoever takes a move for complete may go on to wipe the folder that it came from.
       if (request.move && skipped)
@@ -86,50 +95,77 @@ export async function writingTo(
   }
 }
 
-async function transferFiles(
-  survey: Survey & Pick<Transfer, 'request' | 'control'>,
-  title: string,
-  decisions: Decisions,
-): Promise<void> {
-  const { request, workspace } = survey;
+async function transferFiles(run: Run, operation: Operation, decisions: Decisions): Promise<void> {
+  const { request, workspace, changes } = run;
   const { device } = request.target;
   decisions.sources ??= await listSources(request);
-  const found = await findRoots(survey, decisions.sources);
+  const found = await findRoots(run, decisions.sources);
   if (found.length === 0) return;
   const destination = decisions.destination ?? (await findDestination(request, found));
   const { folder, newName } = destination;
-  const guards = await createGuards(survey, found, destination);
+  const guards = await createGuards(run, found, destination);
   const top = { path: folder.path, isOurs: false };
-  const roots = found.flatMap((root): Item[] => {
+  const roots = found.flatMap((root): SourceEntry[] => {
     try {
       guards.checkRoot(root);
     } catch (error) {
-      survey.fail(root.source, error);
+      run.failures.fail(root.source, error);
       return [];
     }
     return [newName ? { ...root, name: newName } : { ...root, made: root.contentsOnly ? top : undefined }];
   });
   if (roots.length === 0) return;
 
-  const operation = { title };
-  const changes: Change[] = [];
+  const written = trackWrittenPaths(device);
+  const target: Target = { device, top, guards, written, folders: [], earlierFolders: decisions.folders };
   const announce = () => workspace.changes.announce(operation, changes.splice(0));
-  const folders: TakenFolder[] = [];
-  const state = {
-    ledger: createLedger(device),
-    folders,
-    earlierFolders: decisions.folders,
-    firstCopies: new Map(),
-    changes,
-    announce,
-  };
   try {
     for (const place of destination.isMissing ? await makeFolders(folder) : [])
       changes.push({ kind: 'written', place });
     decisions.destination = { folder, newName };
-    await carry({ ...survey, ...state, device, top, guards }, roots);
+    await copyAndRemove(run, target, leftToCopy(run, target, roots), announce);
   } finally {
-    for (const taken of folders) decisions.folders.set(folderKey(taken.item), taken);
+    for (const taken of target.folders) decisions.folders.set(folderKey(taken.entry), taken);
     announce();
   }
+}
+
+/** Renames what a move can rename, and plans the rest. With rules, the plan says what to rename. */
+async function* leftToCopy(
+  run: Run,
+  target: Target,
+  roots: readonly SourceEntry[],
+): AsyncIterable<SourceEntry> {
+  const { rules } = run.request;
+  const rename = await createRenamer(run, target);
+  const rest = rules ? [...roots] : [];
+  for (const root of rules ? [] : roots) for await (const left of rename(root)) rest.push(left);
+  for (const part of await planCopies(run, target, rest)) {
+    if (!rules || !Array.isArray(part)) yield* part;
+    else for (const entry of part) yield* entry.stat.kind === 'folder' ? [entry] : rename(entry);
+  }
+}
+
+async function copyAndRemove(
+  run: Run,
+  target: Target,
+  entries: AsyncIterable<SourceEntry>,
+  announce: () => void,
+) {
+  const { move, verify } = run.request;
+  // Like cp, a plain copy leaves it to the kernel when to write.
+  const needsFlush = move || verify || !target.device.writesBack;
+  const makeDurable = createFlusher(run, target);
+  let isDurable = false;
+  for await (const copies of copyInRounds(run, target, entries)) {
+    announce();
+    isDurable = needsFlush && (await makeDurable(copies));
+    if (!isDurable) continue;
+    // Of the versions that an archive holds under one path, only the last is still there.
+    const current = [...new Map(copies.map((copy) => [copy.path, copy])).values()];
+    const sound = verify ? await verifyCopies(run, target.device, current) : current;
+    if (move) await during(run, 'wiping originals', () => removeSources(run, target, sound));
+    announce();
+  }
+  if (move && isDurable) await removeEmptiedFolders(run, target);
 }

@@ -1,9 +1,36 @@
 import { createHash } from 'node:crypto';
 import { Failure } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
-import type { Device } from '../../devices/device.ts';
-import { createDirectReader } from '../../devices/disk/read-back.ts';
+import type { Device, Place } from '../../devices/device.ts';
+import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import type { Copy } from './entries.ts';
+import { during, type Run } from './run.ts';
+
+/** Reads durable copies back, and gives those that equal their sources. */
+export function verifyCopies(run: Run, writtenTo: Device, copies: readonly Copy[]): Promise<Copy[]> {
+  const { signal } = run.control;
+  return during(run, 'verifying', async () => {
+    const device = await reopened(run.workspace, writtenTo);
+    const scanned = new Map<string, string>();
+    for await (const { path, stat, content } of device.scan?.('/', signal) ?? []) {
+      if (stat.kind === 'file') scanned.set(path, await digestOf(content));
+    }
+    const sound: Copy[] = [];
+    for (const copy of copies) {
+      const { entry, path, digest } = copy;
+      await run.failures.attempt(entry.source, async () => {
+        const isSame =
+          entry.stat.kind === 'link'
+            ? (await device.stat(path)).linkTarget === entry.stat.linkTarget
+            : digest === (scanned.get(path) ?? (await digestOfCopy({ device, path }, signal)));
+        if (isSame) sound.push(copy);
+        else run.failures.fail(entry.source, mismatch(locationOf({ device, path })));
+      });
+    }
+    return sound;
+  });
+}
 
 /** `digest` may be asked for once `content` has been read to its end. */
 export function digesting(source: Content): { content: Content; digest(): string } {
@@ -23,18 +50,9 @@ export async function digestOf(content: Content): Promise<string> {
   return hash.digest('base64');
 }
 
-/** For one copy at a time. On a disk it reads past the cache where it can. */
-export function createCopyDigester(device: Device, signal: AbortSignal): (path: string) => Promise<string> {
-  const readDirectly = createDirectReader();
-  return async (path) => {
-    const hash = createHash('sha256');
-    function take(piece: Uint8Array): void {
-      signal.throwIfAborted();
-      hash.update(piece);
-    }
-    const isRead = device.hostPath && (await readDirectly(device.hostPath(path), take));
-    return isRead ? hash.digest('base64') : digestOf(device.read(path, { signal }));
-  };
+/** The kernel's cache would only repeat what was written. */
+export function digestOfCopy({ device, path }: Place, signal: AbortSignal): Promise<string> {
+  return digestOf(device.read(path, { signal, uncached: true }));
 }
 
 export function digestOfBytes(data: Uint8Array): string {

@@ -1,23 +1,23 @@
 import type { Content } from '../../base/files/content.ts';
-import type { Stat } from '../../base/files/entry.ts';
+import type { Attributes, Stat } from '../../base/files/entry.ts';
 import type { Place } from '../../devices/device.ts';
 
-/** One entry to transfer. Items come in an order that has each folder before its content. */
-export interface Item {
+/** One entry to transfer. Entries come in an order that has each folder before its content. */
+export interface SourceEntry {
   readonly source: Place;
   /** As last seen. For a file that has been copied, as it was when it was read. */
   stat: Stat;
   /** Its name at the target. */
   readonly name: string;
-  readonly parent?: Item;
+  readonly parent?: SourceEntry;
   /** Came from a result set, where two folders of one name are different things and do not merge. */
   readonly referenced?: boolean;
   /** A folder that the rules did not select. It is made only to hold what they did. */
   onlyHolds?: boolean;
-  /** Of a file that a device hands out in passing. It can be read once, until the next item. */
+  /** Of a file that a device hands out in passing. It can be read once, until the next entry. */
   content?: Content;
   /** What a device that is read in one pass listed earlier under the same path: `tar -r` appends. */
-  supersedes?: Item;
+  supersedes?: SourceEntry;
   /** Of a folder, once decided: where its content goes, or that it is left out. */
   made?: TargetFolder | 'skipped';
 }
@@ -28,12 +28,20 @@ export interface TargetFolder {
   readonly isOurs: boolean;
 }
 
-/** An item that has arrived, and may not be durable yet. */
-export interface Copied {
-  readonly item: Item;
+/** An entry that has arrived, and may not be durable yet. */
+export interface Copy {
+  readonly entry: SourceEntry;
   readonly path: string;
   /** Of the content that was read, where the copy is to be verified. */
   readonly digest?: string;
+}
+
+const SET_IDS = 0o6000;
+
+/** A set-user-ID bit without its owner would give the rights of whoever copies. */
+export function attributesOf({ mode, mtimeMs, atimeMs, uid, gid }: Stat): Attributes {
+  const isOwned = uid !== undefined && gid !== undefined;
+  return { mode: mode === undefined || isOwned ? mode : mode & ~SET_IDS, mtimeMs, atimeMs, uid, gid };
 }
 
 export function isHardLinked(stat: Stat): stat is Stat & { identity: string } {
@@ -45,10 +53,10 @@ export function hasHoles({ allocated = Infinity, size }: Stat): boolean {
 }
 
 /** Equal for the names of one file, unless it changed between them. */
-export function versionOf({ source, stat }: Item): string {
+export function versionOf({ source, stat }: SourceEntry): string {
   return [source.device.handle, stat.identity, stat.size, stat.mtimeMs].join('\0');
 }
 
-export function bytesOf({ stat }: Item): number {
+export function bytesOf({ stat }: SourceEntry): number {
   return stat.kind === 'file' ? stat.size : 0;
 }

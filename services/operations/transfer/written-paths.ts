@@ -3,10 +3,10 @@ import type { Stat } from '../../base/files/entry.ts';
 import { foldName } from '../../base/files/paths.ts';
 import type { Device } from '../../devices/device.ts';
 import { isSpellingOf } from '../../devices/same-place.ts';
-import type { TargetFolder } from './item.ts';
+import type { TargetFolder } from './entries.ts';
 
 /** Knows what a transfer has put at its target, which it must never overwrite. */
-export interface Ledger {
+export interface WrittenPaths {
   record(folder: TargetFolder, path: string): void;
   isOurs(folder: TargetFolder, path: string, stat: Stat): Promise<boolean>;
 }
@@ -27,7 +27,7 @@ export function createPathSet(device: Device) {
   };
 }
 
-export function createLedger(device: Device): Ledger {
+export function trackWrittenPaths(device: Device): WrittenPaths {
   const paths = createPathSet(device);
   const identities = new Set<string | undefined>();
   const unidentified: string[] = [];

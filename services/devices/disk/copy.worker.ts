@@ -1,12 +1,8 @@
 import fs from 'node:fs';
 import { MessageChannel, parentPort } from 'node:worker_threads';
-import { joinPath } from '../../base/files/paths.ts';
-import { decodeName, toDiskPath } from '../../base/text/names.ts';
-import { exactIdentitySync, isRounded } from '../../system/files/exact-stats.ts';
-import { readNamesSync } from '../../system/files/read-folder.ts';
-import type { BulkCalls, BulkRequest, KnownFile } from './bulk.ts';
-import { NUMBERS_PER_ENTRY, packStats } from './packed-listing.ts';
-import { pump } from './pump.ts';
+import { toDiskPath } from '../../base/text/names.ts';
+import { copyStep } from './copy-step.ts';
+import type { FileVersion, WorkerCalls, WorkerRequest } from './copy-workers.ts';
 import { createFileWriter } from './write-sync.ts';
 
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
@@ -17,7 +13,7 @@ const { port1: nowhere } = new MessageChannel();
 nowhere.close();
 
 /** `buffer` has room for one byte more than the file, to show that it ends there. */
-function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: KnownFile): fs.Stats {
+function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: FileVersion): fs.Stats {
   const file = fs.openSync(toDiskPath(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
   try {
     const now = fs.fstatSync(file);
@@ -30,29 +26,13 @@ function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: KnownFile): fs
   }
 }
 
-const calls: BulkCalls = {
-  list(folder) {
-    const names = readNamesSync(folder);
-    const numbers = new Float64Array(names.length * NUMBERS_PER_ENTRY);
-    const linkTargets: Record<number, string> = {};
-    const identities: Record<number, string> = {};
-    for (const [index, name] of names.entries()) {
-      const path = toDiskPath(joinPath(folder, name));
-      const stats = fs.lstatSync(path);
-      numbers.set(packStats(stats), index * NUMBERS_PER_ENTRY);
-      if (isRounded(stats)) identities[index] = exactIdentitySync(joinPath(folder, name), stats);
-      if (stats.isSymbolicLink()) linkTargets[index] = decodeName(fs.readlinkSync(path, 'buffer'));
-    }
-    return { names: names.join('/'), numbers, linkTargets, identities };
-  },
-
+const calls: WorkerCalls = {
   read(file) {
     const buffer = Buffer.allocUnsafeSlow(file[1] + 1);
     return buffer.subarray(0, readInto(buffer, file).size);
   },
 
   write([path, data, attributes]) {
-    if (!data) return false;
     writeFile(path, data, attributes);
     if (data.length === data.buffer.byteLength) nowhere.postMessage(undefined, [data.buffer as ArrayBuffer]);
     return true;
@@ -65,10 +45,10 @@ const calls: BulkCalls = {
     return true;
   },
 
-  pump,
+  copyStep,
 };
 
-parentPort?.on('message', ({ call, inputs }: BulkRequest) => {
+parentPort?.on('message', ({ call, inputs }: WorkerRequest) => {
   const results = inputs.map((input) => {
     try {
       return calls[call](input as never);

@@ -1,26 +1,29 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
-import { createBulk } from '../../../../services/devices/disk/bulk.ts';
+import { expect, test, vi } from 'vitest';
 import { copyFile } from '../../../../services/devices/disk/copy.ts';
+import { inWorker } from '../../../../services/devices/disk/copy-workers.ts';
 import { createSandbox } from '../../../support/sandbox.js';
+
+vi.mock('../../../../services/devices/disk/copy-workers.ts');
+const real = await vi.importActual('../../../../services/devices/disk/copy-workers.ts');
 
 const CONTENT = randomBytes(34e6 + 1);
 
 /** Copies a large file, holding it up after its first piece until a worker can take over. */
-function startCopy({ alter = (spell) => spell, onCount = () => {} } = {}) {
+function startCopy({ alter = (step) => step, onCount = () => {} } = {}) {
   const box = createSandbox({ large: CONTENT });
-  const real = createBulk();
-  onTestFinished(real.close);
   const answers = [];
-  const pump = ([spell]) => answers[answers.push(real.pump([alter(spell)])) - 1];
+  inWorker.mockImplementation(
+    (call, [step]) => answers[answers.push(real.inWorker(call, [alter(step)])) - 1],
+  );
   const counts = [];
   async function onBytes(count) {
     counts.push(count);
     await answers[0];
     onCount(counts.length);
   }
-  const copied = copyFile(box.path('large'), box.path('copy'), { bulk: { pump }, willSync: true, onBytes });
+  const copied = copyFile(box.path('large'), box.path('copy'), { willFlush: true, onBytes });
   return { box, copied, counts, answers };
 }
 
@@ -38,9 +41,9 @@ test("the worker's error fails the copy and leaves no part", async () => {
   expect(readdirSync(box.root)).toEqual(['large']);
 });
 
-test('it can be stopped between two spells', async () => {
+test('it can be stopped between two steps', async () => {
   const onCount = (number) => number === 2 && AbortSignal.abort().throwIfAborted();
-  const { box, copied } = startCopy({ onCount });
+  const { box, copied } = startCopy({ onCount, alter: (step) => step.with(3, 1) });
   await expect(copied).rejects.toMatchObject({ name: 'AbortError' });
   expect(readdirSync(box.root)).toEqual(['large']);
 });

@@ -1,10 +1,10 @@
 import { readSync, writeSync } from 'node:fs';
 import { codeOf } from '../../base/errors/failure.ts';
 
-export type Spell = readonly [from: number, to: number, position: number, ms: number];
+export type CopyStep = readonly [from: number, to: number, position: number, ms: number];
 
-/** How far a spell of copying got. `code` is that of the error that ended it. */
-export interface Stretch {
+/** How far a step of copying got. `code` is that of the error that ended it. */
+export interface StepResult {
   readonly position: number;
   readonly isAtEnd: boolean;
   readonly code?: string;
@@ -14,7 +14,7 @@ export interface Stretch {
 const piece = Buffer.allocUnsafeSlow(128 * 1024);
 
 /** Copies between two descriptors for a while, and blocks its thread. The kernel's own copy cannot be paused. */
-export function pump([from, to, start, ms]: Spell): Stretch {
+export function copyStep([from, to, start, ms]: CopyStep): StepResult {
   let position = start;
   try {
     for (const deadline = performance.now() + ms; performance.now() < deadline; ) {

@@ -2,14 +2,14 @@ import { posix } from 'node:path';
 import { byName, sortInTurns } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
-import type { Item } from './item.ts';
+import type { SourceEntry } from './entries.ts';
 import { numberedName } from './names.ts';
 import { createSpeller, lineageOf } from './real-paths.ts';
 import type { Selection, Source } from './request.ts';
-import type { Survey } from './transfer.ts';
+import type { Run } from './run.ts';
 
 /** A source, on the device where it really lies. */
-export interface Root extends Item {
+export interface Root extends SourceEntry {
   readonly contentsOnly: boolean;
   /** Its location with the symlinks above it resolved. */
   readonly spelling: string;
@@ -35,14 +35,14 @@ export async function listSources({ sources, numbered }: Selection): Promise<Sou
 }
 
 /** Of `named`, those that exist, each once, with their names at the target. */
-export async function findRoots(survey: Survey, named: readonly Source[]): Promise<Root[]> {
-  const { request, workspace } = survey;
+export async function findRoots(run: Run<Selection>, named: readonly Source[]): Promise<Root[]> {
+  const { request, workspace } = run;
   const spell = createSpeller();
   const roots: Root[] = [];
   for (const [index, entry] of named.entries()) {
-    await survey.attempt(entry, async () => {
+    await run.failures.attempt(entry, async () => {
       const source = await workspace.target(entry);
-      if (!survey.isWanted(source)) return;
+      if (!run.failures.isWanted(source)) return;
       const referenced = entry.device.references !== undefined;
       const contentsOnly = entry.contentsOnly === true || source.path === '/';
       const stat = await source.device.stat(source.path);
@@ -51,7 +51,7 @@ export async function findRoots(survey: Survey, named: readonly Source[]): Promi
       roots.push({ source, stat, name, referenced, contentsOnly, spelling: await spell(source) });
     });
   }
-  return withoutRepeats(roots, survey);
+  return withoutRepeats(roots, run);
 }
 
 /** What `--numbered` counts: for `folder/.`, the folder's entries. */
@@ -62,14 +62,14 @@ async function countedIn(source: Source): Promise<Source[]> {
 }
 
 /** A numbered copy repeats what a playlist repeats. Nothing can be moved twice. */
-function withoutRepeats(roots: Root[], { request }: Survey): Root[] {
+function withoutRepeats(roots: Root[], { request }: Run<Selection>): Root[] {
   if (request.numbered && !request.move) return roots;
   const folders = new Set(roots.filter(({ stat }) => stat.kind === 'folder').map(({ spelling }) => spelling));
-  const isCarried = (spelling: string) =>
+  const isInSelectedFolder = (spelling: string) =>
     folders.size > 0 && lineageOf(spelling).some((above) => above !== spelling && folders.has(above));
   const seen = new Set<string>();
   return roots.filter(({ spelling }) => {
-    if (seen.has(spelling) || (request.move && isCarried(spelling))) return false;
+    if (seen.has(spelling) || (request.move && isInSelectedFolder(spelling))) return false;
     seen.add(spelling);
     return true;
   });

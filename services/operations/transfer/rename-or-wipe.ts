@@ -3,7 +3,7 @@ import type { Place } from '../../devices/device.ts';
 import { traitsOf } from '../../devices/traits.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { TransferRequest } from './request.ts';
-import { entriesOf } from './roots.ts';
+import { entriesOf } from './sources.ts';
 
 /** Where the sources really lie, without asking to unlock anything. */
 export function onOpenDevices(workspace: Workspace, sources: readonly Place[]): Place[] {

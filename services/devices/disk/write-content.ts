@@ -4,6 +4,8 @@ import type { Content } from '../../base/files/content.ts';
 const GATHER_BYTES = 1024 * 1024;
 const GATHER_CHUNKS = 256;
 const WRITE_BACK_BYTES = 32 * 1024 * 1024;
+export const BLOCK_BYTES = 4096;
+const ZEROS = Buffer.alloc(BLOCK_BYTES);
 
 /** For a promise that is waited for later, when its failure will show. */
 export function inBackground<T>(work: Promise<T>): Promise<T> {
@@ -15,6 +17,27 @@ export async function writeAt(file: FileHandle, data: Uint8Array, position: numb
   for (let done = 0; done < data.length; ) {
     done += (await file.write(data, done, data.length - done, position + done)).bytesWritten;
   }
+}
+
+/** Leaves out the blocks that hold only zeros. */
+export async function writeSparsely(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
+  let start = 0;
+  for (let at = 0; at < data.length; at += BLOCK_BYTES) {
+    const end = Math.min(at + BLOCK_BYTES, data.length);
+    if (ZEROS.compare(data, at, end, 0, end - at) !== 0) continue;
+    if (at > start) await writeAt(file, data.subarray(start, at), position + start);
+    start = end;
+  }
+  await writeAt(file, data.subarray(start), position + start);
+}
+
+export async function writeSparseContent(file: FileHandle, content: Content): Promise<void> {
+  let position = 0;
+  for await (const chunk of content) {
+    await writeSparsely(file, chunk, position);
+    position += chunk.length;
+  }
+  await file.truncate(position);
 }
 
 async function writeChunks(file: FileHandle, chunks: Uint8Array[], length: number, position: number) {

@@ -1,0 +1,43 @@
+// Each way of copying that a device may offer, with its general form for those that do not.
+import { collect, contentOf } from '../base/files/content.ts';
+import { mapLimited } from '../base/jobs/limit.ts';
+import type { Device, KnownFile, SmallFile } from './device.ts';
+
+/** Of one batch. Several batches are under way. */
+const FILES_AT_ONCE = 16;
+
+/** Resolves once every call has ended. One that failed gives undefined. */
+function tryEach<T, R>(inputs: readonly T[], work: (input: T) => Promise<R>): Promise<(R | undefined)[]> {
+  return mapLimited(inputs, FILES_AT_ONCE, (input) => work(input).catch(() => undefined));
+}
+
+/** Gives undefined for a file that has changed, or that cannot be read. */
+export function readSmallFiles(
+  device: Device,
+  files: readonly KnownFile[],
+  signal: AbortSignal,
+): Promise<(Uint8Array | undefined)[]> {
+  if (device.readMany) return device.readMany(files, signal);
+  return tryEach(files, async ({ path, stat }) => {
+    const data = await collect(device.read(path, { end: stat.size + 1, signal }));
+    return data.length === stat.size ? data : undefined;
+  });
+}
+
+/** Overwrites nothing, and gives those that it has written. */
+export async function writeSmallFiles(
+  device: Device,
+  files: readonly SmallFile[],
+  signal: AbortSignal,
+): Promise<ReadonlySet<SmallFile>> {
+  const written = new Set(await device.writeMany?.(files, signal).catch(() => undefined));
+  await tryEach(
+    files.filter((file) => !written.has(file)),
+    async (file) => {
+      const { path, data, attributes, sparse } = file;
+      await device.write(path, contentOf(data), { attributes, sparse, size: data.length, signal });
+      written.add(file);
+    },
+  );
+  return written;
+}
