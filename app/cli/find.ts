@@ -7,8 +7,8 @@ import { locationOf } from '../../services/devices/place.ts';
 import type { Scheme } from '../../services/devices/result-set/playlists/formats.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
+import { type Found, findUnder } from '../../services/operations/find/find.ts';
 import type { Rules } from '../../services/operations/find/rules.ts';
-import { type Found, walk } from '../../services/operations/find/walk.ts';
 import { recordOf } from '../../services/operations/listing/record.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
@@ -77,7 +77,7 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
       unreadable++;
       reportError(error, where);
     };
-    for await (const batch of walk(start, { rules, withStats: json, mayBlock: true, onUnreadable })) {
+    for await (const batch of findUnder(start, { rules, withStats: json, mayBlock: true, onUnreadable })) {
       await take(batch, () => batch.map(lineOf));
     }
     searched++;

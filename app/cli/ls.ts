@@ -6,7 +6,7 @@ import { escapeText, toJson } from '../../services/base/text/escape.ts';
 import { formatDate, formatSize } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
-import { type Found, walk } from '../../services/operations/find/walk.ts';
+import { type Found, findUnder } from '../../services/operations/find/find.ts';
 import { type ListingRecord, recordOf } from '../../services/operations/listing/record.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, showsLines, writeLines } from './shell/output.ts';
@@ -41,7 +41,7 @@ export const define: Define = (command) => {
 
 async function list(start: Place, options: Options): Promise<void> {
   const { recursive, long, filter, json, xml } = options;
-  const batches = walk(start, {
+  const batches = findUnder(start, {
     rules: recursive ? {} : { depth: 1 },
     withStats: long || json || xml,
     mayBlock: true,

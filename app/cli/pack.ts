@@ -1,7 +1,7 @@
 import { badUsage, refusal } from '../../services/base/errors/failure.ts';
 import { isPlaylistName } from '../../services/devices/result-set/playlists/formats.ts';
 import { type NewReference, referenceTo } from '../../services/devices/result-set/reference.ts';
-import { walk } from '../../services/operations/find/walk.ts';
+import { findUnder } from '../../services/operations/find/find.ts';
 import { packJob } from '../../services/operations/playlists/pack.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError } from './shell/output.ts';
@@ -25,7 +25,7 @@ export const define: Define = (command) => {
           if (isPlaylistName(start.path))
             throw refusal(`This is the playlist's file. Write ${location}/ to pack its entries.`, location);
           const onUnreadable = (where: string, error: unknown) => reportError(error, where);
-          for await (const batch of walk(start, { onUnreadable })) {
+          for await (const batch of findUnder(start, { onUnreadable })) {
             const taken = batch.filter(({ kind, device }) => kind !== 'folder' || device.references);
             entries.push(...taken.map((found) => referenceTo(found, found.kind)));
           }

@@ -2,6 +2,7 @@ import type { Content } from '../base/files/content.ts';
 import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
 import type { FolderReader, ReaderOptions } from './folder-reader.ts';
+import type { Inspector, InspectorOptions } from './inspector.ts';
 import type { Reference, References } from './result-set/reference.ts';
 import type { Traits } from './traits.ts';
 
@@ -66,6 +67,8 @@ export interface DestroyOptions {
 export interface Space {
   readonly free: number;
   readonly total: number;
+  /** The total in the file system's own unit, which a network mount passes on unchanged. */
+  readonly blocks?: number;
   readonly freeInodes?: number;
   readonly totalInodes?: number;
 }
@@ -137,6 +140,10 @@ export interface Device {
   mountsUnder?(folder: string): Promise<readonly string[]>;
   /** A quicker way for `walk` to read the folders under `roots`. Undefined leaves it to `list` and `stat`. */
   walk?(roots: readonly string[], options: ReaderOptions): Promise<FolderReader | undefined>;
+  /** A quicker way to stat, search and hash many files. Asked through `createInspector`. */
+  inspector?(options: InspectorOptions): Promise<Inspector>;
+  /** The file that a reference leads to, where that is known without opening anything. */
+  targetOf?(path: string): Place | undefined;
   space?(path: string): Promise<Space>;
   /** Reports changes to a folder, in batches, until the returned function is called. */
   watch?(folder: string, onChange: (change: FolderChange) => void): () => void;

@@ -19,6 +19,16 @@ export interface FolderContent {
   readonly unwanted: number;
   /** Why the folder could not be listed. With `allowsGaps`, why a part of it is missing. */
   readonly errors: readonly unknown[];
+  /** With `sumsFiles`, of the files that are not among the entries. */
+  readonly sum?: FileSum;
+}
+
+export interface FileSum {
+  size: number;
+  allocated: number;
+  files: number;
+  /** The greatest size or allocation of one of them. */
+  largest: number;
 }
 
 export interface ReaderOptions {
@@ -26,6 +36,8 @@ export interface ReaderOptions {
   readonly stats?: 'folders' | 'all';
   /** Whether to keep an entry that is not a folder. Leaving it out here saves examining it. */
   wants?(entry: Entry): boolean;
+  /** Lets the reader give regular files that have one name as a `sum`, which saves an object for each. */
+  readonly sumsFiles?: boolean;
   /** Takes what is left of a damaged folder, where it would otherwise fail whole. */
   readonly allowsGaps?: boolean;
   /** No folder at this depth or below is read. The root is at 0, so 1 reads the root alone. */
@@ -40,7 +52,7 @@ export interface ReaderOptions {
  * one that the walk prunes. So it may read ahead by itself, as with one streaming `find` on a server.
  */
 export interface FolderReader {
-  /** The most folders that one `read` is given, and the most calls of it that are under way. */
+  /** How many folders a walk gives to one `read`, and how many calls of it it keeps under way. */
   readonly foldersPerRead: number;
   readonly readsAtOnce: number;
   /** One answer for each folder, in order. A rejection ends the whole walk. */
@@ -56,10 +68,19 @@ export const unreadableFolder = (error: unknown): FolderContent => ({
   errors: [error],
 });
 
-export function createGeneralReader(
-  device: Pick<Device, 'list' | 'stat'>,
-  { stats, wants, allowsGaps, signal }: ReaderOptions,
-): FolderReader {
+export function keepWanted(all: readonly Entry[], { wants }: ReaderOptions): FolderContent {
+  const entries = wants ? all.filter((entry) => entry.kind === 'folder' || wants(entry)) : all;
+  return { entries, unwanted: all.length - entries.length, errors: [] };
+}
+
+export function withStat({ name, id, kind }: Entry, answer: Stat | Error): WalkedEntry {
+  return answer instanceof Error
+    ? { name, id, kind, error: answer }
+    : { name, id, kind: answer.kind, stat: answer };
+}
+
+export function createGeneralReader(device: Device, options: ReaderOptions): FolderReader {
+  const { stats, allowsGaps, signal } = options;
   const limit = createLimiter(CALLS_AT_ONCE);
   const pace = createPacer(signal);
   let isClosed = false;
@@ -67,18 +88,16 @@ export function createGeneralReader(
   async function examine(folder: string, entry: Entry): Promise<WalkedEntry> {
     if (isClosed || (stats === 'folders' && entry.kind !== 'folder')) return entry;
     await pace();
-    return limit(() => device.stat(joinPath(folder, entry.id ?? entry.name))).then(
-      (stat) => ({ name: entry.name, id: entry.id, kind: stat.kind, stat }),
-      (error) => ({ name: entry.name, id: entry.id, kind: entry.kind, error }),
-    );
+    const path = joinPath(folder, entry.id ?? entry.name);
+    return withStat(entry, await limit(() => device.stat(path)).catch((error: Error) => error));
   }
 
   async function readOne(folder: string): Promise<FolderContent> {
     const errors: unknown[] = [];
     const all = await device.list(folder, signal, allowsGaps ? (lost) => errors.push(lost) : undefined);
-    const kept = wants ? all.filter((entry) => entry.kind === 'folder' || wants(entry)) : all;
+    const { entries: kept, unwanted } = keepWanted(all, options);
     const entries = stats ? await mapLimited(kept, CALLS_AT_ONCE, (entry) => examine(folder, entry)) : kept;
-    return { entries, unwanted: all.length - kept.length, errors };
+    return { entries, unwanted, errors };
   }
 
   return {

@@ -9,6 +9,12 @@ export interface Traits {
    * unless that way is itself `unknown`: a view of files that are held elsewhere, as a network mount is.
    */
   readonly aliases: 'none' | 'same-identity' | 'unknown';
+  /** Its files may be held elsewhere, as those of a network, FUSE or overlay mount are. */
+  readonly isView: boolean;
+  /** `space` describes the file system that really holds the files. */
+  readonly showsTrueSpace: boolean;
+  /** /proc and /sys: sizes are made up, and reading a file can act on the kernel. */
+  readonly showsKernel: boolean;
   /** An entry keeps its `identity` for as long as it exists. */
   readonly lastingIdentities: boolean;
   /** `hardLinks` counts every name of a file. */
@@ -29,6 +35,9 @@ export interface Traits {
 export const UNKNOWN_TRAITS: Traits = {
   mount: '/',
   aliases: 'unknown',
+  isView: true,
+  showsTrueSpace: false,
+  showsKernel: false,
   lastingIdentities: false,
   trueLinkCounts: false,
   showsHoles: false,
@@ -41,6 +50,9 @@ export const UNKNOWN_TRAITS: Traits = {
 export const TRUSTED_TRAITS: Traits = {
   mount: '/',
   aliases: 'same-identity',
+  isView: false,
+  showsTrueSpace: true,
+  showsKernel: false,
   lastingIdentities: true,
   trueLinkCounts: true,
   showsHoles: true,

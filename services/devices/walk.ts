@@ -158,21 +158,28 @@ function nextUnasked(first: Pending | undefined, reach: number): Pending[] {
 
 async function toListing(folder: WalkedFolder, content: FolderContent, options: WalkOptions) {
   const { order, enters, signal, maxDepth = Infinity } = options;
-  const { unwanted, errors } = content;
+  const { unwanted, errors, sum } = content;
   if (errors.some(isCancellation)) throw errors.find(isCancellation);
   let { entries } = content;
   if (order) {
     const isShort = entries.length <= SORTED_IN_ONE_TURN;
     entries = isShort ? sortAtOnce(entries, order) : await sortInTurns(entries, order, signal);
   }
-  const entered: WalkedFolder[] = [];
+  let entered: WalkedFolder[] = [];
+  const answers: (boolean | Promise<boolean>)[] = [];
   const depth = folder.depth + 1;
   for (const entry of depth < maxDepth ? entries : []) {
     if (entry.kind !== 'folder' || entry.error || LEADS_OUT.test(entry.id ?? entry.name)) continue;
     const path = joinPath(folder.path, entry.id ?? entry.name);
     const child = { device: folder.device, path, depth, entry, parent: folder };
     const answer = enters?.(child) ?? true;
-    if (answer === true || (await answer)) entered.push(child);
+    if (answer === false) continue;
+    entered.push(child);
+    answers.push(answer);
   }
-  return { folder, entries, unwanted, errors, entered };
+  if (answers.some((answer) => answer !== true)) {
+    const isEntered = await Promise.all(answers);
+    entered = entered.filter((_, at) => isEntered[at]);
+  }
+  return { folder, entries, unwanted, errors, sum, entered };
 }

@@ -5,9 +5,13 @@ import { isCancellation } from '../../../services/base/errors/failure.ts';
 import { formatCount, formatSize } from '../../../services/base/text/quantities.ts';
 import { cut } from '../../../services/base/text/width.ts';
 import type { Place } from '../../../services/devices/device.ts';
+import { findUnder } from '../../../services/operations/find/find.ts';
 import type { Rules } from '../../../services/operations/find/rules.ts';
-import { walk } from '../../../services/operations/find/walk.ts';
+
+
 import { entriesOf } from '../../../services/operations/transfer/sources.ts';
+
+
 import type { App } from '../../app.ts';
 
 interface Tally {
@@ -35,7 +39,13 @@ export function createPreview(app: App, sources: readonly Place[]) {
       try {
         const start = await app.workspace.target(source);
         const withStart = (await start.device.stat(start.path)).kind !== 'folder';
-        for await (const batch of walk(start, { rules, signal, withStart, withStats: true, onUnreadable })) {
+        for await (const batch of findUnder(start, {
+          rules,
+          signal,
+          withStart,
+          withStats: true,
+          onUnreadable,
+        })) {
           for (const { kind, name, stat } of batch) {
             if (kind === 'folder' && rules.type !== 'folder') continue;
             if (tally.count++ < NAMES_SHOWN) tally.names.push(name);

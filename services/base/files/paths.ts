@@ -18,6 +18,11 @@ export function isWithin(path: string, folder: string): boolean {
   return path === folder || path.startsWith(folder === '/' ? '/' : `${folder}/`);
 }
 
+/** `path`, which lies within `from`, as it is spelled under `to`. */
+export function rebase(path: string, from: string, to: string): string {
+  return path === from ? to : joinPath(to, path.slice(from === '/' ? 1 : from.length + 1));
+}
+
 /** Throws unless `name` can be one entry of a folder on every device. */
 export function checkName(name: string): void {
   if (name === '' || name === '.' || name === '..' || /[/\0]/.test(name)) {

@@ -46,3 +46,36 @@ export async function mapLimited<T, Result>(
   if (failures.length > 0) throw failures[0];
   return results;
 }
+
+/**
+ * The same for a stream: runs `task` for up to `most` items ahead of the consumer. Each result is given, in
+ * order, as soon as it is there, even while `source` is slow. Tasks under way are left to end by themselves.
+ */
+export async function* mapAhead<T, Result>(
+  source: AsyncIterable<T>,
+  most: number,
+  task: (item: T) => Promise<Result>,
+): AsyncIterable<Result> {
+  const items = source[Symbol.asyncIterator]();
+  const ahead: Promise<Result>[] = [];
+  let coming: Promise<IteratorResult<T>> | undefined = items.next();
+  try {
+    while (coming || ahead.length > 0) {
+      const wantsMore = coming && ahead.length < most;
+      const arrived = wantsMore && (await Promise.race([coming, ...ahead.slice(0, 1).map(hasEnded)]));
+      if (!arrived) yield await (ahead.shift() as Promise<Result>);
+      else if (arrived.done) coming = undefined;
+      else {
+        const result = task(arrived.value);
+        coming = items.next();
+        ahead.push(result);
+        // A failure of either is thrown when its turn comes.
+        for (const pending of [result, coming]) pending.catch(() => {});
+      }
+    }
+  } finally {
+    items.return?.().catch(() => {});
+  }
+}
+
+const hasEnded = (pending: Promise<unknown>) => pending.then(() => undefined);

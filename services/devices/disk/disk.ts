@@ -34,6 +34,7 @@ export function createDisk(): Device {
     traits: traitsAt,
     mountsUnder,
     walk: async (_roots, options) => (await import('./walk.ts')).createDiskReader(options),
+    inspector: async (options) => (await import('./inspector.ts')).createDiskInspector(options),
     space: freeSpaceAt,
     watch: watchFolder,
     hostPath: (path) => path,

@@ -29,6 +29,8 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
     (type) => ({
       ...TRUSTED_TRAITS,
       aliases: 'unknown',
+      isView: true,
+      showsTrueSpace: false,
       renamesInPlace: false,
       sharesBlocks: true,
       whyOverwritingMisses: writesElsewhere(type),
@@ -43,6 +45,11 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
       whyOverwritingMisses: serverDecides(type),
     }),
   ],
+  [
+    /^fuse\.sshfs$/,
+    (type) => ({ ...UNKNOWN_TRAITS, showsTrueSpace: true, whyOverwritingMisses: serverDecides(type) }),
+  ],
+  [/^(proc|sysfs)$/, () => ({ ...UNKNOWN_TRAITS, showsKernel: true })],
 ];
 
 function traitsOfMount({ path, type }: Mount): Traits {

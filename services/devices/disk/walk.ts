@@ -1,86 +1,41 @@
-// For a cached folder, a trip to the thread pool costs more than the system call that it makes.
-import type { Entry } from '../../base/files/entry.ts';
-import { readFolder, readFolderSync } from '../../system/files/read-folder.ts';
-import { createWorkerPool } from '../../system/workers/worker-pool.ts';
-import {
-  createGeneralReader,
-  type FolderContent,
-  type FolderReader,
-  type ReaderOptions,
-} from '../folder-reader.ts';
-import { statPath } from './inspect.ts';
-import { type PackedFolder, unpackFolder } from './packed-folder.ts';
+import { joinPath } from '../../base/files/paths.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import { type FolderContent, type FolderReader, type ReaderOptions, withStat } from '../folder-reader.ts';
+import { createScanner } from './scanner.ts';
 
-/** Fewer stats than this take less time than a worker takes to start. */
-const STATS_WITHOUT_WORKERS = 256;
 const FOLDERS_PER_READ = 32;
-/** Below this a listing came from the kernel's cache. */
-const QUICK_MS = 2;
-/** One alone may be a huge folder, or a busy processor. */
-const SLOW_IN_A_ROW = 3;
-const FOLDERS_AFTER_SLOW_ONES = 64;
+const STATS_PER_CALL = 1024;
 
-export function createDiskReader(options: ReaderOptions): FolderReader | undefined {
-  if (options.stats === 'all') return readInWorkers(options);
-  return options.mayBlock && !options.stats ? readInThisThread(options) : undefined;
-}
+export function createDiskReader(options: ReaderOptions): FolderReader {
+  const { stats, wants } = options;
+  const scanner = createScanner();
 
-/** Workers take over once the walk has proved long enough. */
-function readInWorkers(options: ReaderOptions): FolderReader {
-  const pool = createWorkerPool<readonly string[], PackedFolder[]>('scan');
-  let seen = 0;
-
-  async function readIfFew(folders: readonly string[]) {
-    const lists = new Map<string, Entry[] | undefined>();
-    for (const folder of folders) {
-      const entries = await readFolder(folder).catch(() => undefined);
-      lists.set(folder, entries);
-      seen += entries?.length ?? 0;
-      if (seen > STATS_WITHOUT_WORKERS) return undefined;
-    }
-    const list = async (folder: string) => lists.get(folder) ?? readFolder(folder);
-    return createGeneralReader({ list, stat: statPath }, options).read(folders);
+  async function addStats(folders: readonly string[], contents: readonly FolderContent[]) {
+    const needsStat = ({ kind }: { kind: string }) => stats === 'all' || kind === 'folder';
+    const paths = contents.flatMap(({ entries }, at) =>
+      entries.filter(needsStat).map(({ name }) => joinPath(folders[at] as string, name)),
+    );
+    const shares = Array.from({ length: Math.ceil(paths.length / STATS_PER_CALL) }, (_, share) =>
+      paths.slice(share * STATS_PER_CALL, (share + 1) * STATS_PER_CALL),
+    );
+    const answers = (await mapLimited(shares, scanner.callsAtOnce, scanner.stats)).flat();
+    let next = 0;
+    return contents.map(({ entries, unwanted, errors }) => ({
+      entries: entries.map((entry) => (needsStat(entry) ? withStat(entry, answers[next++] as Error) : entry)),
+      unwanted,
+      errors,
+    }));
   }
 
   return {
     foldersPerRead: FOLDERS_PER_READ,
-    readsAtOnce: pool.size + 1,
-    read: async (folders) =>
-      (seen <= STATS_WITHOUT_WORKERS && (await readIfFew(folders))) ||
-      (await pool.ask(folders)).map((packed) => unpackFolder(packed, options.wants)),
-    close: pool.close,
-  };
-}
-
-/** After some slow folders it turns to the thread pool: a cold disk or a network gains from several requests. */
-function readInThisThread(options: ReaderOptions): FolderReader {
-  const general = createGeneralReader({ list: readFolder, stat: statPath }, options);
-  const { wants = () => true } = options;
-  let slow = 0;
-  let leftToPool = 0;
-
-  function readAtOnce(folder: string): FolderContent {
-    const startedMs = Date.now();
-    try {
-      const all = readFolderSync(folder);
-      const entries = all.filter((entry) => entry.kind === 'folder' || wants(entry));
-      return { entries, unwanted: all.length - entries.length, errors: [] };
-    } catch (error) {
-      return { entries: [], unwanted: 0, errors: [error] };
-    } finally {
-      slow = Date.now() - startedMs < QUICK_MS ? 0 : slow + 1;
-      if (slow >= SLOW_IN_A_ROW) leftToPool = FOLDERS_AFTER_SLOW_ONES;
-    }
-  }
-
-  return {
-    foldersPerRead: FOLDERS_PER_READ,
-    readsAtOnce: 1,
+    readsAtOnce: scanner.callsAtOnce,
+    close: scanner.close,
     async read(folders) {
-      if (leftToPool <= 0) return folders.map(readAtOnce);
-      leftToPool -= folders.length;
-      return general.read(folders);
+      const inOneGo = stats === 'all' && !wants && scanner.listWithStats(folders, options);
+      if (inOneGo) return inOneGo;
+      const contents = await scanner.list(folders, options);
+      return stats ? addStats(folders, contents) : contents;
     },
-    close: general.close,
   };
 }

@@ -7,7 +7,7 @@ import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
 import { createMoveLog } from './move-log.ts';
 import type { SaveOptions } from './playlists/save.ts';
-import type { Reference, References } from './reference.ts';
+import { isRemote, type Reference, type References } from './reference.ts';
 import { createReferenceList, type ReferenceList } from './reference-list.ts';
 import { vaultNamesWarning } from './vault-names.ts';
 
@@ -104,6 +104,12 @@ export function buildResultSet(workspace: Workspace, title: string): ResultSet {
     async *read(path, options) {
       const target = await targets.reach(referenceAt(path));
       yield* target.device.read(target.path, options);
+    },
+    targetOf(path) {
+      const reference = list.at(path);
+      return reference?.handle === '' && !isRemote(reference)
+        ? { device: workspace.disk, path: reference.path }
+        : undefined;
     },
     watch: (_folder, onChange) => watch(onChange),
     async flush() {

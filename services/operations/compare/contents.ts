@@ -1,13 +1,14 @@
 import type { JobControl } from '../../base/jobs/control.ts';
-import { createInspector, type SizedFile } from '../duplicates/inspect.ts';
+import type { SizedFile } from '../../devices/inspector.ts';
+import { createFingerprinter } from '../duplicates/fingerprints.ts';
 import type { Comparison, Pair } from './verdicts.ts';
 
 /** Judges pairs of files of one size: by a sample, then by all of their content. */
 export async function compareContents(pairs: readonly Pair[], comparison: Comparison, control: JobControl) {
-  const inspector = createInspector(control);
+  const fingerprinter = createFingerprinter(control);
 
   /** Gives the pairs whose keys are equal. */
-  async function sift<Key>(some: readonly Pair[], keysOf: (files: SizedFile[]) => Promise<Key[]>) {
+  async function keepEqual<Key>(some: readonly Pair[], keysOf: (files: SizedFile[]) => Promise<Key[]>) {
     const keys = await keysOf(filesOf(some));
     return some.filter((pair, at) => {
       const [left, right] = [keys[2 * at], keys[2 * at + 1]];
@@ -19,11 +20,13 @@ export async function compareContents(pairs: readonly Pair[], comparison: Compar
 
   try {
     const filled = pairs.filter(([{ stat }]) => stat.size > 0);
-    await inspector.readAhead(filesOf(filled));
-    const alike = await sift(filled, inspector.samples);
-    await sift(alike, async (files) => (await inspector.digests(files)).map((digest) => digest?.hash));
+    await fingerprinter.readAhead(filesOf(filled));
+    const alike = await keepEqual(filled, fingerprinter.samples);
+    await keepEqual(alike, async (files) =>
+      (await fingerprinter.digests(files)).map((digest) => digest?.hash),
+    );
   } finally {
-    inspector.close();
+    fingerprinter.close();
   }
 }
 

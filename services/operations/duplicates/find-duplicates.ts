@@ -1,15 +1,16 @@
 import type { JobControl } from '../../base/jobs/control.ts';
 import { formatCount } from '../../base/text/quantities.ts';
+import { compileText, containsText } from '../../base/text/search.ts';
 import type { Place } from '../../devices/device.ts';
+import type { SizedFile } from '../../devices/inspector.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { locationOf } from '../../devices/place.ts';
 import { type NewReference, referenceTo } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { compileText, containsText } from '../find/contains.ts';
 import type { Rules } from '../find/rules.ts';
 import type { Catalog, FileId } from './catalog.ts';
+import { createFingerprinter, type Fingerprinter } from './fingerprints.ts';
 import { gatherFiles } from './gather.ts';
-import { createInspector, type Inspector, type SizedFile } from './inspect.ts';
 import { createTwinFilter } from './second-mounts.ts';
 
 /** Two or more distinct files with the same content, in the order of their locations. */
@@ -44,12 +45,13 @@ export function duplicatesJob(workspace: Workspace, search: DuplicateSearch): Jo
     uses: sources.map(({ device }) => device),
     async run(control) {
       const catalog = await gatherFiles(workspace, sources, rules, control);
-      const inspector = createInspector(control);
+      const fingerprinter = createFingerprinter(control);
       try {
-        if (workspace.devices().some((device) => device.scan)) await inspector.readAhead(suspectsIn(catalog));
-        await findGroups(catalog, inspector, search, control);
+        if (workspace.devices().some((device) => device.scan))
+          await fingerprinter.readAhead(suspectsIn(catalog));
+        await findGroups(catalog, fingerprinter, search, control);
       } finally {
-        inspector.close();
+        fingerprinter.close();
       }
     },
   };
@@ -77,7 +79,7 @@ function* bySize(catalog: Catalog): Iterable<Suspects> {
 
 async function findGroups(
   catalog: Catalog,
-  inspector: Inspector,
+  fingerprinter: Fingerprinter,
   search: DuplicateSearch,
   control: JobControl,
 ) {
@@ -91,13 +93,13 @@ async function findGroups(
   for (const { files } of bySize(catalog)) progress.totalFiles += files.length;
 
   async function sample(files: readonly SizedFile[]) {
-    const samples = await inspector.samples(files);
+    const samples = await fingerprinter.samples(files);
     progress.files += files.length;
     return samples;
   }
 
   async function digest(files: readonly SizedFile[], seen: Set<string>) {
-    return (await inspector.digests(files)).map((answer) => {
+    return (await fingerprinter.digests(files)).map((answer) => {
       if (!answer || seen.has(answer.identity)) return undefined;
       seen.add(answer.identity);
       twins.notice(answer.identity);

@@ -1,10 +1,11 @@
 import type { JobControl } from '../../base/jobs/control.ts';
 import { createPacer } from '../../base/jobs/pace.ts';
 import type { Device } from '../../devices/device.ts';
+import type { SizedFile } from '../../devices/inspector.ts';
 import { childOf } from '../../devices/place.ts';
 import type { Reference } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { createInspector, type SizedFile } from './inspect.ts';
+import { createFingerprinter } from './fingerprints.ts';
 import { createTwinFilter } from './second-mounts.ts';
 
 export type Keeper = 'oldest' | 'newest' | 'first';
@@ -76,14 +77,14 @@ async function hashesOf(
   copies: readonly Copy[],
   control: JobControl,
 ): Promise<Map<Copy, string | undefined>> {
-  const inspector = createInspector(control);
+  const fingerprinter = createFingerprinter(control);
   control.progress.totalBytes = copies.reduce((sum, { size }) => sum + size, 0);
   try {
-    await inspector.readAhead(copies);
-    const digests = await inspector.digests(copies);
+    await fingerprinter.readAhead(copies);
+    const digests = await fingerprinter.digests(copies);
     return new Map(copies.map((copy, at) => [copy, digests[at]?.hash]));
   } finally {
-    inspector.close();
+    fingerprinter.close();
   }
 }
 

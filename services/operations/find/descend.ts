@@ -1,147 +1,119 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { codeOf, isCancellation } from '../../base/errors/failure.ts';
-import type { Entry, Stat } from '../../base/files/entry.ts';
-import { createPacer, inSlices } from '../../base/jobs/pace.ts';
-import { foldersFirst, sortAtOnce, sortInTurns } from '../../base/sorting/sort.ts';
+import { posix } from 'node:path';
+import { codeOf } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { joinPath } from '../../base/files/paths.ts';
+import { foldersFirst } from '../../base/sorting/sort.ts';
+import type { Place } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
-import { createBlockingLister } from './list-at-once.ts';
+import { traitsOf } from '../../devices/traits.ts';
+import { type Listing, type WalkedEntry, walkAll } from '../../devices/walk.ts';
+import type { Batches, FindOptions, Found } from './find.ts';
 import { compileRules } from './rules.ts';
-import type { Batches, Found, WalkOptions } from './walk.ts';
 
-interface DescentOptions extends WalkOptions {
+interface DescentOptions extends FindOptions {
   readonly judgesStart: boolean;
   /** Of the starting point. */
   readonly top: Stat;
 }
 
-/** A folder's entries that match or may lead to a match. */
+/** The entries of a folder, as far as they have been gone through. */
 interface Level {
   readonly entries: readonly Found[];
-  /** The folders among them, and the listings of the next few, already on their way. */
-  readonly folders: readonly Found[];
-  readonly ahead: (Listing | Promise<Listing>)[];
+  /** The paths of the folders among them that the walk enters. */
+  readonly entered: readonly string[];
   nextEntry: number;
-  nextFolder: number;
+  nextEntered: number;
 }
 
-type Listing = { readonly level?: Level; readonly isForeign?: true; readonly errors?: readonly unknown[] };
-
-const FOLDERS_AHEAD = 8;
-const FOLDERS_PER_TURN = 32;
 const BATCH_LENGTH = 1024;
-const BATCH_MS = 50;
 const KERNEL_NAMES = ['proc', 'sys'];
-/** Up to this many entries are judged in one turn. */
-const SHORT_LISTING = 2048;
 
-/** The `roots` and all under them that pass the rules of name, type, depth and file system. */
+/**
+ * The `roots`, which lie at one depth, and all under them that pass the rules of name, type, depth and file
+ * system. A walk gives whole folders; here each entry is followed at once by what lies under it.
+ */
 export async function* descend(roots: readonly Found[], options: DescentOptions): Batches {
-  const { signal } = options;
-  const { matchesEntry } = compileRules(options.rules ?? {});
-  const { levelOf, nextListing } = createLister(options);
-  const pace = createPacer(signal);
-  const stack = [levelOf(roots)];
-  let batch: Found[] = [];
-  let dueMs = 0;
-  let due = Promise.resolve(true);
-  let folders = 0;
-
-  for (let level = stack.at(-1); level; level = stack.at(-1)) {
-    const entry = level.entries[level.nextEntry++];
-    if (!entry) {
-      stack.pop();
-      continue;
-    }
-    const pending = entry.kind === 'folder' ? nextListing(level) : undefined;
-    // What has been found must not wait for a slow folder.
-    const isHeldUp =
-      batch.length > 0 && pending instanceof Promise && (await Promise.race([due, pending])) === true;
-    if (isHeldUp || batch.length >= BATCH_LENGTH || (pending && batch.length > 0 && Date.now() >= dueMs)) {
-      yield batch;
-      batch = [];
-      dueMs = Date.now() + BATCH_MS;
-      due = delay(BATCH_MS, true, { ref: false });
-      await pace();
-    } else if (pending && ++folders % FOLDERS_PER_TURN === 0) await pace();
-    const listing = pending instanceof Promise ? await pending : pending;
-    signal?.throwIfAborted();
-    if (listing?.isForeign) continue;
-    for (const error of listing?.errors ?? []) options.onUnreadable(locationOf(entry), error);
-    if ((entry.depth > 0 || options.judgesStart) && matchesEntry(entry)) batch.push(entry);
-    if (listing?.level) stack.push(listing.level);
-  }
-  if (batch.length > 0) yield batch;
-}
-
-function createLister({ rules: given = {}, signal, top, mayBlock }: DescentOptions) {
+  const { rules: given = {}, signal, mayBlock, top } = options;
   const rules = compileRules(given);
-  const listAtOnce = mayBlock ? createBlockingLister(rules.matchesEntry) : undefined;
+  if (!roots[0]) return;
+  const { device, depth: rootDepth } = roots[0];
 
-  function levelOf(entries: readonly Found[]): Level {
-    const folders = entries.filter(({ kind }) => kind === 'folder');
-    return { entries, folders, ahead: [], nextEntry: 0, nextFolder: 0 };
+  const isForeign = ({ kind, stat }: WalkedEntry) =>
+    kind === 'folder' && !!stat && rules.isForeign(stat, top);
+  function enters(folder: Place, entry: WalkedEntry, depth: number): boolean | Promise<boolean> {
+    if (isForeign(entry) || !rules.descends(entry.name, depth)) return false;
+    return depth > 0 && KERNEL_NAMES.includes(entry.name) ? isOrdinaryFolder(folder) : true;
   }
 
-  function nextListing(level: Level): Listing | Promise<Listing> | undefined {
-    const { ahead, folders } = level;
-    while (ahead.length < FOLDERS_AHEAD && level.nextFolder < folders.length) {
-      const folder = folders[level.nextFolder++] as Found;
-      const listing = listQuickly(folder);
-      if (listing && ahead.length === 0) return listing;
-      ahead.push(
-        listing ?? list(folder).catch((error) => (isExpected(error, folder) ? {} : { errors: [error] })),
-      );
-    }
-    return ahead.shift();
-  }
-
-  /** The common case, without a promise. */
-  function listQuickly(folder: Found): Listing | undefined {
-    if (given.oneFileSystem || KERNEL_NAMES.includes(folder.name)) return undefined;
-    if (!rules.descends(folder.name, folder.depth)) return {};
-    const listed = listAtOnce?.(folder);
-    return listed && inOneTurn(folder, listed);
-  }
-
-  async function list(folder: Found): Promise<Listing> {
-    const { device, path } = folder;
-    if (given.oneFileSystem && folder.depth > 0 && rules.isForeign(await device.stat(path), top)) {
-      return { isForeign: true };
-    }
-    if (!rules.descends(folder.name, folder.depth)) return {};
-    if (folder.depth > 0 && KERNEL_NAMES.includes(folder.name) && (await isKernelFolder(folder))) return {};
-    const gaps: Error[] = [];
-    const listed = await device.list(path, signal, (lost) => gaps.push(lost));
-    if (listed.length <= SHORT_LISTING) return { ...inOneTurn(folder, listed), errors: gaps };
+  function levelOf({ folder, entries, entered }: Listing): Level {
+    const depth = rootDepth + folder.depth + 1;
     const kept: Found[] = [];
-    for await (const slice of inSlices(listed, signal)) kept.push(...promising(folder, slice));
-    return { level: levelOf(await sortInTurns(kept, foldersFirst, signal)), errors: gaps };
-  }
-
-  function inOneTurn(folder: Found, listed: readonly Entry[]): Listing {
-    return { level: levelOf(sortAtOnce(promising(folder, listed), foldersFirst)) };
-  }
-
-  function promising({ device, path, depth }: Found, entries: readonly Entry[]): Found[] {
-    const kept: Found[] = [];
-    const prefix = path === '/' ? path : `${path}/`;
     for (const entry of entries) {
-      const { name, kind, id } = entry;
-      if (kind === 'folder' || rules.matchesEntry(entry))
-        kept.push({ device, path: prefix + (id ?? name), name, kind, depth: depth + 1 });
+      const { name, kind, id, stat, error } = entry;
+      const found = { device, path: joinPath(folder.path, id ?? name), name, kind, depth, stat };
+      if (error) report(found, error);
+      else if (!isForeign(entry)) kept.push(found);
     }
-    return kept;
+    return { entries: kept, entered: entered.map(({ path }) => path), nextEntry: 0, nextEntered: 0 };
   }
 
-  return { levelOf, nextListing };
+  /** An entry may vanish after the listing that showed it. */
+  function report(found: Found, error: unknown): void {
+    if (found.depth === 0 || codeOf(error) !== 'ENOENT') options.onUnreadable(locationOf(found), error);
+  }
+
+  const starts: Found[] = [];
+  const entered: string[] = [];
+  for (const root of roots) {
+    const isChecked = root.kind === 'folder' && given.oneFileSystem && rootDepth > 0;
+    const start = isChecked ? { ...root, stat: await device.stat(root.path).catch(() => undefined) } : root;
+    if (!isForeign(start)) starts.push(start);
+    if (root.kind === 'folder' && (await enters(root, start, rootDepth))) entered.push(root.path);
+  }
+
+  const needsStats = options.withStats || rules.needsStat;
+  const batches = walkAll(device, entered, {
+    signal,
+    mayBlock,
+    allowsGaps: true,
+    order: foldersFirst,
+    maxDepth: (given.depth ?? Infinity) - rootDepth,
+    stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
+    wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
+    enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
+  });
+  const stack: Level[] = [{ entries: starts, entered, nextEntry: 0, nextEntered: 0 }];
+  let listings: Listing[] = [];
+  let batch: Found[] = [];
+  try {
+    for (let level = stack.at(-1); level; level = stack.at(-1)) {
+      const entry = level.entries[level.nextEntry++];
+      if (!entry) {
+        stack.pop();
+        continue;
+      }
+      const isEntered = entry.kind === 'folder' && entry.path === level.entered[level.nextEntered];
+      const mustWait = isEntered && listings.length === 0;
+      // What has been found must not wait for a slow folder.
+      if (batch.length >= (mustWait ? 1 : BATCH_LENGTH)) {
+        yield batch;
+        batch = [];
+      }
+      if (mustWait) listings = (await batches.next()).value.toReversed();
+      if ((entry.depth > 0 || options.judgesStart) && rules.matchesEntry(entry)) batch.push(entry);
+      if (!isEntered) continue;
+      const listing = listings.pop() as Listing;
+      level.nextEntered++;
+      for (const error of listing.errors) report(entry, error);
+      stack.push(levelOf(listing));
+    }
+    if (batch.length > 0) yield batch;
+  } finally {
+    await batches.return(undefined);
+  }
 }
 
-/** A folder may vanish between the listing above it and its own. */
-function isExpected(error: unknown, folder: Found): boolean {
-  return isCancellation(error) || (folder.depth > 0 && codeOf(error) === 'ENOENT');
-}
-
-async function isKernelFolder({ device, path }: Found): Promise<boolean> {
-  const real = device.hostPath?.((await device.realPath?.(path)) ?? path);
-  return KERNEL_NAMES.some((name) => real === `/${name}`);
+async function isOrdinaryFolder(folder: Place): Promise<boolean> {
+  const { showsKernel, mount } = await traitsOf(folder);
+  return !showsKernel || posix.basename(mount) !== posix.basename(folder.path);
 }

@@ -1,137 +1,112 @@
-import { codeOf, Failure, isCancellation } from '../../base/errors/failure.ts';
-import type { Stat } from '../../base/files/entry.ts';
+import { isCancellation } from '../../base/errors/failure.ts';
+import { isMissing } from '../../base/errors/is-missing.ts';
+import { mapAhead } from '../../base/jobs/limit.ts';
+import { compileText, containsText, type SoughtText } from '../../base/text/search.ts';
 import type { Place } from '../../devices/device.ts';
+import { createInspector, type Inspector } from '../../devices/inspector.ts';
 import { locationOf } from '../../devices/place.ts';
 import { isRemote } from '../../devices/result-set/reference.ts';
-import type { WorkerPool } from '../../system/workers/worker-pool.ts';
-import { compileText, containsText } from './contains.ts';
-import type { Answer, Request } from './examine.worker.ts';
+import type { Batches, FindOptions, Found } from './find.ts';
 import { compileRules } from './rules.ts';
-import type { Batches, Found, WalkOptions } from './walk.ts';
 
-interface ExamineOptions extends WalkOptions {
+interface ExamineOptions extends FindOptions {
   /** False where stats are only wanted for show. */
   readonly mayRefuse: boolean;
 }
 
-/** A match, with its stat if that is wanted; no match; or trouble. */
-type Verdict = Stat | boolean | { readonly error: unknown };
+/** Gives those of a group that pass one rule, in their order. */
+type Filter = (group: readonly Found[]) => Promise<readonly Found[]>;
 
 const GROUP_LENGTH = 128;
 const GROUPS_AHEAD = 8;
-/** Fewer stats than this take less time than a worker takes to start. */
-const STATS_WITHOUT_WORKERS = 512;
 
 /** Applies the rules that need a stat or the content, keeping the order. */
 export async function* examine(candidates: Batches, start: Place, options: ExamineOptions): Batches {
-  const { rules = {}, signal, withStats = false } = options;
-  const needsNoStat = !withStats && !compileRules(rules).needsStat && !start.device.references;
-  const examiners = createExaminers({ rules, withStats, needsNoStat });
-  signal?.addEventListener('abort', examiners.stop);
-  const judgeHere = await createJudge(start, options);
-  const ahead: Promise<Found[]>[] = [];
-  let seen = 0;
-
-  async function judge(group: readonly Found[]): Promise<Found[]> {
-    seen += group.length;
-    const usesWorkers = rules.contains !== undefined || seen > STATS_WITHOUT_WORKERS;
-    const hostPaths = group.map((found) => (usesWorkers ? hostPathOf(found) : undefined));
-    const fromWorker = (await examiners.examine(hostPaths.filter((path) => path !== undefined))).values();
-    const verdicts = group.map((found, at) => (hostPaths[at] ? fromWorker.next().value : judgeHere(found)));
-    const settled = hostPaths.includes(undefined) ? await Promise.all(verdicts) : (verdicts as Verdict[]);
-    return group.flatMap((found, at) => outcomeOf(found, settled[at] ?? false, options) ?? []);
+  const { rules = {}, signal } = options;
+  const inspector = createInspector({ signal });
+  // The cheapest come first.
+  const filters: Filter[] = [];
+  // A listing has just shown what kind each entry is, but a playlist does not say.
+  if (options.withStats || compileRules(rules).needsStat || start.device.references) {
+    filters.push(byStat(inspector, options));
+  }
+  if (rules.contains !== undefined) {
+    filters.push(
+      await byContent(inspector, start, { text: rules.contains, matchCase: rules.matchCase }, options),
+    );
   }
 
-  async function* drain(keep: number): Batches {
-    for (const pending of ahead.splice(0, Math.max(0, ahead.length - keep))) {
-      const batch = await pending;
-      signal?.throwIfAborted();
-      if (batch.length > 0) yield batch;
-    }
+  async function judge(group: readonly Found[]): Promise<readonly Found[]> {
+    let left = group;
+    for (const filter of filters) left = await filter(left);
+    return left;
   }
 
   try {
-    for await (const batch of candidates) {
-      for (let at = 0; at < batch.length; at += GROUP_LENGTH) {
-        const pending = judge(batch.slice(at, at + GROUP_LENGTH));
-        // Its failure is thrown when its turn comes.
-        pending.catch(() => {});
-        ahead.push(pending);
-        yield* drain(GROUPS_AHEAD);
-      }
-      // A short batch means that candidates are scarce: nothing should wait for the next.
-      if (batch.length < GROUP_LENGTH) yield* drain(0);
+    for await (const batch of mapAhead(inGroups(candidates), GROUPS_AHEAD, judge)) {
+      signal?.throwIfAborted();
+      if (batch.length > 0) yield batch;
     }
-    yield* drain(0);
   } finally {
-    signal?.removeEventListener('abort', examiners.stop);
-    examiners.stop();
+    inspector.close();
   }
 }
 
-function createExaminers(request: Omit<Request, 'paths'>) {
-  let pool: Promise<WorkerPool<Request, Answer[]>> | undefined;
-  return {
-    async examine(paths: readonly string[]): Promise<Verdict[]> {
-      if (paths.length === 0) return [];
-      pool ??= import('../../system/workers/worker-pool.ts').then(({ createWorkerPool }) =>
-        createWorkerPool('examine'),
-      );
-      const answers = await (await pool).ask({ ...request, paths });
-      return answers.map((answer) => (typeof answer === 'string' ? { error: new Failure(answer) } : answer));
-    },
-    stop: () => void pool?.then(({ close }) => close()),
-  };
-}
-
-function hostPathOf({ device, path }: Found): string | undefined {
-  const reference = device.references?.at(path);
-  if (!reference) return device.hostPath?.(path);
-  return reference.handle === '' && !isRemote(reference) ? reference.path : undefined;
-}
-
-function outcomeOf(found: Found, verdict: Verdict, options: ExamineOptions): Found | undefined {
-  if (typeof verdict === 'boolean') return verdict ? found : undefined;
-  if (!('error' in verdict)) return { ...found, kind: verdict.kind, stat: verdict };
-  if (isCancellation(verdict.error)) throw verdict.error;
-  const isGone = ['ENOENT', 'ENOTDIR'].includes(codeOf(verdict.error) ?? '');
-  if (!isGone) options.onUnreadable(locationOf(found), verdict.error);
-  if (options.mayRefuse || !found.device.references) return undefined;
-  return isGone ? { ...found, missing: true } : found;
-}
-
-/** Judges through the device. Content is read one file at a time, which bounds the memory. */
-async function createJudge(start: Place, options: ExamineOptions) {
-  const { rules = {}, signal } = options;
-  const scanned = await scanForText(start, options);
-  const { matches } = compileRules(scanned ? { ...rules, contains: undefined } : rules);
-  let queue: Promise<unknown> = Promise.resolve();
-
-  async function judge(found: Found): Promise<Verdict> {
-    const reference = found.device.references?.at(found.path);
-    if (reference && isRemote(reference) && reference.path !== '') return !options.mayRefuse;
-    if (scanned && !scanned.has(found.path)) return false;
-    try {
-      const stat = await found.device.stat(found.path);
-      return (await matches(found, found.name, stat, signal)) && stat;
-    } catch (error) {
-      return { error };
-    }
+async function* inGroups(batches: Batches): Batches {
+  for await (const batch of batches) {
+    for (let at = 0; at < batch.length; at += GROUP_LENGTH) yield batch.slice(at, at + GROUP_LENGTH);
   }
+}
 
-  if (rules.contains === undefined) return judge;
-  return (found: Found) => {
-    const verdict = queue.then(() => judge(found));
-    queue = verdict;
-    return verdict;
+function byStat(inspector: Inspector, options: ExamineOptions): Filter {
+  const { matchesEntry, matchesStat } = compileRules({ ...options.rules, names: [], excludes: [] });
+  const isUrl = ({ device, path }: Found) => {
+    const reference = device.references?.at(path);
+    return reference !== undefined && isRemote(reference) && reference.path !== '';
   };
+  return async (group) => {
+    const unknown = group.filter((found) => !found.stat && !isUrl(found));
+    const answers = await inspector.stats(unknown);
+    let next = 0;
+    return group.flatMap((found): Found | [] => {
+      const stat = found === unknown[next] ? answers[next++] : found.stat;
+      if (!stat) return options.mayRefuse ? [] : found;
+      if (stat instanceof Error) {
+        report(found, stat, options);
+        if (options.mayRefuse || !found.device.references) return [];
+        return isMissing(stat) ? { ...found, missing: true } : found;
+      }
+      const known = found.stat ? found : { ...found, kind: stat.kind, stat };
+      return matchesEntry(known) && matchesStat(stat) ? known : [];
+    });
+  };
+}
+
+async function byContent(
+  inspector: Inspector,
+  start: Place,
+  sought: SoughtText,
+  options: FindOptions,
+): Promise<Filter> {
+  const scanned = await scanForText(start, sought, options.signal);
+  if (scanned) return async (group) => group.filter(({ path }) => scanned.has(path));
+  return async (group) => {
+    const answers = await inspector.search(group, sought);
+    return group.filter((found, at) => {
+      if (answers[at] instanceof Error) report(found, answers[at], options);
+      return answers[at] === true;
+    });
+  };
+}
+
+function report(found: Found, error: unknown, { onUnreadable }: FindOptions): void {
+  if (!isMissing(error)) onUnreadable(locationOf(found), error);
 }
 
 /** The paths that contain the text, on a device that is best read in one pass. */
-async function scanForText({ device, path }: Place, { rules, signal }: WalkOptions) {
-  if (!device.scan || rules?.contains === undefined) return undefined;
-  if ((await device.stat(path)).kind !== 'folder') return undefined;
-  const search = compileText(rules.contains, rules);
+async function scanForText({ device, path }: Place, sought: SoughtText, signal: AbortSignal | undefined) {
+  if (!device.scan || (await device.stat(path)).kind !== 'folder') return undefined;
+  const search = compileText(sought.text, sought);
   const paths = new Set<string>();
   try {
     for await (const entry of device.scan(path, signal)) {

@@ -5,8 +5,8 @@ import type { Job } from '../../devices/jobs/job.ts';
 import { locationOf } from '../../devices/place.ts';
 import { referenceTo } from '../../devices/result-set/reference.ts';
 import type { ResultSet } from '../../devices/result-set/result-set.ts';
+import { findAmong, findUnder } from './find.ts';
 import type { Rules } from './rules.ts';
-import { walk, walkEntries } from './walk.ts';
 
 /** All that lies under a folder, or only these of its entries and what lies under them. */
 export interface Scope {
@@ -29,7 +29,9 @@ export function findJob(
       const options = { rules, signal, onUnreadable: fail };
       for (const { folder, entries } of scopes) {
         try {
-          for await (const batch of entries ? walkEntries(folder, entries, options) : walk(folder, options)) {
+          for await (const batch of entries
+            ? findAmong(folder, entries, options)
+            : findUnder(folder, options)) {
             await checkpoint();
             results.references.gather(batch.map((found) => referenceTo(found, found.kind)));
             progress.files += batch.length;

@@ -1,7 +1,7 @@
 import type { Entry, Stat } from '../../base/files/entry.ts';
 import { compilePattern, type NameMatcher } from '../../base/files/name-pattern.ts';
+import { compileText, containsText } from '../../base/text/search.ts';
 import type { Place } from '../../devices/device.ts';
-import { compileText, containsText } from './contains.ts';
 
 /** What find, copy, move and wipe select in a tree. Plain data. An entry must pass every rule. */
 export interface Rules {
@@ -26,6 +26,8 @@ export interface Rules {
 export interface CompiledRules {
   /** Whether `matchesStat` can refuse anything. */
   readonly needsStat: boolean;
+  /** Whether `matchesEntry` goes by names, and so may refuse most of a folder. */
+  readonly judgesNames: boolean;
   /** A matching folder is taken with all that is in it only when the rules ask for folders. */
   readonly takesFoldersWhole: boolean;
   /** Whether to look inside a folder that lies at `depth`. The starting point is never excluded by name. */
@@ -67,6 +69,7 @@ export function compileRules(rules: Rules): CompiledRules {
 
   return {
     needsStat: (larger ?? smaller ?? beforeMs ?? afterMs) !== undefined,
+    judgesNames: (rules.names?.length ?? 0) > 0,
     takesFoldersWhole: type === 'folder',
     descends: (name, at) => at < depth && (at === 0 || !isExcluded(name)),
     isForeign: (stat, start) => rules.oneFileSystem === true && stat.fileSystem !== start.fileSystem,

@@ -1,7 +1,7 @@
 import type { EntryKind } from '../../base/files/entry.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Track } from '../../devices/result-set/reference.ts';
-import type { Found } from '../find/walk.ts';
+import type { Found } from '../find/find.ts';
 
 /** An entry as scripts see it, in JSON and in XML. */
 export interface ListingRecord extends Track {

@@ -7,7 +7,7 @@ import { reorder } from '../../devices/result-set/edits.ts';
 import { trackIn } from '../../devices/result-set/known-tags.ts';
 import type { Reference } from '../../devices/result-set/reference.ts';
 import type { ResultSet } from '../../devices/result-set/result-set.ts';
-import { type Found, walk } from '../find/walk.ts';
+import { type Found, findUnder } from '../find/find.ts';
 import { awaitsTags, loadTags } from '../tags/tag-loader.ts';
 
 export type SortKey = 'name' | 'location' | 'size' | 'time' | 'title' | 'artist' | 'album' | 'duration';
@@ -73,7 +73,7 @@ async function statEach(
 ): Promise<void> {
   const { signal, progress } = control;
   progress.totalFiles = set.references.all().length;
-  for await (const batch of walk(
+  for await (const batch of findUnder(
     { device: set, path: '/' },
     { signal, withStats: true, onUnreadable: control.fail },
   )) {

@@ -2,7 +2,7 @@ import { joinPath } from '../../base/files/paths.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
 import type { Place } from '../../devices/device.ts';
 import { type Folder, foldersFrom } from './folder.ts';
-import { filesOf, type Measure } from './reading.ts';
+import type { Measure } from './reading.ts';
 import type { Usage } from './usage.ts';
 
 export interface LargeFile extends Place {
@@ -27,7 +27,7 @@ export async function largestFiles(
     const toBeat = best[count - 1]?.[measure] ?? 0;
     if (folder.largest <= toBeat) break;
     await checkpoint();
-    for (const file of filesOf(await usage.list(folder.key))) {
+    for (const file of (await usage.list(folder.key)).listed ?? []) {
       if (file.kind !== 'file' || file[measure] <= toBeat || seen.has(file.identity)) continue;
       if (file.identity) seen.add(file.identity);
       const { size, allocated } = file;

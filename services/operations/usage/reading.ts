@@ -10,17 +10,6 @@ export interface Amount {
 
 export type Measure = 'allocated' | 'size';
 
-/** Files of one folder, column by column: that crosses between threads far faster than objects do. */
-export interface Files {
-  readonly names: string[];
-  readonly kinds: EntryKind[];
-  readonly sizes: number[];
-  readonly allocated: number[];
-  readonly mtimes: number[];
-  /** Empty for a file that has one name. */
-  readonly identities: string[];
-}
-
 /** Files with several names, which a total must count once. */
 export interface SharedFiles {
   readonly identities: string[];
@@ -31,8 +20,8 @@ export interface SharedFiles {
 /** One folder, one level deep. Its amount is that of the folder itself and the files that have one name. */
 export interface Reading extends Amount {
   readonly key: string;
-  /** `foreign`: on a file system that is not to be entered. */
-  state: 'read' | 'gone' | 'foreign';
+  /** On a file system that is not to be entered. */
+  isForeign: boolean;
   /** Why the folder, or something in it, could not be read. */
   problem?: string;
   /** Of the largest regular file, by whichever measure is greater. */
@@ -40,24 +29,23 @@ export interface Reading extends Amount {
   readonly folders: string[];
   shared?: SharedFiles;
   /** Present when asked for. */
-  readonly listed?: Files;
+  readonly listed?: ListedFile[];
 }
 
 export function startReading(key: string, listsFiles: boolean): Reading {
-  const listed = listsFiles
-    ? { names: [], kinds: [], sizes: [], allocated: [], mtimes: [], identities: [] }
-    : undefined;
-  return { key, state: 'read', size: 0, allocated: 0, files: 0, largest: 0, folders: [], listed };
+  const listed = listsFiles ? [] : undefined;
+  return { key, isForeign: false, size: 0, allocated: 0, files: 0, largest: 0, folders: [], listed };
 }
 
 export interface FileFacts {
   readonly kind: EntryKind;
   readonly size: number;
   readonly allocated: number;
-  readonly mtimeMs: number;
   /** Empty for a file that has one name. */
   readonly identity: string;
 }
+
+export type ListedFile = FileFacts & { readonly name: string };
 
 export function addFile(reading: Reading, name: string, file: FileFacts): void {
   const { kind, size, allocated, identity } = file;
@@ -72,26 +60,5 @@ export function addFile(reading: Reading, name: string, file: FileFacts): void {
     reading.files++;
   }
   if (kind === 'file') reading.largest = Math.max(reading.largest, size, allocated);
-  const { listed } = reading;
-  if (!listed) return;
-  listed.names.push(name);
-  listed.kinds.push(kind);
-  listed.sizes.push(size);
-  listed.allocated.push(allocated);
-  listed.mtimes.push(file.mtimeMs);
-  listed.identities.push(identity);
-}
-
-export function* filesOf({ listed }: Reading): Iterable<FileFacts & { readonly name: string }> {
-  if (!listed) return;
-  for (const [at, name] of listed.names.entries()) {
-    yield {
-      name,
-      kind: listed.kinds[at] ?? 'other',
-      size: listed.sizes[at] ?? 0,
-      allocated: listed.allocated[at] ?? 0,
-      mtimeMs: listed.mtimes[at] ?? 0,
-      identity: listed.identities[at] ?? '',
-    };
-  }
+  reading.listed?.push({ name, kind, size, allocated, identity });
 }

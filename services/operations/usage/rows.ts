@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { EntryKind } from '../../base/files/entry.ts';
 import type { Folder, Total } from './folder.ts';
-import { filesOf, type Reading } from './reading.ts';
+import type { Reading } from './reading.ts';
 
 /** An entry of a folder, with all that is under it. */
 export interface UsageRow extends Total {
@@ -12,8 +12,8 @@ export interface UsageRow extends Total {
   readonly isHardLinked?: boolean;
 }
 
-export function fileRows(reading: Reading): UsageRow[] {
-  return Array.from(filesOf(reading), ({ name, kind, size, allocated, identity }) => ({
+export function fileRows({ listed = [] }: Reading): UsageRow[] {
+  return listed.map(({ name, kind, size, allocated, identity }) => ({
     name,
     kind,
     size,

@@ -41,7 +41,7 @@ export function createUsageTree(rootKey: string): UsageTree {
     folder.ownFiles = reading.files;
     folder.largest = reading.largest;
     folder.problem = reading.problem;
-    folder.isForeign = reading.state === 'foreign';
+    folder.isForeign = reading.isForeign;
     setShared(folder, reading.shared);
   }
 

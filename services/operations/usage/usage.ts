@@ -1,15 +1,20 @@
 import { posix } from 'node:path';
-import { isWithin } from '../../base/files/paths.ts';
+import { isWithin, rebase } from '../../base/files/paths.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
+import { createLimiter } from '../../base/jobs/limit.ts';
 import type { Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { Folder } from './folder.ts';
 import type { Reading } from './reading.ts';
-import { rebase, type Spot, spotAt } from './spot.ts';
-import { createSurvey, type SurveyOptions } from './survey.ts';
+import { type ReadingOptions, readFolders, type Scope, scopeAt } from './scope.ts';
 import { createUsageTree } from './tree.ts';
+
+interface ScanControl extends Pick<JobControl, 'checkpoint'> {
+  readonly progress: { files: number };
+  readonly signal?: AbortSignal;
+}
 
 /** The disk usage under one folder. Keys are paths on the root's device, spelled as the root is. */
 export interface Usage {
@@ -20,7 +25,7 @@ export interface Usage {
   /** Whether a `scan` has something to do. */
   isBehind(): boolean;
   /** Reads what is unread or stale. It can be cancelled, and a later scan goes on from there. */
-  scan(control: Pick<JobControl, 'checkpoint'> & { readonly progress: { files: number } }): Promise<void>;
+  scan(control: ScanControl): Promise<void>;
   /** Reads one level afresh, with its files, and corrects the totals by it. */
   list(key: string): Promise<Reading>;
   /** Has the next scan look again at a place that changed, and at all that is under it. */
@@ -30,51 +35,88 @@ export interface Usage {
 
 export async function openUsage(workspace: Workspace, root: Place, { crosses = false } = {}): Promise<Usage> {
   const { device } = root;
-  const survey = createSurvey();
+  const closed = new AbortController();
   const tree = createUsageTree(root.path);
-  const start = await spotAt(root, root.path, crosses);
+  const start = await scopeAt(root, root.path, crosses);
   /** In a result set: where each reference to a folder leads. */
-  const targets = new Map<string, Spot>();
+  const targets = new Map<string, Scope>();
   const stale = new Set<Folder>();
-  let turn: Promise<unknown> = Promise.resolve();
+  /** For each walk under way, the folders that have changed since it began. It may have read them before. */
+  const outdated = new Set<Set<Folder>>();
+  /** Single levels are read, and folders reset, in turn, so that an older reading never replaces a newer one. */
+  const inTurn = createLimiter(1);
 
-  function spotOf(key: string): Spot {
-    const top = targets.get(key.split('/', 2).join('/')) ?? start;
-    const { device, fileSystem } = top;
-    return { device, path: rebase(key, top.key, top.path), key, fileSystem, crosses };
-  }
+  const scopeOf = (key: string) => targets.get(key.split('/', 2).join('/')) ?? start;
 
-  /** One at a time, so that an older reading never replaces a newer one. */
-  function read(keys: readonly string[], options: SurveyOptions): Promise<Reading[]> {
-    const result = turn.then(async () => {
-      const readings = await survey.read(keys.map(spotOf), { ...options, tracksAll: !!device.references });
-      for (const reading of readings) {
-        if (device.references && reading.key === '/') await findTargets(reading.folders);
-        tree.record(reading);
+  async function* read(keys: readonly string[], options: ReadingOptions): AsyncIterable<readonly Reading[]> {
+    const byScope = new Map<Scope, string[]>();
+    for (const key of keys) if (!byScope.get(scopeOf(key))?.push(key)) byScope.set(scopeOf(key), [key]);
+    for (const [scope, own] of byScope) {
+      const isSet = scope.device.references !== undefined;
+      const maxDepth = isSet ? 1 : options.maxDepth;
+      for await (const readings of readFolders(scope, own, {
+        ...options,
+        maxDepth,
+        tracksAll: !!device.references,
+      })) {
+        if (isSet) await findTargets(readings.flatMap(({ folders }) => folders));
+        yield readings;
       }
-      return readings;
-    });
-    turn = result.catch(() => {});
-    return result;
+    }
   }
 
   async function findTargets(ids: readonly string[]): Promise<void> {
     for (const id of ids) {
       const entry = childOf(root, { name: id });
-      targets.set(entry.path, await spotAt(await workspace.target(entry), entry.path, crosses));
+      targets.set(entry.path, await scopeAt(await workspace.target(entry), entry.path, crosses));
     }
   }
 
+  function readLevels(keys: readonly string[], listsFiles: boolean): Promise<Reading | undefined> {
+    return inTurn(async () => {
+      let last: Reading | undefined;
+      for await (const readings of read(keys, { listsFiles, maxDepth: 1, signal: closed.signal })) {
+        for (last of readings) tree.record(last);
+      }
+      return last;
+    });
+  }
+
   async function readStale(): Promise<void> {
-    const folders = survey.firstOf(stale);
-    for (const folder of folders) stale.delete(folder);
-    const done = new Set((await read(keysOf(folders), {})).map(({ key }) => key));
-    for (const folder of folders) if (!done.has(folder.key)) stale.add(folder);
+    const keys = keysOf(stale);
+    stale.clear();
+    await readLevels(keys, false);
+  }
+
+  async function readUnread({ checkpoint, progress, signal }: ScanControl): Promise<void> {
+    const changed = new Set<Folder>();
+    const isOutdated = (folder?: Folder): boolean =>
+      !!folder && (changed.has(folder) || isOutdated(folder.parent));
+    outdated.add(changed);
+    try {
+      const options = { signal: signal ? AbortSignal.any([signal, closed.signal]) : closed.signal };
+      for await (const readings of read(keysOf(tree.unread), options)) {
+        for (const reading of readings) {
+          const folder = tree.at(reading.key);
+          if (folder && tree.unread.has(folder) && !(changed.size > 0 && isOutdated(folder)))
+            tree.record(reading);
+        }
+        progress.files = tree.root.files;
+        await checkpoint();
+        if (stale.size > 0) await readStale();
+      }
+    } finally {
+      outdated.delete(changed);
+    }
   }
 
   function touchKey(key: string): void {
     const known = tree.at(key);
-    if (known) turn = turn.then(() => tree.at(key) === known && tree.reset(known));
+    void inTurn(async () => {
+      if (!known || tree.at(key) !== known) return;
+      tree.reset(known);
+      for (const changed of outdated) changed.add(known);
+    });
     let above = known === tree.root ? known : undefined;
     for (let path = key; !above; above = tree.at(path)) path = posix.dirname(path);
     stale.add(above);
@@ -84,29 +126,30 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
     root,
     at: tree.at,
     placeOf(key) {
-      const { device, path } = targets.size > 0 ? spotOf(key) : { device: root.device, path: key };
-      return { device, path };
+      const scope = scopeOf(key);
+      return scope === start
+        ? { device, path: key }
+        : { device: scope.device, path: rebase(key, scope.key, scope.path) };
     },
     isBehind: () => stale.size > 0 || tree.unread.size > 0,
-    close: survey.close,
+    close: () => closed.abort(),
 
-    async scan({ checkpoint, progress }) {
+    async scan(control) {
       while (stale.size > 0 || tree.unread.size > 0) {
-        await checkpoint();
-        if (stale.size > 0) await readStale();
-        else await read(keysOf(survey.firstOf(tree.unread)), { descends: true });
-        progress.files = tree.root.files;
+        await control.checkpoint();
+        await (stale.size > 0 ? readStale() : readUnread(control));
+        control.progress.files = tree.root.files;
       }
     },
 
     async list(key) {
-      const [reading] = await read([key], { listsFiles: true });
+      const reading = await readLevels([key], true);
       if (!reading) throw new Error(`No reading of ${key}`);
       return reading;
     },
 
     touch(place) {
-      for (const top of [start, ...targets.values()].filter((spot) => spot.device === place.device)) {
+      for (const top of [start, ...targets.values()].filter((scope) => scope.device === place.device)) {
         const spellings = top === start ? [top.key, top.path] : [top.path];
         const base = spellings.find((path) => isWithin(place.path, path));
         if (base !== undefined) touchKey(rebase(place.path, base, top.key));
@@ -122,4 +165,4 @@ export function scanJob(usage: Usage): Job {
   return { title, changesFiles: false, uses: [usage.root.device], run: usage.scan };
 }
 
-const keysOf = (folders: readonly Folder[]) => folders.map(({ key }) => key);
+const keysOf = (folders: Iterable<Folder>) => Array.from(folders, ({ key }) => key);

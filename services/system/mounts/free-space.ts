@@ -8,6 +8,7 @@ export interface FreeSpace {
   /** With what is reserved for root. */
   readonly unused: number;
   readonly total: number;
+  readonly blocks: number;
   readonly freeInodes: number;
   readonly totalInodes: number;
 }
@@ -22,7 +23,7 @@ export async function freeSpaceAt(path: string): Promise<FreeSpace> {
   const { bavail, bfree, blocks, ffree, files } = stats;
   const block = await blockSizeAt(path, stats);
   const [free, unused, total] = [bavail * block, bfree * block, blocks * block];
-  return { free, unused, total, freeInodes: ffree, totalInodes: files };
+  return { free, unused, total, blocks, freeInodes: ffree, totalInodes: files };
 }
 
 /** Blocks are counted in `frsize`, which only the newest Node tells (nodejs/node#62277). */

@@ -35,7 +35,7 @@ const TREE = { 'a/one': 'x'.repeat(9000), 'a/deep/two': 'xx', 'b/three': 'x'.rep
 
 describe.each([
   ['in workers', (disk) => disk],
-  ['through the device', (disk) => ({ ...disk, hostPath: undefined })],
+  ['through the device', (disk) => ({ ...disk, walk: undefined })],
 ])('%s', (_way, deviceOf) => {
   test('totals follow wipes, moves and writes', async () => {
     const { root, path } = createSandbox(TREE);

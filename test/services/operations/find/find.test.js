@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
+import { findUnder } from '../../../../services/operations/find/find.ts';
 import { findJob } from '../../../../services/operations/find/find-job.ts';
-import { walk } from '../../../../services/operations/find/walk.ts';
 import { createSandbox } from '../../../support/sandbox.js';
 import { makeVault } from '../../../support/vault.js';
 import { openWorkspace, runToEnd } from '../../../support/workspace.js';
@@ -20,7 +20,7 @@ const TREE = {
 async function pathsUnder(start, options) {
   const paths = [];
   const onUnreadable = (location) => paths.push(`unreadable ${location}`);
-  for await (const batch of walk(start, { onUnreadable, ...options })) {
+  for await (const batch of findUnder(start, { onUnreadable, ...options })) {
     paths.push(...batch.map(({ path }) => path.slice(start.path.length).replace(/^\//, '')));
   }
   return paths;
@@ -104,7 +104,7 @@ test('results can be used as they come, and stay when the search is stopped', as
     }
     return workspace.disk.list(path);
   };
-  const folder = { ...start, device: { ...workspace.disk, list } };
+  const folder = { ...start, device: { ...workspace.disk, list, walk: undefined } };
   const control = { signal: abort.signal, progress: { files: 0 }, checkpoint() {} };
   await expect(findJob('Find', [{ folder }], undefined, results).run(control)).rejects.toThrow(/abort/);
   expect(names()).toEqual(['a', '1', 'b']);

@@ -1,7 +1,12 @@
-import type { Content } from '../../base/files/content.ts';
-import { markedEncodingOf } from '../../base/text/byte-order-mark.ts';
-import { encodeName } from '../../base/text/names.ts';
-import { type Sieve, type Spellings, sieveOf } from './sieve.ts';
+import type { Content } from '../files/content.ts';
+import { markedEncodingOf } from './byte-order-mark.ts';
+import { encodeName } from './names.ts';
+import { type Prefilter, prefilterOf, type Spellings } from './search-prefilter.ts';
+
+export interface SoughtText {
+  readonly text: string;
+  readonly matchCase?: boolean;
+}
 
 /** Takes one file's bytes in order, and answers true once the text has gone by. It keeps no chunk. */
 export type Scanner = (chunk: Buffer) => boolean;
@@ -13,7 +18,7 @@ interface Needle {
   /** Over bytes read as Latin-1. It has no repetition, so it cannot backtrack far. */
   readonly pattern: RegExp;
   readonly maxBytes: number;
-  readonly mayOccur: Sieve;
+  readonly mayOccur: Prefilter;
 }
 
 type Encode = (text: string) => Buffer;
@@ -56,7 +61,7 @@ function needleOf(text: string, matchCase: boolean, encode: Encode): Needle {
   );
   return {
     pattern: new RegExp(characters.map(anyOfBytes).join('')),
-    mayOccur: sieveOf(characters),
+    mayOccur: prefilterOf(characters),
     maxBytes: characters.reduce((sum, forms) => sum + Math.max(...forms.map(({ length }) => length)), 0),
   };
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
-import type { Content } from '../../base/files/content.ts';
+import type { Content } from './content.ts';
 
 /** Of a file that was read to its end. */
 export interface Digest {
@@ -8,9 +8,6 @@ export interface Digest {
   /** Equal for two ways to one file: hard links, bind mounts, locations that overlap. */
   readonly identity: string;
 }
-
-/** Undefined for a file that has vanished or is no longer of its size. */
-export type Outcome<T> = T | undefined | { readonly problem: string };
 
 export const HASH = 'sha256';
 const SAMPLE_BYTES = 4096;
@@ -30,7 +27,7 @@ export function addToSample(sample: number, bytes: Uint8Array): number {
 }
 
 /** Sample and hash in one pass. Undefined unless the content is `size` long. */
-export async function fingerprintOf(content: Content, size: number, onBytes: (count: number) => void) {
+export async function fingerprintOf(content: Content, size: number, onBytes?: (count: number) => void) {
   const hash = createHash(HASH);
   let sample = 0;
   let position = 0;
@@ -43,7 +40,7 @@ export async function fingerprintOf(content: Content, size: number, onBytes: (co
     }
     hash.update(chunk);
     position += chunk.length;
-    onBytes(chunk.length);
+    onBytes?.(chunk.length);
   }
   return position === size ? { sample, hash: hash.digest('base64') } : undefined;
 }

@@ -14,7 +14,7 @@ export interface Found extends Place, Entry {
   readonly missing?: true;
 }
 
-export interface WalkOptions {
+export interface FindOptions {
   readonly rules?: Rules;
   readonly signal?: AbortSignal;
   readonly withStats?: boolean;
@@ -33,11 +33,11 @@ export type Batches = AsyncIterable<readonly Found[]>;
  * Follows no symlink under the start, and stays out of /proc and /sys unless it starts there.
  * A result set yields its own entries only. Throws if the start is missing, and when cancelled.
  */
-export async function* walk(start: Place, options: WalkOptions): Batches {
+export async function* findUnder(start: Place, options: FindOptions): Batches {
   const { device, path } = start;
-  if (device.references && path === '/') return yield* walkEntries(start, device.references.all(), options);
+  if (device.references && path === '/') return yield* findAmong(start, device.references.all(), options);
   const reference = device.references?.at(path);
-  if (reference) return yield* walkEntries({ device, path: '/' }, [reference], options);
+  if (reference) return yield* findAmong({ device, path: '/' }, [reference], options);
 
   const named = await device.stat(path);
   const follows = named.kind === 'link' && !options.withStart;
@@ -48,8 +48,8 @@ export async function* walk(start: Place, options: WalkOptions): Batches {
   yield* examined(descend([first], { ...options, judgesStart, top }), start, options);
 }
 
-/** Like `walk`, over some entries of a folder and what lies under them. They are at depth 1. */
-export async function* walkEntries(folder: Place, entries: readonly Entry[], options: WalkOptions): Batches {
+/** Like `findUnder`, over some entries of a folder and what lies under them. They are at depth 1. */
+export async function* findAmong(folder: Place, entries: readonly Entry[], options: FindOptions): Batches {
   const { device } = folder;
   const prefix = folder.path === '/' ? '/' : `${folder.path}/`;
   const found = ({ name, kind, id }: Entry) => ({
@@ -76,7 +76,7 @@ export async function* walkEntries(folder: Place, entries: readonly Entry[], opt
   yield* examined(named(), folder, options);
 }
 
-async function* examined(candidates: Batches, start: Place, options: WalkOptions): Batches {
+async function* examined(candidates: Batches, start: Place, options: FindOptions): Batches {
   const { rules = {} } = options;
   const mayRefuse =
     compileRules(rules).needsStat ||

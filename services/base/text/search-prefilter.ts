@@ -5,13 +5,13 @@
 export type Spellings = readonly Buffer[];
 
 /** False only for bytes that cannot hold the text. */
-export type Sieve = (bytes: Uint8Array) => boolean;
+export type Prefilter = (bytes: Uint8Array) => boolean;
 
 /** Below this the steps are too short to gain anything. */
 const LEAST_BYTES = 8;
 const MOST_BYTES = 30;
 
-export function sieveOf(characters: readonly Spellings[]): Sieve {
+export function prefilterOf(characters: readonly Spellings[]): Prefilter {
   const places = longestFixedRun(characters).slice(0, MOST_BYTES);
   if (places.length < LEAST_BYTES) return () => true;
   const masks = new Int32Array(256);

@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
-import { causeOf } from '../../base/errors/describe.ts';
-import { isMissing } from '../../base/errors/is-missing.ts';
+import { codeOf } from '../../base/errors/failure.ts';
+import { addToSample, type Digest, HASH, sampleRanges } from '../../base/files/fingerprint.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { identityOf } from '../../system/files/exact-stats.ts';
-import { addToSample, type Digest, HASH, type Outcome, sampleRanges } from './fingerprint.ts';
 
 export interface FingerprintRequest {
   readonly depth: 'sample' | 'digest';
@@ -46,7 +45,8 @@ function digest(file: number, size: number): Digest | undefined {
   return { hash: hash.digest('base64'), identity: identityOf(before) };
 }
 
-function inspect(depth: FingerprintRequest['depth'], path: string, size: number): Outcome<number | Digest> {
+/** A string is the code of an error. */
+function inspect(depth: FingerprintRequest['depth'], path: string, size: number) {
   try {
     const file = openSync(toDiskPath(path), FLAGS);
     try {
@@ -55,7 +55,7 @@ function inspect(depth: FingerprintRequest['depth'], path: string, size: number)
       closeSync(file);
     }
   } catch (error) {
-    return isMissing(error) ? undefined : { problem: causeOf(error) };
+    return codeOf(error) ?? 'EIO';
   }
 }
 

@@ -1,0 +1,109 @@
+// For a cached file, a trip to the thread pool costs more than the system call that it makes. So workers
+// make the calls of a whole batch.
+import { Failure } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import type { SoughtText } from '../../base/text/search.ts';
+import { readFolder, readFolderSync } from '../../system/files/read-folder.ts';
+import { createWorkerPool } from '../../system/workers/worker-pool.ts';
+import {
+  type FileSum,
+  type FolderContent,
+  keepWanted,
+  type ReaderOptions,
+  unreadableFolder,
+  type WalkedEntry,
+  withStat,
+} from '../folder-reader.ts';
+import type { Answers } from '../inspector.ts';
+import { statPath } from './inspect.ts';
+import { addToSum, type PackedStats, unpackStat } from './packed-stats.ts';
+import type { ScanCalls } from './scan.worker.ts';
+
+/** The disk's calls for many paths at once. It serves one job. */
+export interface Scanner {
+  /** How many calls keep it busy. */
+  readonly callsAtOnce: number;
+  /** The entries that `wants` keeps, without their stats. */
+  list(folders: readonly string[], options: ReaderOptions): Promise<FolderContent[]>;
+  /** All entries, with their stats. Undefined where `list` and then `stats` would be quicker. */
+  listWithStats(folders: readonly string[], options: ReaderOptions): Promise<FolderContent[]> | undefined;
+  stats(paths: readonly string[]): Answers<Stat>;
+  search(paths: readonly string[], sought: SoughtText): Answers<boolean>;
+  close(): void;
+}
+
+/** Fewer stats than this take less time than a worker takes to start. */
+const STATS_WITHOUT_WORKERS = 512;
+const POOL_CALLS_AT_ONCE = 8;
+/** Below this a listing came from the kernel's cache. */
+const QUICK_MS = 2;
+/** One alone may be a huge folder, or a busy processor. */
+const SLOW_IN_A_ROW = 3;
+const FOLDERS_AFTER_SLOW_ONES = 64;
+
+export function createScanner(): Scanner {
+  const pool = createWorkerPool<unknown[], unknown>('scan');
+  const ask = <Call extends keyof ScanCalls>(call: Call, ...inputs: Parameters<ScanCalls[Call]>) =>
+    pool.ask([call, ...inputs]) as Promise<ReturnType<ScanCalls[Call]>>;
+  let statsMade = 0;
+  let slowListings = 0;
+  let leftToPool = 0;
+
+  /** After some slow folders the thread pool takes over: a cold disk or a network gains from several requests. */
+  function listInThisThread(folder: string, options: ReaderOptions): FolderContent {
+    const startedMs = Date.now();
+    try {
+      return keepWanted(readFolderSync(folder), options);
+    } catch (error) {
+      return unreadableFolder(error);
+    } finally {
+      slowListings = Date.now() - startedMs < QUICK_MS ? 0 : slowListings + 1;
+      if (slowListings >= SLOW_IN_A_ROW) leftToPool = FOLDERS_AFTER_SLOW_ONES;
+    }
+  }
+
+  return {
+    callsAtOnce: pool.size + 1,
+    close: pool.close,
+    list: (folders, options) =>
+      mapLimited(folders, POOL_CALLS_AT_ONCE, async (folder) =>
+        options.mayBlock && leftToPool-- <= 0
+          ? listInThisThread(folder, options)
+          : readFolder(folder).then((entries) => keepWanted(entries, options), unreadableFolder),
+      ),
+    listWithStats(folders, { sumsFiles }) {
+      if (statsMade <= STATS_WITHOUT_WORKERS) return undefined;
+      return ask('list', folders).then((answers) =>
+        answers.map((packed) =>
+          typeof packed === 'string'
+            ? unreadableFolder(new Failure(packed))
+            : unpackFolder(packed, sumsFiles),
+        ),
+      );
+    },
+    async stats(paths) {
+      statsMade += paths.length;
+      if (statsMade <= STATS_WITHOUT_WORKERS) {
+        return mapLimited(paths, POOL_CALLS_AT_ONCE, (path) => statPath(path).catch((error: Error) => error));
+      }
+      const packed = await ask('stats', paths);
+      return paths.map((_, index) => unpackStat(packed, index));
+    },
+    search: async (paths, sought) =>
+      (await ask('search', paths, sought)).map((answer) =>
+        typeof answer === 'string' ? new Failure(answer) : answer,
+      ),
+  };
+}
+
+function unpackFolder(packed: PackedStats & { names: string }, sumsFiles = false): FolderContent {
+  const names = packed.names === '' ? [] : packed.names.split('/');
+  const sum: FileSum | undefined = sumsFiles ? { size: 0, allocated: 0, files: 0, largest: 0 } : undefined;
+  const entries: WalkedEntry[] = [];
+  for (const [index, name] of names.entries()) {
+    if (!sum || !addToSum(sum, packed, index))
+      entries.push(withStat({ name, kind: 'other' }, unpackStat(packed, index)));
+  }
+  return { entries, unwanted: 0, errors: [], sum };
+}
