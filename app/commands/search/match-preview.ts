@@ -8,9 +8,7 @@ import type { Place } from '../../../services/devices/device.ts';
 import { findUnder } from '../../../services/operations/find/find.ts';
 import type { Rules } from '../../../services/operations/find/rules.ts';
 
-
 import { entriesOf } from '../../../services/operations/transfer/sources.ts';
-
 
 import type { App } from '../../app.ts';
 
