@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { createLimiter, mapLimited } from '../../../../services/base/jobs/limit.ts';
+import { createLimiter, mapAhead, mapLimited } from '../../../../services/base/jobs/limit.ts';
 
 function counted() {
   const counts = { running: 0, most: 0, begun: [] };
@@ -35,4 +35,17 @@ test('a limiter starts tasks in order, and a failed one frees its place', async 
   const failed = limit(() => Promise.reject(new Error('no')));
   await Promise.all([expect(failed).rejects.toThrow('no'), ...ITEMS.map((item) => limit(() => task(item)))]);
   expect(counts).toEqual({ running: 0, most: 2, begun: ITEMS });
+});
+
+test('mapAhead keeps the order and the limit, and gives a result while its source waits', async () => {
+  const { counts, task } = counted();
+  const results = [];
+  async function* source() {
+    yield* ITEMS;
+    while (results.length < ITEMS.length) await setImmediate();
+  }
+  for await (const result of mapAhead(source(), 3, task)) results.push(result);
+  expect(results).toEqual(ITEMS.map((item) => item * 2));
+  expect(counts.most).toBeGreaterThan(1);
+  expect(counts.most).toBeLessThanOrEqual(3);
 });

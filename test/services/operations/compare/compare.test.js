@@ -82,7 +82,11 @@ test('a folder that cannot be read is not taken for empty, nor for equal', async
   const workspace = openWorkspace();
   const list = (path) =>
     path.endsWith('right/equal') ? Promise.reject(new Error('No.')) : workspace.disk.list(path);
-  const { verdicts, problems } = await compare(twoFolders(), 'time', workspace, { ...workspace.disk, list });
+  const { verdicts, problems } = await compare(twoFolders(), 'time', workspace, {
+    ...workspace.disk,
+    list,
+    walk: undefined,
+  });
   expect(verdicts).toMatchObject({ 'left/equal': 'unknown', 'right/equal': 'unknown' });
   expect(verdicts).not.toHaveProperty('left/equal/file');
   expect(problems).toHaveLength(1);
