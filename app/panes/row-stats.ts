@@ -1,5 +1,6 @@
 import { unlessMissing } from '../../services/base/errors/failure.ts';
 import type { Entry } from '../../services/base/files/entry.ts';
+import { mapLimited } from '../../services/base/jobs/limit.ts';
 import { isReference, type Place } from '../../services/devices/device.ts';
 import { childOf } from '../../services/devices/place.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';
@@ -24,7 +25,7 @@ export interface RowStats {
 }
 
 // Few at a time, so that a hung mount cannot take all of the thread pool.
-const LANES = 2;
+const STATS_AT_ONCE = 2;
 const troubled = (trouble: RowStat['trouble']): RowStat => ({ size: 0, mtimeMs: 0, trouble });
 
 async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promise<RowStat> {
@@ -51,17 +52,12 @@ export function createRowStats(workspace: Workspace, folder: Place): RowStats {
     of: (entry) => known.get(keyOf(entry)),
     expire: () => generation++,
     async load(entries, signal) {
-      const waiting = entries.values();
-      async function lane(): Promise<void> {
-        for (const entry of waiting) {
-          if (signal?.aborted) return;
-          if (isFresh(entry)) continue;
-          const asOf = generation;
-          const { size, mtimeMs, linkTarget, trouble } = await statRow(workspace, folder, entry);
-          known.set(keyOf(entry), { size, mtimeMs, linkTarget, trouble, generation: asOf });
-        }
-      }
-      await Promise.all(Array.from({ length: LANES }, lane));
+      await mapLimited(entries, STATS_AT_ONCE, async (entry) => {
+        if (signal?.aborted || isFresh(entry)) return;
+        const asOf = generation;
+        const { size, mtimeMs, linkTarget, trouble } = await statRow(workspace, folder, entry);
+        known.set(keyOf(entry), { size, mtimeMs, linkTarget, trouble, generation: asOf });
+      });
     },
   };
 }

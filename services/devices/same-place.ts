@@ -1,9 +1,11 @@
 // Whether two places are one. Identities answer that where both sides can be trusted. Elsewhere a probe does:
 // an empty folder with a random name is made on one side, and looked for on the other.
+
 import { posix } from 'node:path';
 import { codeOf, unlessMissing } from '../base/errors/failure.ts';
 import type { Stat } from '../base/files/entry.ts';
 import { foldName, joinPath, temporaryName } from '../base/files/paths.ts';
+import { mapLimited } from '../base/jobs/limit.ts';
 import type { Place } from './device.ts';
 import { childOf, isSamePlace } from './place.ts';
 import { type Traits, traitsOf } from './traits.ts';
@@ -103,13 +105,8 @@ async function probe<F extends KnownFolder>(folder: Place, candidates: readonly 
       if (codeOf(error) !== 'EACCES' && codeOf(error) !== 'ENAMETOOLONG') throw error;
     });
   try {
-    const same: F[] = [];
-    for (let at = 0; at < candidates.length; at += LOOKS_AT_ONCE) {
-      const some = candidates.slice(at, at + LOOKS_AT_ONCE);
-      const found = await Promise.all(some.map(holdsMarker));
-      same.push(...some.filter((_, index) => found[index]));
-    }
-    return same;
+    const found = await mapLimited(candidates, LOOKS_AT_ONCE, holdsMarker);
+    return candidates.filter((_, index) => found[index]);
   } finally {
     await device.destroy(path, { mode: 'unlink' });
   }

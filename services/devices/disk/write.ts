@@ -18,6 +18,7 @@ import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failu
 import type { Content } from '../../base/files/content.ts';
 import type { Attributes } from '../../base/files/entry.ts';
 import { foldName } from '../../base/files/paths.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { readNames } from '../../system/files/read-folder.ts';
 import type { WriteOptions } from '../device.ts';
@@ -174,9 +175,6 @@ async function syncPath(path: string, isHolder: boolean): Promise<void> {
 /** Leaves one thread of the pool free, so that the panes still answer. */
 export async function flushPaths(paths: readonly string[]): Promise<void> {
   const holders = new Set(paths.map((path) => posix.dirname(path)));
-  const queue = new Set([...paths, ...holders]).values();
-  const lane = async () => {
-    for (const path of queue) await syncPath(path, holders.has(path));
-  };
-  await Promise.all(Array.from({ length: SYNCS_IN_FLIGHT }, lane));
+  const all = [...new Set([...paths, ...holders])];
+  await mapLimited(all, SYNCS_IN_FLIGHT, (path) => syncPath(path, holders.has(path)));
 }
