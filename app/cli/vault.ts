@@ -10,7 +10,7 @@ import {
   RECOVERY_KEY_ADVICE,
 } from '../../services/devices/vault/create.ts';
 import { salvageJob } from '../../services/devices/vault/salvage/salvage.ts';
-import type { Asker } from '../../services/devices/vault/unlock.ts';
+import type { UnlockOptions } from '../../services/devices/vault/unlock.ts';
 import { compactJob } from '../../services/devices/vault/upkeep/compact.ts';
 import { describeInfo, infoOf } from '../../services/devices/vault/upkeep/info.ts';
 import {
@@ -111,7 +111,7 @@ function add(parent: Command, name: string, description: string, action: Action)
 
 function onVault(
   work: (vault: Vault, options: Options) => Promise<unknown>,
-  asking?: Partial<Asker>,
+  asking?: Partial<UnlockOptions>,
 ): Action {
   return async (workspace, location, options) => {
     const file = await workspace.target(await workspace.resolve(location));

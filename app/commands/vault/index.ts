@@ -1,3 +1,4 @@
+import { whyNoVaultOn } from '../../../services/devices/vault/vault.ts';
 import type { App } from '../../app.ts';
 import type { Command, Feature } from '../command.ts';
 import { needsKeys, needsVault } from './chosen-vault.ts';
@@ -13,10 +14,7 @@ const commands: Command[] = [
     id: 'vault.create',
     title: 'New vault',
     changesFiles: true,
-    blocked: ({ pane, workspace }) =>
-      pane.place.device === workspace.disk
-        ? undefined
-        : 'A vault can only be made on a disk. Go to a folder first.',
+    blocked: ({ pane }) => whyNoVaultOn(pane.place.device),
     run: async (app) => (await import('./create.ts')).create(app),
   },
   { id: 'vault.lock', title: 'Vault: lock', blocked: needsUnlocked, run: lockChosen },

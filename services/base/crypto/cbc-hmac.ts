@@ -1,6 +1,8 @@
 // Encrypt, then MAC: CBC with PKCS #7 padding and a random IV, then HMAC-SHA-256 (RFC 2104) over nonce, IV
 // and ciphertext. The MAC is checked before anything is decrypted, so the padding is no oracle.
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import type { Cipher, Decipher } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { Blowfish } from 'egoroof-blowfish';
 import type { Suite } from './suite.ts';
 
 export interface CbcCipher {
@@ -15,7 +17,7 @@ export interface CbcCipher {
 const MAC_BYTES = 32;
 
 /** Its key is the block cipher's, followed by the MAC's. */
-export function cbcHmac({ keyBytes, blockBytes, withKey }: CbcCipher): Omit<Suite, 'name' | 'id'> {
+function cbcHmac({ keyBytes, blockBytes, withKey }: CbcCipher): Omit<Suite, 'name' | 'id'> {
   const sealedLength = (length: number) => length - (length % blockBytes) + 2 * blockBytes + MAC_BYTES;
   return {
     encrypts: true,
@@ -43,3 +45,48 @@ export function cbcHmac({ keyBytes, blockBytes, withKey }: CbcCipher): Omit<Suit
     },
   };
 }
+
+// NIST SP 800-38A.
+
+const run = (cipher: Cipher | Decipher, input: Uint8Array) =>
+  Buffer.concat([cipher.update(input), cipher.final()]);
+
+export const AES_256_CBC_HMAC: Suite = {
+  name: 'aes-256-cbc-hmac',
+  id: 3,
+  ...cbcHmac({
+    keyBytes: 32,
+    blockBytes: 16,
+    withKey: (key) => ({
+      encrypt: (iv, plain) => run(createCipheriv('aes-256-cbc', key, iv), plain),
+      decrypt: (iv, body) => run(createDecipheriv('aes-256-cbc', key, iv), body),
+    }),
+  }),
+};
+
+// Schneier's Blowfish with a 128-bit key. Its 64-bit blocks begin to collide within some gigabytes under
+// one key (Sweet32), and a collision gives away plaintext.
+
+export const BLOWFISH_CBC_HMAC: Suite = {
+  name: 'blowfish-cbc-hmac',
+  id: 4,
+  warning:
+    'Blowfish is a legacy cipher: slow, and unsafe for files of a gigabyte or more. Prefer aes-256-gcm.',
+  ...cbcHmac({
+    keyBytes: 16,
+    blockBytes: 8,
+    withKey(key) {
+      const blowfish = new Blowfish(key, Blowfish.MODE.CBC, Blowfish.PADDING.PKCS5);
+      return {
+        encrypt(iv, plain) {
+          blowfish.setIv(iv);
+          return blowfish.encode(plain);
+        },
+        decrypt(iv, body) {
+          blowfish.setIv(iv);
+          return blowfish.decode(body, Blowfish.TYPE.UINT8_ARRAY);
+        },
+      };
+    },
+  }),
+};

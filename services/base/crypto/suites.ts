@@ -1,7 +1,6 @@
 import { badUsage } from '../errors/failure.ts';
-import { AES_256_CBC_HMAC } from './aes-256-cbc-hmac.ts';
 import { AES_256_GCM } from './aes-256-gcm.ts';
-import { BLOWFISH_CBC_HMAC } from './blowfish-cbc-hmac.ts';
+import { AES_256_CBC_HMAC, BLOWFISH_CBC_HMAC } from './cbc-hmac.ts';
 import { NONE } from './none.ts';
 import type { Suite } from './suite.ts';
 import { XCHACHA20_POLY1305 } from './xchacha20-poly1305.ts';

@@ -4,16 +4,15 @@ import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
-import { type Catalog, createCatalogCache, type Reading } from './catalog.ts';
+import { type Catalog, createCatalogCache, type LoadContext } from './catalog.ts';
 import type { LegacyNames } from './legacy-names.ts';
-import { childrenOf, lookUp } from './look-up.ts';
 import { createNameDecoder, ENCODING_VARIABLE, loadDecoder } from './name-decoder.ts';
-import { kindOf, type TreeNode } from './tree.ts';
+import { childrenOf, kindOf, lookUp, type TreeNode } from './tree.ts';
 
 export interface Format<C extends Catalog> {
   readonly label: string;
   readonly canSeek: boolean;
-  load(reading: Reading): Promise<C>;
+  load(context: LoadContext): Promise<C>;
 }
 
 export interface OpenedArchive<C extends Catalog> {
@@ -22,7 +21,7 @@ export interface OpenedArchive<C extends Catalog> {
   /** Loaded on first use, and again when the container has changed. */
   catalog(signal?: AbortSignal): Promise<C>;
   isLoaded(): boolean;
-  startReading(signal?: AbortSignal): Promise<Reading>;
+  loadContext(signal?: AbortSignal): Promise<LoadContext>;
   statOf(node: TreeNode): Stat | Promise<Stat>;
 }
 
@@ -38,7 +37,7 @@ export async function openArchive<C extends Catalog>(
   const handle = locationOf(file);
   const statContainer = () => file.device.stat(file.path, { follow: true });
   const warned = new Set<string>();
-  const cache = createCatalogCache(async (signal) => format.load(await startReading(signal)));
+  const cache = createCatalogCache(async (signal) => format.load(await loadContext(signal)));
   let container = await statContainer();
   let encoding = process.env[ENCODING_VARIABLE] || undefined;
 
@@ -55,7 +54,7 @@ export async function openArchive<C extends Catalog>(
     if (now.size !== size || now.mtimeMs !== mtimeMs || now.identity !== identity) await cache.forget();
   }
 
-  async function startReading(signal?: AbortSignal): Promise<Reading> {
+  async function loadContext(signal?: AbortSignal): Promise<LoadContext> {
     const decode = await createNameDecoder(encoding, warn);
     return { file, location: handle, container: await statContainer(), decode, signal, warn };
   }
@@ -107,5 +106,5 @@ export async function openArchive<C extends Catalog>(
       await cache.forget();
     },
   };
-  return { device, legacyNames, catalog, isLoaded: () => cache.loaded !== undefined, startReading, statOf };
+  return { device, legacyNames, catalog, isLoaded: () => cache.loaded !== undefined, loadContext, statOf };
 }

@@ -1,18 +1,38 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { cancellation, Failure, isCancellation, refusal } from '../../base/errors/failure.ts';
+import type { ByteReader } from '../../base/files/byte-reader.ts';
+import { createByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
+import type { Stat } from '../../base/files/entry.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { spillContent } from '../../system/files/spill.ts';
 import type { Place } from '../device.ts';
 import { locationOf } from '../place.ts';
-import { type ByteReader, createByteReader } from './byte-reader.ts';
-import { createDeflater } from './deflater.ts';
-import { type Outlet, openOutlet } from './outlet.ts';
-import type { CreatePacker, NewEntry } from './packer.ts';
+import type { PiecewiseWrite } from './piecewise-write.ts';
+import { startPiecewiseWrite } from './piecewise-write.ts';
+
+export interface NewEntry {
+  /** Relative, and ending in a slash for a folder. */
+  readonly name: string;
+  readonly stat: Stat & { readonly mode: number };
+}
+
+/** One archive format's way of writing. Each method gives the bytes that come next in the archive. */
+export interface Packer {
+  readonly label: string;
+  /** Whether `addLarge` must be told the exact size. */
+  readonly needsSize: boolean;
+  add(entry: NewEntry, bytes: Buffer): Content;
+  /** For a file that is not held in memory, of which `sample` is the start. Its size is Infinity if unknown. */
+  addLarge(entry: NewEntry, content: Content, sample: Buffer): Content;
+  finish(): Content;
+  /** Applied to the archive as a whole. */
+  wrap?(archive: Content): Content;
+  close?(): void;
+}
 
 /** One call at a time. */
 export interface ArchiveWriter {
-  readonly label: string;
   /** Calls `onStored` with the size once the entry is in the archive, which it can be though this fails. */
   add(entry: NewEntry, content: Content, onStored: (size: number) => void): Promise<void>;
   finish(): Promise<void>;
@@ -22,25 +42,23 @@ export interface ArchiveWriter {
 /** A file is read this far before any of it is written, so most failures cost that file only. */
 const HELD_BYTES = 1024 * 1024;
 
-export function createArchiveWriter(file: Place, createPacker: CreatePacker): ArchiveWriter {
-  const deflater = createDeflater();
-  const packer = createPacker(deflater);
-  let outlet: Outlet | undefined;
+export function createArchiveWriter(file: Place, packer: Packer): ArchiveWriter {
+  let output: PiecewiseWrite | undefined;
   let ended: unknown;
 
   async function abandon(reason: unknown = cancellation()): Promise<void> {
     ended ??= reason;
-    await outlet?.abandon();
-    await deflater.close();
+    await output?.abandon();
+    packer.close?.();
   }
 
   /** What is half written cannot be taken back, so a failure here ends the archive. */
-  async function append(content: Content, then?: (outlet: Outlet) => Promise<void>): Promise<void> {
+  async function append(content: Content, then?: (output: PiecewiseWrite) => Promise<void>): Promise<void> {
     if (ended) throw ended;
     try {
-      outlet ??= openOutlet(file, packer.wrap);
-      await outlet.send(content);
-      await then?.(outlet);
+      output ??= startPiecewiseWrite(file, packer.wrap);
+      await output.send(content);
+      await then?.(output);
     } catch (error) {
       const lost = new Failure('ABANDONED', locationOf(file), `The archive was not made. ${causeOf(error)}`);
       await abandon(isCancellation(error) ? error : lost);
@@ -78,7 +96,6 @@ export function createArchiveWriter(file: Place, createPacker: CreatePacker): Ar
   }
 
   return {
-    label: packer.label,
     abandon: () => abandon(),
 
     async add(entry, content, onStored) {
@@ -103,9 +120,9 @@ export function createArchiveWriter(file: Place, createPacker: CreatePacker): Ar
     },
 
     async finish() {
-      await append(packer.finish(), (outlet) => outlet.finish());
+      await append(packer.finish(), (output) => output.finish());
       ended = new Failure('EROFS', locationOf(file), 'The archive is finished, and takes nothing more.');
-      await deflater.close();
+      packer.close?.();
     },
   };
 }

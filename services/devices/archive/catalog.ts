@@ -1,8 +1,9 @@
+import { Failure } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
 import type { Place } from '../device.ts';
 import type { NameDecoder } from './name-decoder.ts';
 import type { TreeNode } from './tree.ts';
-import { unlessCancelled } from './unless-cancelled.ts';
 
 /** What one pass over a container found. */
 export interface Catalog {
@@ -11,7 +12,7 @@ export interface Catalog {
 }
 
 /** What a format needs to read its container. */
-export interface Reading {
+export interface LoadContext {
   readonly file: Place;
   readonly location: string;
   readonly container: Stat;
@@ -61,3 +62,10 @@ export function createCatalogCache<C extends Catalog>(
     },
   };
 }
+
+/** `what` is a sentence without its full stop. */
+export function damaged(location: string, what: string): Failure {
+  return new Failure('DAMAGED', location, `${what}. The archive is damaged: get another copy of it.`);
+}
+
+export const cutOff = (location: string) => damaged(location, 'Its end is cut off');

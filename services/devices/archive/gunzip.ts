@@ -2,10 +2,10 @@
 // meets a wrong checksum or bytes after the end, which gzip ignores.
 import { crc32, createInflateRaw } from 'node:zlib';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
+import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
-import { type ByteReader, createByteReader } from './byte-reader.ts';
-import { cutOff, damaged } from './damage.ts';
-import { pipeThrough } from './pipe-through.ts';
+import { pipeThrough } from '../../base/files/pipe-through.ts';
+import { cutOff, damaged } from './catalog.ts';
 
 const GZIP_MAGIC = '\x1f\x8b\x08';
 

@@ -9,8 +9,8 @@ import type { Device, Place, WriteOptions } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
+import type { Packer } from './archive-writer.ts';
 import { createArchiveWriter } from './archive-writer.ts';
-import type { CreatePacker } from './packer.ts';
 import { MAX_DEPTH, MAX_ENTRIES } from './tree.ts';
 
 /** Linux's own limit, less the final NUL. No tool could extract a longer path. */
@@ -20,17 +20,13 @@ const WRITTEN_ONCE =
   'A new archive is written once, so an entry cannot be replaced or changed. Give it another name.';
 
 /** The device that makes an archive. Its file appears at `flush`; closed before that, it leaves nothing. */
-export async function createNewArchive(
-  file: Place,
-  workspace: Workspace,
-  createPacker: CreatePacker,
-): Promise<Device> {
+export async function createNewArchive(file: Place, workspace: Workspace, packer: Packer): Promise<Device> {
   const handle = locationOf(file);
   if (!file.device.can.write) {
     throw new Failure('EROFS', handle, `This ${file.device.label} is read-only. Make the archive elsewhere.`);
   }
   await file.device.stat(posix.dirname(file.path), { follow: true });
-  const writer = createArchiveWriter(file, createPacker);
+  const writer = createArchiveWriter(file, packer);
   const stats = new Map<string, Stat>([['/', { kind: 'folder', size: 0, mtimeMs: Date.now() }]]);
   const listings = new Map<string, Entry[]>([['/', []]]);
   let turn: Promise<unknown> = Promise.resolve();
@@ -72,7 +68,7 @@ export async function createNewArchive(
   }
 
   return {
-    label: writer.label,
+    label: packer.label,
     handle,
     container: file,
     can: { write: true, change: false, seek: false },

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { refusal } from '../../base/errors/failure.ts';
+import { Failure, refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { joinPath } from '../../base/files/paths.ts';
@@ -27,7 +27,7 @@ export interface TreeNode<M extends Member = Member> {
   expand?(): Promise<Children<M>>;
 }
 
-export interface Placed<M extends Member> {
+export interface TreeEntry<M extends Member> {
   readonly path: string;
   readonly node: TreeNode<M>;
 }
@@ -35,7 +35,7 @@ export interface Placed<M extends Member> {
 export interface Tree<M extends Member> {
   readonly root: TreeNode<M>;
   /** Returns the folders that this implied, then the entry itself. Nothing, for the root's own entry. */
-  add(storedPath: string, member: M): Placed<M>[];
+  add(storedPath: string, member: M): TreeEntry<M>[];
   find(storedPath: string): M | undefined;
 }
 
@@ -64,7 +64,7 @@ export function createTree<M extends Member>({ location, laterReplaces, warn }: 
   const lastNumbers = new Map<string, number>();
   let count = 0;
 
-  function freeName(folder: Placed<M>, name: string, kind: EntryKind, mayReplace: boolean): string {
+  function freeName(folder: TreeEntry<M>, name: string, kind: EntryKind, mayReplace: boolean): string {
     const fits = (taken?: TreeNode) =>
       !taken || (kindOf(taken) === kind && (kind === 'folder' || mayReplace));
     if (fits(folder.node.children?.get(name))) return name;
@@ -96,8 +96,8 @@ export function createTree<M extends Member>({ location, laterReplaces, warn }: 
         throw refusal(`Its folders nest over ${MAX_DEPTH} deep, which is Purser's limit.`, location);
       }
       if (names.length === 0 && member.kind !== 'folder') names.push('unnamed');
-      const placed: Placed<M>[] = [];
-      let folder: Placed<M> = { path: '/', node: root };
+      const placed: TreeEntry<M>[] = [];
+      let folder: TreeEntry<M> = { path: '/', node: root };
       for (const [index, wanted] of names.entries()) {
         const isLast = index === names.length - 1;
         const kind = isLast ? member.kind : 'folder';
@@ -125,4 +125,48 @@ function namesIn(storedPath: string): string[] {
     .replaceAll('\0', '_')
     .split('/')
     .filter((name) => name !== '' && name !== '.' && name !== '..');
+}
+
+const MAX_LINKS_FOLLOWED = 40;
+
+export async function childrenOf<M extends Member>(folder: TreeNode<M>): Promise<Children<M>> {
+  return folder.children ?? (await folder.expand?.()) ?? new Map();
+}
+
+/** Links are followed within the tree only: one that leads out of it is broken. */
+export async function lookUp<M extends Member>(
+  root: TreeNode<M>,
+  path: string,
+  follow: boolean,
+  location: string,
+): Promise<TreeEntry<M>> {
+  const pending = path.split('/').reverse();
+  const trail: { name: string; node: TreeNode<M> }[] = [];
+  let links = 0;
+  for (let name = pending.pop(); name !== undefined; name = pending.pop()) {
+    if (name === '' || name === '.') continue;
+    const folder = trail.at(-1)?.node ?? root;
+    if (kindOf(folder) !== 'folder') throw new Failure('ENOTDIR', location);
+    if (name === '..') {
+      if (!trail.pop()) throw leadsOutside(location);
+      continue;
+    }
+    const node = (folder.children ?? (await childrenOf(folder))).get(name);
+    if (!node) throw new Failure('ENOENT', location);
+    if (node.member?.kind === 'link' && (follow || pending.length > 0)) {
+      if (++links > MAX_LINKS_FOLLOWED) throw new Failure('ELOOP', location);
+      const { linkTarget = '' } = await node.member.stat();
+      if (linkTarget.startsWith('/')) throw leadsOutside(location);
+      pending.push(...linkTarget.split('/').reverse());
+    } else trail.push({ name, node });
+  }
+  return { node: trail.at(-1)?.node ?? root, path: `/${trail.map(({ name }) => name).join('/')}` };
+}
+
+function leadsOutside(location: string): Failure {
+  return new Failure(
+    'ENOENT',
+    location,
+    'This link points outside the archive, where Purser does not follow it.',
+  );
 }

@@ -1,20 +1,27 @@
 import { refusal } from '../../base/errors/failure.ts';
+import type { Content } from '../../base/files/content.ts';
+import { contentOf } from '../../base/files/content.ts';
+import type { Stat } from '../../base/files/entry.ts';
 import { formatNumber } from '../../base/text/quantities.ts';
-import type { Catalog, Reading } from '../archive/catalog.ts';
-import { type Children, MAX_ENTRIES, type Member, type TreeNode } from '../archive/tree.ts';
-import { type Envelope, envelopeOf, headerIn } from './headers.ts';
+import type { Catalog, LoadContext } from '../archive/catalog.ts';
+import type { Children, Member, TreeNode } from '../archive/tree.ts';
+import { createTree, MAX_ENTRIES } from '../archive/tree.ts';
+import type { Envelope } from './headers.ts';
+import { envelopeOf, formatHeaders, headerIn } from './headers.ts';
 import { findPostmarks, unquote } from './mbox.ts';
-import { loadMessage } from './message.ts';
 import { nameOfMessage } from './names.ts';
-import { createSpills, type Spills } from './spills.ts';
-import { type MailText, openMailText } from './text.ts';
+import type { MailText } from './open-text.ts';
+import { openMailText } from './open-text.ts';
+import { decodeParts } from './parts.ts';
+import type { Fill, PartsCache } from './parts-cache.ts';
+import { createPartsCache } from './parts-cache.ts';
 
-export async function loadMail(reading: Reading): Promise<Catalog> {
-  const text = await openMailText(reading);
-  const spills = createSpills();
-  const close = () => spills.close().finally(text.source.close);
+export async function loadMail(context: LoadContext): Promise<Catalog> {
+  const text = await openMailText(context);
+  const cache = createPartsCache();
+  const close = () => cache.close().finally(text.source.close);
   try {
-    return { root: await (text.isMailbox ? loadMailbox : loadSingle)(text, reading, spills), close };
+    return { root: await (text.isMailbox ? loadMailbox : loadSingle)(text, context, cache), close };
   } catch (error) {
     await close();
     throw error;
@@ -25,21 +32,29 @@ function folderFor(envelope: Envelope): Member {
   return { kind: 'folder', stat: () => ({ kind: 'folder', size: 0, ...envelope }) };
 }
 
-async function loadSingle({ source, start }: MailText, reading: Reading, spills: Spills): Promise<TreeNode> {
+async function loadSingle(
+  { source, start }: MailText,
+  context: LoadContext,
+  cache: PartsCache,
+): Promise<TreeNode> {
   const open = (signal?: AbortSignal) => source.read({ start, signal });
-  const { envelope, children } = await loadMessage({ ...reading, open }, reading, spills);
+  const { envelope, children } = await loadMessage({ ...context, open }, context, cache);
   return { member: folderFor(envelope), children };
 }
 
 /** Finds where the messages begin. Each is taken apart only when its folder is opened. */
-async function loadMailbox({ source, start }: MailText, reading: Reading, spills: Spills): Promise<TreeNode> {
+async function loadMailbox(
+  { source, start }: MailText,
+  context: LoadContext,
+  cache: PartsCache,
+): Promise<TreeNode> {
   const children: Children = new Map();
   let previous = { start: 0, end: 0 };
-  for await (const postmark of findPostmarks(source.read({ start, signal: reading.signal }))) {
+  for await (const postmark of findPostmarks(source.read({ start, signal: context.signal }))) {
     if (children.size === MAX_ENTRIES) {
       throw refusal(
         `It has over ${formatNumber(MAX_ENTRIES)} messages, which is Purser's limit.`,
-        reading.location,
+        context.location,
       );
     }
     const range = { start: start + postmark.start, end: Infinity };
@@ -49,12 +64,12 @@ async function loadMailbox({ source, start }: MailText, reading: Reading, spills
     let loading: Promise<Children> | undefined;
     async function load(): Promise<Children> {
       const message = {
-        location: `${reading.location}/${name}`,
+        location: `${context.location}/${name}`,
         open: (signal?: AbortSignal) => unquote(source.read({ ...range, signal })),
-        warn: (warning: string) => reading.warn(`${name}: ${warning}`),
+        warn: (warning: string) => context.warn(`${name}: ${warning}`),
       };
       try {
-        return (await loadMessage(message, reading, spills)).children;
+        return (await loadMessage(message, context, cache)).children;
       } catch (error) {
         loading = undefined;
         throw error;
@@ -65,9 +80,50 @@ async function loadMailbox({ source, start }: MailText, reading: Reading, spills
       return loading;
     };
     children.set(name, {
-      member: folderFor(envelopeOf(postmark.headers, reading.container.mtimeMs)),
+      member: folderFor(envelopeOf(postmark.headers, context.container.mtimeMs)),
       expand,
     });
   }
   return { children };
+}
+
+export interface MessageSource {
+  readonly location: string;
+  open(signal?: AbortSignal): Content;
+  warn(message: string): void;
+}
+
+/** Measures the parts and keeps none of them: they are decoded again when one is read. */
+async function loadMessage(
+  { location, open, warn }: MessageSource,
+  { container, signal }: Pick<LoadContext, 'container' | 'signal'>,
+  cache: PartsCache,
+): Promise<{ envelope: Envelope; children: Children }> {
+  const { headers, parts, isCutOff } = await decodeParts(open(signal), location);
+  if (isCutOff) warn('The message is cut off. What is there is shown, and its last part may be incomplete.');
+  const envelope = envelopeOf(headers, container.mtimeMs);
+  const statOf = (size: number, type: string): Stat => ({
+    kind: 'file',
+    size,
+    mtimeMs: envelope.mtimeMs,
+    details: [...envelope.details, ['MIME type', type]],
+  });
+  const fill: Fill = (spill, signal) => decodeParts(open(signal), location, spill.write);
+  // Parts with one name are usual in mail, so they are numbered without a word.
+  const tree = createTree<Member>({ location, laterReplaces: false, warn: () => {} });
+  const headerText = formatHeaders(headers);
+  tree.add('headers.txt', {
+    kind: 'file',
+    stat: () => statOf(headerText.length, 'text/plain'),
+    read: ({ start, end }) => contentOf(Buffer.from(headerText.subarray(start, end))),
+  });
+  for (const { name, type, offset, size } of parts) {
+    tree.add(name, {
+      kind: 'file',
+      stat: () => statOf(size, type),
+      read: ({ start = 0, end = size, signal }) =>
+        cache.read(fill, { start: offset + start, end: offset + Math.min(end, size), signal }),
+    });
+  }
+  return { envelope, children: tree.root.children ?? new Map() };
 }

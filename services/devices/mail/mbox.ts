@@ -1,8 +1,8 @@
 // RFC 4155: each message follows a line that begins with "From ", and such lines in it are quoted by ">".
 import { Headers } from '@zone-eu/mailsplit';
+import { asBuffer } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
-import { asBuffer } from '../archive/byte-reader.ts';
-import { inSmallChunks } from '../archive/small-chunks.ts';
+import { inSmallChunks } from '../archive/source.ts';
 import { ENVELOPE_HEADERS, type HeaderList, listHeaders } from './headers.ts';
 
 export interface Postmark {

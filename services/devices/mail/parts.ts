@@ -1,13 +1,40 @@
 import { MimeNode } from '@zone-eu/mailsplit';
+import { refusal } from '../../base/errors/failure.ts';
+import { asBuffer } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
-import { asBuffer } from '../archive/byte-reader.ts';
-import { pipeThrough } from '../archive/pipe-through.ts';
-import { inSmallChunks } from '../archive/small-chunks.ts';
+import { pipeThrough } from '../../base/files/pipe-through.ts';
+import { formatNumber, formatSize } from '../../base/text/quantities.ts';
+import { inSmallChunks } from '../archive/source.ts';
 import { toUtf8 } from './charsets.ts';
-import { type HeaderList, listHeaders } from './headers.ts';
-import { checkLimits, MAX_HEADER_BYTES } from './limits.ts';
+import type { HeaderList } from './headers.ts';
+import { listHeaders } from './headers.ts';
 import { isBody, nameOfPart, typeOf } from './names.ts';
-import { createSplitter } from './split.ts';
+import { createSplitter } from './split-multipart.ts';
+
+export const MAX_HEADER_BYTES = 1024 * 1024;
+const MAX_HEADER_COUNT = 2000;
+const MAX_NESTING = 32;
+const MAX_PARTS = 10_000;
+
+interface Measures {
+  readonly headerBytes?: number;
+  readonly headers?: number;
+  readonly depth?: number;
+  readonly parts?: number;
+}
+
+function excessOf({ headerBytes = 0, headers = 0, depth = 0, parts = 0 }: Measures): string | undefined {
+  if (headerBytes > MAX_HEADER_BYTES) return `over ${formatSize(MAX_HEADER_BYTES)} of headers`;
+  if (headers > MAX_HEADER_COUNT) return `over ${formatNumber(MAX_HEADER_COUNT)} headers`;
+  if (depth > MAX_NESTING) return `parts nested over ${MAX_NESTING} deep`;
+  return parts > MAX_PARTS ? `over ${formatNumber(MAX_PARTS)} parts` : undefined;
+}
+
+function checkLimits(measures: Measures, location: string): void {
+  const excess = excessOf(measures);
+  if (excess)
+    throw refusal(`This message has ${excess}, which is Purser's limit. View it as text instead.`, location);
+}
 
 export interface Part {
   readonly name: string;

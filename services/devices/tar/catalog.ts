@@ -1,11 +1,11 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf } from '../../base/errors/failure.ts';
-import { type ByteReader, createByteReader } from '../archive/byte-reader.ts';
-import type { Catalog, Reading } from '../archive/catalog.ts';
+import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
+import type { Catalog, LoadContext } from '../archive/catalog.ts';
 import { gunzip, isChecksumFailure } from '../archive/gunzip.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { sourceOf, withReadAhead } from '../archive/source.ts';
-import { createTree, type Placed, type TreeNode } from '../archive/tree.ts';
+import { createTree, type TreeEntry, type TreeNode } from '../archive/tree.ts';
 import { isGzipped } from './compression.ts';
 import { readEntries } from './entries.ts';
 import { type ReadArchive, TarMember } from './member.ts';
@@ -21,13 +21,13 @@ export interface Pass {
   readonly root: TreeNode<TarMember>;
   /** Stands at the content of the entry that was yielded last. */
   readonly reader: ByteReader;
-  entries(): AsyncIterable<Placed<TarMember>>;
+  entries(): AsyncIterable<TreeEntry<TarMember>>;
   /** Ends the reading of members. */
   close(): Promise<void>;
 }
 
-export async function startPass(reading: Reading): Promise<Pass> {
-  const { file, location, container, warn, signal } = reading;
+export async function startPass(context: LoadContext): Promise<Pass> {
+  const { file, location, container, warn, signal } = context;
   const { device, path } = file;
   const gzipped = await isGzipped(file);
   const unpack = () =>
@@ -43,9 +43,9 @@ export async function startPass(reading: Reading): Promise<Pass> {
     if (mismatch) throw mismatch;
   };
 
-  async function* entries(): AsyncIterable<Placed<TarMember>> {
+  async function* entries(): AsyncIterable<TreeEntry<TarMember>> {
     try {
-      for await (const entry of readEntries(reader, reading)) {
+      for await (const entry of readEntries(reader, context)) {
         const linked = entry.type === '1' ? tree.find(entry.link) : undefined;
         const original = linked?.kind === 'folder' ? undefined : linked;
         if (original) original.names++;
@@ -64,15 +64,15 @@ export async function startPass(reading: Reading): Promise<Pass> {
 }
 
 /** Of a damaged archive, gives what comes before the damage, with a warning. */
-export async function loadTar(reading: Reading): Promise<TarCatalog> {
-  const { root, entries, close } = await startPass(reading);
+export async function loadTar(context: LoadContext): Promise<TarCatalog> {
+  const { root, entries, close } = await startPass(context);
   try {
     for await (const _ of entries());
     return { root, close, damage: undefined };
   } catch (damage) {
     const isDamage = codeOf(damage) === 'DAMAGED' || isChecksumFailure(damage);
     if (!isDamage || root.children?.size === 0) throw damage;
-    reading.warn(`${causeOf(damage)} What could be read is shown.`);
+    context.warn(`${causeOf(damage)} What could be read is shown.`);
     return { root, close, damage };
   }
 }

@@ -21,5 +21,5 @@ export async function open(file: Place, workspace: Workspace): Promise<Device> {
 }
 
 export async function create(file: Place, workspace: Workspace): Promise<Device> {
-  return createNewArchive(file, workspace, (deflater) => createTarPacker(deflater, /gz$/i.test(file.path)));
+  return createNewArchive(file, workspace, createTarPacker(/gz$/i.test(file.path)));
 }

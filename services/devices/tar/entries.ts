@@ -1,11 +1,21 @@
 // Read here rather than by tar-stream, which knows no sparse files and mangles pax names that are not UTF-8.
 import { refusal } from '../../base/errors/failure.ts';
+import type { ByteReader } from '../../base/files/byte-reader.ts';
 import { formatSize } from '../../base/text/quantities.ts';
-import type { ByteReader } from '../archive/byte-reader.ts';
-import type { Reading } from '../archive/catalog.ts';
-import { cutOff, damaged } from '../archive/damage.ts';
-import { BLOCK_BYTES, bytesAt, FIELD, isHeader, isZeros, numberAt, paddingAfter, pathIn } from './header.ts';
-import { type PaxRecords, parsePax } from './pax.ts';
+import type { LoadContext } from '../archive/catalog.ts';
+import { cutOff, damaged } from '../archive/catalog.ts';
+import {
+  BLOCK_BYTES,
+  bytesAt,
+  FIELD,
+  isHeader,
+  isZeros,
+  numberAt,
+  type PaxRecords,
+  paddingAfter,
+  parsePax,
+  pathIn,
+} from './header.ts';
 import { type Extent, extentsOf, GNU_REAL_SIZE, readGnuMap, readPaxMap } from './sparse.ts';
 
 export interface TarEntry {
@@ -33,15 +43,15 @@ const VOLUME_LABEL = 'V';
 const GLOBAL_KEYS = /^(path|linkpath|mtime|uid|gid|uname|gname)$/;
 
 /** The caller may read some or all of an entry's content from `reader` before it asks for the next. */
-export async function* readEntries(reader: ByteReader, reading: Reading): AsyncIterable<TarEntry> {
-  const { location, signal } = reading;
+export async function* readEntries(reader: ByteReader, context: LoadContext): AsyncIterable<TarEntry> {
+  const { location, signal } = context;
   const globals = new Map<string, Buffer>();
   let records: PaxRecords = [];
   for (;;) {
     signal?.throwIfAborted();
     const block = await reader.take(BLOCK_BYTES);
     if (isZeros(block) && records.length === 0) {
-      if (block.length === 0) reading.warn('The archive has no end marker, so it may be cut off.');
+      if (block.length === 0) context.warn('The archive has no end marker, so it may be cut off.');
       return;
     }
     const position = reader.position - block.length;
@@ -56,7 +66,7 @@ export async function* readEntries(reader: ByteReader, reading: Reading): AsyncI
         records = 'LK'.includes(type) ? [...records.filter(([key]) => key !== more[0]?.[0]), ...more] : more;
       continue;
     }
-    const entry = await readEntry(block, type, [...globals, ...records], reader, reading);
+    const entry = await readEntry(block, type, [...globals, ...records], reader, context);
     records = [];
     if (type !== VOLUME_LABEL) yield entry;
     const end = entry.offset + entry.storedSize;
@@ -99,7 +109,7 @@ async function readEntry(
   type: string,
   records: PaxRecords,
   reader: ByteReader,
-  { decode, location }: Reading,
+  { decode, location }: LoadContext,
 ): Promise<TarEntry> {
   const position = reader.position;
   const pax = new Map(records);

@@ -2,7 +2,7 @@ import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
-import { damaged } from '../archive/damage.ts';
+import { damaged } from '../archive/catalog.ts';
 import type { Member } from '../archive/tree.ts';
 import type { ReadOptions } from '../device.ts';
 import type { TarEntry } from './entries.ts';
@@ -18,7 +18,7 @@ const KINDS: Record<string, EntryKind> = {
   '5': 'folder',
   '6': 'other',
 };
-const OBSTACLES: Record<string, string> = {
+const WHY_UNREADABLE: Record<string, string> = {
   '1': 'This is a hard link to a file that is not in the archive.',
   '3': 'This is a character device, which has no content.',
   '4': 'This is a block device, which has no content.',
@@ -66,8 +66,8 @@ export class TarMember implements Member {
     from = this.readArchive,
   ): Content {
     const { type, size, offset, extents } = this.entry;
-    const obstacle = OBSTACLES[type];
-    if (obstacle) throw refusal(obstacle, location);
+    const reason = WHY_UNREADABLE[type];
+    if (reason) throw refusal(reason, location);
     async function* readStored(first: number, last: number): Content {
       let missing = last - first;
       try {

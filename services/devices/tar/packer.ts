@@ -1,10 +1,9 @@
 import type { Content } from '../../base/files/content.ts';
 import { contentOf } from '../../base/files/content.ts';
 import { encodeName } from '../../base/text/names.ts';
-import type { Deflater } from '../archive/deflater.ts';
-import type { NewEntry, Packer } from '../archive/packer.ts';
-import { BLOCK_BYTES, checksumOf, FIELD, paddingAfter } from './header.ts';
-import { formatPax } from './pax.ts';
+import { gzip } from '../../system/codecs/deflate.ts';
+import type { NewEntry, Packer } from '../archive/archive-writer.ts';
+import { BLOCK_BYTES, checksumOf, FIELD, formatPax, paddingAfter } from './header.ts';
 
 const TYPES = { file: '0', link: '2', folder: '5', other: '6' };
 const NUMBER_FIELDS = ['mode', 'uid', 'gid', 'size', 'mtime'] as const;
@@ -60,13 +59,13 @@ async function* formatEntry(entry: NewEntry, content: Content): Content {
   yield Buffer.alloc(paddingAfter(entry.stat.size));
 }
 
-export function createTarPacker(deflater: Deflater, gzipped: boolean): Packer {
+export function createTarPacker(gzipped: boolean): Packer {
   return {
     label: gzipped ? 'tar.gz' : 'tar',
     needsSize: true,
     add: (entry, bytes) => formatEntry(entry, contentOf(bytes)),
     addLarge: formatEntry,
     finish: () => contentOf(Buffer.alloc(2 * BLOCK_BYTES)),
-    wrap: gzipped ? (archive) => deflater.stream(archive, 'gzip') : undefined,
+    wrap: gzipped ? gzip : undefined,
   };
 }

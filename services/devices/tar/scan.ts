@@ -2,8 +2,7 @@ import { Failure } from '../../base/errors/failure.ts';
 import { contentOf } from '../../base/files/content.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import type { OpenedArchive } from '../archive/archive-device.ts';
-import { lookUp } from '../archive/look-up.ts';
-import { kindOf, type Placed, type TreeNode } from '../archive/tree.ts';
+import { kindOf, lookUp, type TreeEntry, type TreeNode } from '../archive/tree.ts';
 import type { StoredEntry } from '../device.ts';
 import { startPass, type TarCatalog } from './catalog.ts';
 import type { ReadArchive, TarMember } from './member.ts';
@@ -19,7 +18,7 @@ export function scanTar(tar: Tar, folder: string, signal?: AbortSignal): AsyncIt
 }
 
 async function* scanWhileReading(tar: Tar, signal?: AbortSignal): AsyncIterable<StoredEntry> {
-  const { reader, entries, close } = await startPass(await tar.startReading(signal));
+  const { reader, entries, close } = await startPass(await tar.loadContext(signal));
   try {
     for await (const placed of entries()) {
       const { member } = placed.node;
@@ -40,7 +39,7 @@ async function* scanCatalog(tar: Tar, folder: string, signal?: AbortSignal): Asy
   const location = tar.device.handle + folder;
   const { node } = await lookUp(root, folder, true, location);
   if (kindOf(node) !== 'folder') throw new Failure('ENOTDIR', location);
-  const order = ({ node }: Placed<TarMember>) => (node.children ? 0 : (node.member?.entry.offset ?? 0));
+  const order = ({ node }: TreeEntry<TarMember>) => (node.children ? 0 : (node.member?.entry.offset ?? 0));
   for (const placed of descendantsOf(node, folder).sort((a, b) => order(a) - order(b))) {
     signal?.throwIfAborted();
     yield await describe(tar, placed, signal);
@@ -49,7 +48,7 @@ async function* scanCatalog(tar: Tar, folder: string, signal?: AbortSignal): Asy
   if (damage) throw damage;
 }
 
-function descendantsOf(node: TreeNode<TarMember>, path: string): Placed<TarMember>[] {
+function descendantsOf(node: TreeNode<TarMember>, path: string): TreeEntry<TarMember>[] {
   return Array.from(node.children ?? []).flatMap(([name, child]) => [
     { path: joinPath(path, name), node: child },
     ...descendantsOf(child, joinPath(path, name)),
@@ -58,7 +57,7 @@ function descendantsOf(node: TreeNode<TarMember>, path: string): Placed<TarMembe
 
 async function describe(
   tar: Tar,
-  { path, node }: Placed<TarMember>,
+  { path, node }: TreeEntry<TarMember>,
   signal?: AbortSignal,
   from?: ReadArchive,
 ): Promise<StoredEntry> {

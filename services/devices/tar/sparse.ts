@@ -1,9 +1,9 @@
 // GNU tar's four ways to store a file with holes: in its own header, and in pax versions 0.0, 0.1 and 1.0.
 
+import type { ByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
-import type { ByteReader } from '../archive/byte-reader.ts';
+import type { PaxRecords } from './header.ts';
 import { BLOCK_BYTES, numberAt } from './header.ts';
-import type { PaxRecords } from './pax.ts';
 
 /** A run of data. The runs are stored one after the other; the rest of the file is zeros. */
 export interface Extent {

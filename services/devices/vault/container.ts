@@ -10,12 +10,12 @@ import { locationOf } from '../place.ts';
 import { READ_ONLY_REASON } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
 import { createVaultDevice, located, type VaultOptions } from './device.ts';
-import { flawsOfFront } from './store/front.ts';
-import { INTERRUPTED, isInterrupted } from './store/interrupted.ts';
+import { INTERRUPTED, isInterrupted } from './store/interrupted-commit.ts';
 import { findOtherWriter, takeLock } from './store/lock.ts';
 import { fileMedium, type Medium, readOnlyMedium } from './store/medium.ts';
 import type { Store } from './store/store.ts';
-import { type Asker, unlock } from './unlock.ts';
+import { flawsOfFront } from './store/write-roots.ts';
+import { type UnlockOptions, unlock } from './unlock.ts';
 import { vaultOf } from './vault.ts';
 
 interface Access extends Pick<VaultOptions, 'takeLock' | 'readOnly'> {
@@ -47,16 +47,18 @@ async function openOnDisk(hostPath: string, reason: string | undefined): Promise
   };
 }
 
-async function openInContainer({ device, path }: Place, size: number): Promise<Access> {
+/** No lock reaches the other programs that may write there, so the vault is only read. */
+async function openThroughDevice({ device, path }: Place, reason: string | undefined): Promise<Access> {
   const copy = device.can.seek ? undefined : await spillContent(device.read(path));
-  const medium = copy
-    ? readOnlyMedium(copy.size, copy.read, copy.dispose)
-    : readOnlyMedium(
-        size,
-        (range) => device.read(path, range),
-        async () => {},
-      );
-  const readOnly = `This vault lies inside a ${device.label}. Copy it to a disk to change it.`;
+  const medium = readOnlyMedium({
+    read: copy?.read ?? ((range) => device.read(path, range)),
+    stat: async () => copy ?? device.stat(path, { follow: true }),
+    close: async () => copy?.dispose(),
+  });
+  const where = device.container
+    ? `inside a ${device.label}`
+    : `on ${device.handle}, where Purser cannot make sure that it is the only writer`;
+  const readOnly = reason ?? `This vault lies ${where}. Copy it to a local disk to change it.`;
   return { medium, readOnly, takeLock: () => Promise.reject(new Failure('EROFS', undefined, readOnly)) };
 }
 
@@ -83,23 +85,27 @@ async function finishInterrupted(device: Device): Promise<string | undefined> {
   }
 }
 
-/** With `asker.readOnly`, not a byte of the file changes. */
-export async function open(file: Place, workspace: Workspace, asker: Asker = workspace): Promise<Device> {
+/** With `options.readOnly`, not a byte of the file changes. */
+export async function open(
+  file: Place,
+  workspace: Workspace,
+  options: UnlockOptions = workspace,
+): Promise<Device> {
   const location = locationOf(file);
-  const { kind, size } = await file.device.stat(file.path, { follow: true });
+  const { kind } = await file.device.stat(file.path, { follow: true });
   if (kind !== 'file') throw refusal('This is not a regular file, so it is no vault.', location);
   const hostPath = file.device.hostPath?.(file.path);
-  const mayChange = !workspace.readOnly && !asker.readOnly && file.device.can.change;
+  const reason = workspace.readOnly || options.readOnly ? READ_ONLY_REASON : undefined;
   const { medium, warning, ...access } = await (hostPath === undefined
-    ? openInContainer(file, size)
-    : openOnDisk(hostPath, mayChange ? undefined : READ_ONLY_REASON));
+    ? openThroughDevice(file, reason)
+    : openOnDisk(hostPath, file.device.can.change ? reason : READ_ONLY_REASON));
   try {
-    const { store, byRecoveryKey } = await unlock(medium, location, asker);
+    const { store, byRecoveryKey } = await unlock(medium, location, options);
     const device = createVaultDevice(store, { file, limits: workspace.config.vault, ...access });
     const finished = !warning && isInterrupted(store) ? await finishInterrupted(device) : undefined;
     for (const text of [warning, finished, ...(await warningsAbout(store))])
       if (text) workspace.warn(`${location}: ${text}`);
-    if (byRecoveryKey && device.can.change) await asker.offerNewPassword?.(device);
+    if (byRecoveryKey && device.can.change) await options.offerNewPassword?.(device);
     return device;
   } catch (error) {
     await medium.close();

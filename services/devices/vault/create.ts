@@ -14,6 +14,7 @@ import { encodeHeader, type Keys } from './format/header.ts';
 import { FRONT_BYTES } from './format/layout.ts';
 import { encodeRoot } from './format/root.ts';
 import { makePasswordSlot, makeRecoverySlot } from './format/slots.ts';
+import { whyNoVaultOn } from './vault.ts';
 
 export const LOST_PASSWORD_WARNING = 'A lost password means lost data: nobody can reset it.';
 export const RECOVERY_KEY_ADVICE =
@@ -56,7 +57,8 @@ export function emptyVault(keys: Keys): Buffer {
 export async function checkNewVault(file: Place): Promise<void> {
   const { device, path } = file;
   const location = locationOf(file);
-  if (!device.hostPath) throw refusal('A vault can only be made on a disk. Choose another folder.', location);
+  const reason = whyNoVaultOn(device);
+  if (reason) throw refusal(reason, location);
   if (!device.can.write) throw new Failure('EROFS', location, READ_ONLY_REASON);
   if (await unlessMissing(device.stat(path))) throw new Failure('EEXIST', location);
   const folder = parentOf(file);

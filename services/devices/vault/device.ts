@@ -4,14 +4,14 @@ import type { Content } from '../../base/files/content.ts';
 import type { Config } from '../../system/config/config.ts';
 import type { Device, Place, ReadOptions } from '../device.ts';
 import { locationOf } from '../place.ts';
-import { writeMany } from './adding-many.ts';
-import { makeFolder, makeLink, rename, setAttributes, writeFile } from './changing.ts';
-import { createCompressor } from './content/compressor.ts';
-import { findCurrent, listFolder, readFile, statEntry } from './reading.ts';
+import { createCompressor } from './content/compress-many.ts';
+import { createWiper } from './destroy.ts';
+import { findCurrent, listFolder, readFile, statEntry } from './read.ts';
 import { refresh, type Store } from './store/store.ts';
 import { createWriter, type TakeLock } from './store/writer.ts';
 import { registerVault } from './vault.ts';
-import { createWiper } from './wiping.ts';
+import { makeFolder, makeLink, rename, setAttributes, writeFile } from './write.ts';
+import { writeMany } from './write-many.ts';
 
 export interface VaultOptions {
   readonly file: Place;

@@ -5,11 +5,11 @@ import { decodeName } from '../../base/text/names.ts';
 import { readContent } from './content/read.ts';
 import { damage, isDamage } from './format/damage.ts';
 import { decodeEntry, keyOf, NO_CONTENT, nameIn, TOP_FOLDER_ID, type VaultEntry } from './format/entry.ts';
+import { lookUp, seek } from './store/index-tree.ts';
 import { consistently, isOutdated, type Store } from './store/store.ts';
-import { lookUp, seek } from './store/tree.ts';
 
 /** Where a path leads. Its last name need not exist. */
-export interface Spot {
+export interface Resolved {
   readonly key: string;
   readonly entry: VaultEntry | undefined;
   /** With every symlink on the way resolved. */
@@ -17,7 +17,7 @@ export interface Spot {
   readonly above: Found | undefined;
 }
 
-export interface Found extends Spot {
+export interface Found extends Resolved {
   readonly entry: VaultEntry;
 }
 
@@ -25,11 +25,11 @@ export const MAX_LINK_BYTES = 4095;
 const MAX_LINKS = 40;
 const TOP_KEY = keyOf(0, '');
 
-const exists = (spot: Spot): spot is Found => spot.entry !== undefined;
+const exists = (resolved: Resolved): resolved is Found => resolved.entry !== undefined;
 
-function existing(spot: Spot): Found {
-  if (!exists(spot)) throw new Failure('ENOENT');
-  return spot;
+function existing(resolved: Resolved): Found {
+  if (!exists(resolved)) throw new Failure('ENOENT');
+  return resolved;
 }
 
 export async function linkTargetOf(store: Store, { content }: VaultEntry): Promise<string> {
@@ -54,35 +54,35 @@ function checkNoLoop(id: number, folder: Found): void {
 }
 
 /** Symlinks are followed within the vault only: one that leads out of it is broken. */
-export async function locate(store: Store, path: string, follow = false): Promise<Spot> {
+export async function locate(store: Store, path: string, follow = false): Promise<Resolved> {
   const attributes = { mode: 0o700, mtimeMs: store.root.createdMs };
   const entry: VaultEntry = { kind: 'folder', id: TOP_FOLDER_ID, attributes, content: NO_CONTENT };
   const top: Found = { key: TOP_KEY, entry, path: '/', above: undefined };
   const namesOf = (text: string) => text.split('/').filter((name) => name !== '' && name !== '.');
   const names = namesOf(path);
-  let spot: Spot = top;
+  let resolved: Resolved = top;
   let links = 0;
   for (let name = names.shift(); name !== undefined; name = names.shift()) {
-    const folder = existing(spot);
+    const folder = existing(resolved);
     if (folder.entry.kind !== 'folder') throw new Failure('ENOTDIR');
     if (name === '..') {
       if (!folder.above) throw new Failure('ENOENT');
-      spot = folder.above;
+      resolved = folder.above;
       continue;
     }
     checkName(name);
     const key = keyOf(folder.entry.id, name);
     const value = await lookUp(store.nodes, store.top, key);
-    spot = { key, entry: value && decodeEntry(value), path: joinPath(folder.path, name), above: folder };
-    if (spot.entry?.kind === 'folder') checkNoLoop(spot.entry.id, folder);
-    if (spot.entry?.kind !== 'link' || (names.length === 0 && !follow)) continue;
+    resolved = { key, entry: value && decodeEntry(value), path: joinPath(folder.path, name), above: folder };
+    if (resolved.entry?.kind === 'folder') checkNoLoop(resolved.entry.id, folder);
+    if (resolved.entry?.kind !== 'link' || (names.length === 0 && !follow)) continue;
     if (++links > MAX_LINKS) throw new Failure('ELOOP');
-    const target = await linkTargetOf(store, spot.entry);
+    const target = await linkTargetOf(store, resolved.entry);
     if (target.startsWith('/')) throw new Failure('ENOENT');
     names.unshift(...namesOf(target));
-    spot = folder;
+    resolved = folder;
   }
-  return spot === top ? withTopEntry(store, top) : spot;
+  return resolved === top ? withTopEntry(store, top) : resolved;
 }
 
 export async function find(store: Store, path: string, follow = false): Promise<Found> {

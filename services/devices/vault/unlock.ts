@@ -8,7 +8,7 @@ import { openPasswordSlot, openRecoverySlot } from './format/slots.ts';
 import type { Medium } from './store/medium.ts';
 import { createStore, readFront, type Store } from './store/store.ts';
 
-export type Asker = Pick<
+export type UnlockOptions = Pick<
   Workspace,
   'askPassword' | 'showWait' | 'requiresEncryption' | 'offerNewPassword'
 > & {
@@ -56,7 +56,7 @@ async function tryOn(medium: Medium, text: string): Promise<Unlocked | string> {
 export async function unlock(
   medium: Medium,
   location: string,
-  { askPassword, requiresEncryption, showWait = (_text, work) => work }: Asker,
+  { askPassword, requiresEncryption, showWait = (_text, work) => work }: UnlockOptions,
 ): Promise<Unlocked> {
   const front = await readFront(medium);
   if (!pickHeader(front).header.suite.encrypts) {

@@ -24,3 +24,10 @@ export function vaultOf(device: Device): Vault | undefined {
 }
 
 export const hasVaultName = (name: string) => /\.cdb$/i.test(name);
+
+/** Writing needs a lock that every other writer sees, which only the files of this machine offer. */
+export function whyNoVaultOn(device: Device): string | undefined {
+  return device.hostPath
+    ? undefined
+    : 'A vault can only be made on a disk of this machine. Choose another folder.';
+}

@@ -3,13 +3,12 @@ import type { Stat } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { collectSooner } from '../../system/collect-sooner.ts';
-import type { Catalog, Reading } from '../archive/catalog.ts';
+import type { Catalog, LoadContext } from '../archive/catalog.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Member } from '../archive/tree.ts';
 import type { ReadOptions } from '../device.ts';
-import { readDirectory, type ZipEntry } from './directory.ts';
-import { findDirectory } from './find-directory.ts';
-import { encryptionOf, methodNameOf, obstacleOf } from './methods.ts';
+import { findDirectory, readDirectory, type ZipEntry } from './directory.ts';
+import { encryptionOf, methodNameOf, whyUnreadable } from './methods.ts';
 import { METHOD } from './records.ts';
 import { unpack } from './unpack.ts';
 
@@ -30,7 +29,9 @@ class ZipMember implements Member {
   /** A link whose target cannot be had is shown as the file that holds it. Reading that says why. */
   get kind() {
     const { kind, size } = this.entry;
-    return kind === 'link' && (size === 0 || size > MAX_LINK_BYTES || obstacleOf(this.entry)) ? 'file' : kind;
+    return kind === 'link' && (size === 0 || size > MAX_LINK_BYTES || whyUnreadable(this.entry))
+      ? 'file'
+      : kind;
   }
 
   async stat(): Promise<Stat> {
@@ -59,15 +60,15 @@ function detailsOf(entry: ZipEntry): Stat['details'] {
 }
 
 /** Reads the central directory and nothing else. */
-export async function loadZip(reading: Reading): Promise<Catalog> {
-  const { file, container, location, warn } = reading;
+export async function loadZip(context: LoadContext): Promise<Catalog> {
+  const { file, container, location, warn } = context;
   const source = sourceOf(file, container.size);
   try {
     const directory = await findDirectory(source, container.size, location);
     const archive = { source: withReadAhead(source), location };
     const tree = createTree<ZipMember>({ location, laterReplaces: false, warn });
     const members: ZipMember[] = [];
-    for await (const { path, entry } of readDirectory(source, directory, reading)) {
+    for await (const { path, entry } of readDirectory(source, directory, context)) {
       const member = new ZipMember(entry, archive);
       members.push(member);
       tree.add(path, member);

@@ -16,5 +16,5 @@ export async function open(file: Place, workspace: Workspace): Promise<Device> {
 }
 
 export async function create(file: Place, workspace: Workspace): Promise<Device> {
-  return createNewArchive(file, workspace, createZipPacker);
+  return createNewArchive(file, workspace, createZipPacker());
 }

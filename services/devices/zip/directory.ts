@@ -1,15 +1,17 @@
 // Read here rather than by yauzl, which refuses a zip with a prefix, trailing bytes or one strongly
 // encrypted entry. unzip and 7-Zip open all of these.
+
 import { crc32 } from 'node:zlib';
+import { refusal } from '../../base/errors/failure.ts';
+import { createByteReader } from '../../base/files/byte-reader.ts';
+import { collect } from '../../base/files/content.ts';
 import type { EntryKind } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
-import { createByteReader } from '../archive/byte-reader.ts';
-import type { Reading } from '../archive/catalog.ts';
-import { damaged } from '../archive/damage.ts';
+import type { LoadContext } from '../archive/catalog.ts';
+import { damaged } from '../archive/catalog.ts';
 import type { NameDecoder } from '../archive/name-decoder.ts';
-import { inSmallChunks } from '../archive/small-chunks.ts';
 import type { Source } from '../archive/source.ts';
-import type { Directory } from './find-directory.ts';
+import { inSmallChunks } from '../archive/source.ts';
 import {
   DOS_FOLDER,
   EXTRA,
@@ -40,10 +42,14 @@ export interface ZipEntry {
 const MAC_HOST = 19;
 
 /** The entry count is not trusted: writers without Zip64 let it wrap at 65,536. */
-export async function* readDirectory(source: Source, { start, end, prefix }: Directory, reading: Reading) {
-  const reader = createByteReader(inSmallChunks(source.read({ start, end, signal: reading.signal })));
+export async function* readDirectory(
+  source: Source,
+  { start, end, prefix }: Directory,
+  context: LoadContext,
+) {
+  const reader = createByteReader(inSmallChunks(source.read({ start, end, signal: context.signal })));
   const broken = () =>
-    damaged(reading.location, `Its directory is unreadable at byte ${start + reader.position}`);
+    damaged(context.location, `Its directory is unreadable at byte ${start + reader.position}`);
   try {
     while (reader.position < end - start) {
       const fixed = await reader.take(LENGTH.central);
@@ -51,7 +57,7 @@ export async function* readDirectory(source: Source, { start, end, prefix }: Dir
       const length = fixed.readUInt16LE(28) + fixed.readUInt16LE(30) + fixed.readUInt16LE(32);
       const variable = await reader.take(length);
       if (variable.length < length) throw broken();
-      yield parseEntry(fixed, variable, prefix, reading.decode);
+      yield parseEntry(fixed, variable, prefix, context.decode);
     }
   } finally {
     await reader.close();
@@ -116,4 +122,62 @@ function unicodePathOf(rawName: Buffer, extras: Map<number, Buffer>): string | u
   const field = extras.get(EXTRA.unicodePath);
   const isCurrent = field && field.length > 5 && field[0] === 1 && field.readUInt32LE(1) === crc32(rawName);
   return isCurrent ? decodeName(field.subarray(5)) : undefined;
+}
+
+export interface Directory {
+  readonly start: number;
+  readonly end: number;
+  /** What precedes the archive proper, such as a self-extractor, and so shifts every stored offset. */
+  readonly prefix: number;
+}
+
+const MAX_COMMENT_BYTES = 0xffff;
+const TAIL_BYTES = LENGTH.end64 + LENGTH.locator + LENGTH.end + MAX_COMMENT_BYTES;
+
+export async function findDirectory(source: Source, size: number, location: string): Promise<Directory> {
+  const tailStart = Math.max(0, size - TAIL_BYTES);
+  const tail = await collect(source.read({ start: tailStart, end: size }));
+  const startsDirectory = async (start: number) => {
+    const bytes =
+      start >= tailStart
+        ? tail.subarray(start - tailStart)
+        : await collect(source.read({ start, end: start + 4 }));
+    return bytes.length >= 4 && bytes.readUInt32LE(0) === SIGNATURE.central;
+  };
+  let sawEnd = false;
+  // A comment or trailing junk may hold the signature too, so a candidate has to lead to a directory.
+  for (let at = tail.length - LENGTH.end; at >= 0; at--) {
+    if (tail.readUInt32LE(at) !== SIGNATURE.end) continue;
+    sawEnd = true;
+    const { disk, length, offset, recordAt } = readEndRecord(tail, at);
+    const end = tailStart + recordAt;
+    const start = end - length;
+    if (length === 0 ? offset !== start : start < 0 || !(await startsDirectory(start))) continue;
+    if (disk !== 0) {
+      throw refusal(
+        'This is one part of a split zip. Join the parts first: zip -s 0 IN.zip --out OUT.zip',
+        location,
+      );
+    }
+    return { start, end, prefix: start - offset };
+  }
+  if (sawEnd) throw damaged(location, 'Its directory is not where it should be');
+  throw refusal(
+    'This is not a zip archive, or its end is cut off. "zip -FF" may save what is left.',
+    location,
+  );
+}
+
+function readEndRecord(tail: Buffer, at: number) {
+  const at64 = at - LENGTH.locator - LENGTH.end64;
+  if (
+    at64 >= 0 &&
+    tail.readUInt32LE(at - LENGTH.locator) === SIGNATURE.locator &&
+    tail.readUInt32LE(at64) === SIGNATURE.end64
+  ) {
+    const disk = tail.readUInt32LE(at64 + 16);
+    return { disk, length: read64(tail, at64 + 40), offset: read64(tail, at64 + 48), recordAt: at64 };
+  }
+  const disk = tail.readUInt16LE(at + 4);
+  return { disk, length: tail.readUInt32LE(at + 12), offset: tail.readUInt32LE(at + 16), recordAt: at };
 }

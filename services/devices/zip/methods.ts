@@ -27,7 +27,7 @@ export function encryptionOf({ flags, method }: ZipEntry): string | undefined {
 }
 
 /** Why Purser cannot unpack the entry, if it cannot. */
-export function obstacleOf(entry: ZipEntry): string | undefined {
+export function whyUnreadable(entry: ZipEntry): string | undefined {
   const encryption = encryptionOf(entry);
   if (encryption)
     return `This entry is encrypted (${encryption}), and Purser cannot decrypt that. Use 7-Zip.`;

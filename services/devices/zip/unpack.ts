@@ -2,13 +2,13 @@ import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import { collect } from '../../base/files/content.ts';
+import { pipeThrough } from '../../base/files/pipe-through.ts';
 import { formatCount } from '../../base/text/quantities.ts';
-import { damaged } from '../archive/damage.ts';
-import { pipeThrough } from '../archive/pipe-through.ts';
+import { damaged } from '../archive/catalog.ts';
 import type { Source } from '../archive/source.ts';
 import type { ReadOptions } from '../device.ts';
 import type { ZipEntry } from './directory.ts';
-import { obstacleOf } from './methods.ts';
+import { whyUnreadable } from './methods.ts';
 import { LENGTH, METHOD, SIGNATURE } from './records.ts';
 
 /** Up to here, a trip to the thread pool costs more than inflating. */
@@ -29,8 +29,8 @@ export async function* unpack(
   { start = 0, end = Infinity, signal }: ReadOptions,
 ): Content {
   const { source, entry, location } = unpacking;
-  const obstacle = obstacleOf(entry);
-  if (obstacle) throw refusal(obstacle, location);
+  const reason = whyUnreadable(entry);
+  if (reason) throw refusal(reason, location);
   if (end <= start || (start > 0 && start >= entry.size)) return;
   const dataAt = await findData(unpacking);
   const isStored = entry.method === METHOD.store;

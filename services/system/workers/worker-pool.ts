@@ -6,13 +6,15 @@ import { startWorker } from './worker.ts';
 /** Workers that answer each message with one message. They start on first use. */
 export interface WorkerPool<Request, Answer> {
   readonly size: number;
-  ask(request: Request): Promise<Answer>;
+  /** The buffers in `transfer` are handed over instead of copied. */
+  ask(request: Request, transfer?: readonly ArrayBuffer[]): Promise<Answer>;
   /** Stops the workers in mid-work. Whoever still waits gets a cancellation. */
   close(): void;
 }
 
 interface Order<Request, Answer> {
   readonly request: Request;
+  readonly transfer: readonly ArrayBuffer[] | undefined;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
 }
@@ -21,8 +23,10 @@ const MOST_WORKERS = 4;
 // The requests make short-lived garbage only, which V8 would let pile up to 48 MB in each worker.
 const LIMITS = { maxYoungGenerationSizeMb: 8 };
 
-export function createWorkerPool<Request, Answer>(name: string): WorkerPool<Request, Answer> {
-  const size = Math.max(2, Math.min(MOST_WORKERS, availableParallelism()));
+export function createWorkerPool<Request, Answer>(
+  name: string,
+  { size = Math.max(2, Math.min(MOST_WORKERS, availableParallelism())) } = {},
+): WorkerPool<Request, Answer> {
   const waiting: Order<Request, Answer>[] = [];
   const busy = new Map<Worker, Order<Request, Answer>>();
   const idle: Worker[] = [];
@@ -50,7 +54,7 @@ export function createWorkerPool<Request, Answer>(name: string): WorkerPool<Requ
     if (order) {
       busy.set(worker, order);
       worker.ref();
-      worker.postMessage(order.request);
+      worker.postMessage(order.request, order.transfer);
     } else {
       idle.push(worker);
       worker.unref();
@@ -60,11 +64,11 @@ export function createWorkerPool<Request, Answer>(name: string): WorkerPool<Requ
   return {
     size,
     close: () => end(cancellation()),
-    ask: (request) =>
+    ask: (request, transfer) =>
       new Promise((resolve, reject) => {
         if (ended) return reject(ended);
         while (idle.length + busy.size < size) idle.push(hire());
-        waiting.push({ request, resolve, reject });
+        waiting.push({ request, transfer, resolve, reject });
         const worker = idle.pop();
         if (worker) employ(worker);
       }),

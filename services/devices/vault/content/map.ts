@@ -28,13 +28,13 @@ export function createMapBuilder(pages: PageWriter): MapBuilder {
   const runs: Run[] = [];
   const levels: MapBranch[][] = [];
 
-  async function lift(items: Run[] | MapBranch[], level: number): Promise<void> {
+  async function writePage(items: Run[] | MapBranch[], level: number): Promise<void> {
     const count = items.reduce((sum, item) => sum + item.count, 0);
     const pointer = await pages.add('map', writeChunkMap(new ByteWriter(), items).finish());
     items.length = 0;
     const above = levels[level] ?? [];
     levels[level] = above;
-    if (above.push({ count, pointer }) === BRANCHES.page) await lift(above, level + 1);
+    if (above.push({ count, pointer }) === BRANCHES.page) await writePage(above, level + 1);
   }
 
   return {
@@ -48,15 +48,15 @@ export function createMapBuilder(pages: PageWriter): MapBuilder {
         runs[runs.length - 1] = { ...last, count: last.count + 1 };
         return;
       }
-      if (runs.length === RUNS.page) await lift(runs, 0);
+      if (runs.length === RUNS.page) await writePage(runs, 0);
       runs.push({ offset, length, compressed, count: 1 });
     },
     async finish() {
       if (levels.length === 0 && runs.length <= RUNS.entry) return runs;
-      await lift(runs, 0);
+      await writePage(runs, 0);
       for (const [level, items] of levels.entries()) {
         const isTop = level === levels.length - 1 && items.length <= BRANCHES.entry;
-        if (!isTop && items.length > 0) await lift(items, level + 1);
+        if (!isTop && items.length > 0) await writePage(items, level + 1);
       }
       await pages.finish();
       return levels.at(-1) ?? [];

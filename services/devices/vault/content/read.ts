@@ -1,5 +1,6 @@
 import type { Cipher } from '../../../base/crypto/suite.ts';
 import type { Content } from '../../../base/files/content.ts';
+import { createPacer } from '../../../base/jobs/pace.ts';
 import type { ReadOptions } from '../../device.ts';
 import { chunkNonce } from '../format/chunk-map.ts';
 import { damage } from '../format/damage.ts';
@@ -8,7 +9,6 @@ import { CHUNK_BYTES } from '../format/layout.ts';
 import type { PageFile } from '../store/pages.ts';
 import { decompress } from './compression.ts';
 import { type Chunk, chunksOf, runsOf } from './map.ts';
-import { createPacer } from './pacer.ts';
 
 /** Chunks that lie back to back, and their stored bytes, which are valid until the next batch is asked for. */
 interface Batch {

@@ -1,16 +1,16 @@
 import { randomKey } from '../../../base/crypto/keys.ts';
 import type { Content } from '../../../base/files/content.ts';
+import { createPacer } from '../../../base/jobs/pace.ts';
 import { chunkNonce } from '../format/chunk-map.ts';
 import type { StoredContent } from '../format/entry.ts';
 import { CHUNK_BYTES } from '../format/layout.ts';
-import { type Piece, writePieces } from '../store/medium.ts';
+import { type PendingWrite, writeAll } from '../store/medium.ts';
 import { createPageWriter } from '../store/pages.ts';
 import { bytesToKeep } from '../store/reserve.ts';
 import { allocate, allocatePair, type Claim } from '../store/space.ts';
 import type { Transaction } from '../store/transaction.ts';
 import { type Compression, compressBatch } from './compression.ts';
 import { createMapBuilder } from './map.ts';
-import { createPacer } from './pacer.ts';
 
 const CHUNKS_PER_BATCH = 16;
 // Syncing as it goes lets the disk work while the next chunks are sealed.
@@ -64,7 +64,7 @@ export async function writeContent(
     for await (const { chunks, isLast } of batchesOf(content)) {
       signal?.throwIfAborted();
       const packed = await compressBatch(chunks, compression);
-      const pieces: Piece[] = [];
+      const pieces: PendingWrite[] = [];
       for (const [at, plain] of chunks.entries()) {
         const stored = packed[at] ?? plain;
         const compressed = stored !== plain;
@@ -85,7 +85,7 @@ export async function writeContent(
         await pace();
       }
       await writing;
-      writing = writePieces(medium, pieces);
+      writing = writeAll(medium, pieces);
       writing.catch(() => {});
       if (syncing || isLast || size - syncedSize < SYNC_EVERY_BYTES) continue;
       syncedSize = size;

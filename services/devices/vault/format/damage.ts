@@ -9,7 +9,7 @@ export function damage(what: string): Failure {
 }
 
 /** Of a vault that cannot be opened at all. */
-export function ruin(what: string): Failure {
+export function fatalDamage(what: string): Failure {
   return new Failure(DAMAGED, undefined, `The vault is damaged: ${what}. Restore it from a backup.`);
 }
 

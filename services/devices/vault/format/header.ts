@@ -3,7 +3,7 @@ import { isBearableCost, keyFromSecret, sha256 } from '../../../base/crypto/keys
 import type { Suite } from '../../../base/crypto/suite.ts';
 import { SUITES } from '../../../base/crypto/suites.ts';
 import { refusal } from '../../../base/errors/failure.ts';
-import { ruin, tooNew } from './damage.ts';
+import { fatalDamage, tooNew } from './damage.ts';
 import { BLOCK_BYTES, blockAt, COPIES, FORMAT_VERSION, headerOffset } from './layout.ts';
 import { costOf, PASSWORD_SLOT, RECOVERY_SLOT, SLOT_BYTES, type Slot } from './slots.ts';
 
@@ -64,7 +64,7 @@ export function pickHeader(front: Buffer): { header: Header; isAuthentic(master:
     if (version > FORMAT_VERSION) throw tooNew(`format version ${version}`);
   }
   const [newest] = whole.toSorted((a, b) => b.readUInt32BE(GENERATION_AT) - a.readUInt32BE(GENERATION_AT));
-  if (!newest) throw ruin('both copies of its header are unreadable');
+  if (!newest) throw fatalDamage('both copies of its header are unreadable');
   return {
     header: decodeHeader(newest),
     isAuthentic: (master) => timingSafeEqual(macOf(newest, master), newest.subarray(MAC_AT, CHECKSUM_AT)),
@@ -76,10 +76,11 @@ function decodeHeader(block: Buffer): Header {
   const suite = SUITES.find((known) => known.id === id);
   if (!suite) throw tooNew(`cipher suite ${id}`);
   const password = decodeSlot(block, PASSWORD_AT, PASSWORD_SLOT);
-  if (suite.encrypts !== (password !== undefined)) throw ruin('its key slots do not fit its cipher suite');
+  if (suite.encrypts !== (password !== undefined))
+    throw fatalDamage('its key slots do not fit its cipher suite');
   if (password && !isBearableCost(costOf(password))) {
     const { logN, r, p } = costOf(password);
-    throw ruin(`its header asks for an unreasonable scrypt cost (N=2^${logN}, r=${r}, p=${p})`);
+    throw fatalDamage(`its header asks for an unreasonable scrypt cost (N=2^${logN}, r=${r}, p=${p})`);
   }
   const recovery = decodeSlot(block, RECOVERY_AT, RECOVERY_SLOT);
   return { suite, generation: block.readUInt32BE(GENERATION_AT), password, recovery };

@@ -2,7 +2,7 @@ import { type ByteReader, ByteWriter, uintLength } from './bytes.ts';
 import { damage } from './damage.ts';
 import { MAX_POINTER_BYTES, PAGE_BODY_BYTES, type Pointer, readPointer, writePointer } from './page.ts';
 
-export interface Item {
+export interface KeyValue {
   readonly key: string;
   readonly value: Buffer;
 }
@@ -14,17 +14,17 @@ export interface Branch<Child = Link> {
 }
 
 /** Never empty, and sorted by key. A leaf holds only items, any other node only branches. */
-export type IndexNode<Child = Link> = readonly (Item | Branch<Child>)[];
+export type IndexNode<Child = Link> = readonly (KeyValue | Branch<Child>)[];
 
 /** A node is held in memory from its change until its commit. */
-export type Link = Pointer | readonly (Item | Branch)[];
+export type Link = Pointer | readonly (KeyValue | Branch)[];
 
 export const isStored = (link: Link): link is Pointer => 'secret' in link;
 
 /** What the items of a node may take, beside its level and their count. */
 export const NODE_BYTES = PAGE_BODY_BYTES - 3;
 
-export function bytesOfItem(item: Item | Branch): number {
+export function bytesOfItem(item: KeyValue | Branch): number {
   const rest = 'value' in item ? uintLength(item.value.length) + item.value.length : MAX_POINTER_BYTES;
   return uintLength(item.key.length) + item.key.length + rest;
 }

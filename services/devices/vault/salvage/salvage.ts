@@ -16,7 +16,7 @@ import { type Child, childrenOf, linkTargetOf } from '../paths.ts';
 import { bytesIn } from '../store/extents.ts';
 import { refresh } from '../store/store.ts';
 import type { Vault } from '../vault.ts';
-import { chunksLeft, lostRanges, surveyIndex, unlessDamaged } from './remains.ts';
+import { chunksLeft, lostRanges, surveyIndex, unlessDamaged } from './readable-parts.ts';
 
 interface Salvage extends Pick<Vault, 'device' | 'store'> {
   readonly control: JobControl;

@@ -8,8 +8,17 @@ import { causeOf } from '../../../base/errors/describe.ts';
 import { codeOf, Failure, unlessMissing } from '../../../base/errors/failure.ts';
 import { toDiskPath } from '../../../base/text/names.ts';
 import { bindSocket, flock, type Outcome } from './kernel-locks.ts';
-import { lockFileOf, readLockFile, removeLockFile, writeLockFile } from './lock-file.ts';
-import { describeSelf, fateOf, type Holder, parseHolder, sharesKernel } from './lock-holder.ts';
+import {
+  describeSelf,
+  type Holder,
+  lockFileOf,
+  parseHolder,
+  readLockFile,
+  removeLockFile,
+  sharesKernel,
+  stateOfHolder,
+  writeLockFile,
+} from './lock-file.ts';
 import { fileMedium, stoppedWriting } from './medium.ts';
 import { type Lock, readFront } from './store.ts';
 
@@ -47,10 +56,10 @@ async function reopen({ path, handle }: VaultFile, access: number): Promise<File
 }
 
 /** Undefined only where `holder` has certainly ended. */
-async function objectionOf(vault: string, holder: Holder, tryFlock: (identity: string) => Promise<Outcome>) {
-  const fate = await fateOf(holder);
-  if (fate === 'ended') return undefined;
-  if (fate === 'running') return busy(`Process ${holder.pid}`);
+async function busyErrorFor(vault: string, holder: Holder, tryFlock: (identity: string) => Promise<Outcome>) {
+  const state = await stateOfHolder(holder);
+  if (state === 'ended') return undefined;
+  if (state === 'running') return busy(`Process ${holder.pid}`);
   const where =
     holder.host === hostname()
       ? 'in another container, or on another host of this name,'
@@ -75,7 +84,7 @@ export async function findOtherWriter(vault: string): Promise<Failure | undefine
       await file?.close();
     }
   }
-  return holder && objectionOf(vault, holder, tryFlock);
+  return holder && busyErrorFor(vault, holder, tryFlock);
 }
 
 async function clearDeadLock(vault: VaultFile, flocked: Outcome): Promise<void> {
@@ -86,8 +95,8 @@ async function clearDeadLock(vault: VaultFile, flocked: Outcome): Promise<void> 
   const holder = parseHolder(text);
   const tryFlock = async (identity: string) =>
     identity === (await identityOf(vault.handle)) ? flocked : 'unavailable';
-  const objection = holder && (await objectionOf(vault.path, holder, tryFlock));
-  if (objection) throw objection;
+  const error = holder && (await busyErrorFor(vault.path, holder, tryFlock));
+  if (error) throw error;
   await removeLockFile(path, text);
 }
 
@@ -113,7 +122,7 @@ export async function takeLock(vault: VaultFile): Promise<Lock> {
   const identity = await identityOf(vault.handle);
   const held = await reopen(vault, constants.O_RDWR);
   const socket = await bindSocket(identity);
-  const letGo = () => held.close().finally(socket.close);
+  const releaseKernelLocks = () => held.close().finally(socket.close);
   try {
     const flocked = socket.outcome === 'taken' ? 'taken' : await flock(held, vault.path);
     if (flocked === 'taken') throw (await findOtherWriter(vault.path)) ?? busy('Another process');
@@ -128,10 +137,10 @@ export async function takeLock(vault: VaultFile): Promise<Lock> {
         if (text === expected) return front;
         throw stoppedWriting('The lock of this vault has been removed, or taken by another process.');
       },
-      release: () => removeLockFile(path, own).then(letGo),
+      release: () => removeLockFile(path, own).then(releaseKernelLocks),
     };
   } catch (error) {
-    await letGo();
+    await releaseKernelLocks();
     throw error;
   }
 }

@@ -3,7 +3,6 @@ import { Failure } from '../../../base/errors/failure.ts';
 import type { Content } from '../../../base/files/content.ts';
 import { collect } from '../../../base/files/content.ts';
 import type { ReadOptions } from '../../device.ts';
-import { gatherSmall } from './gather.ts';
 
 /** The bytes of a vault's file. */
 export interface Medium {
@@ -61,12 +60,12 @@ export function fileMedium(file: FileHandle): Medium {
   };
 }
 
-/** For a vault that lies inside another container. */
-export function readOnlyMedium(
-  size: number,
-  read: (range: ReadOptions) => Content,
-  close: () => Promise<void>,
-): Medium {
+/** For a vault that is not a file of this machine. */
+export function readOnlyMedium({
+  read,
+  stat,
+  close,
+}: Pick<Medium, 'stat' | 'close'> & { read(range: ReadOptions): Content }): Medium {
   const refuse = () => Promise.reject(new Failure('EROFS'));
   return {
     async read(buffer, start) {
@@ -75,18 +74,18 @@ export function readOnlyMedium(
     write: refuse,
     sync: refuse,
     truncate: refuse,
-    stat: async () => ({ size }),
+    stat,
     close,
   };
 }
 
-export interface Piece {
+export interface PendingWrite {
   readonly offset: number;
   readonly bytes: Uint8Array;
 }
 
 /** Neighbours share one system call. Nothing is still being written when it settles. */
-export async function writePieces(medium: Medium, pieces: readonly Piece[]): Promise<void> {
+export async function writeAll(medium: Medium, pieces: readonly PendingWrite[]): Promise<void> {
   let parts: Uint8Array[] = [];
   let start = 0;
   let end = 0;
@@ -100,4 +99,40 @@ export async function writePieces(medium: Medium, pieces: readonly Piece[]): Pro
     end = offset + bytes.length;
   }
   if (parts.length > 0) await medium.write(parts, start);
+}
+
+type Write = (parts: readonly Uint8Array[], position: number) => Promise<void>;
+
+interface Gathered {
+  readonly parts: Uint8Array[];
+  end: number;
+  readonly written: Promise<void>;
+}
+
+const SMALL_BYTES = 64 * 1024;
+
+/**
+ * Small writes that follow each other in the file, within one turn of the event loop, share a system call
+ * and its outcome. A trip to the thread pool costs more than sealing a small file.
+ */
+function gatherSmall(write: Write): Write {
+  let open: Gathered | undefined;
+
+  function begin(position: number): Gathered {
+    const parts: Uint8Array[] = [];
+    const written = new Promise(setImmediate).then(() => {
+      if (open?.parts === parts) open = undefined;
+      return write(parts, position);
+    });
+    return { parts, end: position, written };
+  }
+
+  return (parts, position) => {
+    const length = parts.reduce((sum, part) => sum + part.length, 0);
+    if (length > SMALL_BYTES) return write(parts, position);
+    if (open?.end !== position) open = begin(position);
+    open.parts.push(...parts);
+    open.end += length;
+    return open.written;
+  };
 }

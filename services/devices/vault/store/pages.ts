@@ -4,7 +4,7 @@ import { isDamage } from '../format/damage.ts';
 import { BLOCK_BYTES, type Copy } from '../format/layout.ts';
 import { openPage, type PageKind, type Pointer, sealPage } from '../format/page.ts';
 import { type Extent, extentOfBlock } from './extents.ts';
-import { type Medium, type Piece, writePieces } from './medium.ts';
+import { type Medium, type PendingWrite, writeAll } from './medium.ts';
 
 export interface PageFile {
   readonly medium: Medium;
@@ -33,8 +33,8 @@ export function readPage(file: PageFile, kind: PageKind, pointer: Pointer): Prom
 }
 
 export function createPageWriter({ medium, suite }: PageFile, place: () => Pointer['blocks']): PageWriter {
-  const pieces: Piece[] = [];
-  const finish = () => writePieces(medium, pieces.splice(0));
+  const pieces: PendingWrite[] = [];
+  const finish = () => writeAll(medium, pieces.splice(0));
   return {
     finish,
     async add(kind, body) {

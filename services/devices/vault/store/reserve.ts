@@ -2,10 +2,10 @@
 // a change before it is accepted, and never the commit; and a vault on a full disk can still be emptied.
 import { codeOf } from '../../../base/errors/failure.ts';
 import { BLOCK_BYTES } from '../format/layout.ts';
+import type { Draft } from './index-tree.ts';
 import { overwrite } from './overwrite.ts';
 import { abandonClaim, type Claim, claimPastEnd, dropTail, releaseClaim } from './space.ts';
 import { commit, type Transaction } from './transaction.ts';
-import type { Draft } from './tree.ts';
 
 const ONE_CHANGE_BYTES = 32 * BLOCK_BYTES;
 const STEP_BYTES = 12 * BLOCK_BYTES;

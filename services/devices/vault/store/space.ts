@@ -86,7 +86,7 @@ function takeBlocks(space: Space, index: number, bytes: number): void {
 /** Where an allocation starts that goes on at the block boundary `at`. */
 const startFor = ({ partial }: Space, at: number) => (partial.end === at ? partial.start : at);
 
-function carve(space: Space, claim: Claim, index: number, length: number): number {
+function takeFromRun(space: Space, claim: Claim, index: number, length: number): number {
   const at = space.runs[index]?.start ?? space.end;
   const start = startFor(space, at);
   const end = start + length;
@@ -108,11 +108,13 @@ export function allocateInside(space: Space, claim: Claim, length: number, keep:
   if (length >= space.tooLong || space.runBytes - roundUp(length) < keep) return undefined;
   const index = space.runs.findIndex((run) => run.end - startFor(space, run.start) >= length);
   if (index === -1) space.tooLong = length;
-  return (space.runs[index]?.start ?? Infinity) < below ? carve(space, claim, index, length) : undefined;
+  return (space.runs[index]?.start ?? Infinity) < below
+    ? takeFromRun(space, claim, index, length)
+    : undefined;
 }
 
 export function allocate(space: Space, claim: Claim, length: number, keep: number): number {
-  return allocateInside(space, claim, length, keep) ?? carve(space, claim, -1, length);
+  return allocateInside(space, claim, length, keep) ?? takeFromRun(space, claim, -1, length);
 }
 
 /** The number of the lowest free block, if that leaves `keep` bytes; else of one past the end. */

@@ -1,11 +1,11 @@
 import { refusal } from '../../../base/errors/failure.ts';
-import { isDamage, ruin } from '../format/damage.ts';
+import { fatalDamage, isDamage } from '../format/damage.ts';
 import { type Keys, pickHeader } from '../format/header.ts';
 import type { Link } from '../format/index-node.ts';
 import { BLOCK_BYTES, FRONT_BYTES } from '../format/layout.ts';
 import { type Root, readRoots } from '../format/root.ts';
 import type { Medium } from './medium.ts';
-import { createNodes, type Nodes } from './nodes.ts';
+import { createNodes, type Nodes } from './node-cache.ts';
 import type { PageFile } from './pages.ts';
 
 /** The right to write, which another process may take away. */
@@ -53,13 +53,13 @@ function stateOf(front: Buffer, master: Buffer) {
   if (!isAuthentic(master)) return undefined;
   const keys = { header, master };
   const root = readRoots(keys, front)[0]?.root;
-  if (!root) throw ruin('both of its roots are unreadable');
+  if (!root) throw fatalDamage('both of its roots are unreadable');
   return { keys, front, root, top: root.index };
 }
 
 export function createStore(medium: Medium, front: Buffer, master: Buffer): Store {
   const state = stateOf(front, master);
-  if (!state) throw ruin('its header has been altered');
+  if (!state) throw fatalDamage('its header has been altered');
   const file = { medium, suite: state.keys.header.suite };
   return { ...file, ...state, nodes: createNodes(file), epoch: 0, lock: undefined, writesFront: false };
 }

@@ -2,9 +2,8 @@ import type { Keys } from '../format/header.ts';
 import type { Pointer } from '../format/page.ts';
 import { type Extent, mergeExtents, roundDown, roundUp } from './extents.ts';
 import { checkUntouched } from './fence.ts';
-import { findFree } from './find-free.ts';
-import { paginate, writeFreeList } from './free-list.ts';
-import { publish } from './front.ts';
+import { findFree, paginate, writeFreeList } from './free-list.ts';
+import { type Draft, draftFrom, put } from './index-tree.ts';
 import { stoppedWriting } from './medium.ts';
 import { overwrite } from './overwrite.ts';
 import { createPageWriter, extentsOfPage } from './pages.ts';
@@ -20,7 +19,7 @@ import {
   unclaimed,
 } from './space.ts';
 import type { Store } from './store.ts';
-import { type Draft, draftFrom, put } from './tree.ts';
+import { publish } from './write-roots.ts';
 
 /** The changes since the last commit. One caller at a time: see `writer.ts`. */
 export interface Transaction {

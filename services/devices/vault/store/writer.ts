@@ -1,6 +1,6 @@
 import { refusal } from '../../../base/errors/failure.ts';
 import { checkUntouched, fenced } from './fence.ts';
-import { finishLastCommit } from './interrupted.ts';
+import { finishLastCommit } from './interrupted-commit.ts';
 import { shrink } from './reserve.ts';
 import { adopt, type Lock, type Store } from './store.ts';
 import { beginTransaction, commit, type Transaction } from './transaction.ts';

@@ -8,14 +8,14 @@ import { type Chunk, chunksOf, createMapBuilder, runsOf } from '../content/map.t
 import { MAX_STORED_BYTES } from '../format/chunk-map.ts';
 import { isDamage } from '../format/damage.ts';
 import { decodeEntry, encodeEntry } from '../format/entry.ts';
-import type { Item } from '../format/index-node.ts';
+import type { KeyValue } from '../format/index-node.ts';
 import type { Pointer } from '../format/page.ts';
 import { appendExtent, type Extent } from '../store/extents.ts';
+import { seek } from '../store/index-tree.ts';
 import { createPageWriter, extentsOfPage } from '../store/pages.ts';
 import { abandon, bytesToCommit, isFull, makeRoomToChange } from '../store/reserve.ts';
 import { allocate, allocateInside, allocatePair, type Claim, openClaim } from '../store/space.ts';
 import { apply, commit, type Transaction } from '../store/transaction.ts';
-import { seek } from '../store/tree.ts';
 import type { Vault } from '../vault.ts';
 import { type Plan, planLowering, planRepacking } from './compaction-plan.ts';
 
@@ -34,7 +34,7 @@ async function moveChunk(transaction: Transaction, claim: Claim, chunk: Chunk, p
   return offset;
 }
 
-async function isAffected({ store }: Transaction, { value }: Item, plan: Plan): Promise<boolean> {
+async function isAffected({ store }: Transaction, { value }: KeyValue, plan: Plan): Promise<boolean> {
   let movesPage = false;
   const onPage = (pointer: Pointer) => (movesPage ||= plan.movesPage(pointer));
   for await (const run of runsOf(store, decodeEntry(value).content.map, 0, onPage)) {
@@ -45,7 +45,7 @@ async function isAffected({ store }: Transaction, { value }: Item, plan: Plan): 
 
 async function moveFile(
   transaction: Transaction,
-  item: Item,
+  item: KeyValue,
   plan: Plan,
   control: JobControl,
 ): Promise<void> {

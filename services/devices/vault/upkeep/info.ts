@@ -3,9 +3,9 @@ import { decodeEntry, TOP_FOLDER_ID } from '../format/entry.ts';
 import { FORMAT_VERSION } from '../format/layout.ts';
 import { costOf } from '../format/slots.ts';
 import { bytesIn } from '../store/extents.ts';
-import { findFree } from '../store/find-free.ts';
+import { findFree } from '../store/free-list.ts';
+import { seek } from '../store/index-tree.ts';
 import { consistently, refresh, type Store } from '../store/store.ts';
-import { seek } from '../store/tree.ts';
 import type { Vault } from '../vault.ts';
 
 export async function countEntries(store: Store) {

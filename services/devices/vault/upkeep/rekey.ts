@@ -6,12 +6,12 @@ import { readContent } from '../content/read.ts';
 import { writeContent } from '../content/write.ts';
 import { makeKeys } from '../create.ts';
 import { decodeEntry, encodeEntry, type StoredContent } from '../format/entry.ts';
-import type { Item } from '../format/index-node.ts';
+import type { KeyValue } from '../format/index-node.ts';
+import { seek } from '../store/index-tree.ts';
 import { makeRoomToAdd } from '../store/reserve.ts';
 import { openClaim } from '../store/space.ts';
 import type { Store } from '../store/store.ts';
 import { apply, commit, savePages, type Transaction } from '../store/transaction.ts';
-import { seek } from '../store/tree.ts';
 import { MAX_PAGES_IN_MEMORY } from '../store/writer.ts';
 import type { Vault } from '../vault.ts';
 import { compact } from './compact.ts';
@@ -31,7 +31,11 @@ async function isCompressed(store: Store, { map }: StoredContent): Promise<boole
   return false;
 }
 
-async function reseal(transaction: Transaction, { key, value }: Item, control: JobControl): Promise<void> {
+async function reseal(
+  transaction: Transaction,
+  { key, value }: KeyValue,
+  control: JobControl,
+): Promise<void> {
   const { store, space } = transaction;
   const entry = decodeEntry(value);
   await control.checkpoint();

@@ -12,11 +12,11 @@ import { COPIES } from '../format/layout.ts';
 import type { PageKind, Pointer } from '../format/page.ts';
 import { childrenOf, locate } from '../paths.ts';
 import { readFreeList } from '../store/free-list.ts';
-import { flawsOfFront } from '../store/front.ts';
-import { INTERRUPTED, isInterrupted } from '../store/interrupted.ts';
+import { seek } from '../store/index-tree.ts';
+import { INTERRUPTED, isInterrupted } from '../store/interrupted-commit.ts';
 import { readPageCopy } from '../store/pages.ts';
 import { consistently, readFront, refresh, type Store } from '../store/store.ts';
-import { seek } from '../store/tree.ts';
+import { flawsOfFront } from '../store/write-roots.ts';
 import type { Vault } from '../vault.ts';
 import { countEntries } from './info.ts';
 

@@ -5,8 +5,8 @@ import { isDamage } from '../format/damage.ts';
 import { decodeEntry, folderIdIn, type StoredContent, TOP_FOLDER_ID } from '../format/entry.ts';
 import { CHUNK_BYTES } from '../format/layout.ts';
 import { appendExtent, type Extent } from '../store/extents.ts';
+import { seek } from '../store/index-tree.ts';
 import type { Store } from '../store/store.ts';
-import { seek } from '../store/tree.ts';
 
 export const unlessDamaged = <T>(work: Promise<T>): Promise<T | undefined> =>
   work.catch((error) => (isDamage(error) ? undefined : Promise.reject(error)));

@@ -3,17 +3,17 @@ import { damage } from '../format/damage.ts';
 import {
   bytesOfItem,
   type IndexNode,
-  type Item,
   isStored,
+  type KeyValue,
   type Link,
   NODE_BYTES,
 } from '../format/index-node.ts';
 import type { Pointer } from '../format/page.ts';
-import type { Nodes } from './nodes.ts';
+import type { Nodes } from './node-cache.ts';
 
 export interface Leaf {
   /** From the key that was sought on. */
-  readonly items: readonly Item[];
+  readonly items: readonly KeyValue[];
   /** The first key of the next leaf. */
   readonly next: string | undefined;
   /** The stored pages on the way down. */
@@ -90,7 +90,7 @@ export async function seek(
       next = following;
       onNext?.(following);
     }));
-  const items = found?.node.filter((item): item is Item => 'value' in item && item.key >= key) ?? [];
+  const items = found?.node.filter((item): item is KeyValue => 'value' in item && item.key >= key) ?? [];
   return { items, next, pointers: found?.pointers ?? [] };
 }
 
@@ -160,10 +160,15 @@ export async function put(nodes: Nodes, draft: Draft, key: string, value: Buffer
 
 const byKey = (one: { key: string }, other: { key: string }) => (one.key < other.key ? -1 : 1);
 
-async function insert(nodes: Nodes, draft: Draft, link: Link, items: readonly Item[]): Promise<IndexNode[]> {
+async function insert(
+  nodes: Nodes,
+  draft: Draft,
+  link: Link,
+  items: readonly KeyValue[],
+): Promise<IndexNode[]> {
   const node = await replace(nodes, draft, link);
   if (!node.some((item) => 'child' in item)) return fit(draft, [...node, ...items].sort(byKey));
-  const shares = node.map((): Item[] => []);
+  const shares = node.map((): KeyValue[] => []);
   for (const item of items) shares[Math.max(0, positionOf(node, item.key))]?.push(item);
   const branches: IndexNode[number][] = [];
   for (const [at, branch] of node.entries()) {
@@ -175,7 +180,7 @@ async function insert(nodes: Nodes, draft: Draft, link: Link, items: readonly It
 }
 
 /** Adds items whose keys are all new. Each node on their ways is copied once, and not once for each. */
-export async function putNew(nodes: Nodes, draft: Draft, items: readonly Item[]): Promise<void> {
+export async function putNew(nodes: Nodes, draft: Draft, items: readonly KeyValue[]): Promise<void> {
   let tops = await insert(nodes, draft, draft.top ?? [], items);
   if (!draft.top) draft.newPages++;
   for (; tops.length > 1; draft.newPages++) tops = fit(draft, branchesTo(tops));

@@ -2,24 +2,24 @@
 import { posix } from 'node:path';
 import { randomKey } from '../../base/crypto/keys.ts';
 import { checkName } from '../../base/files/paths.ts';
+import { createPacer } from '../../base/jobs/pace.ts';
 import type { Config } from '../../system/config/config.ts';
 import type { SmallFile } from '../device.ts';
-import { attributesOfNew } from './changing.ts';
+import type { Compressor } from './content/compress-many.ts';
 import { compressionFor } from './content/compression.ts';
-import type { Compressor } from './content/compressor.ts';
-import { createPacer } from './content/pacer.ts';
 import { chunkNonce } from './format/chunk-map.ts';
 import { encodeEntry, keyOf, type StoredContent } from './format/entry.ts';
-import type { Item } from './format/index-node.ts';
+import type { KeyValue } from './format/index-node.ts';
 import { CHUNK_BYTES } from './format/layout.ts';
 import { type Found, find } from './paths.ts';
-import { type Piece, writePieces } from './store/medium.ts';
+import { draftFrom, lookUp, putNew } from './store/index-tree.ts';
+import { type PendingWrite, writeAll } from './store/medium.ts';
 import { abandon, bytesToKeep, makeRoomToAccept, makeRoomToAdd } from './store/reserve.ts';
 import { allocate, type Claim, openClaim } from './store/space.ts';
 import type { Store } from './store/store.ts';
 import { accept, type Transaction } from './store/transaction.ts';
-import { draftFrom, lookUp, putNew } from './store/tree.ts';
 import type { Writer } from './store/writer.ts';
+import { attributesOfNew } from './write.ts';
 
 interface Addition {
   readonly file: SmallFile;
@@ -52,7 +52,7 @@ async function withFreeNames(store: Store, additions: readonly Addition[]): Prom
 function seal(
   transaction: Transaction,
   claim: Claim,
-  pieces: Piece[],
+  pieces: PendingWrite[],
   { file, packed }: Addition,
 ): StoredContent {
   const { suite } = transaction.store;
@@ -78,8 +78,8 @@ async function add(transaction: Transaction, additions: ReadonlyMap<string, Addi
   await makeRoomToAdd(transaction);
   const claim = openClaim(space);
   try {
-    const pieces: Piece[] = [];
-    const items: Item[] = [];
+    const pieces: PendingWrite[] = [];
+    const items: KeyValue[] = [];
     const pace = createPacer();
     for (const [key, addition] of additions) {
       const content = seal(transaction, claim, pieces, addition);
@@ -90,7 +90,7 @@ async function add(transaction: Transaction, additions: ReadonlyMap<string, Addi
       });
       await pace();
     }
-    await writePieces(store.medium, pieces);
+    await writeAll(store.medium, pieces);
     const draft = draftFrom(store.top);
     await putNew(store.nodes, draft, items);
     await makeRoomToAccept(transaction, draft);

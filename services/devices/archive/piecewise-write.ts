@@ -4,7 +4,7 @@ import type { Content } from '../../base/files/content.ts';
 import type { Place } from '../device.ts';
 
 /** One `Device.write` that is fed piece by piece, so the file appears whole or not at all. */
-export interface Outlet {
+export interface PiecewiseWrite {
   send(content: Content): Promise<void>;
   finish(): Promise<void>;
   abandon(): Promise<void>;
@@ -12,7 +12,10 @@ export interface Outlet {
 
 const BATCH_BYTES = 512 * 1024;
 
-export function openOutlet({ device, path }: Place, wrap = (content: Content) => content): Outlet {
+export function startPiecewiseWrite(
+  { device, path }: Place,
+  wrap = (content: Content) => content,
+): PiecewiseWrite {
   const pipe = new PassThrough({ objectMode: true, highWaterMark: 1 }).on('error', () => {});
   const written = device.write(path, wrap(pipe));
   let batch: Uint8Array[] = [];

@@ -11,7 +11,7 @@ import { type Compression, compressionFor } from './content/compression.ts';
 import { extentsOf } from './content/map.ts';
 import { writeContent } from './content/write.ts';
 import { encodeEntry, NO_CONTENT, type VaultEntry } from './format/entry.ts';
-import { find, isEmptyFolder, locate, MAX_LINK_BYTES, type Spot } from './paths.ts';
+import { find, isEmptyFolder, locate, MAX_LINK_BYTES, type Resolved } from './paths.ts';
 import { abandon, makeRoomToAdd, makeRoomToChange } from './store/reserve.ts';
 import { openClaim } from './store/space.ts';
 import type { Store } from './store/store.ts';
@@ -33,11 +33,11 @@ function merged(old: VaultEntry['attributes'], given: Attributes = {}): VaultEnt
 export const attributesOfNew = (kind: VaultEntry['kind'], given: Attributes | undefined) =>
   merged({ mode: DEFAULT_MODES[kind], mtimeMs: Date.now() }, given);
 
-async function targetFor(store: Store, path: string, overwrite: boolean | undefined): Promise<Spot> {
-  const spot = await locate(store, path);
-  if (spot.entry && !overwrite) throw new Failure('EEXIST');
-  if (spot.entry?.kind === 'folder') throw new Failure('EISDIR');
-  return spot;
+async function targetFor(store: Store, path: string, overwrite: boolean | undefined): Promise<Resolved> {
+  const resolved = await locate(store, path);
+  if (resolved.entry && !overwrite) throw new Failure('EEXIST');
+  if (resolved.entry?.kind === 'folder') throw new Failure('EISDIR');
+  return resolved;
 }
 
 interface NewContent extends WriteOptions {

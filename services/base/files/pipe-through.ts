@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import type { Content } from '../../base/files/content.ts';
+import type { Content } from './content.ts';
 
 const QUEUED_BYTES = 2 * 1024 * 1024;
 
@@ -12,7 +12,7 @@ export async function* pipeThrough(content: Content, transform: Transform): Cont
   let queued = 0;
   let outcome: { error?: unknown } | undefined;
   let wake = () => {};
-  const settle = (result: { error?: unknown }) => {
+  const finish = (result: { error?: unknown }) => {
     outcome ??= result;
     wake();
   };
@@ -23,13 +23,13 @@ export async function* pipeThrough(content: Content, transform: Transform): Cont
     wake();
   });
   transform
-    .on('end', () => settle({}))
+    .on('end', () => finish({}))
     .on('error', (error) => {
       // While paused it keeps its output, and after an error it no longer sends that by itself.
       for (let rest = transform.read(); rest; rest = transform.read()) queue.push(rest);
-      settle({ error });
+      finish({ error });
     });
-  const fed = feed(content, transform).catch((error) => settle({ error }));
+  const fed = feed(content, transform).catch((error) => finish({ error }));
   try {
     for (;;) {
       const chunk = queue.shift();

@@ -1,4 +1,4 @@
-import type { Content } from '../../base/files/content.ts';
+import type { Content } from './content.ts';
 
 /** Takes a stream apart into records. One call at a time. Past the end, results come up short. */
 export interface ByteReader {

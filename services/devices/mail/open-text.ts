@@ -1,7 +1,7 @@
 import { refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import { collect } from '../../base/files/content.ts';
-import type { Reading } from '../archive/catalog.ts';
+import type { LoadContext } from '../archive/catalog.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { toUtf8 } from './charsets.ts';
@@ -21,7 +21,7 @@ async function* withLineFeeds(content: Content): Content {
   for await (const chunk of content) yield chunk.map((byte) => (byte === 0x0d ? 0x0a : byte));
 }
 
-async function sourceFor({ file, container }: Reading): Promise<Source> {
+async function sourceFor({ file, container }: LoadContext): Promise<Source> {
   const read = () => file.device.read(file.path);
   const start = (await collect(file.device.read(file.path, { end: HEAD_BYTES }))).toString('latin1');
   if (/^(\xff\xfe|\xfe\xff)/.test(start)) return rewindable(() => toUtf8(read(), 'utf-16'), container.size);
@@ -31,9 +31,9 @@ async function sourceFor({ file, container }: Reading): Promise<Source> {
 }
 
 /** The file as mail software expects it, however an editor has saved it. */
-export async function openMailText(reading: Reading): Promise<MailText> {
-  const { file, location } = reading;
-  const source = await sourceFor(reading);
+export async function openMailText(context: LoadContext): Promise<MailText> {
+  const { file, location } = context;
+  const source = await sourceFor(context);
   const whole = (await collect(source.read({ end: HEAD_BYTES }))).toString('latin1');
   const head = whole.replace(/^(\xef\xbb\xbf)?\s*/, '');
   const isSingle = SINGLE_MESSAGE.test(file.path);

@@ -5,11 +5,10 @@ import { wholeHeaders } from '../format/header.ts';
 import { FRONT_BYTES } from '../format/layout.ts';
 import { type Root, readRoots } from '../format/root.ts';
 import { type Extent, mergeExtents, subtractExtents } from './extents.ts';
-import { findFree } from './find-free.ts';
-import { readFreeList } from './free-list.ts';
-import { mendFront } from './front.ts';
+import { findFree, readFreeList } from './free-list.ts';
 import { overwrite } from './overwrite.ts';
 import type { Store } from './store.ts';
+import { repairFront } from './write-roots.ts';
 
 export const INTERRUPTED =
   'The last change was interrupted, and an older copy of the root or header still opens what it wiped or replaced.';
@@ -41,9 +40,9 @@ async function freedSince(store: Store, older: Root | undefined): Promise<Extent
 
 /** Makes the copies of the front equal. After an interrupted commit, it also overwrites what that freed. */
 export async function finishLastCommit(store: Store): Promise<void> {
-  if (!isInterrupted(store)) return mendFront(store);
+  if (!isInterrupted(store)) return repairFront(store);
   const older = olderRoot(store);
-  await mendFront(store);
+  await repairFront(store);
   await overwrite(store.medium, await freedSince(store, older), 'random');
   await store.medium.sync();
 }

@@ -1,10 +1,10 @@
 // Written here because fflate's own Zip takes names as text, and so cannot keep one that is not UTF-8.
 import { isUtf8 } from 'node:buffer';
-import type { NewEntry } from '../archive/packer.ts';
+import type { NewEntry } from '../archive/archive-writer.ts';
 import { DOS_FOLDER, EXTRA, FILE_TYPE, FLAG, SEE_ZIP64, SIGNATURE, UNIX_HOST } from './records.ts';
 import { dosTimeOf, timeExtraOf } from './times.ts';
 
-export interface Heading {
+export interface EntryHeader {
   readonly name: Buffer;
   readonly stat: NewEntry['stat'];
   readonly method: number;
@@ -36,14 +36,14 @@ function pack(...fields: Field[]): Buffer {
   return record;
 }
 
-function extrasOf({ stat }: Heading, wide: readonly number[]): Buffer {
+function extrasOf({ stat }: EntryHeader, wide: readonly number[]): Buffer {
   const extras = [timeExtraOf(stat.mtimeMs)];
   if (wide.length > 0) extras.unshift([EXTRA.zip64, pack(...wide.map((value): Field => [8, value]))]);
   return Buffer.concat(extras.flatMap(([id, data]) => [pack([2, id], [2, data.length]), data]));
 }
 
-function sharedFields(heading: Heading, sums: Sums, extras: Buffer, usesZip64: boolean): Field[] {
-  const { name, stat, method, isStreamed, isWide } = heading;
+function sharedFields(header: EntryHeader, sums: Sums, extras: Buffer, usesZip64: boolean): Field[] {
+  const { name, stat, method, isStreamed, isWide } = header;
   return [
     [2, usesZip64 ? VERSION.zip64 : VERSION.deflate],
     [2, (isStreamed ? FLAG.descriptor : 0) | (isUtf8(name) ? FLAG.utf8 : 0)],
@@ -57,26 +57,26 @@ function sharedFields(heading: Heading, sums: Sums, extras: Buffer, usesZip64: b
   ];
 }
 
-export function localHeader(heading: Heading, sums: Sums = { crc: 0, size: 0, packedSize: 0 }): Buffer {
-  const extras = extrasOf(heading, heading.isWide ? [sums.size, sums.packedSize] : []);
-  const fixed = pack([4, SIGNATURE.local], ...sharedFields(heading, sums, extras, heading.isWide));
-  return Buffer.concat([fixed, heading.name, extras]);
+export function localHeader(header: EntryHeader, sums: Sums = { crc: 0, size: 0, packedSize: 0 }): Buffer {
+  const extras = extrasOf(header, header.isWide ? [sums.size, sums.packedSize] : []);
+  const fixed = pack([4, SIGNATURE.local], ...sharedFields(header, sums, extras, header.isWide));
+  return Buffer.concat([fixed, header.name, extras]);
 }
 
-export function descriptor({ isWide }: Heading, { crc, size, packedSize }: Sums): Buffer {
+export function descriptor({ isWide }: EntryHeader, { crc, size, packedSize }: Sums): Buffer {
   const width = isWide ? 8 : 4;
   return pack([4, SIGNATURE.descriptor], [4, crc], [width, packedSize], [width, size]);
 }
 
-export function centralHeader(heading: Heading, sums: Sums, offset: number): Buffer {
-  const { kind, mode } = heading.stat;
+export function centralHeader(header: EntryHeader, sums: Sums, offset: number): Buffer {
+  const { kind, mode } = header.stat;
   // All three fields or none: readers disagree on a Zip64 field that holds only some.
-  const isWide = heading.isWide || offset >= SEE_ZIP64;
-  const extras = extrasOf(heading, isWide ? [sums.size, sums.packedSize, offset] : []);
+  const isWide = header.isWide || offset >= SEE_ZIP64;
+  const extras = extrasOf(header, isWide ? [sums.size, sums.packedSize, offset] : []);
   const fixed = pack(
     [4, SIGNATURE.central],
     [2, MADE_BY],
-    ...sharedFields({ ...heading, isWide }, sums, extras, isWide),
+    ...sharedFields({ ...header, isWide }, sums, extras, isWide),
     [2, 0], // comment length
     [2, 0], // disk
     [2, 0], // internal attributes
@@ -84,7 +84,7 @@ export function centralHeader(heading: Heading, sums: Sums, offset: number): Buf
     [2, FILE_TYPE[kind === 'other' ? 'file' : kind] | mode],
     [4, isWide ? SEE_ZIP64 : offset],
   );
-  return Buffer.concat([fixed, heading.name, extras]);
+  return Buffer.concat([fixed, header.name, extras]);
 }
 
 export function endRecords(count: number, start: number, end: number): Buffer {

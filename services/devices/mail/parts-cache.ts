@@ -1,13 +1,13 @@
 import type { Content } from '../../base/files/content.ts';
+import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
 import { createSpill, type Spill } from '../../system/files/spill.ts';
-import { unlessCancelled } from '../archive/unless-cancelled.ts';
 import type { ReadOptions } from '../device.ts';
 
 /** Decodes a message into `spill`. */
 export type Fill = (spill: Spill, signal: AbortSignal) => Promise<unknown>;
 
 /** Holds the decoded parts of the messages that were read last. */
-export interface Spills {
+export interface PartsCache {
   /** `fill` also stands for its message, so it must be the same function each time. */
   read(fill: Fill, options: ReadOptions): Content;
   close(): Promise<void>;
@@ -15,7 +15,7 @@ export interface Spills {
 
 const IDLE_SPILLS_KEPT = 4;
 
-export function createSpills(): Spills {
+export function createPartsCache(): PartsCache {
   const held = new Map<
     Fill,
     { spill: Spill; filled: Promise<void>; abort: AbortController; readers: number }

@@ -34,7 +34,7 @@ export async function publish(store: Store, keys: Keys, root: Root): Promise<voi
 }
 
 /** Brings a stale or damaged copy up to date, before space is reused that it may still point to. */
-export async function mendFront(store: Store): Promise<void> {
+export async function repairFront(store: Store): Promise<void> {
   const header = encodeHeader(store.keys);
   const root = readRoots(store.keys, store.front)[0]?.block;
   if (!root || store.front.equals(Buffer.concat([header, root, header, root]))) return;
