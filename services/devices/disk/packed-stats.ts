@@ -5,7 +5,7 @@ import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
 import { exactIdentitySync, isRounded } from '../../system/files/exact-stats.ts';
 import { kindOf } from '../../system/files/read-folder.ts';
-import type { FileSum } from '../folder-reader.ts';
+import type { FileSum, ReaderOptions } from '../folder-reader.ts';
 
 export interface PackedStats {
   readonly numbers: Float64Array;
@@ -59,6 +59,19 @@ export function unpackStat(packed: PackedStats, index: number): Stat | Error {
     fileSystem: at(10),
     linkTarget: packed.linkTargets[index],
   };
+}
+
+export function isUnwantedFile(
+  { numbers }: PackedStats,
+  index: number,
+  wantsFile: Required<ReaderOptions>['wantsFile'],
+): boolean {
+  const at = index * NUMBERS_PER_FILE;
+  return (
+    KINDS[numbers[at] as number] === 'file' &&
+    numbers[at + 9] !== 0 &&
+    !wantsFile(numbers[at + 1] as number, numbers[at + 4] as number)
+  );
 }
 
 /** Only a regular file that has one name is added. */

@@ -3,13 +3,15 @@ import { parentPort } from 'node:worker_threads';
 import { codeOf } from '../../base/errors/failure.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import { toDiskPath } from '../../base/text/names.ts';
-import { compileText, type Scanner, type SoughtText } from '../../base/text/search.ts';
+import { compileText, type Scanner, type SoughtText, type TextSearch } from '../../base/text/search.ts';
 import { readNamesSync } from '../../system/files/read-folder.ts';
 import { type PackedStats, packStats } from './packed-stats.ts';
 
 // Small enough for its text to be a young object, which costs the collector nothing.
 const buffer = Buffer.allocUnsafeSlow(96 * 1024);
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
+
+let compiled: { key: string; search: TextSearch } | undefined;
 
 /** Among the answers, a string is the code of an error. */
 const calls = {
@@ -21,7 +23,9 @@ const calls = {
       return { ...packStats(names.map((name) => joinPath(folder, name))), names: names.join('/') };
     }),
   search(paths: readonly string[], sought: SoughtText) {
-    const search = compileText(sought.text, sought);
+    const key = JSON.stringify(sought);
+    if (compiled?.key !== key) compiled = { key, search: compileText(sought.text, sought) };
+    const { search } = compiled;
     return answerEach(paths, (path) => contains(path, search()));
   },
 };

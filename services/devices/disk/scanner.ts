@@ -17,7 +17,7 @@ import {
 } from '../folder-reader.ts';
 import type { Answers } from '../inspector.ts';
 import { statPath } from './inspect.ts';
-import { addToSum, type PackedStats, unpackStat } from './packed-stats.ts';
+import { addToSum, isUnwantedFile, type PackedStats, unpackStat } from './packed-stats.ts';
 import type { ScanCalls } from './scan.worker.ts';
 
 /** The disk's calls for many paths at once. It serves one job. */
@@ -72,13 +72,11 @@ export function createScanner(): Scanner {
           ? listInThisThread(folder, options)
           : readFolder(folder).then((entries) => keepWanted(entries, options), unreadableFolder),
       ),
-    listWithStats(folders, { sumsFiles }) {
+    listWithStats(folders, options) {
       if (statsMade <= STATS_WITHOUT_WORKERS) return undefined;
       return ask('list', folders).then((answers) =>
         answers.map((packed) =>
-          typeof packed === 'string'
-            ? unreadableFolder(new Failure(packed))
-            : unpackFolder(packed, sumsFiles),
+          typeof packed === 'string' ? unreadableFolder(new Failure(packed)) : unpackFolder(packed, options),
         ),
       );
     },
@@ -97,13 +95,19 @@ export function createScanner(): Scanner {
   };
 }
 
-function unpackFolder(packed: PackedStats & { names: string }, sumsFiles = false): FolderContent {
+function unpackFolder(
+  packed: PackedStats & { names: string },
+  { sumsFiles, wantsFile }: ReaderOptions,
+): FolderContent {
   const names = packed.names === '' ? [] : packed.names.split('/');
   const sum: FileSum | undefined = sumsFiles ? { size: 0, allocated: 0, files: 0, largest: 0 } : undefined;
   const entries: WalkedEntry[] = [];
-  for (const [index, name] of names.entries()) {
-    if (!sum || !addToSum(sum, packed, index))
+  let unwanted = 0;
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index] as string;
+    if (wantsFile && isUnwantedFile(packed, index, wantsFile)) unwanted++;
+    else if (!sum || !addToSum(sum, packed, index))
       entries.push(withStat({ name, kind: 'other' }, unpackStat(packed, index)));
   }
-  return { entries, unwanted: 0, errors: [], sum };
+  return { entries, unwanted, errors: [], sum };
 }

@@ -3,7 +3,7 @@ import { mapLimited } from '../../base/jobs/limit.ts';
 import { type FolderContent, type FolderReader, type ReaderOptions, withStat } from '../folder-reader.ts';
 import { createScanner } from './scanner.ts';
 
-const FOLDERS_PER_READ = 32;
+const FOLDERS_PER_READ = 64;
 const STATS_PER_CALL = 1024;
 
 export function createDiskReader(options: ReaderOptions): FolderReader {

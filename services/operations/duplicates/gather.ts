@@ -44,6 +44,7 @@ export async function gatherFiles(
     for await (const batch of walk(root, {
       signal: control.signal,
       stats: 'all',
+      wantsFile: (size, mtimeMs) => size > 0 && matchesStat({ size, mtimeMs }),
       maxDepth: rules.depth,
       enters: (folder) =>
         descends(folder.entry.name, folder.depth) && isInScope(folder, folder.entry.stat, bounds),

@@ -80,6 +80,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
     maxDepth: (given.depth ?? Infinity) - rootDepth,
     stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
     wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
+    wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
     enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
   });
   const stack: Level[] = [{ entries: starts, entered, nextEntry: 0, nextEntered: 0 }];

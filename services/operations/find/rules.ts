@@ -37,7 +37,7 @@ export interface CompiledRules {
   /** The rules of name and type, which a listing can answer. */
   matchesEntry(entry: Entry): boolean;
   /** The rules of size and age. */
-  matchesStat(stat: Stat): boolean;
+  matchesStat(stat: Pick<Stat, 'size' | 'mtimeMs'>): boolean;
   /** Name, type, size, age and content together. Throws if the content cannot be read. */
   matches(place: Place, name: string, stat: Stat, signal?: AbortSignal): Promise<boolean>;
 }
@@ -61,7 +61,7 @@ export function compileRules(rules: Rules): CompiledRules {
     (!needsFile || kind === 'file') &&
     isNamed(name) &&
     !isExcluded(name);
-  const matchesStat = ({ size, mtimeMs }: Stat) =>
+  const matchesStat = ({ size, mtimeMs }: Pick<Stat, 'size' | 'mtimeMs'>) =>
     size > (larger ?? -1) &&
     size < (smaller ?? Infinity) &&
     mtimeMs > (afterMs ?? -Infinity) &&
