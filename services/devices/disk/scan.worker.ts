@@ -1,11 +1,8 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
-import { codeOf } from '../../base/errors/failure.ts';
-import { joinPath } from '../../base/files/paths.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { compileText, type Scanner, type SoughtText, type TextSearch } from '../../base/text/search.ts';
-import { readNamesSync } from '../../system/files/read-folder.ts';
-import { type PackedStats, packStats } from './packed-stats.ts';
+import { createPacker, errnoOf } from './packed-entries.ts';
 
 // Small enough for its text to be a young object, which costs the collector nothing.
 const buffer = Buffer.allocUnsafeSlow(96 * 1024);
@@ -13,34 +10,34 @@ const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = constants;
 
 let compiled: { key: string; search: TextSearch } | undefined;
 
-/** Among the answers, a string is the code of an error. */
+const packer = createPacker();
+
 const calls = {
-  stats: packStats,
-  /** The names are joined by slashes. */
-  list: (folders: readonly string[]) =>
-    answerEach(folders, (folder): PackedStats & { names: string } => {
-      const names = readNamesSync(folder);
-      return { ...packStats(names.map((name) => joinPath(folder, name))), names: names.join('/') };
-    }),
+  stats(paths: readonly string[]) {
+    for (const path of paths) packer.addFile(toDiskPath(path));
+    return packer.take();
+  },
+  /** Begins no further folder once it has `enough` entries. */
+  list(folders: readonly string[], { enough, sumsFiles = false }: { enough: number; sumsFiles?: boolean }) {
+    for (const folder of folders) if (packer.count() < enough) packer.addFolder(folder, sumsFiles);
+    return packer.take();
+  },
+  /** 1 for a file that holds the text, 0 for one that does not, or an error's negative number. */
   search(paths: readonly string[], sought: SoughtText) {
     const key = JSON.stringify(sought);
     if (compiled?.key !== key) compiled = { key, search: compileText(sought.text, sought) };
     const { search } = compiled;
-    return answerEach(paths, (path) => contains(path, search()));
+    return paths.map((path) => {
+      try {
+        return Number(contains(path, search()));
+      } catch (error) {
+        return errnoOf(error);
+      }
+    });
   },
 };
 
 export type ScanCalls = typeof calls;
-
-function answerEach<T>(paths: readonly string[], answer: (path: string) => T): (T | string)[] {
-  return paths.map((path) => {
-    try {
-      return answer(path);
-    } catch (error) {
-      return codeOf(error) ?? 'EIO';
-    }
-  });
-}
 
 function contains(path: string, scan: Scanner): boolean {
   const file = openSync(toDiskPath(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY);
@@ -57,6 +54,7 @@ function contains(path: string, scan: Scanner): boolean {
   }
 }
 
-parentPort?.on('message', ([call, paths, sought]: [keyof ScanCalls, string[], SoughtText]) =>
-  parentPort?.postMessage(calls[call](paths, sought)),
-);
+parentPort?.on('message', ([call, paths, extra]: [keyof ScanCalls, string[], never]) => {
+  const answer = calls[call](paths, extra);
+  parentPort?.postMessage(answer, 'rows' in answer ? [answer.rows.buffer as ArrayBuffer] : []);
+});

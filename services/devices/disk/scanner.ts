@@ -1,23 +1,14 @@
 // For a cached file, a trip to the thread pool costs more than the system call that it makes. So workers
 // make the calls of a whole batch.
-import { Failure } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import type { SoughtText } from '../../base/text/search.ts';
 import { readFolder, readFolderSync } from '../../system/files/read-folder.ts';
 import { createWorkerPool } from '../../system/workers/worker-pool.ts';
-import {
-  type FileSum,
-  type FolderContent,
-  keepWanted,
-  type ReaderOptions,
-  unreadableFolder,
-  type WalkedEntry,
-  withStat,
-} from '../folder-reader.ts';
+import { type FolderContent, keepWanted, type ReaderOptions, unreadableFolder } from '../folder-reader.ts';
 import type { Answers } from '../inspector.ts';
 import { statPath } from './inspect.ts';
-import { addToSum, isUnwantedFile, type PackedStats, unpackStat } from './packed-stats.ts';
+import { errorOf, unpackFolders, unpackStats } from './packed-entries.ts';
 import type { ScanCalls } from './scan.worker.ts';
 
 /** The disk's calls for many paths at once. It serves one job. */
@@ -32,6 +23,11 @@ export interface Scanner {
   search(paths: readonly string[], sought: SoughtText): Answers<boolean>;
   close(): void;
 }
+
+/** A call that lists begins no further folder after so many entries, and answers for the first ones only. */
+export const ENOUGH_ENTRIES = 16_384;
+
+export const toFinding = (answer: number) => (answer < 0 ? errorOf(answer) : answer === 1);
 
 /** Fewer stats than this take less time than a worker takes to start. */
 const STATS_WITHOUT_WORKERS = 512;
@@ -74,10 +70,8 @@ export function createScanner(): Scanner {
       ),
     listWithStats(folders, options) {
       if (statsMade <= STATS_WITHOUT_WORKERS) return undefined;
-      return ask('list', folders).then((answers) =>
-        answers.map((packed) =>
-          typeof packed === 'string' ? unreadableFolder(new Failure(packed)) : unpackFolder(packed, options),
-        ),
+      return ask('list', folders, { enough: ENOUGH_ENTRIES, sumsFiles: options.sumsFiles }).then((packed) =>
+        unpackFolders(packed, options, true),
       );
     },
     async stats(paths) {
@@ -85,29 +79,8 @@ export function createScanner(): Scanner {
       if (statsMade <= STATS_WITHOUT_WORKERS) {
         return mapLimited(paths, POOL_CALLS_AT_ONCE, (path) => statPath(path).catch((error: Error) => error));
       }
-      const packed = await ask('stats', paths);
-      return paths.map((_, index) => unpackStat(packed, index));
+      return unpackStats(await ask('stats', paths));
     },
-    search: async (paths, sought) =>
-      (await ask('search', paths, sought)).map((answer) =>
-        typeof answer === 'string' ? new Failure(answer) : answer,
-      ),
+    search: async (paths, sought) => (await ask('search', paths, sought)).map(toFinding),
   };
-}
-
-function unpackFolder(
-  packed: PackedStats & { names: string },
-  { sumsFiles, wantsFile }: ReaderOptions,
-): FolderContent {
-  const names = packed.names === '' ? [] : packed.names.split('/');
-  const sum: FileSum | undefined = sumsFiles ? { size: 0, allocated: 0, files: 0, largest: 0 } : undefined;
-  const entries: WalkedEntry[] = [];
-  let unwanted = 0;
-  for (let index = 0; index < names.length; index++) {
-    const name = names[index] as string;
-    if (wantsFile && isUnwantedFile(packed, index, wantsFile)) unwanted++;
-    else if (!sum || !addToSum(sum, packed, index))
-      entries.push(withStat({ name, kind: 'other' }, unpackStat(packed, index)));
-  }
-  return { entries, unwanted, errors: [], sum };
 }

@@ -3,7 +3,10 @@ import { mapLimited } from '../../base/jobs/limit.ts';
 import { type FolderContent, type FolderReader, type ReaderOptions, withStat } from '../folder-reader.ts';
 import { createScanner } from './scanner.ts';
 
-const FOLDERS_PER_READ = 64;
+/** Enough to be worth a trip to another thread, and few enough to keep all of them busy. */
+const ENTRIES_PER_READ = 4096;
+const FIRST_FOLDERS_PER_READ = 8;
+const MOST_FOLDERS_PER_READ = 128;
 const STATS_PER_CALL = 1024;
 
 export function createDiskReader(options: ReaderOptions): FolderReader {
@@ -27,15 +30,28 @@ export function createDiskReader(options: ReaderOptions): FolderReader {
     }));
   }
 
-  return {
-    foldersPerRead: FOLDERS_PER_READ,
+  async function readFirst(folders: readonly string[]): Promise<FolderContent[]> {
+    const inOneGo = stats === 'all' && !wants && scanner.listWithStats(folders, options);
+    if (inOneGo) return inOneGo;
+    const contents = await scanner.list(folders, options);
+    return stats ? addStats(folders, contents) : contents;
+  }
+
+  const reader = {
+    foldersPerRead: FIRST_FOLDERS_PER_READ,
     readsAtOnce: scanner.callsAtOnce,
     close: scanner.close,
-    async read(folders) {
-      const inOneGo = stats === 'all' && !wants && scanner.listWithStats(folders, options);
-      if (inOneGo) return inOneGo;
-      const contents = await scanner.list(folders, options);
-      return stats ? addStats(folders, contents) : contents;
+    async read(folders: readonly string[]) {
+      const contents: FolderContent[] = [];
+      while (contents.length < folders.length)
+        contents.push(...(await readFirst(folders.slice(contents.length))));
+      let seen = folders.length;
+      for (const { entries, unwanted, sum } of contents)
+        seen += entries.length + unwanted + (sum?.files ?? 0);
+      const fitting = Math.ceil((ENTRIES_PER_READ * folders.length) / seen);
+      reader.foldersPerRead = Math.min(fitting, 2 * reader.foldersPerRead, MOST_FOLDERS_PER_READ);
+      return contents;
     },
   };
+  return reader;
 }
