@@ -5,6 +5,7 @@ import { describeError } from '../services/base/errors/describe.ts';
 import { isCancellation } from '../services/base/errors/failure.ts';
 import { locationOf, parentOf } from '../services/devices/place.ts';
 import { createWorkspace } from '../services/devices/workspace.ts';
+import { keepLog } from '../services/operations/history/log.ts';
 import type { Config } from '../services/system/config/config.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
@@ -86,6 +87,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     showWait: (text, work) => showWait(app, text, work),
     warn: (message) => show(message, true),
   });
+  keepLog(workspace);
   const host: PaneHost = {
     workspace,
     redraw,

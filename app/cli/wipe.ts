@@ -9,7 +9,7 @@ import type { Rules } from '../../services/operations/find/rules.ts';
 import {
   describeAmount,
   describeReach,
-  listDoomed,
+  listChosen,
   NO_UNDO,
 } from '../../services/operations/wipe/describe.ts';
 import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/operations/wipe/free-space.ts';
@@ -104,14 +104,14 @@ async function wipe(workspace: Workspace, locations: readonly string[], request:
   );
   const plan = await planWipe(workspace, places, { rules: request.rules });
   for (const [location, error] of plan.refused) reportError(error, location);
-  if (plan.sites.length === 0) {
+  if (plan.parents.length === 0) {
     if (!process.exitCode && process.stderr.isTTY)
       warn(request.rules ? 'Nothing matches.' : 'There is nothing to wipe.');
     return;
   }
   const asks = !request.yes && workspace.config.confirm_irreversible;
   const { lastCopies, heldOpen, overwriting } = await findWarnings(workspace, plan);
-  if (request.dryRun) await printDoomed(plan);
+  if (request.dryRun) await printChosen(plan);
   // Unasked, the report says what the default mode has unlinked.
   const details =
     asks || request.dryRun
@@ -134,9 +134,9 @@ async function resolveAsLink(workspace: Workspace, location: string): Promise<Pl
   return workspace.resolve(location);
 }
 
-async function printDoomed(plan: WipePlan): Promise<void> {
+async function printChosen(plan: WipePlan): Promise<void> {
   const lines: string[] = [];
-  for (const { location } of listDoomed(plan)) {
+  for (const { location } of listChosen(plan)) {
     if (lines.push(location) === LINES_AT_ONCE) await writeLines(lines.splice(0));
   }
   await writeLines(lines);

@@ -1,8 +1,10 @@
 import type { Content } from '../base/files/content.ts';
 import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
+import type { Eraser, FillOptions } from './eraser.ts';
 import type { FolderReader, ReaderOptions } from './folder-reader.ts';
 import type { Inspector, InspectorOptions } from './inspector.ts';
+import type { PinnedEntry } from './pinned-entry.ts';
 import type { Reference, References } from './result-set/reference.ts';
 import type { Traits } from './traits.ts';
 
@@ -162,6 +164,21 @@ export interface Device {
    * The others are left for `write`, which says what is wrong. If it fails, it has written none.
    */
   writeMany?(files: readonly SmallFile[], signal?: AbortSignal): Promise<ReadonlySet<SmallFile>>;
+  /**
+   * Destroys those of the regular files at `paths` that the device's own tools can take together, and gives
+   * their paths back. It leaves the others untouched, for `destroy`. If it fails, any may be half overwritten.
+   */
+  destroyMany?(paths: readonly string[], options: DestroyOptions): Promise<ReadonlySet<string>>;
+  /** A safer or quicker way for a wipe to reach the entries of one file system. Asked through `openEraser`. */
+  eraser?(traits: Traits): Promise<Eraser>;
+  /** Fills the folder's file system and overwrites what it filled. Gives the free bytes that it could not get. */
+  fillFreeSpace?(folder: string, options: FillOptions): Promise<number>;
+  /** Empties the file itself, so that a process that writes to it carries on. Refuses one with another identity. */
+  truncate?(path: string, identity: string | undefined): Promise<void>;
+  /** Holds an entry for a change of its mode or owner. Asked through `pin`. */
+  pin?(path: string): Promise<PinnedEntry | undefined>;
+  /** The user's home folder, which a wipe refuses. */
+  home?(): Promise<string | undefined>;
   /** `path` with every symlink resolved. */
   realPath?(path: string): Promise<string>;
   /** Everything under a folder in stored order, in one pass, where reading file by file would take many. */

@@ -18,11 +18,45 @@ export function refuseChanges(locate: (path: string) => string, reason: string):
 
 export const READ_ONLY_REASON = 'Purser was started with --read-only. Start it without that to make changes.';
 
-/** Code that changes files through `hostPath` must check `can` first. */
+type OptionalMethod = {
+  [Key in keyof Device]-?: undefined extends Device[Key]
+    ? NonNullable<Device[Key]> extends (...args: never) => unknown
+      ? Key
+      : never
+    : never;
+}[keyof Device];
+
+/** The compiler asks for a line here for each optional method, so that none can get past the lock. */
+const CHANGES_FILES: Record<OptionalMethod, boolean> = {
+  copy: true,
+  copyMany: true,
+  destroyMany: true,
+  eraser: true,
+  fillFreeSpace: true,
+  makeHardLink: true,
+  pin: true,
+  truncate: true,
+  writeMany: true,
+  home: false,
+  hostPath: false,
+  inspector: false,
+  mountsUnder: false,
+  readMany: false,
+  realPath: false,
+  scan: false,
+  space: false,
+  targetOf: false,
+  traits: false,
+  walk: false,
+  watch: false,
+};
+
+/** Takes away the optional methods that change files. Their general forms then meet the refusals. */
 export function lockAgainstChanges<D extends Device>(device: D): D {
+  for (const [name, changes] of Object.entries(CHANGES_FILES))
+    if (changes) Object.assign(device, { [name]: undefined });
   return Object.assign(device, {
     ...refuseChanges((path) => device.handle + path, READ_ONLY_REASON),
-    ...{ copy: undefined, copyMany: undefined, writeMany: undefined, makeHardLink: undefined },
     can: { ...device.can, write: false, change: false },
   });
 }

@@ -29,6 +29,8 @@ export interface Traits {
   readonly sharesBlocks: boolean;
   /** Why overwriting a file may miss its old blocks. Undefined where it reaches them. */
   readonly whyOverwritingMisses: string | undefined;
+  /** The type of the file system, where its files are controls of the kernel and not stored data. */
+  readonly kernelInterface?: string;
 }
 
 /** The unsafe answer to every question. */

@@ -1,6 +1,5 @@
 import { Failure, refusal } from '../base/errors/failure.ts';
 import { isWithin } from '../base/files/paths.ts';
-import { keepLog } from '../operations/history/log.ts';
 import type { Config } from '../system/config/config.ts';
 import { type ChangeFeed, createChangeFeed } from './changes.ts';
 import { containerTypeByName, containerTypeOf, whyNotEntered } from './containers.ts';
@@ -134,7 +133,6 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
       return () => listeners.delete(listener);
     },
   };
-  if (options.config.log.enabled) keepLog(workspace);
   return workspace;
 }
 

@@ -1,7 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { collect, contentOf } from '../../services/base/files/content.ts';
 import { childOf } from '../../services/devices/place.ts';
+import { transferJob } from '../../services/operations/transfer/transfer-job.ts';
+import { wipeJob } from '../../services/operations/wipe/job.ts';
+import { planWipe } from '../../services/operations/wipe/plan.ts';
 import { AWKWARD_NAMES } from './files.js';
+import { minimalDevice } from './minimal-device.js';
+import { always, treeAt } from './transfer.js';
+import { runToEnd, workspaceOf } from './workspace.js';
 
 const LARGE = Buffer.from(Uint32Array.from({ length: 700_001 }, (_, index) => index * 2654435761).buffer);
 const FLAT = { 'a.txt': 'alpha', empty: '', 'large.bin': LARGE };
@@ -68,6 +74,61 @@ export function describeDeviceContract(title, open, { writable }) {
 
     if (writable) testChanges(open);
     else testRefusals(open);
+    testSafety(open, writable);
+  });
+}
+
+/** The same folder through a second handle: a symlink to a container's file, or another name of the device. */
+async function reachAgain({ device, path }) {
+  if (!device.container) return { device: { ...device, handle: `again:${device.handle}` }, path };
+  const { device: outer, path: file } = device.container;
+  const link = file.replace(/[^/]*$/, 'again-$&');
+  if (outer.container || !outer.makeLink || !outer.can.write) return { device, path };
+  await outer.makeLink(link, file);
+  return { device: await workspaceOf(device).open({ device: outer, path: link }), path };
+}
+
+async function wipe(place) {
+  const workspace = workspaceOf(place.device);
+  return runToEnd(wipeJob(workspace, await planWipe(workspace, [place]), { mode: 'simple' }));
+}
+
+function testSafety(open, writable) {
+  const tree = writable ? { 'a.txt': 'alpha', 'd/b': 'beta' } : FLAT;
+
+  test('keeps the only copy in a move between two handles of one store', async () => {
+    const folder = await open(tree);
+    const before = await treeAt(folder);
+    const again = await reachAgain(folder);
+    const entries = await folder.device.list(folder.path);
+    for (const [from, target] of [
+      [folder, again],
+      [again, folder],
+    ]) {
+      const request = {
+        sources: entries.map((entry) => childOf(from, entry)),
+        target,
+        move: true,
+        mode: 'simple',
+      };
+      const run = async (control) => transferJob(workspaceOf(folder.device), request).run(control);
+      await runToEnd({ title: 'Move', run }, always('overwrite'));
+      expect(await treeAt(folder)).toEqual(before);
+    }
+  });
+
+  test('refuses a wipe of its root, unless it is a container, which is emptied', async () => {
+    const folder = await open(tree);
+    const { container, references } = folder.device;
+    const before = await treeAt(folder);
+    // A root that a test aims at is always one that it has made.
+    const isOwnRoot = container || references || folder.path === '/';
+    const { problems } = await wipe({ device: isOwnRoot ? folder.device : minimalDevice(folder), path: '/' });
+    if (references || (container && writable)) expect([problems, await treeAt(folder)]).toEqual([[], {}]);
+    else {
+      expect(problems).toMatchObject([{ cause: expect.stringMatching(writable ? /root folder/ : /read/) }]);
+      expect(await treeAt(folder)).toEqual(before);
+    }
   });
 }
 
@@ -148,6 +209,12 @@ function testChanges(open) {
     await destroy('full/a');
     await destroy('full');
     expect(await namesIn(folder)).toEqual([]);
+  });
+
+  test('loses exactly the tree that is wiped', async () => {
+    const folder = await open({ 'd/a': 'alpha', 'd/e/large': LARGE, 'd/e/f/empty': '', keep: 'k' });
+    await folder.device.makeLink(at(folder, 'd/link').path, '../keep');
+    expect([(await wipe(at(folder, 'd'))).problems, await treeAt(folder)]).toEqual([[], { keep: 'k' }]);
   });
 
   test('needs the folder above a new entry', async () => {

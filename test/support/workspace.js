@@ -5,6 +5,12 @@ import { createWorkspace } from '../../services/devices/workspace.ts';
 import { DEFAULT_CONFIG } from '../../services/system/config/config.ts';
 import { PASSWORD } from './sandbox.js';
 
+const open = new Set();
+
+/** The workspace of this test in which a device was opened, or a new one. */
+export const workspaceOf = (device) =>
+  [...open].find((workspace) => workspace.find(device.handle) === device) ?? openWorkspace();
+
 /** A workspace that knows `PASSWORD` and collects its warnings. It is closed when the test ends. */
 export function openWorkspace(options = {}) {
   const warnings = [];
@@ -15,7 +21,8 @@ export function openWorkspace(options = {}) {
     warn: (message) => warnings.push(message),
     ...options,
   });
-  onTestFinished(() => workspace.closeAll());
+  open.add(workspace);
+  onTestFinished(() => open.delete(workspace) && workspace.closeAll());
   return Object.assign(workspace, { warnings });
 }
 

@@ -1,16 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, statSync } from 'node:fs';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { statSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { CAN_MOUNT, mountBind, mountTmpfs } from '../support/mounts.js';
 import { createSandbox } from '../support/sandbox.js';
 
-function mountSmall(folder, size = '1m') {
-  mkdirSync(folder, { recursive: true });
-  execFileSync('mount', ['-t', 'tmpfs', '-o', `size=${size}`, 'tmpfs', folder]);
-  onTestFinished(() => void execFileSync('umount', [folder]));
-}
+const mountSmall = (folder, size = '1m') => mountTmpfs(folder, size);
 
-describe.skipIf(process.getuid() !== 0)('with real mounts', () => {
+describe.runIf(CAN_MOUNT)('with real mounts', () => {
   test('a move onto a disk that fills up leaves each file whole in exactly one place', () => {
     const tree = Object.fromEntries(
       Array.from({ length: 300 }, (_, index) => [`d/f${index}`, randomBytes(3000).toString('hex')]),
@@ -46,8 +42,7 @@ describe.skipIf(process.getuid() !== 0)('with real mounts', () => {
 
   test('a folder does not go into itself, nor a file onto itself, through a bind mount', () => {
     const box = createSandbox({ 'd/a': 'a', 'bound/': '' });
-    execFileSync('mount', ['--bind', box.path('d'), box.path('bound')]);
-    onTestFinished(() => void execFileSync('umount', [box.path('bound')]));
+    mountBind(box.path('d'), box.path('bound'));
     for (const source of ['d', 'd/a', 'd/.'])
       expect(box.run(['mv', source, 'bound', '--on-conflict', 'overwrite']).status).toBe(1);
     expect(box.tree('d')).toEqual({ a: 'a' });

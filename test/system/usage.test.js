@@ -1,20 +1,20 @@
 import { execFileSync } from 'node:child_process';
 import { lstatSync } from 'node:fs';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { attributesJob } from '../../services/operations/properties/attributes-job.ts';
 import { parseMode } from '../../services/operations/properties/mode.ts';
+import { CAN_MOUNT, mountTmpfs } from '../support/mounts.js';
 import { createSandbox } from '../support/sandbox.js';
 import { openWorkspace, runToEnd } from '../support/workspace.js';
 
 function withMount() {
   const sandbox = createSandbox({ outer: 'same', 'mount/': '' });
-  execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=1m', 'tmpfs', sandbox.path('mount')]);
-  onTestFinished(() => execFileSync('umount', [sandbox.path('mount')]));
+  mountTmpfs(sandbox.path('mount'), '1m');
   sandbox.write({ 'mount/in/inner': 'same' });
   return sandbox;
 }
 
-describe.runIf(process.getuid() === 0)('with a file system mounted inside', () => {
+describe.runIf(CAN_MOUNT)('with a file system mounted inside', () => {
   test.each([
     [[], '-sxB1'],
     [['--cross-file-systems'], '-sB1'],

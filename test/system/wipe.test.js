@@ -1,18 +1,13 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statfsSync, writeFileSync } from 'node:fs';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
+import { CAN_MOUNT, mount, mountBind, mountTmpfs } from '../support/mounts.js';
 import { KEYS } from '../support/pty.js';
 import { createSandbox } from '../support/sandbox.js';
 import { createGate } from '../support/wiping.js';
 
-function mount(args, folder) {
-  execFileSync('mount', [...args, folder]);
-  onTestFinished(() => void spawnSync('umount', ['--lazy', folder]));
-}
-
-const mountTmpfs = (folder) => mount(['-t', 'tmpfs', '-o', 'size=8m', 'tmpfs'], folder);
 const freeBlocks = (folder) => statfsSync(folder).bavail;
 
 /** Home, the temporary folder and the files all lie on one file system that has not a byte left. */
@@ -25,7 +20,7 @@ function onFullDisk() {
   return { sandbox, env: { HOME: sandbox.path('disk/home'), TMPDIR: sandbox.path('disk/tmp') } };
 }
 
-describe.runIf(process.getuid() === 0)('on real mounts', () => {
+describe.runIf(CAN_MOUNT)('on real mounts', () => {
   test('the commander starts, browses and wipes on a full disk', async () => {
     const { sandbox, env } = onFullDisk();
     const session = startPurser(sandbox, ['disk'], { env });
@@ -50,7 +45,7 @@ describe.runIf(process.getuid() === 0)('on real mounts', () => {
   test('a wipe enters neither another file system nor a bind mount of its own', () => {
     const sandbox = createSandbox({ 'd/a': 'a', 'd/other/': '', 'd/bound/': '', 'elsewhere/c': 'c' });
     mountTmpfs(sandbox.path('d/other'));
-    mount(['--bind', sandbox.path('elsewhere')], sandbox.path('d/bound'));
+    mountBind(sandbox.path('elsewhere'), sandbox.path('d/bound'));
     sandbox.write({ 'd/other/b': 'b' });
     const { status, stderr } = sandbox.run(['wipe', '--yes', 'd']);
     expect([status, stderr.match(/is mounted here/g).length]).toEqual([1, 2]);
@@ -85,7 +80,7 @@ describe.runIf(process.getuid() === 0)('on real mounts', () => {
     const [image, disk] = [sandbox.path('image'), sandbox.path('disk')];
     execFileSync('mkfs.ext4', ['-q', image, '16M'], { stdio: 'ignore' });
     if (spawnSync('losetup', ['--find']).status !== 0) skip('there is no loop device');
-    mount(['-o', 'loop', image], disk);
+    mount(disk, '-o', 'loop', image);
     const inImage = () => {
       execFileSync('sync', ['-f', disk]);
       return ['WIPED-TEXT', 'REMOVED-TEXT'].filter((text) => readFileSync(image).includes(text));

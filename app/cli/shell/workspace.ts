@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { describeError } from '../../../services/base/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
+import { keepLog } from '../../../services/operations/history/log.ts';
 import { loadConfig } from '../../../services/system/config/load.ts';
 import { passwordFileOf, readPasswordFile } from '../../../services/system/config/password-file.ts';
 import { reportError, warn } from './output.ts';
@@ -37,6 +38,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
       ? undefined
       : async (vault) => (await import('./new-password.ts')).offerNewPassword(vault),
   });
+  keepLog(workspace);
   try {
     await work(workspace);
   } finally {

@@ -27,27 +27,27 @@ function describeSteps(changes: readonly Change[]): string[] {
 
 export async function undo(app: App): Promise<void> {
   const history = histories.get(app);
-  const { deed, later = [] } = (await history?.next()) ?? {};
+  const { entry, later = [] } = (await history?.next()) ?? {};
   const standing = later
     .slice(0, LATER_SHOWN)
     .flatMap(({ operation, obstacle }) => [
       operation.title,
       { text: `  ${obstacle ?? 'This is not undone.'}`, dim: true },
     ]);
-  if (!history || !deed) {
+  if (!history || !entry) {
     return tell(app, {
       title: 'Nothing to undo',
       text: [SCOPE, ...(later.length > 0 ? [''] : []), ...standing],
     });
   }
   const text = [
-    { text: deed.operation.title, bold: true },
-    ...describeSteps(deed.changes),
+    { text: entry.operation.title, bold: true },
+    ...describeSteps(entry.changes),
     ...(later.length > 0 ? ['', 'What you did since then stays:', ...standing] : []),
   ];
   const choices = [{ key: 'enter', label: 'Undo', value: true }];
   if (await choose(app, { title: 'Undo', wide: true, text, choices })) {
-    app.start(undoJob(app.workspace, history, deed));
+    app.start(undoJob(app.workspace, history, entry));
   }
 }
 

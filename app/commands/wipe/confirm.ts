@@ -4,28 +4,28 @@ import { formatCount, formatDate, formatNumber, formatSize } from '../../../serv
 import { hasEnded } from '../../../services/devices/jobs/task.ts';
 import { childOf, locationOf } from '../../../services/devices/place.ts';
 import {
-  type DoomedLine,
   describeAmount,
   describeReach,
-  listDoomed,
+  type ListedEntry,
+  listChosen,
   NO_UNDO,
 } from '../../../services/operations/wipe/describe.ts';
 import { placesInUse } from '../../../services/operations/wipe/in-use.ts';
 import type { WipeChoice } from '../../../services/operations/wipe/job.ts';
 import type { WipePlan } from '../../../services/operations/wipe/plan.ts';
+import { getsRandomNames } from '../../../services/operations/wipe/run.ts';
 import {
   describeDoubts,
   modeToOffer,
   type WipeWarnings,
 } from '../../../services/operations/wipe/warnings.ts';
-import { isOnDisk } from '../../../services/operations/wipe/wipe-sites.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { modeChosen, wipeModeField } from './mode-field.ts';
 
-export interface Survey {
+export interface PlannedWipe {
   readonly plan: WipePlan;
   readonly warnings: WipeWarnings;
 }
@@ -35,7 +35,10 @@ const MOST_REFUSALS = 3;
 
 const warning = (text: string): Paragraph => ({ text: `! ${text}`, color: 'magenta' });
 
-export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise<WipeChoice | undefined> {
+export async function confirmWipe(
+  app: App,
+  { plan, warnings }: PlannedWipe,
+): Promise<WipeChoice | undefined> {
   const always = [...(await waitsForJobs(app, plan)), ...describeRefusals(plan), ...warnings.heldOpen];
   if (warnings.heldOpen.length > 0)
     always.push('For a live log, use "Empty this file" in the Do menu instead.');
@@ -59,7 +62,7 @@ export async function confirmWipe(app: App, { plan, warnings }: Survey): Promise
       '',
       ...preview,
     ],
-    fields: plan.sites.some(isOnDisk) ? { mode, inPlace } : { mode },
+    fields: plan.parents.some(getsRandomNames) ? { mode, inPlace } : { mode },
     action: 'Wipe',
     actionKey: 'y',
     submit: (values) => ({
@@ -76,12 +79,12 @@ export async function presumeWipe(app: App, plan: WipePlan): Promise<WipeChoice 
   return goesAhead ? { mode: app.config.wipe.mode, isDefaultMode: true } : undefined;
 }
 
-async function waitsForJobs({ workspace, queue }: App, { sites }: WipePlan): Promise<string[]> {
+async function waitsForJobs({ workspace, queue }: App, { parents }: WipePlan): Promise<string[]> {
   const ahead = queue.tasks().flatMap((task) => (hasEnded(task) ? [] : [task.job]));
   const isInUse = await placesInUse(workspace, ahead);
   const waits =
     ahead.length > 0 &&
-    sites.some(({ folder, entries }) => entries.some((entry) => isInUse(childOf(folder, entry))));
+    parents.some(({ folder, entries }) => entries.some((entry) => isInUse(childOf(folder, entry))));
   return waits
     ? ['An earlier job still works with these files. The wipe follows it, even if that job fails.']
     : [];
@@ -96,8 +99,8 @@ function describeRefusals({ refused }: WipePlan): string[] {
 }
 
 /** The folder that holds all that goes, ending in a slash. */
-function commonFolder({ sites }: WipePlan): string {
-  const withSlash = sites.map(({ folder }) => locationOf(folder).replace(/\/?$/, '/'));
+function commonFolder({ parents }: WipePlan): string {
+  const withSlash = parents.map(({ folder }) => locationOf(folder).replace(/\/?$/, '/'));
   return withSlash.reduce((common, folder) => {
     let top = common;
     while (!folder.startsWith(top)) top = top.replace(/[^/]*\/?$/, '');
@@ -109,12 +112,12 @@ function previewOf(plan: WipePlan, shown: string): Paragraph[] {
   const common = commonFolder(plan);
   const inPane = shown.replace(/\/?$/, '/');
   const here = common.startsWith(inPane) ? inPane : common;
-  const describe = ({ location, isFolder, size, mtimeMs }: DoomedLine) => {
+  const describe = ({ location, isFolder, size, mtimeMs }: ListedEntry) => {
     const name = location.startsWith(here) ? location.slice(here.length) : location;
     return `${(isFolder ? '' : formatSize(size)).padStart(5)}  ${formatDate(mtimeMs)}  ${name}${isFolder ? '/' : ''}`;
   };
   const lines: Paragraph[] = [];
-  for (const line of listDoomed(plan)) if (lines.push(describe(line)) === MOST_LISTED) break;
+  for (const line of listChosen(plan)) if (lines.push(describe(line)) === MOST_LISTED) break;
   const more = plan.files + plan.folders - lines.length;
   if (more > 0) lines.push({ text: `and ${formatNumber(more)} more`, dim: true });
   // Said even of the pane's own folder: the dialog hides which pane is active, and both may hold these names.

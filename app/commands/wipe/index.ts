@@ -32,7 +32,7 @@ export const wipe: Feature = {
       title: 'Wipe the free space of this file system',
       changesFiles: true,
       blocked: ({ pane }) =>
-        pane.place.device.hostPath ? undefined : 'Free space can be wiped only on a disk.',
+        pane.place.device.fillFreeSpace ? undefined : 'Free space can be wiped only on a disk.',
       run: async (app) => (await import('./free-space.ts')).wipeFreeSpace(app),
     },
   ],

@@ -2,7 +2,7 @@ import { refusal } from '../../../services/base/errors/failure.ts';
 import type { TypedRules } from '../../../services/operations/find/typed-rules.ts';
 import type { App } from '../../app.ts';
 import { askRules } from '../search/rules-form.ts';
-import { confirmAndStart, surveyWipe } from './wipe.ts';
+import { confirmAndStart, planInForeground } from './wipe.ts';
 
 let lastTyped: TypedRules | undefined;
 
@@ -19,5 +19,5 @@ export async function wipeMatching(app: App): Promise<void> {
     throw refusal(
       `Give at least one rule. To wipe everything, mark it and press ${app.keyLabel('file.wipe')}.`,
     );
-  await confirmAndStart(app, await surveyWipe(app, sources, chosen.rules));
+  await confirmAndStart(app, await planInForeground(app, sources, chosen.rules));
 }

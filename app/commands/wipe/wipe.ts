@@ -10,21 +10,25 @@ import { findWarnings } from '../../../services/operations/wipe/warnings.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { clearMarks } from '../../state/marks.ts';
-import { confirmWipe, presumeWipe, type Survey } from './confirm.ts';
+import { confirmWipe, type PlannedWipe, presumeWipe } from './confirm.ts';
 
 const QUIET_MS = 700;
 const REDRAW_MS = 200;
 
 export async function wipeSelection(app: App): Promise<void> {
-  const survey = await surveyWipe(
+  const planned = await planInForeground(
     app,
     app.pane.selection().map(({ place }) => place),
   );
-  await confirmAndStart(app, survey);
+  await confirmAndStart(app, planned);
 }
 
 /** Finds what a wipe would take, and throws if that is nothing. When it takes long, Esc stops it. */
-export async function surveyWipe(app: App, places: readonly Place[], rules?: Rules): Promise<Survey> {
+export async function planInForeground(
+  app: App,
+  places: readonly Place[],
+  rules?: Rules,
+): Promise<PlannedWipe> {
   const ended = new AbortController();
   const { signal } = ended;
   let seen = 0;
@@ -35,8 +39,8 @@ export async function surveyWipe(app: App, places: readonly Place[], rules?: Rul
     plan,
     warnings: await findWarnings(app.workspace, plan, signal),
   }));
-  const survey = work.finally(() => ended.abort());
-  if (!(await Promise.race([survey, delay(QUIET_MS)]))) {
+  const planned = work.finally(() => ended.abort());
+  if (!(await Promise.race([planned, delay(QUIET_MS)]))) {
     const ticker = setInterval(app.redraw, REDRAW_MS);
     const text = () => [`Looked at ${formatCount(seen, 'entry', 'entries')}. Nothing has been changed.`];
     await choose(app, { title: 'Counting', text, choices: [], signal });
@@ -47,19 +51,19 @@ export async function surveyWipe(app: App, places: readonly Place[], rules?: Rul
       signal.throwIfAborted();
     }
   }
-  const { plan } = await survey;
-  if (plan.sites.length > 0) return survey;
+  const { plan } = await planned;
+  if (plan.parents.length > 0) return planned;
   const [first] = plan.refused;
   if (first) throw refusal(describeError(first[1], first[0]));
   throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing to wipe.');
 }
 
-export async function confirmAndStart(app: App, survey: Survey): Promise<void> {
+export async function confirmAndStart(app: App, planned: PlannedWipe): Promise<void> {
   const { pane, config, workspace } = app;
-  const { plan, warnings } = survey;
+  const { plan, warnings } = planned;
   // The setting spares the question about what the user can see, not about what they cannot.
   const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0;
-  const choice = mustAsk ? await confirmWipe(app, survey) : await presumeWipe(app, plan);
+  const choice = mustAsk ? await confirmWipe(app, planned) : await presumeWipe(app, plan);
   if (!choice) return;
   pane.update(clearMarks);
   app.start(wipeJob(workspace, plan, choice));

@@ -22,6 +22,8 @@ export interface Stat extends Attributes {
   readonly size: number;
   readonly mtimeMs: number;
   readonly ctimeMs?: number;
+  /** 0 or absent where it is not known. A walk leaves it out. */
+  readonly birthtimeMs?: number;
   /** Bytes taken on the medium, where the device knows. */
   readonly allocated?: number;
   readonly linkTarget?: string;

@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { freeSpaceAt } from '../../system/mounts/free-space.ts';
 import { watchFolder } from '../../system/watch/watch-folder.ts';
 import type { Device } from '../device.ts';
@@ -28,11 +29,17 @@ export function createDisk(): Device {
     makeLink,
     setAttributes,
     rename: renamePath,
-    destroy: async (path, options) => (await import('./destroy.ts')).destroyPath(path, options),
+    destroy: async (path, options) => (await import('./eraser.ts')).destroyPath(path, options),
+    eraser: async (traits) => (await import('./eraser.ts')).createDiskEraser(traits),
+    fillFreeSpace: async (folder, options) =>
+      (await import('./fill-free-space.ts')).fillFreeSpace(folder, options),
+    pin: async (path) => (await import('./change-in-place.ts')).pinPath(path),
+    truncate: async (path, identity) => (await import('./change-in-place.ts')).truncatePath(path, identity),
     flush: flushPaths,
     close: async () => {},
     traits: traitsAt,
     mountsUnder,
+    home: async () => homedir(),
     walk: async (_roots, options) => (await import('./walk.ts')).createDiskReader(options),
     inspector: async (options) => (await import('./inspector.ts')).createDiskInspector(options),
     space: freeSpaceAt,

@@ -15,6 +15,7 @@ export function toStat(stats: Stats & Partial<ExactStats>, linkTarget?: string):
     mtimeMs: stats.mtimeMs,
     atimeMs: stats.atimeMs,
     ctimeMs: stats.ctimeMs,
+    birthtimeMs: stats.birthtimeMs,
     uid: stats.uid,
     gid: stats.gid,
     hardLinks: stats.nlink,

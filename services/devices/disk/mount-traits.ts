@@ -2,7 +2,7 @@ import { realpath } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { isWithin, joinPath } from '../../base/files/paths.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
-import { listMounts, type Mount, mountOf } from '../../system/mounts/mounts.ts';
+import { isKernelInterface, listMounts, type Mount, mountOf } from '../../system/mounts/mounts.ts';
 import { TRUSTED_TRAITS, type Traits, UNKNOWN_TRAITS } from '../traits.ts';
 
 const writesElsewhere = (type: string) => `${type} writes new data elsewhere and keeps the old`;
@@ -52,11 +52,13 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
   [/^(proc|sysfs)$/, () => ({ ...UNKNOWN_TRAITS, showsKernel: true })],
 ];
 
-function traitsOfMount({ path, type }: Mount): Traits {
+function traitsOfMount(mount: Mount): Traits {
+  const { path, type } = mount;
   const known = KNOWN_TYPES.find(([types]) => types.test(type));
   return {
     ...(known?.[1](type) ?? { ...UNKNOWN_TRAITS, whyOverwritingMisses: serverDecides(type) }),
     mount: path,
+    kernelInterface: isKernelInterface(mount) ? type : undefined,
   };
 }
 

@@ -3,7 +3,7 @@ import type { Device, Place } from '../../devices/device.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 
 /** An operation, as far as it has been announced. */
-export interface Deed {
+export interface HistoryEntry {
   readonly operation: Operation;
   /** Why it cannot be undone. */
   obstacle?: string;
@@ -16,54 +16,54 @@ export interface Deed {
 
 export interface History {
   /** The latest operation that can be undone, and what was done after it that cannot, latest first. */
-  next(): Promise<{ readonly deed?: Deed; readonly later: readonly Deed[] }>;
-  /** What is announced under the operation that it gives is no deed of its own. */
-  beginUndo(deed: Deed): Operation;
-  forget(deed: Deed): void;
+  next(): Promise<{ readonly entry?: HistoryEntry; readonly later: readonly HistoryEntry[] }>;
+  /** What is announced under the operation that it gives is no entry of its own. */
+  beginUndo(entry: HistoryEntry): Operation;
+  forget(entry: HistoryEntry): void;
 }
 
-const DEEDS_KEPT = 100;
+const ENTRIES_KEPT = 100;
 const MOST_CHANGES = 100_000;
 const MOVED_AWAY = 'A move to another device or file system cannot be undone. Move the files back instead.';
 
 /** Remembers, in memory only, what is done from now on. */
 export function keepHistory(workspace: Workspace): History {
-  let deeds: Deed[] = [];
+  let entries: HistoryEntry[] = [];
   const undoings = new WeakSet<Operation>();
 
   workspace.changes.subscribe((operation, changes) => {
     if (undoings.has(operation)) return;
-    const known = deeds.find((deed) => deed.operation === operation);
-    const deed = known ?? {
+    const known = entries.find((entry) => entry.operation === operation);
+    const entry = known ?? {
       operation,
       changes: [],
       devices: new Set(),
       stamps: new Map(),
       stamped: Promise.resolve(),
     };
-    deeds = [...deeds.filter((other) => other !== deed), deed].slice(-DEEDS_KEPT);
-    extend(deed, changes);
+    entries = [...entries.filter((other) => other !== entry), entry].slice(-ENTRIES_KEPT);
+    extend(entry, changes);
   });
 
   // A vault's names must go when it is locked.
   workspace.subscribe(() => {
     const isOpen = (device: Device) => workspace.find(device.handle) === device;
-    deeds = deeds.filter((deed) => [...deed.devices].every(isOpen));
+    entries = entries.filter((entry) => [...entry.devices].every(isOpen));
   });
 
   return {
     async next() {
-      await Promise.all(deeds.map(({ stamped }) => stamped));
-      const at = deeds.findLastIndex((deed) => !deed.obstacle && deed.changes.some(isReversible));
-      return { deed: deeds[at], later: deeds.slice(at + 1).reverse() };
+      await Promise.all(entries.map(({ stamped }) => stamped));
+      const at = entries.findLastIndex((entry) => !entry.obstacle && entry.changes.some(isReversible));
+      return { entry: entries[at], later: entries.slice(at + 1).reverse() };
     },
-    beginUndo(deed) {
-      const operation = { title: `Undo: ${deed.operation.title}` };
+    beginUndo(entry) {
+      const operation = { title: `Undo: ${entry.operation.title}` };
       undoings.add(operation);
       return operation;
     },
-    forget(deed) {
-      deeds = deeds.filter((other) => other !== deed);
+    forget(entry) {
+      entries = entries.filter((other) => other !== entry);
     },
   };
 }
@@ -71,16 +71,16 @@ export function keepHistory(workspace: Workspace): History {
 const isReversible = ({ kind }: Change) => kind === 'renamed' || kind === 'made-folder';
 const placesOf = (change: Change) => ('place' in change ? [change.place] : [change.from, change.to]);
 
-function extend(deed: Deed, changes: readonly Change[]): void {
+function extend(entry: HistoryEntry, changes: readonly Change[]): void {
   for (const change of changes) {
-    for (const { device } of placesOf(change)) deed.devices.add(device);
-    deed.obstacle ??= obstacleIn(change);
+    for (const { device } of placesOf(change)) entry.devices.add(device);
+    entry.obstacle ??= obstacleIn(change);
   }
-  const kept = deed.obstacle ? [] : changes.filter(({ kind }) => kind !== 'written');
-  for (const change of kept) deed.changes.push(change);
-  if (deed.changes.length > MOST_CHANGES) deed.obstacle = 'It changed too many files to be undone.';
-  if (deed.obstacle) deed.changes.length = 0;
-  else if (kept.length > 0) deed.stamped = deed.stamped.then(() => stamp(deed, kept)).catch(() => {});
+  const kept = entry.obstacle ? [] : changes.filter(({ kind }) => kind !== 'written');
+  for (const change of kept) entry.changes.push(change);
+  if (entry.changes.length > MOST_CHANGES) entry.obstacle = 'It changed too many files to be undone.';
+  if (entry.obstacle) entry.changes.length = 0;
+  else if (kept.length > 0) entry.stamped = entry.stamped.then(() => stamp(entry, kept)).catch(() => {});
 }
 
 function obstacleIn(change: Change): string | undefined {
@@ -89,15 +89,16 @@ function obstacleIn(change: Change): string | undefined {
   return change.kind === 'moved' && change.from.device !== change.to.device ? MOVED_AWAY : undefined;
 }
 
-async function stamp(deed: Deed, changes: readonly Change[]): Promise<void> {
+async function stamp(entry: HistoryEntry, changes: readonly Change[]): Promise<void> {
   const { isFolderStamp, stampOf } = await import('./stamp.ts');
   for (const change of changes) {
-    if (deed.obstacle) return deed.stamps.clear();
+    if (entry.obstacle) return entry.stamps.clear();
     for (const place of placesOf(change)) {
       const stamp = await stampOf(place).catch(() => 'unreadable');
-      deed.stamps.set(`${place.device.handle}\0${place.path}`, { place, stamp });
+      entry.stamps.set(`${place.device.handle}\0${place.path}`, { place, stamp });
       // Only the folders that a merge has emptied are "moved" without having been copied.
-      if (change.kind === 'moved' && place === change.to && !isFolderStamp(stamp)) deed.obstacle = MOVED_AWAY;
+      if (change.kind === 'moved' && place === change.to && !isFolderStamp(stamp))
+        entry.obstacle = MOVED_AWAY;
     }
   }
 }

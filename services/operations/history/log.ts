@@ -1,4 +1,3 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
 import { describeError } from '../../base/errors/describe.ts';
 import { toJson } from '../../base/text/escape.ts';
 import type { Change } from '../../devices/changes.ts';
@@ -6,22 +5,22 @@ import type { Device } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { stateFolder } from '../../system/config/folders.ts';
+import { appendLinesSync } from '../../system/files/state-files.ts';
 
 const VERSION = 1;
 
 export const logFile = () => `${stateFolder()}/log.jsonl`;
 
-/** Appends a line for each thing that is moved or wiped. A log that cannot be written stops nothing. */
+/** Where the config asks for it, appends a line for each thing that is moved or wiped. A log that cannot be written stops nothing. */
 export function keepLog(workspace: Workspace): void {
+  if (!workspace.config.log.enabled) return;
   let hasWarned = false;
   workspace.changes.subscribe((_operation, changes) => {
     const time = new Date().toISOString();
-    const lines = changes.flatMap(recordOf).map((record) => `${toJson({ v: VERSION, time, ...record })}\n`);
+    const lines = changes.flatMap(recordOf).map((record) => toJson({ v: VERSION, time, ...record }));
     if (lines.length === 0) return;
     try {
-      // Written at once, so that it is complete however the program ends.
-      mkdirSync(stateFolder(), { recursive: true, mode: 0o700 });
-      appendFileSync(logFile(), lines.join(''), { mode: 0o600 });
+      appendLinesSync(logFile(), lines);
     } catch (error) {
       if (!hasWarned) workspace.warn(`The log is incomplete. ${describeError(error, logFile())}`);
       hasWarned = true;

@@ -7,21 +7,21 @@ import { locationOf } from '../../devices/place.ts';
 import { guardOpenContainers } from '../../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { renameAll } from '../rename/rename-job.ts';
-import type { Deed, History } from './history.ts';
+import type { History, HistoryEntry } from './history.ts';
 import { stampOf } from './stamp.ts';
 
 /** Takes back renames, moves within a file system and new folders. Checks everything before it begins. */
-export function undoJob(workspace: Workspace, history: History, deed: Deed): Job {
-  const operation = history.beginUndo(deed);
+export function undoJob(workspace: Workspace, history: History, entry: HistoryEntry): Job {
+  const operation = history.beginUndo(entry);
   const announce = (change: Change) => workspace.changes.announce(operation, [change]);
   return {
     title: operation.title,
     changesFiles: true,
-    uses: [...deed.devices],
-    places: Array.from(deed.stamps.values(), ({ place }) => place),
+    uses: [...entry.devices],
+    places: Array.from(entry.stamps.values(), ({ place }) => place),
     async run(control) {
-      await refuseIfChanged(workspace, deed, control);
-      const backwards = deed.changes.toReversed();
+      await refuseIfChanged(workspace, entry, control);
+      const backwards = entry.changes.toReversed();
       for (const change of backwards) {
         if (change.kind !== 'moved') continue;
         const { mode, uid, gid } = await change.to.device.stat(change.to.path);
@@ -33,7 +33,7 @@ export function undoJob(workspace: Workspace, history: History, deed: Deed): Job
         change.kind === 'renamed' ? { from: change.to, to: change.from } : [],
       );
       if (!(await renameAll(workspace, operation, steps, control))) return;
-      history.forget(deed);
+      history.forget(entry);
       for (const change of backwards) {
         if (change.kind !== 'made-folder') continue;
         const { place } = change;
@@ -48,26 +48,30 @@ export function undoJob(workspace: Workspace, history: History, deed: Deed): Job
 
 const changed = (location: string) => refusal('This has changed since, so nothing was undone.', location);
 
-async function refuseIfChanged(workspace: Workspace, deed: Deed, control: JobControl): Promise<void> {
-  await deed.stamped;
-  if (deed.obstacle) throw refusal(deed.obstacle);
+async function refuseIfChanged(
+  workspace: Workspace,
+  entry: HistoryEntry,
+  control: JobControl,
+): Promise<void> {
+  await entry.stamped;
+  if (entry.obstacle) throw refusal(entry.obstacle);
   const refuseIfOpen = await guardOpenContainers(workspace);
-  for (const { place, stamp } of deed.stamps.values()) {
+  for (const { place, stamp } of entry.stamps.values()) {
     await control.checkpoint();
     if ((await stampOf(place)) !== stamp) throw changed(locationOf(place));
     if (stamp) await refuseIfOpen(place);
   }
-  for (const change of deed.changes) {
+  for (const change of entry.changes) {
     if (change.kind !== 'renamed') continue;
     const { device } = change.from;
     const path = posix.dirname(change.from.path);
-    const comesBack = hasAbove(deed, device.handle, path);
+    const comesBack = hasAbove(entry, device.handle, path);
     if (!comesBack && !(await unlessMissing(device.stat(path)))) throw changed(locationOf({ device, path }));
   }
 }
 
-/** Whether the deed itself took away this folder, or one above it. */
-function hasAbove({ stamps }: Deed, handle: string, folder: string): boolean {
+/** Whether the entry itself took away this folder, or one above it. */
+function hasAbove({ stamps }: HistoryEntry, handle: string, folder: string): boolean {
   for (let path = folder; path !== '/'; path = posix.dirname(path)) {
     if (stamps.has(`${handle}\0${path}`)) return true;
   }

@@ -1,14 +1,16 @@
 import { refusal, unlessMissing } from '../../base/errors/failure.ts';
+import type { Entry } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
+import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import type { Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
+import { type PinnedEntry, pin } from '../../devices/pinned-entry.ts';
 import { childOf, locationOf, nameOf } from '../../devices/place.ts';
 import { refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { Owner } from '../../system/accounts.ts';
 import type { ModeChange } from './mode.ts';
-import { type Pinned, pin } from './pinned.ts';
 
 export interface AttributesRequest {
   readonly places: readonly Place[];
@@ -33,11 +35,12 @@ export function attributesJob(workspace: Workspace, request: AttributesRequest):
     uses: [...new Set(places.map(({ device }) => device))],
     places,
     async run(control) {
-      for (const entry of places) {
-        await control.attempt(locationOf(entry), async () => {
+      // Trees go one at a time, since one may hold another.
+      await mapLimited(places, request.recursive ? 1 : CALLS_AT_ONCE, (entry) =>
+        control.attempt(locationOf(entry), async () => {
           const place = await workspace.target(entry);
           refuseIfReadOnly(workspace, place);
-          if (request.recursive && locationOf(place) === '/') {
+          if (request.recursive && place.path === '/' && !place.device.container) {
             throw refusal('Changing everything under / would break the system. Choose a folder inside it.');
           }
           const top = await pin(place);
@@ -47,16 +50,16 @@ export function attributesJob(workspace: Workspace, request: AttributesRequest):
             await top.release();
             workspace.changes.announce(operation, [{ kind: 'written', place }]);
             // A vault commits here. On a disk, syncing would need the permission that may just have gone.
-            if (!place.device.hostPath) await place.device.flush([place.path]);
+            if (place.device.container) await place.device.flush([place.path]);
           }
-        });
-      }
+        }),
+      );
     },
   };
 }
 
 async function changeTree(
-  entry: Pinned,
+  entry: PinnedEntry,
   place: Place,
   fileSystem: number | undefined,
   request: AttributesRequest,
@@ -80,16 +83,20 @@ async function changeTree(
 
   const locksUsOut = mode && (mode(stat.mode ?? 0, true) & OWNER_MAY_ENTER) !== OWNER_MAY_ENTER;
   if (!locksUsOut) await change();
-  let names: readonly string[] = [];
+  let inside: readonly Entry[] = [];
   await control.attempt(locationOf(place), async () => {
-    names = await entry.names();
+    inside = await entry.list();
   });
-  for (const name of names) {
+  const changeChild = ({ name }: Entry) => {
     const inner = childOf(place, { name });
-    await control.attempt(locationOf(inner), async () => {
+    return control.attempt(locationOf(inner), async () => {
       const child = await unlessMissing(entry.child(name));
       if (child) await changeTree(child, inner, fileSystem, request, control).finally(child.release);
     });
-  }
+  };
+  const isSubfolder = ({ kind }: Entry) => kind === 'folder';
+  const files = inside.filter((child) => !isSubfolder(child));
+  await mapLimited(files, CALLS_AT_ONCE, changeChild);
+  for (const subfolder of inside.filter(isSubfolder)) await changeChild(subfolder);
   if (locksUsOut) await change();
 }

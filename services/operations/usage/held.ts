@@ -3,8 +3,8 @@ import { refusal, unlessMissing } from '../../base/errors/failure.ts';
 import { formatSize } from '../../base/text/quantities.ts';
 import { refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import { truncateIfSame } from '../../system/files/descriptors.ts';
 import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
-import { truncateIfSame } from '../properties/empty-file.ts';
 
 /** A deleted file whose space stays taken until all of `holders` have closed or unmapped it. */
 export interface HeldFile

@@ -1,11 +1,11 @@
 import { formatCount, formatSize } from '../../base/text/quantities.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
-import { everyEntry } from './doomed.ts';
+import { everyEntry } from './chosen.ts';
 import type { WipePlan } from './plan.ts';
 
 export const NO_UNDO = 'A wipe cannot be undone.';
 
-export interface DoomedLine {
+export interface ListedEntry {
   readonly location: string;
   readonly isFolder: boolean;
   readonly size: number;
@@ -27,8 +27,8 @@ export function describeReach({ folders, byRules, throughReferences }: WipePlan)
   ].filter((sentence) => sentence !== false);
 }
 
-export function* listDoomed({ sites }: WipePlan): Iterable<DoomedLine> {
-  for (const { folder, entry } of everyEntry(sites)) {
+export function* listChosen({ parents }: WipePlan): Iterable<ListedEntry> {
+  for (const { folder, entry } of everyEntry(parents)) {
     const { kind, size, mtimeMs } = entry;
     yield { location: locationOf(childOf(folder, entry)), isFolder: kind === 'folder', size, mtimeMs };
   }

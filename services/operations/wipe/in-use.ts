@@ -3,8 +3,8 @@ import type { Device, Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import { collectParents } from './chosen.ts';
 import { entriesOfSet } from './plan.ts';
-import { collectSites } from './sites.ts';
 
 /**
  * Tells whether one of the jobs may yet read or write at a place, or above or under it. Such a place keeps its
@@ -14,7 +14,7 @@ export async function placesInUse(
   { disk }: Workspace,
   jobs: readonly Job[],
 ): Promise<(place: Place) => boolean> {
-  const { folderOf } = collectSites();
+  const { folderOf } = collectParents();
   const unknown = new Set<Device>();
   const used = new Set<string>();
   const above = new Set<string>();

@@ -5,14 +5,12 @@ import type { Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { childOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { takeNames } from './aliases.ts';
-import { remaining } from './doomed.ts';
-import { guardOpenFiles } from './guards.ts';
+import { createAnnouncer } from './announce.ts';
+import { modeOn } from './batch.ts';
+import { countEntries, remains } from './chosen.ts';
 import { placesInUse } from './in-use.ts';
-import { collectNews } from './news.ts';
 import type { WipePlan } from './plan.ts';
-import { bytesToWrite, modeOn, type WipeRun } from './run.ts';
-import { beginRun, countFiles, eraseSites, isOnDisk } from './wipe-sites.ts';
+import { type BegunWipe, beginWipe, finishWipe } from './run.ts';
 
 export interface WipeChoice {
   readonly mode: WipeMode;
@@ -24,51 +22,45 @@ export interface WipeChoice {
 /** Renames what the plan holds as soon as it is queued, and overwrites it when its turn comes. */
 export function wipeJob(workspace: Workspace, plan: WipePlan, choice: WipeChoice): Job {
   const { mode, isDefaultMode = false, inPlace = false } = choice;
-  const sites = (mode === 'none' ? [] : plan.sites)
-    .map((site) => ({ ...site, entries: remaining(site.entries) }))
+  const parents = (mode === 'none' ? [] : plan.parents)
+    .map((parent) => ({ ...parent, entries: parent.entries.filter(remains) }))
     .filter(({ entries }) => entries.length > 0);
-  const settings = {
-    mode,
-    isDefaultMode,
-    inPlace,
-    onlyUnchanged: plan.byRules,
-    pauseMs: workspace.config.wipe.pause_ms,
-  };
-  const { files, folders, bytes } = countFiles(sites, (entry) => bytesToWrite(entry, mode));
-  const modes = new Set(sites.map(({ traits }) => modeOn(traits, settings)));
+  const settings = { mode, isDefaultMode, inPlace, onlyUnchanged: plan.byRules };
+  const { files, folders, bytes } = countEntries(parents);
+  const modes = new Set(parents.map(({ traits }) => modeOn(traits, settings)));
   const shownMode = modes.size > 0 && !modes.has(mode) ? 'unlink' : mode;
   const what = files > 0 || folders === 0 ? formatCount(files, 'file') : formatCount(folders, 'folder');
   const title = `Wipe ${what} (${shownMode})`;
-  let prepared: Promise<WipeRun> | undefined;
+  let begun: Promise<BegunWipe> | undefined;
 
-  async function prepare(control: JobControl, ahead: readonly Job[]): Promise<WipeRun> {
-    Object.assign(control.progress, { totalFiles: files, totalBytes: bytes, passes: passCount(shownMode) });
-    const run = await beginRun(sites, settings, control);
+  async function begin(control: JobControl, ahead: readonly Job[]): Promise<BegunWipe> {
+    const totalBytes = bytes * passCount(mode);
+    Object.assign(control.progress, { totalFiles: files, totalBytes, passes: passCount(shownMode) });
     const isInUse = await placesInUse(workspace, ahead);
-    for (const site of inPlace ? [] : sites.filter(isOnDisk))
-      await takeNames(run, site, (entry) => !isInUse(childOf(site.folder, entry)));
-    return { ...run, checkClosed: guardOpenFiles(workspace) };
+    return beginWipe({ workspace, parents, settings, control }, (place) => !isInUse(place));
   }
 
   return {
     title,
     changesFiles: true,
     uses: plan.devices,
-    places: sites.flatMap(({ folder, entries }) => entries.map((entry): Place => childOf(folder, entry))),
+    places: parents.flatMap(({ folder, entries }) => entries.map((entry): Place => childOf(folder, entry))),
     prepare(control, ahead) {
-      prepared = prepare(control, ahead);
+      begun = begin(control, ahead);
+      // A failure shows when the job runs.
+      begun.catch(() => {});
     },
     async run(control) {
       for (const [location, error] of plan.refused) control.fail(location, error);
-      const news = collectNews(workspace, plan, title, mode);
+      const announcer = createAnnouncer(workspace, { ...plan, parents }, title, mode);
       try {
-        await eraseSites(await (prepared ?? prepare(control, [])), sites, news.add);
+        await finishWipe(await (begun ?? begin(control, [])), announcer.sometimes);
       } finally {
-        news.finish(sites);
+        announcer.atLast();
       }
     },
     retry: () =>
-      sites.some(({ entries }) => remaining(entries).length > 0)
+      parents.some(({ entries }) => entries.some(remains))
         ? wipeJob(workspace, { ...plan, refused: new Map() }, choice)
         : undefined,
   };

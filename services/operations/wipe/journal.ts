@@ -1,17 +1,19 @@
 // A journal's first line is a `JournalHead`. Each further line is the identity and the time of birth
 // of an entry that was begun under its own name. It holds no name of anything being wiped.
-import { appendFile, mkdir, open, unlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
+import { refusal } from '../../base/errors/failure.ts';
+import { upwardsFrom } from '../../base/files/paths.ts';
+import { randomNameFor } from '../../base/wiping/random-name.ts';
+import { childOf } from '../../devices/place.ts';
+import { appendLines, createStateFile, removeStateFile } from '../../system/files/state-files.ts';
 import { giveUp, newOwnedPath } from '../../system/processes/owned-files.ts';
-import { aliasFor } from './aliases.ts';
-import { type Doomed, everyEntry, remaining, type Site } from './doomed.ts';
+import type { WipeSettings } from './batch.ts';
+import { type ChosenEntry, everyEntry, type Parent, remains } from './chosen.ts';
 import { journalFolder } from './journal-folder.ts';
-import type { JournalHead } from './journal-format.ts';
-import { syncFolder } from './open-folder.ts';
-import type { WipeSettings } from './run.ts';
+import type { JournalHead } from './read-journal.ts';
 
 export interface Journal {
-  markBegun(entry: Doomed): Promise<void>;
+  markBegun(entries: readonly ChosenEntry[]): Promise<void>;
   /** Leaves it for the next `--resume`, although this process lives on. */
   release(): Promise<void>;
   remove(): Promise<void>;
@@ -19,38 +21,32 @@ export interface Journal {
 
 export function journalAt(path: string): Journal {
   return {
-    // Without its mark, a resumed wipe takes the file for one that somebody has changed, and reports it.
-    markBegun: ({ identity, bornMs = 0 }) =>
-      appendFile(path, `${JSON.stringify([identity, bornMs])}\n`).catch(() => {}),
+    async markBegun(entries) {
+      const marks = entries.map(({ identity, birthtimeMs = 0 }) => JSON.stringify([identity, birthtimeMs]));
+      // Without its mark, a resumed wipe takes the file for one that somebody has changed, and reports it.
+      if (marks.length > 0) await appendLines(path, marks).catch(() => {});
+    },
     release: () => giveUp(path).catch(() => {}),
-    remove: () => unlink(path).catch(() => {}),
+    remove: () => removeStateFile(path),
   };
 }
 
-/** Durable before any entry is renamed. Gives the sites' entries the random names that they are to get. */
-export async function writeJournal(sites: readonly Site[], settings: WipeSettings): Promise<Journal> {
+/** Durable before any entry is renamed. Gives the parents' entries the random names that they are to get. */
+export async function writeJournal(parents: readonly Parent[], settings: WipeSettings): Promise<Journal> {
+  const above = new Set(upwardsFrom(journalFolder()));
+  const takesJournals = ({ folder, entries }: Parent) =>
+    above.has(folder.path) &&
+    entries.some((entry) => entry.children && above.has(childOf(folder, entry).path));
+  if (parents.some(takesJournals)) throw refusal('The folder for journals is among what goes.');
   const path = await newOwnedPath(journalFolder());
-  const journal = journalAt(path);
-  await mkdir(journalFolder(), { recursive: true, mode: 0o700 });
-  try {
-    const file = await open(path, 'wx', 0o600);
-    await file
-      .writeFile(`${JSON.stringify(headOf(sites, settings))}\n`)
-      .then(() => file.datasync())
-      .finally(() => file.close());
-    const handle = await open(journalFolder(), 'r');
-    await syncFolder({ handle }).finally(() => handle.close());
-    return journal;
-  } catch (error) {
-    await journal.remove();
-    throw error;
-  }
+  await createStateFile(path, `${JSON.stringify(headOf(parents, settings))}\n`);
+  return journalAt(path);
 }
 
-function headOf(sites: readonly Site[], { mode, isDefaultMode, inPlace }: WipeSettings): JournalHead {
-  const aliasOf = (entry: Doomed) => {
-    entry.alias ??= aliasFor(entry.name);
-    return entry.alias;
+function headOf(parents: readonly Parent[], { mode, isDefaultMode, inPlace }: WipeSettings): JournalHead {
+  const randomNameOf = (entry: ChosenEntry) => {
+    entry.randomName ??= randomNameFor(entry.name);
+    return entry.randomName;
   };
   return {
     version: 1,
@@ -59,13 +55,13 @@ function headOf(sites: readonly Site[], { mode, isDefaultMode, inPlace }: WipeSe
     mode,
     isNamedMode: !isDefaultMode,
     inPlace,
-    sites: sites.map(({ folder, identity = '', entries }) => ({
+    sites: parents.map(({ folder, identity = '', entries }) => ({
       folder: folder.path,
       identity,
-      aliases: inPlace ? [] : remaining(entries).map(aliasOf),
+      aliases: inPlace ? [] : entries.filter(remains).map(randomNameOf),
     })),
     // Renaming alters the change time, which is otherwise the stricter test.
-    entries: Array.from(everyEntry(sites), ({ entry }) => [
+    entries: Array.from(everyEntry(parents), ({ entry }) => [
       entry.identity ?? '',
       (inPlace ? entry.ctimeMs : entry.mtimeMs) ?? 0,
     ]),

@@ -1,14 +1,14 @@
 import { isCancellation } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
+import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import type { Place } from '../../devices/device.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { type Doomed, doom } from './doomed.ts';
+import type { WipeControl, WipeSettings } from './batch.ts';
+import { type ChosenEntry, chooseEntry, collectParents, remains } from './chosen.ts';
 import { checkChangeable } from './guards.ts';
-import type { WipeRun, WipeSettings } from './run.ts';
-import { collectSites } from './sites.ts';
-import { beginRun, eraseSites } from './wipe-sites.ts';
+import { beginWipe, finishWipe } from './run.ts';
 
 export interface MovedSource {
   readonly place: Place;
@@ -29,33 +29,27 @@ export async function wipeMoved(
 ): Promise<Place[]> {
   if (mode === 'none') return [];
   const control = quietly(jobControl);
-  const collected = collectSites();
-  const places = new Map<Doomed, Place>();
-  for (const { place, stat } of sources) {
+  const collected = collectParents();
+  const entries = await mapLimited(sources, CALLS_AT_ONCE, async ({ place, stat }) => {
     try {
       checkChangeable(workspace, place);
-      const entry = doom(nameOf(place), stat);
+      const entry = chooseEntry(nameOf(place), stat);
       await collected.add(await collected.folderOf(place), entry);
-      places.set(entry, place);
+      return entry;
     } catch (error) {
-      control.fail(locationOf(place), error);
+      return void control.fail(locationOf(place), error);
     }
-  }
-  const sites = collected.all();
-  const settings = {
-    mode,
-    isDefaultMode,
-    inPlace: false,
-    onlyUnchanged: true,
-    pauseMs: workspace.config.wipe.pause_ms,
-  };
-  await eraseSites(await beginRun(sites, settings, control), sites).catch((error) => {
-    if (!isCancellation(error)) control.fail(sites.map(({ folder }) => locationOf(folder))[0] ?? '', error);
   });
-  return Array.from(places).flatMap(([entry, place]) => (entry.fate === 'gone' ? [place] : []));
+  const parents = await collected.all();
+  const settings = { mode, isDefaultMode, inPlace: false, onlyUnchanged: true };
+  await finishWipe(await beginWipe({ workspace, parents, settings, control })).catch((error) => {
+    if (!isCancellation(error)) control.fail(parents[0] ? locationOf(parents[0].folder) : '', error);
+  });
+  const isGone = (entry: ChosenEntry | undefined) => entry !== undefined && !remains(entry);
+  return sources.flatMap(({ place }, index) => (isGone(entries[index]) ? place : []));
 }
 
-function quietly(control: JobControl): WipeRun['control'] {
+function quietly(control: JobControl): WipeControl {
   return {
     ...control,
     progress: { bytes: 0, totalBytes: 0, files: 0, totalFiles: 0 },

@@ -1,18 +1,18 @@
 import { isCancellation, refusal } from '../../base/errors/failure.ts';
+import type { Stat } from '../../base/files/entry.ts';
 import { isWithin, joinPath, upwardsFrom } from '../../base/files/paths.ts';
+import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { childOf, locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { hasRules, type Rules } from '../find/rules.ts';
-import type { Doomed, Site } from './doomed.ts';
-import { checkChangeable, loadGuards } from './guards.ts';
-import { createSelector } from './select.ts';
-import { collectSites } from './sites.ts';
-import { countFiles } from './wipe-sites.ts';
+import { compileRules, hasRules, type Rules } from '../find/rules.ts';
+import { type ChosenEntry, collectParents, countEntries, type Parent } from './chosen.ts';
+import { checkChangeable, type Guards, loadGuards } from './guards.ts';
+import { type Start, select } from './select.ts';
 
 /** Exactly what a wipe will destroy. Making one changes nothing. */
 export interface WipePlan {
-  readonly sites: readonly Site[];
+  readonly parents: readonly Parent[];
   readonly files: number;
   readonly folders: number;
   readonly bytes: number;
@@ -40,56 +40,74 @@ export async function planWipe(
 ): Promise<WipePlan> {
   // Staying on one file system is what every wipe does. It selects nothing, and must not lift a guard.
   const byRules = rules !== undefined && hasRules({ ...rules, oneFileSystem: false });
-  const guards = await loadGuards(workspace);
-  const collected = collectSites();
-  const taken = new Map<string, { folder: Place; entry: Doomed }>();
+  const collected = collectParents();
   const devices = new Set(places.map(({ device }) => device));
+  const guards = new Map<Device, Guards>();
+  const taken = new Map<string, { folder: Place; entry: ChosenEntry }>();
   const refused = new Map<string, unknown>();
   const spellings = new Map<string, string[]>();
-  const take = (folder: Place, entry: Doomed) =>
+  const folderStats = new Map<Place, Promise<Stat>>();
+  // Unlike a search, a wipe excludes what was named too: `wipe * --exclude keep` must spare that folder.
+  const excludes = compileRules({ excludes: rules?.excludes, matchCase: rules?.matchCase });
+  const take = (folder: Place, entry: ChosenEntry) =>
     void taken.set(locationOf(childOf(folder, entry)), { folder, entry });
-  const leave = (place: Place, error: unknown) => {
+  const leave = (place: Place, error: unknown): undefined => {
     if (isCancellation(error)) throw error;
     refused.set(locationOf(place), error);
   };
-  const select = createSelector({ guards, rules, byRules, signal, take, leave, onSeen });
-  const isTaken = ({ device, path }: Place) =>
-    [...upwardsFrom(path)].some((at) => taken.has(device.handle + at));
 
-  async function choose(named: Place): Promise<void> {
-    const target = await workspace.target(named);
-    devices.add(target.device);
-    checkChangeable(workspace, target);
+  async function startAt(named: Place, target: Place): Promise<Start | undefined> {
+    const { device } = target;
+    const { checkStart, isMountPoint } = guards.get(device) as Guards;
     const folder = await collected.folderOf(target);
-    const place = target.path === '/' ? target : childOf(folder, { name: nameOf(target) });
+    const isRoot = target.path === '/';
+    const place = isRoot ? target : childOf(folder, { name: nameOf(target) });
     if (place.path !== target.path)
       spellings.set(locationOf(place), [...(spellings.get(locationOf(place)) ?? []), target.path]);
-    if (isTaken(place)) return;
-    const stat = await place.device.stat(place.path);
-    if (select.isExcluded(place, stat)) return;
-    guards.checkStart(place, stat, !byRules);
-    const isTop =
-      place.path === '/' || guards.isMountPoint(place, stat, await folder.device.stat(folder.path));
+    const stat = await device.stat(place.path);
+    if (!isRoot && !excludes.matchesEntry({ name: nameOf(place), kind: stat.kind })) return undefined;
+    await checkStart(place, stat, !byRules);
+    if (!folderStats.has(folder)) folderStats.set(folder, device.stat(folder.path));
+    const isTop = isMountPoint(place, stat, await (folderStats.get(folder) as Promise<Stat>)) || isRoot;
     if (isTop && stat.kind !== 'folder') throw refusal('This file is a mount point. Unmount it first.');
     const isSearched = byRules && target === named && stat.kind === 'folder';
-    if (isTop || isSearched) return select.contentOf(place, stat);
-    const entry = await select.itself(place, stat);
-    if (entry) take(folder, entry);
+    return { place, stat, parent: isTop || isSearched ? undefined : folder };
   }
 
+  // One at a time, since reaching a target may ask for a password.
+  const targets: [named: Place, target: Place][] = [];
   for (const named of places.flatMap(entriesOfSet)) {
+    try {
+      signal?.throwIfAborted();
+      const target = await workspace.target(named);
+      devices.add(target.device);
+      checkChangeable(workspace, target);
+      if (!guards.has(target.device)) guards.set(target.device, await loadGuards(workspace, target.device));
+      targets.push([named, target]);
+    } catch (error) {
+      leave(named, error);
+    }
+  }
+  const starts = await mapLimited(targets, CALLS_AT_ONCE, ([named, target]) => {
     signal?.throwIfAborted();
-    await choose(named).catch((error) => leave(named, error));
     onSeen(1);
+    return startAt(named, target).catch((error) => leave(named, error));
+  });
+  for (const [device, ownGuards] of guards) {
+    const own = starts.filter((start): start is Start => start?.place.device === device);
+    await select(device, own, { guards: ownGuards, rules, byRules, signal, take, leave, onSeen });
   }
-  for (const { folder, entry } of taken.values()) {
+
+  const isTaken = ({ device, path }: Place) =>
+    [...upwardsFrom(path)].some((at) => taken.has(device.handle + at));
+  await mapLimited([...taken.values()], CALLS_AT_ONCE, async ({ folder, entry }) => {
     if (!isTaken(folder)) await collected.add(folder, entry).catch((error) => leave(folder, error));
-  }
-  const sites = collected.all();
+  });
+  const parents = await collected.all();
   const throughReferences = places.some(({ device }) => device.references);
   return {
-    sites,
-    ...countFiles(sites, ({ size }) => size),
+    parents,
+    ...countEntries(parents),
     devices: [...devices],
     byRules,
     throughReferences,
@@ -110,7 +128,7 @@ export function entriesOfSet(place: Place): Place[] {
 export function spellingsOf(
   { spellings }: Pick<WipePlan, 'spellings'>,
   folder: Place,
-  entry: Doomed,
+  entry: ChosenEntry,
 ): Place[] {
   const place = childOf(folder, entry);
   const { device, path } = place;

@@ -1,65 +1,100 @@
-import type { JobControl } from '../../base/jobs/control.ts';
-import { passCount, type WipeMode } from '../../base/wiping/modes.ts';
+// A wipe from top to bottom: write the journal, take the names away, erase, and put right what is left.
+import { causeOf } from '../../base/errors/describe.ts';
+import { codeOf, refusal } from '../../base/errors/failure.ts';
+import { formatCount } from '../../base/text/quantities.ts';
 import type { Place } from '../../devices/device.ts';
-import { type Traits, whyNotOverwrite } from '../../devices/traits.ts';
-import type { Doomed } from './doomed.ts';
-import type { Journal } from './journal.ts';
+import { childOf, locationOf } from '../../devices/place.ts';
+import type { Workspace } from '../../devices/workspace.ts';
+import { type FileSystem, openFileSystems, type WipeControl, type WipeSettings } from './batch.ts';
+import { currentName, everyEntry, type Parent, remains } from './chosen.ts';
+import { type EraseRequest, eraseOn } from './erase.ts';
+import { type Journal, writeJournal } from './journal.ts';
+import { giveNamesBack, takeNamesAtOnce } from './random-names.ts';
 
-export interface WipeSettings {
-  readonly mode: WipeMode;
-  /** The user did not name the mode, so it gives way to `unlink` where overwriting does no good. */
-  readonly isDefaultMode: boolean;
-  /** Keeps the names while overwriting. */
-  readonly inPlace: boolean;
-  /** Leaves a file that has been written to since it was chosen. */
-  readonly onlyUnchanged: boolean;
-  readonly pauseMs: number;
+export interface Wipe {
+  readonly workspace: Workspace;
+  readonly parents: readonly Parent[];
+  readonly settings: WipeSettings;
+  readonly control: WipeControl;
 }
 
-/** What the steps of one wipe share. */
-export interface WipeRun extends WipeSettings {
-  readonly control: Pick<JobControl, 'signal' | 'progress' | 'checkpoint' | 'attempt' | 'fail' | 'note'>;
+export interface BegunWipe extends Wipe {
+  readonly fileSystems: readonly FileSystem[];
   readonly journal: Journal | undefined;
-  /** Nobody can choose another mode for it any more. */
-  readonly isResumed?: boolean;
-  /** Throws for a vault or an archive that has been opened since it was chosen. */
-  checkClosed?(place: Place, entry: Doomed): Promise<void>;
-  /** By identity, the location of each file that lost a name and lives on under another. */
-  readonly shared: Map<string | undefined, string>;
-  /** By mount, why files there were unlinked although the mode overwrites. */
-  readonly unlinked: Map<string, string>;
 }
 
-/** The mode that files get in a place with these traits. */
-export function modeOn(
-  traits: Traits,
-  { mode, isDefaultMode }: Pick<WipeSettings, 'mode' | 'isDefaultMode'>,
-) {
-  return isDefaultMode && passCount(mode) > 0 && whyNotOverwrite(traits) ? 'unlink' : mode;
-}
+const MOST_NOTES = 20;
 
-export function bytesToWrite({ kind, size }: Doomed, mode: WipeMode): number {
-  return kind === 'file' ? size * passCount(mode) : 0;
-}
+/** A container destroys an entry in one step, so its entries need no random names. */
+export const getsRandomNames = ({ folder }: Parent) => folder.device.container === undefined;
 
-/** Counts a file as what the total expected of it, whatever its holes, slack and other names make of that. */
-export async function withProgress(
-  { control: { progress }, mode }: WipeRun,
-  entry: Doomed,
-  erase: (onBytes: (count: number) => void) => Promise<void>,
-): Promise<void> {
-  const expected = bytesToWrite(entry, mode);
-  let counted = 0;
-  function onBytes(count: number): void {
-    const added = Math.min(count, expected - counted);
-    counted += added;
-    progress.bytes += added;
-  }
-  await erase(onBytes).catch((error) => {
-    progress.bytes -= counted;
-    throw error;
+/** The first step. Without `mayGoNow`, each entry keeps its name until its turn has come. */
+export async function beginWipe(wipe: Wipe, mayGoNow?: (place: Place) => boolean): Promise<BegunWipe> {
+  const { parents, settings, control } = wipe;
+  const journal = await journalOf(wipe, parents).catch((error) => {
+    const isFull = codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
+    const why = isFull ? 'There was no room for one.' : causeOf(error);
+    control.note(`This wipe ran without a journal, which only matters after a crash. ${why}`);
+    return undefined;
   });
-  onBytes(expected);
-  if (entry.kind !== 'folder') progress.files++;
-  entry.fate = 'gone';
+  const fileSystems = await openFileSystems(parents);
+  for (const fileSystem of fileSystems) {
+    if (mayGoNow && !settings.inPlace && fileSystem.parents.every(getsRandomNames))
+      await takeNamesAtOnce(fileSystem, settings, control.signal, mayGoNow);
+  }
+  return { ...wipe, fileSystems, journal };
+}
+
+/** However it ends, what is whole has its name again, and what is half overwritten is named and journaled. */
+export async function finishWipe(wipe: BegunWipe, onErased = () => {}): Promise<void> {
+  try {
+    await eraseAll(wipe, onErased);
+  } finally {
+    // First of all, so that a crash from here on cannot finish a wipe that was cancelled.
+    await wipe.journal?.remove();
+    for (const fileSystem of wipe.fileSystems) await giveNamesBack(fileSystem, wipe.control);
+    await reportLeftovers(wipe);
+  }
+}
+
+/** The second step alone. */
+export async function eraseAll(wipe: BegunWipe, onErased: () => void): Promise<void> {
+  const request: EraseRequest = { ...wipe, linked: new Map(), onErased };
+  try {
+    for (const fileSystem of wipe.fileSystems) await eraseOn(fileSystem, request);
+  } finally {
+    const locations = [...request.linked.values()];
+    for (const location of locations.slice(0, MOST_NOTES))
+      wipe.control.note(`${location}: Unlinked, not overwritten, because it has other hard links.`);
+    if (locations.length > MOST_NOTES)
+      wipe.control.note(`The same goes for ${formatCount(locations.length - MOST_NOTES, 'more file')}.`);
+  }
+}
+
+/** Only what lies on this machine's disk is journaled, since nothing else can be reached unasked at a start. */
+async function journalOf({ workspace, settings }: Wipe, parents: readonly Parent[]) {
+  const onDisk = parents.filter(({ folder }) => folder.device === workspace.disk);
+  return onDisk.length > 0 ? writeJournal(onDisk, settings) : undefined;
+}
+
+async function reportLeftovers(wipe: Wipe): Promise<void> {
+  const leftovers: Parent[] = [];
+  for (const parent of wipe.parents) {
+    for (const { entry, folder } of everyEntry([parent], remains)) {
+      if (entry.state !== 'begun') continue;
+      const isOnDisk = folder.device === wipe.workspace.disk;
+      const stat = isOnDisk ? await folder.device.stat(folder.path).catch(() => undefined) : undefined;
+      leftovers.push({ folder, identity: stat?.identity, traits: parent.traits, entries: [entry] });
+    }
+  }
+  const journal = await journalOf(wipe, leftovers).catch(() => undefined);
+  for (const { entry, folder } of everyEntry(leftovers)) {
+    const isJournaled = journal && folder.device === wipe.workspace.disk;
+    if (isJournaled && !entry.isRenamed) await journal.markBegun([entry]);
+    const leftover = locationOf(childOf(folder, { name: currentName(entry) }));
+    const advice = isJournaled ? 'Finish it with "purser wipe --resume".' : 'Wipe it again.';
+    const cause = `Partly overwritten, and left as ${leftover}. ${advice}`;
+    wipe.control.fail(locationOf(childOf(folder, entry)), refusal(cause));
+  }
+  await journal?.release();
 }

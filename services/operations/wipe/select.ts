@@ -1,11 +1,22 @@
-import { codeOf, isCancellation, refusal } from '../../base/errors/failure.ts';
+// Judges what lies under the folders that a wipe starts from, never following a symlink or entering a mount.
+import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
-import { byName, sortInTurns } from '../../base/sorting/sort.ts';
-import type { Place } from '../../devices/device.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import { byName } from '../../base/sorting/sort.ts';
+import type { Device, Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
-import { type CompiledRules, compileRules, type Rules } from '../find/rules.ts';
-import { type Doomed, doom } from './doomed.ts';
+import { type Listing, type WalkedEntry, type WalkedFolder, walkAll } from '../../devices/walk.ts';
+import { compileRules, type Rules } from '../find/rules.ts';
+import { type ChosenEntry, chooseEntry } from './chosen.ts';
 import type { Guards } from './guards.ts';
+
+/** What the user named. */
+export interface Start {
+  readonly place: Place;
+  readonly stat: Stat;
+  /** The folder that holds it. Undefined where it stays, and only what is in it may go. */
+  readonly parent: Place | undefined;
+}
 
 export interface Selection {
   readonly guards: Guards;
@@ -13,96 +24,182 @@ export interface Selection {
   /** False where the rules, if any, leave nothing out. */
   readonly byRules: boolean;
   readonly signal: AbortSignal | undefined;
-  /** An entry that goes from a folder that stays. */
-  take(folder: Place, entry: Doomed): void;
+  /** A tree that goes whole, from a folder that stays. */
+  take(folder: Place, entry: ChosenEntry): void;
   leave(place: Place, error: unknown): void;
   onSeen(count: number): void;
 }
 
-/** `all` takes whatever is not excluded, as inside a folder that goes whole. */
-interface Scope {
-  readonly rules: CompiledRules;
-  readonly all: boolean;
-  readonly depth: number;
+/** A folder that is being looked through. */
+interface Searched extends Start {
+  /** It goes whole, so all in it goes that is not excluded. */
+  readonly matches: boolean;
+  readonly takesAll: boolean;
+  readonly chosen: ChosenEntry[];
+  /** How many entries it holds. */
+  count: number;
+  /** Its own entry among those of the folder above, until it turns out that it stays. */
+  readonly entry: ChosenEntry;
 }
 
-const STATS_AT_ONCE = 32;
+const SEARCHES_AT_ONCE = 16;
+const MOUNTED = 'Another file system is mounted here, and a wipe stays out of it. Name it to wipe in it.';
 
-/** Judges entries, never following a symlink or entering a mount. Each result is a tree that goes whole. */
-export function createSelector({ guards, rules: given, byRules, signal, take, leave, onSeen }: Selection) {
-  const rules = compileRules(given ?? {});
-  const excludesOnly = compileRules({ excludes: given?.excludes, matchCase: given?.matchCase });
-  const top: Scope = { rules, all: !byRules, depth: 0 };
+/** All `starts` lie on `device`. */
+export async function select(device: Device, starts: readonly Start[], selection: Selection): Promise<void> {
+  const { guards, rules: given = {}, byRules, signal, take, leave } = selection;
+  const rules = compileRules(given);
+  const excludesOnly = compileRules({ excludes: given.excludes, matchCase: given.matchCase });
+  const rulesIn = (folder?: Searched) => (folder?.takesAll ? excludesOnly : rules);
+  const searched = new Map<string, Searched>();
+  const staying = new Set<ChosenEntry>();
 
-  async function judge(place: Place, stat: Stat, scope: Scope): Promise<Doomed | undefined> {
-    const name = nameOf(place);
-    if (stat.kind !== 'folder') {
-      if (!(await scope.rules.matches(place, name, stat, signal))) return undefined;
-      await guards.checkClosed(place, stat);
-      return doom(name, stat);
-    }
-    const matches = (scope.all || rules.takesFoldersWhole) && (await scope.rules.matches(place, name, stat));
-    if (!matches && !scope.rules.descends(name, scope.depth)) return undefined;
-    const isHome = guards.isHome(place, stat);
-    if (matches && isHome)
+  /** Gives the folder, if it is to be looked through. */
+  function judgeFolder(start: Start, depth: number, above?: Searched): Searched | undefined {
+    const { place, stat, parent } = start;
+    const [name, own] = [nameOf(place), rulesIn(above)];
+    const mayMatch = parent !== undefined && (above?.takesAll || !byRules || rules.takesFoldersWhole);
+    const matches = mayMatch && own.matchesEntry({ name, kind: 'folder' }) && own.matchesStat(stat);
+    if (!matches && !own.descends(name, depth)) return undefined;
+    if (matches && guards.isHome(place, stat))
       throw refusal('Purser does not wipe your home folder. Name what is to go from it.');
-    const { chosen, count } = await inside(
-      place,
-      stat,
-      matches ? { ...scope, rules: excludesOnly, all: true } : scope,
-    );
-    const isEmptied = chosen.length === count && (matches || count > 0);
-    if (isEmptied && !isHome) return doom(name, stat, chosen);
-    for (const entry of chosen) take(place, entry);
-    return undefined;
+    const chosen: ChosenEntry[] = [];
+    const takesAll = matches || (above?.takesAll ?? !byRules);
+    return { ...start, matches, takesAll, chosen, count: 0, entry: chooseEntry(name, stat, chosen) };
   }
 
-  async function inside(folder: Place, folderStat: Stat, outer: Scope) {
-    const scope = { ...outer, depth: outer.depth + 1 };
-    const entries = await folder.device.list(folder.path, signal);
-    onSeen(entries.length);
-    const candidates = await sortInTurns(
-      entries.filter((entry) => entry.kind === 'folder' || scope.rules.matchesEntry(entry)),
-      byName,
-    );
-    const chosen: Doomed[] = [];
-    let count = entries.length;
-    for (let at = 0; at < candidates.length; at += STATS_AT_ONCE) {
-      signal?.throwIfAborted();
-      const places = candidates.slice(at, at + STATS_AT_ONCE).map((entry) => childOf(folder, entry));
-      const stats = await Promise.allSettled(places.map(({ device, path }) => device.stat(path)));
-      for (const [index, place] of places.entries()) {
-        try {
-          const stat = stats[index];
-          if (stat?.status !== 'fulfilled') throw stat?.reason;
-          const entry = await judgeChild(place, stat.value, folderStat, scope);
-          if (entry) chosen.push(entry);
-        } catch (error) {
-          if (isCancellation(error)) throw error;
-          if (codeOf(error) === 'ENOENT') count--;
-          else leave(place, error);
-        }
+  /** Throws for a mount that the wipe would otherwise have gone into. */
+  function isMount(place: Place, stat: Stat, above: Searched, depth: number): boolean {
+    if (!guards.isMountPoint(place, stat, above.stat)) return false;
+    if (given.oneFileSystem || !rulesIn(above).descends(nameOf(place), depth)) return true;
+    throw refusal(MOUNTED);
+  }
+
+  function enters({ path, entry: { stat }, parent, depth }: Required<WalkedFolder>): boolean {
+    const [place, above] = [{ device, path }, searched.get(parent.path) as Searched];
+    try {
+      if (!stat || isMount(place, stat, above, depth)) return false;
+      const folder = judgeFolder({ place, stat, parent: above.place }, depth, above);
+      if (folder) searched.set(path, folder);
+      return folder !== undefined;
+    } catch (error) {
+      leave(place, error);
+      return false;
+    }
+  }
+
+  async function judgeFile(place: Place, stat: Stat, above?: Searched): Promise<ChosenEntry | undefined> {
+    const name = nameOf(place);
+    if (!(await rulesIn(above).matches(place, name, stat, signal))) return undefined;
+    await guards.checkClosed(place, stat);
+    return chooseEntry(name, stat);
+  }
+
+  async function judgeListing(
+    { folder, entries, unwanted, errors }: Listing,
+    above: Searched,
+  ): Promise<void> {
+    const own = rulesIn(above);
+    const readsContent = !above.takesAll && given.contains !== undefined;
+    const slow: (readonly [number, Place, Stat])[] = [];
+    function judge(entry: WalkedEntry, index: number): ChosenEntry | undefined {
+      const { name, stat, error } = entry;
+      if (entry.kind !== 'folder' && !own.matchesEntry(entry) && !error) return undefined;
+      if (!stat) throw error;
+      if (stat.kind === 'folder') return searched.get(childOf(folder, entry).path)?.entry;
+      // Nearly every file is judged here, without a promise or a path of its own.
+      if (!readsContent && guards.isPlainFile(name))
+        return own.matchesStat(stat) ? chooseEntry(name, stat) : undefined;
+      const place = childOf(folder, entry);
+      if (!isMount(place, stat, above, folder.depth + 1)) slow.push([index, place, stat]);
+      return undefined;
+    }
+    function fail(place: Place, error: unknown): undefined {
+      if (codeOf(error) === 'ENOENT') above.count--;
+      else leave(place, error);
+    }
+    selection.onSeen(entries.length + unwanted);
+    above.count = entries.length + unwanted;
+    const chosen = entries.map((entry, index) => {
+      try {
+        return judge(entry, index);
+      } catch (error) {
+        return fail(childOf(folder, entry), error);
+      }
+    });
+    await mapLimited(slow, SEARCHES_AT_ONCE, async ([index, place, stat]) => {
+      chosen[index] = await judgeFile(place, stat, above).catch((error) => fail(place, error));
+    });
+    for (const entry of chosen) if (entry) above.chosen.push(entry);
+    for (const error of errors) {
+      above.count = Number.NaN;
+      leave(above.place, error);
+    }
+  }
+
+  /** Once all under it has been judged. A folder goes only if that empties it. */
+  function conclude(folder: Searched, isStart: boolean): void {
+    const { place, stat, parent, chosen, count, entry } = folder;
+    const going = chosen.filter((child) => !staying.delete(child));
+    const isEmptied = going.length === count && (folder.matches || count > 0);
+    if (parent && isEmptied && !guards.isHome(place, stat)) {
+      if (isStart) take(parent, entry);
+    } else {
+      if (!isStart) staying.add(entry);
+      for (const child of going) take(place, child);
+    }
+    searched.delete(place.path);
+  }
+
+  const folders: Searched[] = [];
+  await mapLimited(starts, SEARCHES_AT_ONCE, async (start) => {
+    const { place, stat, parent } = start;
+    try {
+      const folder = stat.kind === 'folder' ? judgeFolder(start, 0) : undefined;
+      const entry = stat.kind === 'folder' ? undefined : await judgeFile(place, stat);
+      if (folder) folders.push(folder);
+      if (entry && parent) take(parent, entry);
+    } catch (error) {
+      leave(place, error);
+    }
+  });
+
+  const wants = byRules && !rules.takesFoldersWhole ? rules.matchesEntry : undefined;
+  for (const roots of withoutNesting(folders)) {
+    for (const root of roots) searched.set(root.place.path, root);
+    const open: Searched[] = [];
+    const concludeDownTo = (depth: number) => {
+      while (open.length > depth) conclude(open.pop() as Searched, open.length === 0);
+    };
+    const paths = roots.map(({ place }) => place.path);
+    for await (const listings of walkAll(device, paths, {
+      stats: 'all',
+      order: byName,
+      wants,
+      enters,
+      signal,
+    })) {
+      for (const listing of listings) {
+        concludeDownTo(listing.folder.depth);
+        const folder = searched.get(listing.folder.path) as Searched;
+        open.push(folder);
+        await judgeListing(listing, folder);
       }
     }
-    return { chosen, count };
+    concludeDownTo(0);
   }
+}
 
-  function judgeChild(place: Place, stat: Stat, above: Stat, scope: Scope) {
-    if (!guards.isMountPoint(place, stat, above)) return judge(place, stat, scope);
-    const isLeftOut = given?.oneFileSystem || !scope.rules.descends(nameOf(place), scope.depth);
-    if (isLeftOut) return undefined;
-    throw refusal('Another file system is mounted here, and a wipe stays out of it. Name it to wipe in it.');
+/** Groups in which no folder is or holds another, so that a path stands for one folder of one walk. */
+function withoutNesting(folders: readonly Searched[]): Searched[][] {
+  const byDepth = new Map<number, Map<string, Searched>>();
+  for (const folder of folders) {
+    const { path } = folder.place;
+    const depth = path === '/' ? 0 : path.split('/').length;
+    const group = byDepth.get(depth) ?? new Map();
+    byDepth.set(depth, group);
+    // Taking the folder itself includes taking what is in it.
+    if (!group.get(path)?.parent) group.set(path, folder);
   }
-
-  return {
-    /** Unlike a search, a wipe excludes what was named too: `wipe * --exclude keep` must spare that folder. */
-    isExcluded: (place: Place, { kind }: Stat) =>
-      place.path !== '/' && !excludesOnly.matchesEntry({ name: nameOf(place), kind }),
-    itself: (place: Place, stat: Stat) => judge(place, stat, top),
-    /** What goes from a folder that stays. */
-    async contentOf(folder: Place, stat: Stat): Promise<void> {
-      if (!rules.descends(nameOf(folder), 0)) return;
-      for (const entry of (await inside(folder, stat, top)).chosen) take(folder, entry);
-    },
-  };
+  return Array.from(byDepth.values(), (group) => [...group.values()]);
 }

@@ -9,10 +9,9 @@ import type { Workspace } from '../../devices/workspace.ts';
 import { isOnFlash } from '../../system/mounts/flash.ts';
 import { listMounts, type Mount } from '../../system/mounts/mounts.ts';
 import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
-import { everyEntry } from './doomed.ts';
+import { collectParents, everyEntry } from './chosen.ts';
 import type { WipeChoice } from './job.ts';
 import { spellingsOf, type WipePlan } from './plan.ts';
-import { collectSites } from './sites.ts';
 
 /** What the user should know before confirming, as sentences. */
 export interface WipeWarnings {
@@ -40,19 +39,19 @@ export async function findWarnings(
   signal?: AbortSignal,
 ): Promise<WipeWarnings> {
   const tops = new Set<string>();
-  for (const { folder, entries } of plan.sites)
+  for (const { folder, entries } of plan.parents)
     for (const place of entries.flatMap((entry) => spellingsOf(plan, folder, entry)))
       tops.add(locationOf(place));
-  const isDoomed = (handle: string, path: string) =>
+  const isChosen = (handle: string, path: string) =>
     [...upwardsFrom(path)].some((at) => tops.has(handle + at));
   const byMount = new Map(
-    plan.sites.map(({ folder, traits }) => [folder.device.handle + traits.mount, folder]),
+    plan.parents.map(({ folder, traits }) => [folder.device.handle + traits.mount, folder]),
   );
   const doubts = await doubtOverwriting([...byMount.values()]);
-  const holders = await nameHolders((path) => isDoomed('', path), signal);
+  const holders = await nameHolders((path) => isChosen('', path), signal);
   const caveat = 'Space in an open file may not come back until its process ends.';
   return {
-    lastCopies: await lastCopies(workspace, (copy) => isDoomed(copy.handle, copy.path)),
+    lastCopies: await lastCopies(workspace, (copy) => isChosen(copy.handle, copy.path)),
     heldOpen: holders.length > 0 ? [...holders, caveat] : [],
     overwriting: { ...doubts, others: [...doubts.others, ...otherLinks(plan)] },
   };
@@ -107,17 +106,17 @@ export function describeDoubts(doubts: OverwritingDoubts, { mode, isDefaultMode 
 
 /** Who holds a file open at or under these places, for a move that is to wipe them. */
 export async function holdersOf(places: readonly Place[], signal?: AbortSignal): Promise<string[]> {
-  const { folderOf } = collectSites();
+  const { folderOf } = collectParents();
   const paths = new Set<string>();
-  for (const place of places.filter(({ device }) => device.hostPath))
+  for (const place of places.filter(({ device }) => device.handle === ''))
     paths.add(joinPath((await folderOf(place).catch(() => undefined))?.path ?? '', nameOf(place)));
   if (paths.size === 0) return [];
   const named = await nameHolders((path) => [...upwardsFrom(path)].some((at) => paths.has(at)), signal);
   return named.length > 0 ? [...named, 'What a process writes to a file after its move is lost.'] : [];
 }
 
-async function nameHolders(isDoomed: (path: string) => boolean, signal?: AbortSignal): Promise<string[]> {
-  const files = await listOpenFiles({ signal, wanted: (path, isDeleted) => !isDeleted && isDoomed(path) });
+async function nameHolders(isChosen: (path: string) => boolean, signal?: AbortSignal): Promise<string[]> {
+  const files = await listOpenFiles({ signal, wanted: (path, isDeleted) => !isDeleted && isChosen(path) });
   // A server's workers all hold the same log, and would crowd out the other files.
   const byPath = new Map<string, { first: OpenFile; pids: Set<number> }>();
   for (const file of files.filter(({ pid }) => pid !== process.pid)) {
@@ -134,9 +133,9 @@ async function nameHolders(isDoomed: (path: string) => boolean, signal?: AbortSi
   return named;
 }
 
-function otherLinks({ sites }: WipePlan): string[] {
+function otherLinks({ parents }: WipePlan): string[] {
   const unchosen = new Map<string | undefined, number>();
-  for (const { entry } of everyEntry(sites)) {
+  for (const { entry } of everyEntry(parents)) {
     if (entry.kind === 'file' && entry.hardLinks > 1)
       unchosen.set(entry.identity, (unchosen.get(entry.identity) ?? entry.hardLinks) - 1);
   }
@@ -146,18 +145,18 @@ function otherLinks({ sites }: WipePlan): string[] {
     : [];
 }
 
-async function lastCopies(workspace: Workspace, isDoomed: (copy: Reference) => boolean): Promise<string[]> {
+async function lastCopies(workspace: Workspace, isChosen: (copy: Reference) => boolean): Promise<string[]> {
   async function survives(copy: Reference): Promise<boolean> {
-    if (isRemote(copy) || isDoomed(copy)) return false;
+    if (isRemote(copy) || isChosen(copy)) return false;
     // One in a vault that is closed now is taken to be there still.
     const found = workspace.find(copy.handle)?.stat(copy.path);
     return found?.then(Boolean, () => false) ?? true;
   }
   const lost = new Set<string>();
   for (const copies of workspace.devices().flatMap(groupsOf)) {
-    const doomed = copies.find(isDoomed);
-    if (doomed && !(await Promise.all(copies.map(survives))).includes(true))
-      lost.add(doomed.handle + doomed.path);
+    const chosen = copies.find(isChosen);
+    if (chosen && !(await Promise.all(copies.map(survives))).includes(true))
+      lost.add(chosen.handle + chosen.path);
   }
   const [first] = lost;
   if (first === undefined) return [];

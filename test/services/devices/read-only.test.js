@@ -32,7 +32,7 @@ test.each(['file', 'safe.cdb/file'])(
     }
     for (const job of [
       attributesJob(workspace, { places: [place], mode: () => 0, recursive: true }),
-      undoJob(workspace, history, (await history.next()).deed),
+      undoJob(workspace, history, (await history.next()).entry),
     ]) {
       expect((await runToEnd(job)).problems).toMatchObject([
         { cause: expect.stringContaining('--read-only') },
@@ -42,3 +42,12 @@ test.each(['file', 'safe.cdb/file'])(
     expect(snapshot(sandbox.root)).toEqual(before);
   },
 );
+
+test('the lock leaves no optional method that changes files', () => {
+  const changing = 'copy copyMany writeMany makeHardLink destroyMany eraser fillFreeSpace truncate pin'.split(
+    ' ',
+  );
+  const offered = Object.fromEntries([...changing, 'walk'].map((name) => [name, async () => {}]));
+  const device = openWorkspace({ readOnly: true }).add({ handle: 'x:', close() {}, ...offered });
+  expect(Object.keys(offered).filter((name) => device[name])).toEqual(['walk']);
+});

@@ -19,7 +19,7 @@ function setUp(tree) {
     sandbox,
     workspace,
     history,
-    undo: async () => runToEnd(undoJob(workspace, history, (await history.next()).deed)),
+    undo: async () => runToEnd(undoJob(workspace, history, (await history.next()).entry)),
     async move(source, target, choice = 'fail') {
       const request = { sources: [await place(source)], target: await place(target), move: true };
       await runToEnd(transferJob(workspace, request), { conflict: async () => ({ choice, forAll: true }) });
@@ -91,8 +91,8 @@ test('wipes, overwrites and moves to another device are told apart from what can
   await move('d', 'safe.cdb/');
   const place = { device: workspace.disk, path: sandbox.path('x') };
   workspace.changes.announce({ title: 'Wipe x' }, [{ kind: 'wiped', place, mode: 'fips' }]);
-  const { deed, later } = await history.next();
-  expect(deed.operation.title).toContain('renamed');
+  const { entry, later } = await history.next();
+  expect(entry.operation.title).toContain('renamed');
   expect(later.map(({ obstacle }) => obstacle)).toEqual([
     'Wipes cannot be undone.',
     expect.stringContaining('another device'),

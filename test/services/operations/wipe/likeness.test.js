@@ -7,7 +7,7 @@ import { runToEnd } from '../../../support/workspace.js';
 test('a file that is made anew after the plan stays, even on the inode of the old one', async () => {
   const { sandbox, plan, workspace } = setUpWiping({ dump: 'old' });
   const made = await plan(['dump']);
-  const [entry] = made.sites[0].entries;
+  const [entry] = made.parents[0].entries;
   await until(() => Date.now() > entry.ctimeMs + 20);
   rmSync(sandbox.path('dump'));
   sandbox.write({ dump: 'new' });

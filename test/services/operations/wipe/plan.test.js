@@ -5,8 +5,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { causeOf } from '../../../../services/base/errors/describe.ts';
 import { referenceTo } from '../../../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
-import { loadGuards } from '../../../../services/operations/wipe/guards.ts';
 import { describeDoubts, findWarnings } from '../../../../services/operations/wipe/warnings.ts';
+import { minimalDevice } from '../../../support/minimal-device.js';
 import { makeVault } from '../../../support/vault.js';
 import { pretendMounts, setUpWiping, wrapFs } from '../../../support/wiping.js';
 import { openWorkspace, runToEnd } from '../../../support/workspace.js';
@@ -29,15 +29,19 @@ async function setOf({ workspace, resolve }, names, groups = []) {
 }
 
 describe('guards', () => {
-  // Only the guard itself is asked, so that a broken one could not even list anything.
-  test('refuse the root folder, with rules or without', async () => {
-    const { workspace } = setUpWiping({});
-    const guards = await loadGuards(workspace);
-    const stat = await workspace.disk.stat('/');
-    for (const isWhole of [true, false])
-      expect(() => guards.checkStart({ device: workspace.disk, path: '/' }, stat, isWhole)).toThrow(
-        'root folder',
-      );
+  test('refuse the root folder by its name and by its identity, with rules or without', async () => {
+    const { sandbox, workspace, plan } = setUpWiping({ 'top/a.tmp': 'a' });
+    const top = sandbox.path('top');
+    const stat = (path, options) => workspace.disk.stat(path === '/' ? top : path, options);
+    for (const root of [
+      { device: minimalDevice(top), path: '/' },
+      { device: { ...workspace.disk, stat }, path: top },
+    ]) {
+      for (const rules of [undefined, { names: ['*.tmp'] }]) {
+        const made = await plan([root], rules);
+        expect([made.parents, refusals(made)]).toEqual([[], [expect.stringContaining('root folder')]]);
+      }
+    }
   });
 
   test('refuse the home folder however it is reached, and let rules work inside it', async () => {
@@ -51,7 +55,7 @@ describe('guards', () => {
       ['users/me', { oneFileSystem: true }],
     ]) {
       const made = await plan([name], rules);
-      expect([made.sites, refusals(made)]).toEqual([[], [expect.stringContaining('home folder')]]);
+      expect([made.parents, refusals(made)]).toEqual([[], [expect.stringContaining('home folder')]]);
     }
     for (const name of ['users', 'users/me'])
       expect(await plan([name], { names: ['*.tmp'] })).toMatchObject({ files: 1, folders: 0 });

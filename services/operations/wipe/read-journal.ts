@@ -1,7 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import * as v from 'valibot';
 import { refusal } from '../../base/errors/failure.ts';
 import { WIPE_MODES } from '../../base/wiping/modes.ts';
+import { readLines } from '../../system/files/state-files.ts';
 
 const TIMED_IDENTITY = v.tuple([v.string(), v.number()]);
 
@@ -32,7 +32,7 @@ export interface JournalContent extends JournalHead {
 
 /** Undefined for one that a crash cut short, which is before anything was touched. */
 export async function readJournal(path: string): Promise<JournalContent | undefined> {
-  const [head, ...marks] = (await readFile(path, 'utf8')).split('\n').slice(0, -1).map(parseLine);
+  const [head, ...marks] = (await readLines(path)).map(parseLine);
   if (head === undefined) return undefined;
   if (v.is(v.object({ version: v.pipe(v.number(), v.minValue(2)) }), head))
     throw refusal(`This wipe journal has version ${head.version}. Finish it with a newer Purser.`, path);

@@ -1,0 +1,126 @@
+// One pass over one open file, and the ranges that it has to cover.
+import type { Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '../../base/errors/failure.ts';
+import { fillPass, type Pass } from '../../base/wiping/passes.ts';
+import type { Traits } from '../traits.ts';
+
+export interface Pace {
+  /** After each pass, for drives that report a sync before their cache is written. */
+  readonly pauseMs: number;
+  readonly signal?: AbortSignal;
+  checkpoint(): Promise<void>;
+  onBytes(count: number): void;
+}
+
+const BUFFER_BYTES = 4 * 1024 * 1024;
+const SYNC_EVERY_BYTES = 32 * 1024 * 1024;
+
+/** The caller syncs the file afterwards. */
+export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass: Pass, pace: Pace) {
+  let [buffer, spare] = [Buffer.alloc(0), Buffer.alloc(0)];
+  let writing = Promise.resolve();
+  let syncing = Promise.resolve();
+  let unsynced = 0;
+  try {
+    for (const { start, end } of ranges) {
+      for (let position = start; position < end; position += BUFFER_BYTES) {
+        await pace.checkpoint();
+        const length = Math.min(BUFFER_BYTES, end - position);
+        if (buffer.length < length) buffer = Buffer.allocUnsafe(length);
+        // One buffer is filled while the other is written, and the medium works while both go on.
+        await fillPass(buffer.subarray(0, length), pass, position);
+        await writing;
+        if (unsynced >= SYNC_EVERY_BYTES) {
+          await syncing;
+          syncing = awaitedLater(file.datasync());
+          unsynced = 0;
+        }
+        writing = awaitedLater(writeAll(file, buffer.subarray(0, length), position, pace));
+        unsynced += length;
+        [buffer, spare] = [spare, buffer];
+      }
+    }
+    await writing;
+    await syncing;
+  } finally {
+    await Promise.allSettled([writing, syncing]);
+  }
+}
+
+export async function pauseAfterPass({ pauseMs, signal }: Pace): Promise<void> {
+  if (pauseMs > 0) await sleep(pauseMs, undefined, { signal });
+}
+
+async function writeAll(file: FileHandle, bytes: Buffer, position: number, pace: Pace): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    const { bytesWritten } = await file.write(bytes, done, bytes.length - done, position + done);
+    if (bytesWritten === 0) throw new Failure('ENOSPC');
+    done += bytesWritten;
+    pace.onBytes(bytesWritten);
+  }
+}
+
+/** Keeps an early failure from counting as unhandled. */
+function awaitedLater(work: Promise<void>): Promise<void> {
+  work.catch(() => {});
+  return work;
+}
+
+export interface Range {
+  readonly start: number;
+  /** Exclusive. */
+  end: number;
+}
+
+const BLOCK_BYTES = 4096;
+const READ_BYTES = 1024 * 1024;
+const ZEROS = Buffer.alloc(READ_BYTES);
+
+export function mayHaveHoles(size: number, allocated: number, { showsHoles }: Traits): boolean {
+  return !showsHoles || allocated < size;
+}
+
+/**
+ * What must be overwritten: everything up to the end of the last block, less the holes. Node cannot ask where
+ * the holes are, so a sparse file is read, and blocks of zeros, which hold nothing to destroy, count as holes.
+ */
+export async function dataRanges(
+  file: FileHandle,
+  stats: Stats,
+  traits: Traits,
+  checkpoint: () => Promise<void>,
+) {
+  const block = stats.blksize || BLOCK_BYTES;
+  // Network file systems give their transfer size as the block size, which is far more than they allocate.
+  const blockEnd = Math.ceil(stats.size / block) * block;
+  const allocatedEnd = Math.max(stats.blocks * 512, Math.ceil(stats.size / BLOCK_BYTES) * BLOCK_BYTES);
+  const end = Math.min(blockEnd, allocatedEnd);
+  if (!mayHaveHoles(stats.size, stats.blocks * 512, traits)) return end > 0 ? [{ start: 0, end }] : [];
+
+  const ranges: Range[] = [];
+  const step = Math.min(block, BLOCK_BYTES);
+  const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end));
+  for (let position = 0; position < stats.size; ) {
+    await checkpoint();
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+    if (bytesRead === 0) break;
+    addBlocks(ranges, buffer.subarray(0, bytesRead), position, step);
+    position += bytesRead;
+  }
+  return ranges;
+}
+
+const isZero = (bytes: Buffer) => bytes.equals(ZEROS.subarray(0, bytes.length));
+
+function addBlocks(ranges: Range[], bytes: Buffer, position: number, step: number): void {
+  if (isZero(bytes)) return;
+  for (let at = 0; at < bytes.length; at += step) {
+    if (isZero(bytes.subarray(at, at + step))) continue;
+    const last = ranges.at(-1);
+    const start = position + at;
+    if (last?.end === start) last.end += step;
+    else ranges.push({ start, end: start + step });
+  }
+}
