@@ -30,7 +30,7 @@ export const ENOUGH_ENTRIES = 16_384;
 export const toFinding = (answer: number) => (answer < 0 ? errorOf(answer) : answer === 1);
 
 /** Fewer stats than this take less time than a worker takes to start. */
-const STATS_WITHOUT_WORKERS = 512;
+const STATS_WITHOUT_WORKERS = 128;
 const POOL_CALLS_AT_ONCE = 8;
 /** Below this a listing came from the kernel's cache. */
 const QUICK_MS = 2;
