@@ -1,4 +1,4 @@
-import type { Content } from '../base/files/content.ts';
+import type { Content, ReadOptions } from '../base/files/content.ts';
 import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
 import type { Eraser, FillOptions } from './eraser.ts';
@@ -7,19 +7,6 @@ import type { Inspector, InspectorOptions } from './inspector.ts';
 import type { PinnedEntry } from './pinned-entry.ts';
 import type { Reference, References } from './result-set/reference.ts';
 import type { Traits } from './traits.ts';
-
-export interface ReadOptions {
-  readonly start?: number;
-  /** Exclusive. */
-  readonly end?: number;
-  /** A hint from one of many slow readers: give chunks of about this size, and read nothing ahead. */
-  readonly chunkBytes?: number;
-  /** Fail with `ELOOP` if a symlink was followed anywhere in the path, where the device can tell. */
-  readonly refuseLinks?: boolean;
-  /** From the medium itself, past every cache, where that can be done. */
-  readonly uncached?: boolean;
-  readonly signal?: AbortSignal;
-}
 
 export interface WriteOptions {
   /** Without it, an existing name fails with `EEXIST`. */

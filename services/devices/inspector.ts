@@ -4,9 +4,9 @@ import { isCancellation } from '../base/errors/failure.ts';
 import { collect } from '../base/files/content.ts';
 import type { Stat } from '../base/files/entry.ts';
 import type { Digest } from '../base/files/fingerprint.ts';
+import type { SoughtText } from '../base/files/text-search.ts';
 import { CALLS_AT_ONCE, createLimiter, type Limiter, mapLimited } from '../base/jobs/limit.ts';
 import { createPacer } from '../base/jobs/pace.ts';
-import type { SoughtText } from '../base/text/search.ts';
 import type { Device, Place } from './device.ts';
 
 export interface SizedFile extends Place {
@@ -99,7 +99,7 @@ function createGeneralInspector(device: Device, { signal, onBytes }: InspectorOp
   return {
     stats: (files) => answerEach(files, limitStats, ({ path }) => device.stat(path)),
     async search(files, sought) {
-      const { compileText, containsText } = await import('../base/text/search.ts');
+      const { compileText, containsText } = await import('../base/files/text-search.ts');
       const search = compileText(sought.text, sought);
       return answerEach(files, limitReads, ({ path }) => containsText(device.read(path, { signal }), search));
     },

@@ -1,6 +1,19 @@
 /** A chunk belongs to its receiver: whoever yields it never reuses its memory. */
 export type Content = AsyncIterable<Uint8Array>;
 
+export interface ReadOptions {
+  readonly start?: number;
+  /** Exclusive. */
+  readonly end?: number;
+  /** A hint from one of many slow readers: give chunks of about this size, and read nothing ahead. */
+  readonly chunkBytes?: number;
+  /** Fail with `ELOOP` if a symlink was followed anywhere in the path, where the device can tell. */
+  readonly refuseLinks?: boolean;
+  /** From the medium itself, past every cache, where that can be done. */
+  readonly uncached?: boolean;
+  readonly signal?: AbortSignal;
+}
+
 export async function* contentOf(...chunks: (Uint8Array | string)[]): Content {
   for (const chunk of chunks) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
 }

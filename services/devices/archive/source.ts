@@ -1,6 +1,6 @@
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import { collect } from '../../base/files/content.ts';
-import type { Place, ReadOptions } from '../device.ts';
+import type { Place } from '../device.ts';
 import { rewindable } from './rewindable.ts';
 
 /** Bytes that can be read at any offset, by several readers at once. */

@@ -1,10 +1,9 @@
 import { posix } from 'node:path';
 import { Failure, refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import { formatNumber } from '../../base/text/quantities.ts';
-import type { ReadOptions } from '../device.ts';
 
 export const MAX_ENTRIES = 2_000_000;
 export const MAX_DEPTH = 256;

@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
+import { compileText, type Scanner, type SoughtText, type TextSearch } from '../../base/files/text-search.ts';
 import { toDiskPath } from '../../base/text/names.ts';
-import { compileText, type Scanner, type SoughtText, type TextSearch } from '../../base/text/search.ts';
 import { createPacker, errnoOf } from './packed-entries.ts';
 
 // Small enough for its text to be a young object, which costs the collector nothing.

@@ -1,8 +1,8 @@
 // For a cached file, a trip to the thread pool costs more than the system call that it makes. So workers
 // make the calls of a whole batch.
 import type { Stat } from '../../base/files/entry.ts';
+import type { SoughtText } from '../../base/files/text-search.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
-import type { SoughtText } from '../../base/text/search.ts';
 import { readFolder, readFolderSync } from '../../system/files/read-folder.ts';
 import { createWorkerPool } from '../../system/workers/worker-pool.ts';
 import { type FolderContent, keepWanted, type ReaderOptions, unreadableFolder } from '../folder-reader.ts';

@@ -1,7 +1,6 @@
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
 import { createSpill, type Spill } from '../../system/files/spill.ts';
-import type { ReadOptions } from '../device.ts';
 
 /** Decodes a message into `spill`. */
 export type Fill = (spill: Spill, signal: AbortSignal) => Promise<unknown>;

@@ -1,10 +1,9 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { damaged } from '../archive/catalog.ts';
 import type { Member } from '../archive/tree.ts';
-import type { ReadOptions } from '../device.ts';
 import type { TarEntry } from './entries.ts';
 import { fillHoles } from './sparse.ts';
 

@@ -1,8 +1,8 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Config } from '../../system/config/config.ts';
-import type { Device, Place, ReadOptions } from '../device.ts';
+import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { createCompressor } from './content/compress-many.ts';
 import { createWiper } from './destroy.ts';

@@ -1,7 +1,6 @@
 import { Failure, unlessMissing } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Entry, Stat } from '../../base/files/entry.ts';
-import type { ReadOptions } from '../device.ts';
 import { readContent } from './content/read.ts';
 import { isDamage } from './format/damage.ts';
 import { childrenOf, type Found, find, linkTargetOf } from './paths.ts';

@@ -1,3 +1,4 @@
+import type { ReadOptions } from '../../base/files/content.ts';
 import { collect } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
@@ -6,7 +7,6 @@ import { collectSooner } from '../../system/collect-sooner.ts';
 import type { Catalog, LoadContext } from '../archive/catalog.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Member } from '../archive/tree.ts';
-import type { ReadOptions } from '../device.ts';
 import { findDirectory, readDirectory, type ZipEntry } from './directory.ts';
 import { encryptionOf, methodNameOf, whyUnreadable } from './methods.ts';
 import { METHOD } from './records.ts';

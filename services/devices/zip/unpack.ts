@@ -1,12 +1,11 @@
 import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import { collect } from '../../base/files/content.ts';
 import { pipeThrough } from '../../base/files/pipe-through.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { damaged } from '../archive/catalog.ts';
 import type { Source } from '../archive/source.ts';
-import type { ReadOptions } from '../device.ts';
 import type { ZipEntry } from './directory.ts';
 import { whyUnreadable } from './methods.ts';
 import { LENGTH, METHOD, SIGNATURE } from './records.ts';

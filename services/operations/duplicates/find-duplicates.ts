@@ -1,6 +1,6 @@
+import { compileText, containsText } from '../../base/files/text-search.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
 import { formatCount } from '../../base/text/quantities.ts';
-import { compileText, containsText } from '../../base/text/search.ts';
 import type { Place } from '../../devices/device.ts';
 import type { SizedFile } from '../../devices/inspector.ts';
 import type { Job } from '../../devices/jobs/job.ts';

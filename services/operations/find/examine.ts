@@ -1,7 +1,7 @@
 import { isCancellation } from '../../base/errors/failure.ts';
 import { isMissing } from '../../base/errors/is-missing.ts';
+import { compileText, containsText, type SoughtText } from '../../base/files/text-search.ts';
 import { mapAhead } from '../../base/jobs/limit.ts';
-import { compileText, containsText, type SoughtText } from '../../base/text/search.ts';
 import type { Place } from '../../devices/device.ts';
 import { createInspector, type Inspector } from '../../devices/inspector.ts';
 import { locationOf } from '../../devices/place.ts';

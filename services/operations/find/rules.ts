@@ -1,6 +1,6 @@
 import type { Entry, Stat } from '../../base/files/entry.ts';
 import { compilePattern, type NameMatcher } from '../../base/files/name-pattern.ts';
-import { compileText, containsText } from '../../base/text/search.ts';
+import { compileText, containsText } from '../../base/files/text-search.ts';
 import type { Place } from '../../devices/device.ts';
 
 /** What find, copy, move and wipe select in a tree. Plain data. An entry must pass every rule. */

@@ -1,9 +1,9 @@
-import { stat } from 'node:fs/promises';
 import { refusal, unlessMissing } from '../../base/errors/failure.ts';
 import { formatSize } from '../../base/text/quantities.ts';
 import { refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { truncateIfSame } from '../../system/files/descriptors.ts';
+import { exactStats } from '../../system/files/exact-stats.ts';
 import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
 
 /** A deleted file whose space stays taken until all of `holders` have closed or unmapped it. */
@@ -64,7 +64,7 @@ export async function emptyHeldFile(workspace: Workspace, file: HeldFile): Promi
   for (const { pid, descriptor } of holders) {
     // The number may since have gone to a pipe or a device, and those are never opened.
     const link = `/proc/${pid}/fd/${descriptor}`;
-    const now = await unlessMissing(stat(link));
+    const now = await unlessMissing(exactStats(link, { follow: true }));
     if (now?.isFile() && now.nlink === 0) return truncateIfSame(link, identity);
   }
   throw refusal('No process holds it any more, so its space is back.', path);

@@ -1,5 +1,4 @@
-import type { Content } from '../../base/files/content.ts';
-import type { ReadOptions } from '../../devices/device.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import { createScratchFile, type ScratchFile } from './scratch-file.ts';
 
 /**

@@ -1,7 +1,6 @@
 import type { Cipher } from '../../../base/crypto/suite.ts';
-import type { Content } from '../../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../../base/files/content.ts';
 import { createPacer } from '../../../base/jobs/pace.ts';
-import type { ReadOptions } from '../../device.ts';
 import { chunkNonce } from '../format/chunk-map.ts';
 import { damage } from '../format/damage.ts';
 import type { StoredContent } from '../format/entry.ts';

@@ -1,8 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Failure } from '../../../base/errors/failure.ts';
-import type { Content } from '../../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../../base/files/content.ts';
 import { collect } from '../../../base/files/content.ts';
-import type { ReadOptions } from '../../device.ts';
 
 /** The bytes of a vault's file. */
 export interface Medium {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileText } from '../../../../services/base/text/search.ts';
+import { compileText } from '../../../../services/base/files/text-search.ts';
 
 function isFound(text, content, { chunkLength = 1 << 16, ...options } = {}) {
   const bytes = Buffer.from(content);

@@ -1,7 +1,7 @@
-import type { Content } from '../files/content.ts';
-import { markedEncodingOf } from './byte-order-mark.ts';
-import { encodeName } from './names.ts';
-import { type Prefilter, prefilterOf, type Spellings } from './search-prefilter.ts';
+import { markedEncodingOf } from '../text/byte-order-mark.ts';
+import { encodeName } from '../text/names.ts';
+import { type Prefilter, prefilterOf, type Spellings } from '../text/search-prefilter.ts';
+import type { Content } from './content.ts';
 
 export interface SoughtText {
   readonly text: string;
