@@ -5,6 +5,7 @@ import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { build } from 'esbuild';
+import { compileAddon } from './build/addon.js';
 import { bytecodeOf, scriptsOf } from './build/chunks.js';
 import { INK_STAND_INS } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
@@ -37,8 +38,9 @@ compileFunction(launcher.outputFiles[0].text, ['module', 'require'])(
 );
 const { BYTECODE_SUFFIX } = launcherModule.exports;
 
+const imports = { '#native/*': './native/*', '#purser': './purser.js', '#workers/*': './workers/*.js' };
 const files = new Map([
-  ['package.json', JSON.stringify({ type: 'commonjs', imports: { '#workers/*': './workers/*.js' } })],
+  ['package.json', JSON.stringify({ type: 'commonjs', imports })],
   ['launcher.js', launcher.outputFiles[0].text],
   ['purser.js', "#!/usr/bin/env node\nrequire('./launcher.js').loadChunk('main.js');\n"],
   ['THIRD-PARTY-LICENSES.txt', licensesOf(bundle.metafile)],
@@ -48,6 +50,13 @@ for (const { out } of workers) {
 }
 for (const [name, script] of await scriptsOf(bundle)) {
   files.set(`chunks/${name}`, script).set(`chunks/${name}${BYTECODE_SUFFIX}`, bytecodeOf(script));
+}
+const sanitized = process.env.PURSER_SANITIZE === '1';
+try {
+  files.set(`native/linux-${process.arch}.node`, compileAddon(process.arch, { sanitized }));
+} catch (error) {
+  if (sanitized) throw error;
+  console.error(`Purser is built without its addon, because ${error.message}. It will use Node's calls.`);
 }
 
 // File by file, so that a Purser that is running from dist/ never misses a chunk that it still has.
@@ -59,6 +68,6 @@ for (const [name, content] of files) {
   renameSync(`${path}.${process.pid}`, path);
 }
 for (const name of readdirSync('dist', { recursive: true })) {
-  if (/\.(js|bytecode)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
+  if (/\.(js|bytecode|node)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
 }
 writeFileSync('dist/purser.1', execFileSync(process.execPath, ['dist/purser.js', 'manual']));

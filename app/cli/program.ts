@@ -10,7 +10,7 @@ export async function createProgram(only?: string): Promise<Command> {
   const program = new Command('purser')
     .description('A dual-pane file commander for disks, encrypted vaults and result sets.')
     .usage('[options] [LEFT [RIGHT]]\n       purser COMMAND [options] ...')
-    .version(manifest.version)
+    .version(manifest.version, '-V, --version', 'print the version; with --verbose, also what it runs on')
     .option('--read-only', 'refuse every change')
     .option('--password-file <FILE>', 'read vault passwords from FILE (or set PURSER_PASSWORD_FILE)')
     .option('--cd-file <FILE>', 'when the commander ends, write its folder to FILE')
@@ -33,8 +33,13 @@ export async function createProgram(only?: string): Promise<Command> {
   return program;
 }
 
+/** `--verbose` is no option of the whole program, since that would take it away from the subcommands. */
+const asksForVerboseVersion = (args: readonly string[]) =>
+  args.length === 2 && args.includes('--verbose') && (args.includes('--version') || args.includes('-V'));
+
 export async function runProgram(args: readonly string[]): Promise<void> {
   try {
+    if (asksForVerboseVersion(args)) return await (await import('./version.ts')).printVerboseVersion();
     const program = await createProgram(SUBCOMMANDS.has(args[0] ?? '') ? args[0] : undefined);
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -10,6 +10,10 @@ export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = process.env.PURSER_BIN ?? join(PROJECT, 'dist/purser.js');
 export const PASSWORD = 'correct horse battery';
 const NOBODY = 65534;
+// CI runs the tests again without the addon, and with one that is built with sanitizers.
+const ADDON_SETTINGS = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => /^(PURSER_NATIVE|LD_PRELOAD|(A|UB)SAN_OPTIONS)$/.test(name)),
+);
 
 /**
  * A temporary folder holding `tree`, with a home of its own beside it. Both go when the test ends.
@@ -44,6 +48,7 @@ export function createSandbox(tree = {}, { unprivileged = false } = {}) {
       TERM: 'xterm-256color',
       SHELL: '/bin/sh',
       TZ: 'UTC',
+      ...ADDON_SETTINGS,
     },
     path: (name) => join(root, name),
     write: (more) => writeTree(root, more),

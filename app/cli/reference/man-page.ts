@@ -7,6 +7,7 @@ const item = (term: string, meaning: string) => `.TP\n\\fB${roff(term)}\\fR\n${r
 const CLOSING_SECTIONS = {
   ENVIRONMENT: {
     PURSER_PASSWORD_FILE: 'a file that holds the password of the vaults',
+    PURSER_NATIVE: 'with the value 0, only the system calls of Node are used, and not the addon',
     PURSER_ARCHIVE_ENCODING: 'the code page of legacy names in archives, such as cp866',
     'VISUAL, EDITOR': 'the editor',
     NO_COLOR: 'turns colour off',

@@ -31,12 +31,14 @@ function blockSizeAt(path: string, stats: StatsFs & { frsize?: number }): Promis
   const { type, bsize, blocks, frsize } = stats;
   if (frsize || !TWO_BLOCK_SIZES.includes(type)) return frsize || bsize;
   const key = `${type}:${bsize}:${blocks}`;
-  const size = blockSizes.get(key) ?? askStatProgram(path).then((answer) => answer || bsize);
+  const size = blockSizes.get(key) ?? fragmentSizeAt(path).then((answer) => answer || bsize);
   blockSizes.set(key, size);
   return size;
 }
 
-async function askStatProgram(path: string): Promise<number> {
+async function fragmentSizeAt(path: string): Promise<number> {
+  const native = (await import('../native/file-calls.ts')).fileCalls();
+  if (native) return native.fragmentSize(path).catch(() => 0);
   const { execFile } = await import('node:child_process');
   return new Promise((resolve) => {
     execFile('stat', ['-f', '-c', '%S', path], (_, printed) => resolve(Number(printed)));

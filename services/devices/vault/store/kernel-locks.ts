@@ -4,6 +4,7 @@ import { type FileHandle, statfs } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { codeOf } from '../../../base/errors/failure.ts';
 import { toDiskPath } from '../../../base/text/names.ts';
+import { fileCalls } from '../../../system/native/file-calls.ts';
 
 export type Outcome = 'held' | 'taken' | 'unavailable';
 
@@ -26,13 +27,20 @@ export function bindSocket(identity: string): Promise<{ outcome: Outcome; close(
 }
 
 /**
- * Reaches into containers. Node has no flock(2), so the program `flock` calls it on our descriptor: the
- * lock belongs to the open file, and lasts until `file` is closed.
+ * Reaches into containers. The lock belongs to the open file, and lasts until `file` is closed. So without
+ * the addon, the program `flock` can take it on our descriptor.
  */
 export async function flock(file: FileHandle, path: string): Promise<Outcome> {
   if (process.platform !== 'linux') return 'unavailable';
   const type = (await statfs(toDiskPath(path), { bigint: true }).catch(() => undefined))?.type ?? 0n;
   if (SMB_TYPES.includes(Number(BigInt.asUintN(32, type)))) return 'unavailable';
+  const native = fileCalls();
+  if (native) {
+    return native.lockFile(file.fd).then(
+      () => 'held',
+      (error) => (codeOf(error) === 'EAGAIN' ? 'taken' : 'unavailable'),
+    );
+  }
   return new Promise((resolve) => {
     const child = spawn('flock', ['-n', '3'], { stdio: ['ignore', 'ignore', 'pipe', file.fd] });
     let complained = false;
