@@ -55,8 +55,15 @@ export interface Eraser {
   rename(entries: readonly (EntryIn & { readonly to: string })[]): Promise<(undefined | Error)[]>;
   /** Throws if it is plain that nothing can be removed from the folder. */
   checkWritable?(folder: OpenFolder): Promise<void>;
+  /** Unlinks at once those that still have the identity and change time that `factsOf` gives. True for these. */
+  unlinkUnchanged?<T extends EntryIn>(
+    entries: readonly T[],
+    factsOf: (entry: T) => Pick<Stat, 'identity' | 'ctimeMs'>,
+  ): Promise<boolean[]>;
   /** Overwrites and removes files, and removes links and empty folders. */
   erase(entries: readonly CheckedEntry[], options: EraseOptions): Promise<(Erased | Error)[]>;
+  /** The erased files that shared blocks with a file that is still there. */
+  survivors?(): CheckedEntry[];
   /** Resolves once what was renamed and removed in these folders would survive a power cut. */
   sync(folders: readonly OpenFolder[]): Promise<void>;
 }
@@ -68,8 +75,12 @@ export const OTHER_FOLDER =
 export const pathOf = ({ folder, name }: EntryIn) => joinPath(folder.path, name);
 
 /** Runs `call` for each item, `most` at a time. One failure does not stop the others. */
-export function tryEach<T, Result>(items: readonly T[], most: number, call: (item: T) => Promise<Result>) {
-  return mapLimited(items, most, (item) => call(item).catch((error: Error) => error));
+export function tryEach<T, Result>(
+  items: readonly T[],
+  most: number,
+  call: (item: T, index: number) => Promise<Result>,
+) {
+  return mapLimited(items, most, (item, index) => call(item, index).catch((error: Error) => error));
 }
 
 export async function openEraser(device: Device, traits: Traits): Promise<Eraser> {

@@ -1,9 +1,9 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statfsSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, statfsSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
-import { CAN_MOUNT, mount, mountBind, mountTmpfs } from '../support/mounts.js';
+import { CAN_MOUNT, mount, mountBind, mountImage, mountTmpfs } from '../support/mounts.js';
 import { KEYS } from '../support/pty.js';
 import { createSandbox } from '../support/sandbox.js';
 import { createGate } from '../support/wiping.js';
@@ -98,4 +98,50 @@ describe.runIf(CAN_MOUNT)('on real mounts', () => {
     const left = (readFileSync(image, 'latin1').split('REMOVED-TEXT').length - 1) * 'REMOVED-TEXT'.length;
     expect([status, left <= reserved]).toEqual([0, true]);
   });
+});
+
+describe.runIf(CAN_MOUNT).each(['', '0'])('with PURSER_NATIVE=%j', (PURSER_NATIVE) => {
+  const SECRET = 'SECRET-TEXT';
+
+  function onImage(type) {
+    const box = createSandbox();
+    const image = mountImage(type, box.path('m'));
+    const clone = (from, to) => execFileSync('cp', ['--reflink=always', box.path(from), box.path(to)]);
+    const inImage = (text) =>
+      execFileSync('sync', ['-f', box.path('m')]) && readFileSync(image).includes(text);
+    return {
+      box,
+      clone,
+      inImage,
+      wipe: (...args) => box.run(['wipe', '--yes', ...args], { env: { PURSER_NATIVE } }),
+    };
+  }
+
+  test.each(['ext4', 'xfs'])('nothing of many small files, or of their clones, is left in %s', (type) => {
+    const { box, clone, inImage, wipe } = onImage(type);
+    for (let index = 0; index < 90; index++)
+      box.write({ [`m/d/${index % 3}/${index}`]: SECRET.repeat(1 + index * 9) });
+    for (let index = 0; type === 'xfs' && index < 60; index += 3)
+      clone(`m/d/0/${index}`, `m/d/2/clone${index}`);
+    expect(inImage(SECRET)).toBe(true);
+    expect(wipe('m/d')).toMatchObject({ status: 0, stderr: '' });
+    expect(inImage(SECRET)).toBe(false);
+  });
+
+  test.runIf(PURSER_NATIVE === '')(
+    'on XFS, blocks shared with a copy that stays are reported, and the rest goes',
+    () => {
+      const { box, clone, inImage, wipe } = onImage('xfs');
+      const common = 'c'.repeat(64 << 10);
+      box.write({ 'm/chosen': common });
+      clone('m/chosen', 'm/copy');
+      appendFileSync(box.path('m/chosen'), SECRET.repeat(9000));
+      expect(inImage(SECRET)).toBe(true);
+      expect(wipe('m/chosen')).toMatchObject({
+        status: 0,
+        stderr: expect.stringMatching(/m\/chosen: It shared blocks/),
+      });
+      expect([inImage(SECRET), box.tree('m')]).toEqual([false, { copy: common }]);
+    },
+  );
 });

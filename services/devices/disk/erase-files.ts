@@ -6,52 +6,83 @@ import type { Stat } from '../../base/files/entry.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { passesOf } from '../../base/wiping/passes.ts';
 import { NEVER_FOLLOW, O_PATH, pathThrough } from '../../system/files/descriptors.ts';
-import { exactStatsOf } from '../../system/files/exact-stats.ts';
+import { exactStats, exactStatsOf } from '../../system/files/exact-stats.ts';
 import { type CheckedEntry, type Erased, type EraseOptions, pathOf, tryEach } from '../eraser.ts';
 import type { Traits } from '../traits.ts';
+import type { BulkCalls } from './erase-in-bulk.ts';
 import { toStat } from './inspect.ts';
 import { dataRanges, mayHaveHoles, pauseAfterPass, type Range, writePass } from './overwrite.ts';
+import { type Extent, extentsOf, type SharedBlocks, withoutShared } from './shared-blocks.ts';
 
 /** Enough for the file system to merge the syncs that come together. */
 export const FILES_AT_ONCE = 8;
+const JUST_REPLACED = 'Something else has just taken its place, so it was not wiped.';
+
+/** What an eraser knows of its file system. */
+export interface Medium {
+  readonly traits: Traits;
+  readonly bulk?: BulkCalls | undefined;
+  /** Present where blocks may be shared, and overwriting reaches those that are not. */
+  readonly sharedBlocks?: SharedBlocks | undefined;
+}
 
 interface OpenFile {
   readonly entry: CheckedEntry;
   readonly handle: FileHandle;
   ranges: readonly Range[];
+  extents?: readonly Extent[] | undefined;
 }
 
-type Results = Map<CheckedEntry, Erased | Error>;
+type Results = Map<CheckedEntry, Erased | Error | undefined>;
 
-/** `traits` are needed only to overwrite. */
-export async function eraseFiles(entries: readonly CheckedEntry[], options: EraseOptions, traits?: Traits) {
-  const results: Results = new Map();
+export async function eraseFiles(entries: readonly CheckedEntry[], options: EraseOptions, medium: Medium) {
+  const { traits, bulk } = medium;
   await options.checkpoint();
-  if (traits && options.mode !== 'unlink') {
-    const files = entries.filter(({ stat }) => stat.kind === 'file' && stat.size > 0);
-    // Files that share blocks would all be given new ones if they were written at once, and the old would survive.
-    for (const some of traits.sharesBlocks ? files.map((file) => [file]) : [files])
-      await overwrite(some, options, traits, results);
+  const files = entries.filter(
+    ({ stat }) => options.mode !== 'unlink' && stat.kind === 'file' && stat.size > 0,
+  );
+  const results: Results = (await bulk?.overwrite(files, options)) ?? new Map();
+  const left = files.filter((file) => !results.has(file));
+  // Files that share blocks would all be given new ones if they were written at once, and the old would survive.
+  for (const some of traits.sharesBlocks ? left.map((file) => [file]) : [left]) {
+    try {
+      if (traits.sharesBlocks) await options.checkpoint();
+      await overwrite(some, options, medium, results);
+    } catch (error) {
+      for (const file of some) results.set(file, error as Error);
+    }
   }
+  const ready = entries.filter(
+    (entry) => entry.stat.kind !== 'folder' && !(results.get(entry) instanceof Error),
+  );
+  const unlinked = await bulk?.unlink(ready, ({ stat }) => ({ identity: stat.identity }));
+  const gone = new Set(ready.filter((_, index) => unlinked?.[index]));
   return tryEach(entries, FILES_AT_ONCE, async (entry) => {
     const result = results.get(entry) ?? 'erased';
     if (result instanceof Error) throw result;
-    await (entry.stat.kind === 'folder' ? rmdir : unlink)(toDiskPath(pathOf(entry)));
+    if (!gone.has(entry)) await remove(entry, unlinked?.length ? entry.stat.identity : undefined);
     return result;
   });
+}
+
+/** With `identity`, the addon has already declined it, which may be because it is another file by now. */
+async function remove(entry: CheckedEntry, identity: string | undefined): Promise<void> {
+  if (identity && (await exactStats(pathOf(entry))).identity !== identity) throw refusal(JUST_REPLACED);
+  await (entry.stat.kind === 'folder' ? rmdir : unlink)(toDiskPath(pathOf(entry)));
 }
 
 async function overwrite(
   entries: readonly CheckedEntry[],
   options: EraseOptions,
-  traits: Traits,
+  { traits, sharedBlocks }: Medium,
   results: Results,
 ): Promise<void> {
   const pace = { ...options, checkpoint: options.signal ? options.checkpoint : async () => {} };
   const opened: OpenFile[] = [];
   const going = () => opened.filter(({ entry }) => !results.has(entry));
-  const forEach = (step: (file: OpenFile) => Promise<unknown>) =>
-    tryEach(going(), FILES_AT_ONCE, (file) => step(file).catch((error) => results.set(file.entry, error)));
+  const toWrite = () => going().filter(({ ranges }) => ranges.length > 0);
+  const forEach = (files: readonly OpenFile[], step: (file: OpenFile) => Promise<unknown>) =>
+    tryEach(files, FILES_AT_ONCE, (file) => step(file).catch((error) => results.set(file.entry, error)));
   try {
     await tryEach(entries, FILES_AT_ONCE, (entry) =>
       openForWriting(pathOf(entry), entry.stat, traits).then(
@@ -59,30 +90,30 @@ async function overwrite(
         (error) => results.set(entry, error),
       ),
     );
-    await forEach(async (file) => {
+    await forEach(opened, async (file) => {
       const stats = await checkOpened(file.handle, file.entry.stat);
       file.entry.stat = toStat(stats);
-      if (stats.nlink > 1) results.set(file.entry, 'linked');
-      else file.ranges = await dataRanges(file.handle, stats, traits, pace.checkpoint);
+      if (stats.nlink > 1) return void results.set(file.entry, 'linked');
+      file.ranges = await dataRanges(file.handle, stats, traits, pace.checkpoint);
+      file.extents = sharedBlocks && (await extentsOf(file.handle.fd));
+      if (file.extents) file.ranges = withoutShared(file.ranges, file.extents);
     });
     await options.onBegin(going().map(({ entry }) => entry));
     for (const pass of passesOf(options.mode)) {
-      await forEach(({ handle, ranges }) => writePass(handle, ranges, pass, pace));
-      await forEach(({ handle }) => handle.datasync());
-      if (going().length > 0) await pauseAfterPass(pace);
+      await forEach(toWrite(), ({ handle, ranges }) => writePass(handle, ranges, pass, pace));
+      await forEach(toWrite(), ({ handle }) => handle.datasync());
+      if (toWrite().length > 0) await pauseAfterPass(pace);
     }
-    await forEach(({ handle }) => handle.truncate(0));
+    await forEach(going(), ({ handle }) => handle.truncate(0));
+    for (const { entry, extents } of going()) sharedBlocks?.record(entry, extents);
   } finally {
-    await tryEach(opened, FILES_AT_ONCE, ({ entry, handle }) =>
-      handle.close().catch((error) => results.set(entry, error)),
-    );
+    await forEach(opened, ({ handle }) => handle.close());
   }
 }
 
 async function checkOpened(file: FileHandle, seen: Stat) {
   const stats = await exactStatsOf(file);
-  if (!stats.isFile() || stats.identity !== seen.identity)
-    throw refusal('Something else has just taken its place, so it was not wiped.');
+  if (!stats.isFile() || stats.identity !== seen.identity) throw refusal(JUST_REPLACED);
   return stats;
 }
 

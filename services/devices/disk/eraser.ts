@@ -9,21 +9,25 @@ import { toDiskPath } from '../../base/text/names.ts';
 import { NEVER_FOLLOW, pathThrough, syncFolder } from '../../system/files/descriptors.ts';
 import { exactStats, exactStatsOf } from '../../system/files/exact-stats.ts';
 import type { DestroyOptions } from '../device.ts';
-import { type Eraser, type OpenFolder, OTHER_FOLDER, OWNER_MAY_ALL, pathOf, tryEach } from '../eraser.ts';
-import { type Traits, whyNotOverwrite } from '../traits.ts';
+import { type Eraser, OTHER_FOLDER, OWNER_MAY_ALL, pathOf, tryEach } from '../eraser.ts';
+import { type Traits, UNKNOWN_TRAITS, whyNotOverwrite } from '../traits.ts';
 import { eraseFiles, FILES_AT_ONCE } from './erase-files.ts';
+import { createBulkCalls, type DiskFolder } from './erase-in-bulk.ts';
 import { toStat } from './inspect.ts';
 import { traitsAt } from './mount-traits.ts';
+import { trackSharedBlocks } from './shared-blocks.ts';
 
-interface DiskFolder extends OpenFolder {
+interface HeldFolder extends DiskFolder {
   readonly handle: FileHandle;
 }
 
 const FOLDER_FLAGS = constants.O_RDONLY | constants.O_DIRECTORY | constants.O_NOFOLLOW;
 
 export function createDiskEraser(traits: Traits): Eraser {
+  const sharedBlocks = traits.sharesBlocks && !traits.whyOverwritingMisses ? trackSharedBlocks() : undefined;
+  const bulk = createBulkCalls(traits, sharedBlocks);
   return {
-    async openFolder(path, identity, unlock): Promise<DiskFolder> {
+    async openFolder(path, identity, unlock): Promise<HeldFolder> {
       const handle = await open(toDiskPath(path), FOLDER_FLAGS);
       try {
         const { mode, uid, identity: found } = await exactStatsOf(handle);
@@ -34,27 +38,34 @@ export function createDiskEraser(traits: Traits): Eraser {
           if (isLocked) await handle.chmod(mode).catch(() => {});
           await handle.close();
         }
-        return { handle, path: pathThrough(handle) ?? path, close };
+        return { handle, descriptor: handle.fd, path: pathThrough(handle) ?? path, close };
       } catch (error) {
         await handle.close();
         throw error;
       }
     },
-    stat: (entries, fresh) =>
-      tryEach(entries, FILES_AT_ONCE, async (entry) => {
+    async stat(entries, fresh) {
+      const known = fresh ? [] : await bulk?.stat(entries);
+      return tryEach(entries, FILES_AT_ONCE, async (entry, index) => {
         // A network mount answers from its cache until the file is renamed or opened.
         if (fresh) await (await open(toDiskPath(pathOf(entry)), NEVER_FOLLOW)).close();
-        return toStat(await exactStats(pathOf(entry)));
-      }),
-    rename: (entries) =>
-      tryEach(entries, FILES_AT_ONCE, async (entry) => {
-        await rename(toDiskPath(pathOf(entry)), toDiskPath(joinPath(entry.folder.path, entry.to)));
+        return known?.[index] ?? toStat(await exactStats(pathOf(entry)));
+      });
+    },
+    async rename(entries) {
+      const done = await bulk?.rename(entries);
+      return tryEach(entries, FILES_AT_ONCE, async (entry, index) => {
+        if (!done?.[index])
+          await rename(toDiskPath(pathOf(entry)), toDiskPath(joinPath(entry.folder.path, entry.to)));
         return undefined;
-      }),
+      });
+    },
     checkWritable: ({ path }) => access(toDiskPath(`${path}/.`), constants.W_OK),
-    erase: (entries, options) => eraseFiles(entries, options, traits),
+    unlinkUnchanged: bulk?.unlink,
+    erase: (entries, options) => eraseFiles(entries, options, { traits, bulk, sharedBlocks }),
+    survivors: sharedBlocks?.survivors,
     async sync(folders) {
-      await mapLimited(folders as DiskFolder[], FILES_AT_ONCE, ({ handle }) => syncFolder(handle));
+      await mapLimited(folders as HeldFolder[], FILES_AT_ONCE, ({ handle }) => syncFolder(handle));
     },
   };
 }
@@ -64,15 +75,15 @@ export async function destroyPath(path: string, { mode, signal, onBytes }: Destr
   if (mode === 'none') return;
   const stat = toStat(await exactStats(path));
   const folder = { path: posix.dirname(path), close: async () => {} };
-  const traits = stat.kind === 'file' && mode !== 'unlink' ? await traitsAt(folder.path) : undefined;
+  const traits = stat.kind === 'file' && mode !== 'unlink' ? await traitsAt(folder.path) : UNKNOWN_TRAITS;
   const options = {
-    mode: !traits || whyNotOverwrite(traits) ? 'unlink' : mode,
+    mode: whyNotOverwrite(traits) ? 'unlink' : mode,
     pauseMs: 0,
     signal,
     checkpoint: async () => signal?.throwIfAborted(),
     onBegin: async () => {},
     onBytes: onBytes ?? (() => {}),
   } as const;
-  const [result] = await eraseFiles([{ folder, name: posix.basename(path), stat }], options, traits);
+  const [result] = await eraseFiles([{ folder, name: posix.basename(path), stat }], options, { traits });
   if (result instanceof Error) throw result;
 }

@@ -2,8 +2,9 @@
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure } from '../../base/errors/failure.ts';
+import { codeOf, Failure } from '../../base/errors/failure.ts';
 import { fillPass, type Pass } from '../../base/wiping/passes.ts';
+import { fileCalls } from '../../system/native/file-calls.ts';
 import type { Traits } from '../traits.ts';
 
 export interface Pace {
@@ -82,25 +83,52 @@ export function mayHaveHoles(size: number, allocated: number, { showsHoles }: Tr
   return !showsHoles || allocated < size;
 }
 
-/**
- * What must be overwritten: everything up to the end of the last block, less the holes. Node cannot ask where
- * the holes are, so a sparse file is read, and blocks of zeros, which hold nothing to destroy, count as holes.
- */
+export function endOfLastBlock(size: number, allocated: number, blockBytes: number): number {
+  const roundUp = (unit: number) => Math.ceil(size / unit) * unit;
+  // Network file systems give their transfer size as the block size, which is far more than they allocate.
+  return Math.min(roundUp(blockBytes || BLOCK_BYTES), Math.max(allocated, roundUp(BLOCK_BYTES)));
+}
+
+/** What must be overwritten: everything up to the end of the last block, less the holes. */
 export async function dataRanges(
   file: FileHandle,
   stats: Stats,
   traits: Traits,
   checkpoint: () => Promise<void>,
-) {
-  const block = stats.blksize || BLOCK_BYTES;
-  // Network file systems give their transfer size as the block size, which is far more than they allocate.
-  const blockEnd = Math.ceil(stats.size / block) * block;
-  const allocatedEnd = Math.max(stats.blocks * 512, Math.ceil(stats.size / BLOCK_BYTES) * BLOCK_BYTES);
-  const end = Math.min(blockEnd, allocatedEnd);
-  if (!mayHaveHoles(stats.size, stats.blocks * 512, traits)) return end > 0 ? [{ start: 0, end }] : [];
+): Promise<Range[]> {
+  const allocated = stats.blocks * 512;
+  const end = endOfLastBlock(stats.size, allocated, stats.blksize);
+  if (!mayHaveHoles(stats.size, allocated, traits)) return end > 0 ? [{ start: 0, end }] : [];
+  const told = traits.showsHoles ? await askForData(file, stats.size, checkpoint) : undefined;
+  // A file system that cannot tell calls the whole file data, which is more than it has allocated.
+  if (told && told.reduce((sum, range) => sum + range.end - range.start, 0) <= allocated)
+    return told.map((range) => (range.end >= stats.size ? { start: range.start, end } : range));
+  return readForData(file, stats, end, checkpoint);
+}
 
+/** Undefined without the addon, or where the file system does not answer. */
+async function askForData(file: FileHandle, size: number, checkpoint: () => Promise<void>) {
+  const calls = fileCalls();
+  if (!calls) return undefined;
   const ranges: Range[] = [];
-  const step = Math.min(block, BLOCK_BYTES);
+  for (let end = 0; end < size; ) {
+    await checkpoint();
+    try {
+      const start = await calls.seekData(file.fd, end);
+      end = await calls.seekHole(file.fd, start);
+      if (end <= start) return undefined;
+      ranges.push({ start, end });
+    } catch (error) {
+      return codeOf(error) === 'ENXIO' ? ranges : undefined;
+    }
+  }
+  return ranges;
+}
+
+/** Blocks of zeros, which hold nothing to destroy, count as holes. */
+async function readForData(file: FileHandle, stats: Stats, end: number, checkpoint: () => Promise<void>) {
+  const ranges: Range[] = [];
+  const step = Math.min(stats.blksize || BLOCK_BYTES, BLOCK_BYTES);
   const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end));
   for (let position = 0; position < stats.size; ) {
     await checkpoint();

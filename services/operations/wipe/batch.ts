@@ -1,10 +1,10 @@
 // A wipe takes each step for many entries at once. An entry that fails a step is left out of the later ones.
-import { isCancellation } from '../../base/errors/failure.ts';
+import { codeOf, isCancellation } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
 import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import { passCount, type WipeMode } from '../../base/wiping/modes.ts';
-import type { Place } from '../../devices/device.ts';
+import type { Device, Place } from '../../devices/device.ts';
 import { type Eraser, type OpenFolder, openEraser } from '../../devices/eraser.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import { type Traits, whyNotOverwrite } from '../../devices/traits.ts';
@@ -26,6 +26,7 @@ export type WipeControl = Omit<JobControl, 'settleConflict'>;
 
 /** One file system of one device, and the parents that lie on it. */
 export interface FileSystem {
+  readonly device: Device;
   readonly eraser: Eraser;
   readonly traits: Traits;
   readonly parents: readonly Parent[];
@@ -82,7 +83,7 @@ export function openFileSystems(parents: readonly Parent[]): Promise<FileSystem[
   }
   return mapLimited([...groups.values()], CALLS_AT_ONCE, async (group) => {
     const [{ folder, traits }] = group;
-    return { eraser: await openEraser(folder.device, traits), traits, parents: group };
+    return { device: folder.device, eraser: await openEraser(folder.device, traits), traits, parents: group };
   });
 }
 
@@ -94,7 +95,7 @@ export function reach(entries: readonly ChosenEntry[], folder: OpenFolder, above
 export async function step<Result>(
   batch: readonly Reached[],
   call: (going: readonly Reached[]) => Promise<readonly (Result | Error)[]>,
-  onResult: (reached: Reached, result: Result) => void,
+  onResult: (reached: Reached, result: Result) => unknown = () => {},
 ): Promise<void> {
   const going = batch.filter(goesOn);
   if (going.length === 0) return;
@@ -124,7 +125,8 @@ export async function attemptBatch<T extends Attempted>(
   const cancelled = failed.find(({ error }) => isCancellation(error));
   if (cancelled) throw cancelled.error;
   for (const item of failed) {
-    let isRetry = false;
+    // The batch itself may have used up the descriptors.
+    let isRetry = codeOf(item.error) === 'EMFILE';
     await control.attempt(item.location, async () => {
       if (isRetry) {
         item.error = undefined;

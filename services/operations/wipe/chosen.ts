@@ -11,6 +11,8 @@ export interface ChosenEntry {
   readonly kind: EntryKind;
   readonly identity: string | undefined;
   readonly size: number;
+  /** Its share of the bytes that the file takes on the medium, if it has several names. */
+  readonly allocated: number;
   readonly mtimeMs: number;
   readonly ctimeMs: number | undefined;
   readonly hardLinks: number;
@@ -40,6 +42,7 @@ export function chooseEntry(name: string, stat: Stat, children?: readonly Chosen
     kind,
     identity,
     size,
+    allocated: (stat.allocated ?? size) / (kind === 'folder' ? 1 : hardLinks || 1),
     mtimeMs,
     ctimeMs,
     hardLinks,
@@ -78,13 +81,14 @@ export function* everyEntry(
 
 /** Of what remains. */
 export function countEntries(parents: readonly Pick<Parent, 'entries'>[]) {
-  const total = { files: 0, folders: 0, bytes: 0 };
+  const total = { files: 0, folders: 0, bytes: 0, allocated: 0 };
   const pending = parents.map(({ entries }) => entries);
   for (let entries = pending.pop(); entries; entries = pending.pop()) {
     for (const entry of entries) {
       if (!remains(entry)) continue;
       total[entry.kind === 'folder' ? 'folders' : 'files']++;
       if (entry.kind === 'file') total.bytes += entry.size;
+      total.allocated += entry.allocated;
       if (entry.children) pending.push(entry.children);
     }
   }

@@ -37,7 +37,12 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, choice: WipeChoice
     const totalBytes = bytes * passCount(mode);
     Object.assign(control.progress, { totalFiles: files, totalBytes, passes: passCount(shownMode) });
     const isInUse = await placesInUse(workspace, ahead);
-    return beginWipe({ workspace, parents, settings, control }, (place) => !isInUse(place));
+    const waits = ahead.some(({ changesFiles }) => changesFiles);
+    return beginWipe({ workspace, parents, settings, control }, (entry, folder, traits) => {
+      // Unlinking a file takes no longer than renaming it.
+      if (!waits) return entry.kind === 'folder' || modeOn(traits, settings) !== 'unlink';
+      return !isInUse(childOf(folder, entry));
+    });
   }
 
   return {

@@ -44,32 +44,35 @@ function checkSame(entry: ChosenEntry, now: Stat, traits: Traits, onlyUnchanged:
   if (!isRenamed && now.ctimeMs !== ctimeMs && (now.birthtimeMs ?? 0) > ctimeMs) throw refusal(REPLACED);
 }
 
-/** Checks that each entry is the one that was chosen, and gives it a random name. */
-export async function takeNames(
+/** Fails each entry that is not the one that was chosen. */
+export function checkEntries(
   { eraser, traits }: FileSystem,
   batch: readonly Reached[],
-  { inPlace, onlyUnchanged }: WipeSettings,
+  { onlyUnchanged }: WipeSettings,
+  fresh = false,
 ): Promise<void> {
-  const check = (some: readonly Reached[], fresh = false) =>
-    step(
-      some,
-      (going) => eraser.stat(going, fresh),
-      (reached, stat: Stat) => {
-        checkSame(reached.entry, stat, traits, onlyUnchanged);
-        reached.stat = stat;
-      },
-    );
-  await check(batch);
-  const named = batch.filter((reached) => goesOn(reached) && !reached.entry.isRenamed);
-  if (inPlace || !traits.renamesInPlace) await checkRemovable(eraser, named);
-  else await rename(eraser, named);
-  if (!onlyUnchanged) return;
-  const files = named.filter(({ entry }) => entry.kind === 'file');
-  await check(files.filter(({ entry }) => entry.isRenamed));
-  await check(
-    files.filter(({ entry }) => !entry.isRenamed),
-    !traits.freshFacts,
+  return step(
+    batch,
+    (going) => eraser.stat(going, fresh),
+    (reached, stat: Stat) => {
+      checkSame(reached.entry, stat, traits, onlyUnchanged);
+      reached.stat = stat;
+    },
   );
+}
+
+/** Checks the entries, and gives each a random name. */
+export async function takeNames(fileSystem: FileSystem, batch: readonly Reached[], settings: WipeSettings) {
+  const { eraser, traits } = fileSystem;
+  await checkEntries(fileSystem, batch, settings);
+  const named = batch.filter((reached) => goesOn(reached) && !reached.entry.isRenamed);
+  if (settings.inPlace || !traits.renamesInPlace) await checkRemovable(eraser, named);
+  else await rename(eraser, named);
+  if (!settings.onlyUnchanged) return;
+  const files = (isRenamed: boolean) =>
+    named.filter(({ entry }) => entry.kind === 'file' && entry.isRenamed === isRenamed);
+  await checkEntries(fileSystem, files(true), settings);
+  await checkEntries(fileSystem, files(false), settings, !traits.freshFacts);
 }
 
 /** What could not be removed afterwards must not be overwritten. */
@@ -99,7 +102,7 @@ export async function takeNamesAtOnce(
   fileSystem: FileSystem,
   settings: WipeSettings,
   signal: AbortSignal,
-  mayGoNow: (place: Place) => boolean,
+  mayGoNow: (entry: ChosenEntry, folder: Place, traits: Traits) => boolean,
 ): Promise<void> {
   const { eraser } = fileSystem;
   for (const parents of batchesOf(fileSystem.parents, () => 1 / FOLDERS_AT_ONCE)) {
@@ -108,7 +111,7 @@ export async function takeNamesAtOnce(
     const opened = await tryEach(parents, CALLS_AT_ONCE, async ({ folder: place, identity, entries }) => {
       const folder = await eraser.openFolder(place.path, identity, false);
       folders.push(folder);
-      return reach(entries, folder, place).filter(({ entry }) => mayGoNow(childOf(place, entry)));
+      return reach(entries, folder, place).filter(({ entry }) => mayGoNow(entry, place, fileSystem.traits));
     });
     const reached = opened.flatMap((some) => (some instanceof Error ? [] : some));
     for (const batch of batchesOf(reached, () => 1 / RENAMES_PER_BATCH))

@@ -2,12 +2,18 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import { formatCount } from '../../base/text/quantities.ts';
-import type { Place } from '../../devices/device.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { type FileSystem, openFileSystems, type WipeControl, type WipeSettings } from './batch.ts';
+import {
+  type FileSystem,
+  openFileSystems,
+  type Reached,
+  type WipeControl,
+  type WipeSettings,
+} from './batch.ts';
 import { currentName, everyEntry, type Parent, remains } from './chosen.ts';
-import { type EraseRequest, eraseOn } from './erase.ts';
+import { eraseOn } from './erase.ts';
+import type { EraseRequest } from './erase-batch.ts';
 import { type Journal, writeJournal } from './journal.ts';
 import { giveNamesBack, takeNamesAtOnce } from './random-names.ts';
 
@@ -24,12 +30,17 @@ export interface BegunWipe extends Wipe {
 }
 
 const MOST_NOTES = 20;
+const SHARES_BLOCKS =
+  'It shared blocks with a copy that was not wiped, so the content of those blocks is still there.';
 
 /** A container destroys an entry in one step, so its entries need no random names. */
 export const getsRandomNames = ({ folder }: Parent) => folder.device.container === undefined;
 
 /** The first step. Without `mayGoNow`, each entry keeps its name until its turn has come. */
-export async function beginWipe(wipe: Wipe, mayGoNow?: (place: Place) => boolean): Promise<BegunWipe> {
+export async function beginWipe(
+  wipe: Wipe,
+  mayGoNow?: Parameters<typeof takeNamesAtOnce>[3],
+): Promise<BegunWipe> {
   const { parents, settings, control } = wipe;
   const journal = await journalOf(wipe, parents).catch((error) => {
     const isFull = codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
@@ -63,12 +74,26 @@ export async function eraseAll(wipe: BegunWipe, onErased: () => void): Promise<v
   try {
     for (const fileSystem of wipe.fileSystems) await eraseOn(fileSystem, request);
   } finally {
-    const locations = [...request.linked.values()];
-    for (const location of locations.slice(0, MOST_NOTES))
-      wipe.control.note(`${location}: Unlinked, not overwritten, because it has other hard links.`);
-    if (locations.length > MOST_NOTES)
-      wipe.control.note(`The same goes for ${formatCount(locations.length - MOST_NOTES, 'more file')}.`);
+    const survivors = wipe.fileSystems.flatMap(
+      ({ eraser }) => (eraser.survivors?.() ?? []) as unknown[] as Reached[],
+    );
+    noteEach(
+      wipe.control,
+      [...request.linked.values()],
+      'Unlinked, not overwritten, because it has other hard links.',
+    );
+    noteEach(
+      wipe.control,
+      survivors.map(({ location }) => location),
+      SHARES_BLOCKS,
+    );
   }
+}
+
+function noteEach({ note }: WipeControl, locations: readonly string[], remark: string): void {
+  for (const location of locations.slice(0, MOST_NOTES)) note(`${location}: ${remark}`);
+  if (locations.length > MOST_NOTES)
+    note(`The same goes for ${formatCount(locations.length - MOST_NOTES, 'more file')}.`);
 }
 
 /** Only what lies on this machine's disk is journaled, since nothing else can be reached unasked at a start. */
