@@ -8,6 +8,7 @@ import type { Config } from '../services/system/config/config.ts';
 import type { Command, Feature } from './commands/command.ts';
 import type { Dialogs } from './dialogs/stack.ts';
 import type { AnswerGuard } from './input/answer-guard.ts';
+import type { NameStyler } from './panes/name-styles.ts';
 import type { Pane } from './panes/pane.ts';
 import type { View } from './screen/view.ts';
 import type { Terminal } from './terminal/terminal.ts';
@@ -24,6 +25,7 @@ export interface App {
   readonly features: readonly Feature[];
   readonly commands: ReadonlyMap<string, Command>;
   readonly passwordFile?: string;
+  readonly styleOfName: NameStyler;
 
   /** Left, right. */
   panes: readonly [Pane, Pane];

@@ -1,3 +1,4 @@
+import { ROWS_AROUND_ENTRIES } from '../components/pane.tsx';
 import { BOTTOM_ROWS } from '../components/screen.tsx';
 import { labelOfKeys } from '../keymaps/key-names.ts';
 import { resolveKeymap } from '../keymaps/resolve.ts';
@@ -20,6 +21,7 @@ import { createTyping } from './input/typing.ts';
 import { createJobs } from './jobs.ts';
 import { createLifecycle } from './lifecycle.ts';
 import { fallBackTo, followWorkspace } from './panes/follow-changes.ts';
+import { applyTheme } from './panes/name-styles.ts';
 import { createPane, type Pane, type PaneHost } from './panes/pane.ts';
 import { isTooSmall, renderScreen } from './screen/screen.tsx';
 import type { View } from './screen/view.ts';
@@ -35,7 +37,6 @@ export interface AppOptions {
   readonly cdFile?: string;
 }
 
-const FRAME_ROWS = 2;
 const SLOW_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
@@ -67,7 +68,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   }
 
   function fitPanes(): void {
-    const height = Math.max(1, terminal.size().rows - BOTTOM_ROWS - FRAME_ROWS);
+    const height = Math.max(1, terminal.size().rows - BOTTOM_ROWS - ROWS_AROUND_ENTRIES);
     for (const pane of app.panes)
       if (pane.state.height !== height) pane.update((state) => resize(state, height));
   }
@@ -122,6 +123,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
 
   const app: App = {
     ...{ config, workspace, terminal, passwordFile, panes, badges, redraw },
+    styleOfName: applyTheme(config.theme, terminal.display.colors !== 'none', process.env.LS_COLORS),
     queue: jobs.queue,
     dialogs,
     answerGuard: createAnswerGuard(typing, { top: dialogs.top, redraw, notify: (text) => show(text, false) }),

@@ -31,7 +31,7 @@ function padded(rows: readonly DialogRow[], count: number): DialogRow[] {
 function listRows(list: ListProps, width: number, room: number): DialogRow[] {
   const current = list.items[list.cursor];
   const query = list.query ? [{ spans: textField(list.query, width) }] : [];
-  const remark = paragraphRows({ text: current?.disabled ?? current?.note ?? '', dim: true }, width);
+  const remark = paragraphRows({ text: current?.disabled ?? current?.note ?? '', role: 'hint' }, width);
   const note = list.hasNotes && room > 3 * NOTE_ROWS ? padded(remark, NOTE_ROWS) : [];
   const count = Math.max(1, Math.min(list.height, room - query.length - note.length));
   const [start, page] = pageAround(list.items, list.cursor, count);
@@ -53,10 +53,7 @@ function controlRows({ list, fields = [] }: DialogProps, width: number, room: nu
 export function layOutDialog(dialog: DialogProps, columns: number, screenRows: number): DialogLayout {
   const width = Math.min(columns, dialog.wide ? 110 : 72);
   const inner = width - 4;
-  const error = paragraphRows(
-    dialog.error ? { text: dialog.error, color: 'red', bold: true } : undefined,
-    inner,
-  );
+  const error = paragraphRows(dialog.error ? { text: dialog.error, role: 'warning' } : undefined, inner);
   const footer = [...error, ...(screenRows >= 12 ? [BLANK] : []), ...buttonRows(dialog.buttons, inner)];
   const room = Math.max(1, screenRows - 2 - footer.length - (screenRows >= 20 ? 2 : 0));
 
@@ -74,13 +71,13 @@ export function layOutDialog(dialog: DialogProps, columns: number, screenRows: n
     2 - screenRows,
   );
 
-  const style: Style = { color: dialog.danger ? 'red' : 'cyan' };
+  const style: Style = { role: dialog.danger ? 'danger' : 'dialog_frame' };
   const shownItems = controls.filter(({ item }) => item !== undefined).length;
   const { items = [], cursor = 0 } = dialog.list ?? {};
   const more = maxScroll > 0 ? ` ${scroll + textRoom}/${text.length} lines, PgUp PgDn ` : '';
   const position = items.length > shownItems ? ` ${cursor + 1}/${items.length} ` : more;
   const rows = [
-    { spans: edge('top', width, [{ text: ` ${dialog.title} `, bold: true }], [], style) },
+    { spans: edge('top', width, [{ ...style, text: ` ${dialog.title} `, bold: true }], [], style) },
     ...body.map((row) => ({ ...row, spans: framed([{ text: ' ' }, ...row.spans], width, style) })),
     {
       spans: edge(

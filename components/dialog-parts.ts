@@ -23,10 +23,11 @@ export function paragraphRows(paragraph: Paragraph | undefined, width: number): 
 
 function control(field: FieldProps, width: number): Span[] {
   if (field.kind === 'text') return textField(field, width);
+  const role = field.focused ? 'chosen' : undefined;
   if (field.kind === 'check') {
-    return [{ text: field.checked ? '[x]' : '[ ]', inverse: field.focused }, { text: ` ${field.label}` }];
+    return [{ text: field.checked ? '[x]' : '[ ]', role }, { text: ` ${field.label}` }];
   }
-  return [{ text: `< ${cut(field.chosen, width - 4)} >`, inverse: field.focused }];
+  return [{ text: `< ${cut(field.chosen, width - 4)} >`, role }];
 }
 
 export function fieldRows(fields: readonly FieldProps[], width: number): DialogRow[] {
@@ -41,27 +42,33 @@ export function fieldRows(fields: readonly FieldProps[], width: number): DialogR
     ];
     const remarkRows = remarks
       .flatMap((remark) => wrap(remark, width - indent))
-      .map((text) => ({ item, spans: [{ text: spaces(indent) }, { text, dim: true }] }));
+      .map((text): DialogRow => ({ item, spans: [{ text: spaces(indent) }, { text, role: 'hint' }] }));
     return [{ item, spans: [label, ...control(field, width - indent)] }, ...remarkRows];
   });
 }
 
 export function listRow(
-  { label, detail = '', disabled }: ListItemProps,
+  { label, detail = '', isKey, disabled }: ListItemProps,
   chosen: boolean,
   width: number,
 ): Span[] {
   const right = cut(detail, Math.max(Math.floor(width / 2), width - 4 - textWidth(label)));
-  const text = `${chosen ? '>' : ' '} ${fit(label, width - 3 - textWidth(right), 'middle')} ${right}`;
-  return [{ text, inverse: chosen, dim: disabled !== undefined }];
+  const text = `${chosen ? '>' : ' '} ${fit(label, width - 3 - textWidth(right), 'middle')} `;
+  const dim = disabled !== undefined;
+  if (chosen) return [{ text: text + right, role: 'chosen', dim }];
+  return [
+    { text, dim },
+    { text: right, role: dim || !isKey ? 'hint' : 'shortcut' },
+  ];
 }
 
 export function buttonRows(buttons: readonly ButtonProps[], width: number): DialogRow[] {
   const rows: Span[][] = [];
   for (const { press, key, label, focused, dim } of buttons) {
-    const button = [
-      { text: `[${key}]`, bold: !dim, dim, inverse: focused, press },
-      { text: ` ${label}`, dim, inverse: focused, press },
+    const role = focused ? 'chosen' : undefined;
+    const button: Span[] = [
+      { text: `[${key}]`, role: role ?? (dim ? undefined : 'shortcut'), dim, press },
+      { text: ` ${label}`, role, dim, press },
     ];
     const row = rows.at(-1);
     if (row && widthOf(row) + 2 + widthOf(button) <= width) row.push({ text: '  ' }, ...button);

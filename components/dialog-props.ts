@@ -19,6 +19,8 @@ export interface ListItemProps {
   readonly label: string;
   /** At the right: a key, a size, a state. */
   readonly detail?: string;
+  /** `detail` is a key. */
+  readonly isKey?: boolean;
   /** Why it cannot be chosen. */
   readonly disabled?: string;
   /** Shown under the list while the cursor is on it. */

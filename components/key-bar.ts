@@ -5,10 +5,11 @@ import { fitSpans, type Span, widthOf } from './spans.ts';
 const DISPENSABLE = ['f9', 'f4', 'f7', 'f3', 'f6'];
 
 function toSpans(keys: readonly ButtonProps[], gap: string): Span[] {
-  return keys.flatMap(({ press, key, label }, index) => [
+  return keys.flatMap(({ press, key, label }, index): Span[] => [
     { text: index === 0 ? '' : gap },
-    { text: key, inverse: true, press },
-    { text: ` ${label}`, press },
+    { text: key, role: 'key', press },
+    { text: ' ', press },
+    { text: label, role: 'key_label', press },
   ]);
 }
 

@@ -1,34 +1,21 @@
 import { Box, Transform } from 'ink';
+import { type Role, toSgr } from '../services/base/text/styles.ts';
 import { displayText } from '../services/base/text/width.ts';
-import type { Color, Span, Style } from './spans.ts';
+import type { Span } from './spans.ts';
+import { styleOf } from './theme.ts';
 
-const COLOR_DIGITS = { red: 1, green: 2, magenta: 5, cyan: 6 };
-
-function colorCode(layer: 3 | 4, color: Color): string {
-  return typeof color === 'string' ? `${layer}${COLOR_DIGITS[color]}` : `${layer}8;2;${color.join(';')}`;
-}
-
-function styleCodes({ color, background, bold, dim, underline, inverse }: Style): string {
-  return [
-    bold && 1,
-    dim && 2,
-    underline && 4,
-    inverse && 7,
-    color && colorCode(3, color),
-    background && colorCode(4, background),
-  ]
-    .filter(Boolean)
-    .join(';');
-}
+/** The role whose style lies under all the spans of a row. */
+export type Surface = Extract<Role, 'pane' | 'dialog' | 'status'>;
 
 /** A row of text with its styles. Only `draw` makes one, so none is unescaped. */
 export type Drawn = string & { readonly isEscaped: true };
 
-export function draw(spans: readonly Span[]): Drawn {
+export function draw(spans: readonly Span[], surface: Surface = 'pane'): Drawn {
+  const base = styleOf(surface);
   let styled = '';
   for (const span of spans) {
     const text = displayText(span.text);
-    const codes = text && styleCodes(span);
+    const codes = text && toSgr(span, span.role ? styleOf(span.role) : base, base);
     styled += codes ? `\x1b[${codes}m${text}\x1b[m` : text;
   }
   return styled as Drawn;

@@ -1,66 +1,95 @@
-import { fit, spaces, textWidth } from '../services/base/text/width.ts';
+import { cut, fit, spaces, textWidth } from '../services/base/text/width.ts';
 import type { Span, Style } from './spans.ts';
 
-export interface RowProps {
+/** `detail` is where a reference's file lives, or what a lens has to say. */
+export type ColumnName = 'size' | 'modified' | 'mode' | 'owner' | 'group' | 'bar' | 'detail';
+
+export interface Column {
+  readonly name: ColumnName;
+  readonly header: string;
+  readonly width: number;
+}
+
+export interface RowLayout {
+  readonly width: number;
+  readonly positionWidth: number;
+  readonly nameHeader: string;
+  /** Those to the right of the name. */
+  readonly columns: readonly Column[];
+}
+
+export interface RowProps extends Readonly<Partial<Record<ColumnName, string>>> {
   readonly name: string;
-  readonly size: string;
-  /** The date, or where a reference's file lives. */
-  readonly detail: string;
   readonly position?: string;
-  readonly look: 'file' | 'folder' | 'link' | 'other' | 'missing' | 'dimmed';
+  readonly nameStyle: Style;
+  /** It fails the filter. */
+  readonly dimmed?: boolean;
   readonly marked: boolean;
   readonly cursor?: 'active' | 'inactive';
 }
 
-export interface Columns {
-  readonly width: number;
-  readonly positionWidth: number;
-  readonly detailWidth: number;
+const COLUMN_STYLES: Record<ColumnName, Style> = {
+  size: { role: 'size' },
+  modified: { role: 'date' },
+  mode: { role: 'date' },
+  owner: {},
+  group: {},
+  bar: { role: 'bar' },
+  detail: { role: 'date' },
+};
+
+const leadWidth = ({ positionWidth }: RowLayout) => 2 + (positionWidth && positionWidth + 1);
+
+export function nameWidthOf(layout: RowLayout): number {
+  return layout.columns.reduce((room, { width }) => room - 1 - width, layout.width - 2 - leadWidth(layout));
 }
 
-const SIZE_WIDTH = 6;
-const LOOKS: Record<RowProps['look'], Style> = {
-  file: {},
-  folder: { bold: true },
-  link: { color: 'cyan' },
-  other: { color: 'green' },
-  missing: { color: 'red' },
-  dimmed: { dim: true },
-};
-const MARKED: Style = { bold: true, color: 'magenta' };
-const SIDE: Span = { text: '│' };
+function cell({ name, width }: Column, text = ''): string {
+  if (name === 'size') return ` ${spaces(width - textWidth(text))}${text}`;
+  return ` ${fit(text, width, name === 'detail' ? 'start' : 'end')}`;
+}
 
-export function paneRow(row: RowProps, { width, positionWidth, detailWidth }: Columns): Span[] {
-  const { name, size, detail, position, look, marked, cursor } = row;
-  const lead = `${cursor === 'active' ? '>' : ' '}${marked ? '*' : ' '}${position ? `${position.padStart(positionWidth)} ` : ''}`;
-  const shownDetail = detailWidth > 0 ? ` ${fit(detail, detailWidth, 'start')}` : '';
-  const facts = `${spaces(Math.max(1, 1 + SIZE_WIDTH - textWidth(size)))}${size}${shownDetail}`;
-  const shownName = fit(name, width - 2 - lead.length - textWidth(facts), 'middle');
-  const style = marked ? MARKED : LOOKS[look];
-
-  if (cursor === 'active') {
-    return [SIDE, { ...(marked && MARKED), inverse: true, text: lead + shownName + facts }, SIDE];
-  }
-  const visibleName = shownName.trimEnd();
-  const around = marked || look === 'dimmed' ? style : {};
+export function headerRow(layout: RowLayout): Span[] {
+  const name = spaces(leadWidth(layout)) + fit(layout.nameHeader, nameWidthOf(layout));
   return [
-    SIDE,
-    { ...around, text: lead },
-    { ...style, underline: cursor === 'inactive', text: visibleName },
+    { text: name, role: 'header', press: 'name' },
+    ...layout.columns.map(
+      (column): Span => ({
+        text: cell(column, cut(column.header, column.width)),
+        role: 'header',
+        press: column.name,
+      }),
+    ),
+  ];
+}
+
+/** The cursor covers the name's column alone: a bar stays readable, and a move sends half the bytes. */
+export function paneRow(row: RowProps, layout: RowLayout): Span[] {
+  const { name, position, dimmed, marked, cursor } = row;
+  const whole: Style | undefined = marked ? { role: 'marked' } : dimmed ? { role: 'hint' } : undefined;
+  // A word in place of a size, such as "folder", stays in the background.
+  const cells = layout.columns.map((column) => ({
+    ...(whole ??
+      COLUMN_STYLES[column.name === 'size' && !/\d/.test(row.size ?? '') ? 'detail' : column.name]),
+    text: cell(column, row[column.name]),
+  }));
+  const lead = `${cursor === 'active' ? '>' : ' '}${marked ? '*' : ' '}${position ? `${position.padStart(layout.positionWidth)} ` : ''}`;
+  // A size such as "missing" may be wider than its column.
+  const room = cells.reduce((left, { text }) => left - textWidth(text), layout.width - 2 - lead.length);
+  const shownName = fit(name, room, 'middle');
+  if (cursor === 'active')
+    return [{ role: marked ? 'marked_cursor' : 'cursor', text: lead + shownName }, ...cells];
+
+  const visibleName = shownName.trimEnd();
+  return [
+    { ...whole, text: lead },
+    { ...(whole ?? row.nameStyle), ...(cursor && { underline: true }), text: visibleName },
     { text: shownName.slice(visibleName.length) },
-    { ...around, text: facts },
-    SIDE,
+    ...cells,
   ];
 }
 
 export function isSameRow(one: RowProps, other: RowProps): boolean {
-  return (
-    one.name === other.name &&
-    one.size === other.size &&
-    one.detail === other.detail &&
-    one.position === other.position &&
-    one.look === other.look &&
-    one.marked === other.marked &&
-    one.cursor === other.cursor
-  );
+  const keys = Object.keys(one) as (keyof RowProps)[];
+  return keys.length === Object.keys(other).length && keys.every((key) => one[key] === other[key]);
 }

@@ -1,6 +1,6 @@
 import { Box } from 'ink';
 import type { ReactNode } from 'react';
-import { draw, Lines } from './lines.tsx';
+import { draw, Lines, type Surface } from './lines.tsx';
 import type { Span } from './spans.ts';
 
 export interface ScreenProps {
@@ -21,7 +21,7 @@ export function Screen({ columns, rows, children, status, keys, overlays }: Scre
       <Box height={rows - BOTTOM_ROWS} flexShrink={0}>
         {children}
       </Box>
-      <Lines lines={[draw(status), draw(keys)]} />
+      <Lines lines={[draw(status, 'status'), draw(keys, 'status')]} />
       {overlays.map((overlay, index) => (
         <Overlay key={index} {...overlay} />
       ))}
@@ -32,14 +32,15 @@ export function Screen({ columns, rows, children, status, keys, overlays }: Scre
 export interface OverlayProps {
   readonly column: number;
   readonly row: number;
+  readonly surface?: Surface;
   readonly rows: readonly { readonly spans: readonly Span[] }[];
 }
 
 /** Rows laid over the rest of the screen. */
-export function Overlay({ column, row, rows }: OverlayProps) {
+export function Overlay({ column, row, rows, surface = 'dialog' }: OverlayProps) {
   return (
     <Box position="absolute" marginLeft={column} marginTop={row}>
-      <Lines lines={rows.map(({ spans }) => draw(spans))} />
+      <Lines lines={rows.map(({ spans }) => draw(spans, surface))} />
     </Box>
   );
 }

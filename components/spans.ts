@@ -1,16 +1,9 @@
+import type { Role, TextStyle } from '../services/base/text/styles.ts';
 import { cut, spaces, textWidth } from '../services/base/text/width.ts';
 
-/** Blue and yellow are missing on purpose: one is lost on dark backgrounds, the other on light ones. */
-export type Color =
-  'red' | 'green' | 'magenta' | 'cyan' | readonly [red: number, green: number, blue: number];
-
-export interface Style {
-  readonly color?: Color;
-  readonly background?: Color;
-  readonly bold?: boolean;
-  readonly dim?: boolean;
-  readonly underline?: boolean;
-  readonly inverse?: boolean;
+/** The theme's style for `role`, with whatever else is set on top of it. */
+export interface Style extends TextStyle {
+  readonly role?: Role;
 }
 
 /** Any text, even a hostile name: it is escaped when drawn. */

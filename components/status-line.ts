@@ -6,6 +6,8 @@ export interface JobProps {
   readonly title: string;
   readonly fraction?: number;
   readonly summary: string;
+  /** The key that leads to the list of jobs. */
+  readonly key: string;
 }
 
 export interface Notice {
@@ -17,21 +19,28 @@ export interface PromptProps extends TextFieldProps {
   readonly label: string;
 }
 
-const BAR_WIDTH = 12;
+const ROOM_FOR_A_LONG_HINT = 120;
 const ROOM_FOR_A_BAR = 70;
 const MOST_NOTICE_ROWS = 5;
 
-function jobSpans({ title, fraction, summary }: JobProps, width: number): Span[] {
-  const filled = Math.round((fraction ?? 0) * BAR_WIDTH);
-  const hasBar = fraction !== undefined && width >= ROOM_FOR_A_BAR;
-  const bar = hasBar ? `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ` : '';
+function jobSpans({ title, fraction, summary, key }: JobProps, width: number): Span[] {
+  const hint: Span[] = [
+    { text: ` ${key}`, role: 'key' },
+    { text: width < ROOM_FOR_A_LONG_HINT ? ' cancel…' : ' jobs: pause, cancel', role: 'hint' },
+  ];
+  const room = Math.max(0, width - widthOf(hint));
+  const barWidth =
+    fraction === undefined || width < ROOM_FOR_A_BAR ? 0 : width < ROOM_FOR_A_LONG_HINT ? 8 : 12;
+  const filled = Math.round((fraction ?? 0) * barWidth);
+  const bar = barWidth > 0 ? `${'█'.repeat(filled)}${'░'.repeat(barWidth - filled)} ` : '';
   // The title keeps its width while the figures change theirs, so that little is sent again.
-  const titleWidth = Math.min(textWidth(title), Math.max(10, width - bar.length - 50));
-  return [
-    { text: `${cut(title, titleWidth)} `, bold: true },
-    { text: bar, color: 'cyan' },
+  const titleWidth = Math.min(textWidth(title), Math.max(10, room - bar.length - 50));
+  const spans: Span[] = [
+    { text: `${cut(title, titleWidth)} `, role: 'heading' },
+    { text: bar, role: 'bar' },
     { text: summary },
   ];
+  return [...fitSpans(spans, room), ...hint];
 }
 
 /** The running job, or else `idle`, with the badges at the right. */
@@ -41,7 +50,7 @@ export function statusLine(
   badges: readonly string[],
   width: number,
 ): Span[] {
-  const right = badges.flatMap((badge) => [{ text: ' ' }, { text: ` ${badge} `, inverse: true }]);
+  const right = badges.flatMap((badge): Span[] => [{ text: ' ' }, { text: ` ${badge} `, role: 'badge' }]);
   const room = Math.max(0, width - widthOf(right));
   return fitSpans(
     [...fitSpans(job ? jobSpans(job, room) : [{ text: cut(idle, room, 'middle') }], room), ...right],
@@ -58,6 +67,6 @@ export function promptLine({ label, ...field }: PromptProps, width: number): Spa
 export function noticeRows({ text, isError }: Notice, width: number): Span[][] {
   const whole = cut(isError ? `! ${text}` : text, (width - 10) * MOST_NOTICE_ROWS, 'start');
   return wrap(whole, width).map((line) => [
-    { text: fit(line, width), bold: true, color: isError ? 'red' : undefined },
+    { text: fit(line, width), role: isError ? 'warning' : 'heading' },
   ]);
 }

@@ -20,9 +20,9 @@ export function textField({ text, cursor, hidden, placeholder = '' }: TextFieldP
   const before = tail(show(text.slice(0, cursor)), room - keptAfter);
   const after = head(text === '' ? placeholder : following.join(''), room - textWidth(before));
   return [
-    { text: before, underline: true },
+    { text: before, role: 'field' },
     { text: caret, inverse: true },
-    { text: after, underline: true, dim: text === '' },
-    { text: spaces(room - textWidth(before) - textWidth(after)), underline: true },
+    { text: after, role: 'field', dim: text === '' },
+    { text: spaces(room - textWidth(before) - textWidth(after)), role: 'field' },
   ];
 }

@@ -33,6 +33,7 @@ export const classic: Bindings = {
   '/': 'view.filter',
   escape: 'view.clear',
   s: 'sort.choose',
+  '|': 'view.columns',
   a: 'view.hidden',
   'alt+.': 'view.hidden',
 

@@ -19,7 +19,7 @@ export async function askPassword(
     title,
     text: [
       shortLocation(location),
-      ...(problem ? [{ text: causeOf(problem), color: 'red' as const, bold: true }] : []),
+      ...(problem ? [{ text: causeOf(problem), role: 'warning' as const }] : []),
     ],
     fields: {
       password: { kind: 'text', label, hidden: true, note: 'A recovery key works too.' },

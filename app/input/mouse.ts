@@ -1,6 +1,8 @@
 import { keyBar } from '../../components/key-bar.ts';
+import { headerRow } from '../../components/pane-row.ts';
 import { spanAt } from '../../components/spans.ts';
 import type { App } from '../app.ts';
+import { rowLayoutOf } from '../panes/columns.ts';
 import { keyBarButtons } from '../screen/key-bar-buttons.ts';
 import { regionsOf } from '../screen/view.ts';
 import { setMarks } from '../state/marks.ts';
@@ -10,6 +12,14 @@ import type { Input } from '../terminal/input.ts';
 type MouseInput = Extract<Input, { kind: 'click' | 'wheel' }>;
 
 const DOUBLE_CLICK_MS = 400;
+
+const ORDERS: Readonly<Record<string, string>> = { name: 'name', size: 'size', modified: 'time' };
+
+/** A second click on a header reverses the order. */
+function sortBy(app: App, header = ''): void {
+  const order = ORDERS[header];
+  if (order) app.run(order === app.pane.state.sort.by ? 'sort.reverse' : `sort.${order}`);
+}
 
 /** `press` gets the key that a click on the key bar stands for. */
 export function createMouse(app: App, press: (keys: string) => void): (input: MouseInput) => void {
@@ -29,7 +39,7 @@ export function createMouse(app: App, press: (keys: string) => void): (input: Mo
       return;
     }
     const region = regionsOf(app).findLast(({ column }) => column <= input.column);
-    if (!region || input.row >= region.height - 1) return;
+    if (!region || input.row >= region.height - 2) return;
     const { pane, view } = region;
     if (input.kind === 'wheel') {
       if (view) view.onWheel?.(input.lines);
@@ -41,7 +51,10 @@ export function createMouse(app: App, press: (keys: string) => void): (input: Mo
     app.activate(pane);
     const isDouble = input.button === 'left' && isDoubleClick(`${region.column} ${input.row}`);
     if (input.row === 0) return isDouble ? app.run('pane.parent') : undefined;
-    const row = pane.state.top + input.row - 1;
+    const column = input.column - region.column;
+    if (input.row === 1)
+      return sortBy(app, spanAt(headerRow(rowLayoutOf(pane, region.width)), column - 1)?.press);
+    const row = pane.state.top + input.row - 2;
     const entry = pane.state.rows[row];
     if (!entry) return;
     pane.update((state) =>

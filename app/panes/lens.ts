@@ -1,3 +1,4 @@
+import type { EntryLineProps } from '../../components/entry-line.ts';
 import type { RowProps } from '../../components/pane-row.ts';
 import type { Entry } from '../../services/base/files/entry.ts';
 import type { Place } from '../../services/devices/device.ts';
@@ -21,9 +22,14 @@ export interface Lens {
     entry: Entry,
     folder: Place,
     stat: RowStat | undefined,
-  ): Partial<Pick<RowProps, 'name' | 'size' | 'detail'>>;
+  ): Partial<Pick<RowProps, 'name' | 'size' | 'bar' | 'detail'>>;
+  /** With a width, even of 0, the columns for `bar` and `detail` take the place of the date. */
   detailWidth?(paneWidth: number): number | undefined;
-  /** Replace the texts under the pane, left and right. `usual` is what would be there. */
+  barWidth?(paneWidth: number): number;
+  readonly headers?: Readonly<Partial<Record<'size' | 'bar' | 'detail', string>>>;
+  /** Changes the line under the pane. `remark` is added to it. */
+  describeEntry?(entry: Entry, folder: Place): Pick<EntryLineProps, 'size' | 'remark'> | undefined;
+  /** Replace the texts in the lower edge of the frame, left and right. `usual` is what would be there. */
   summary?(usual: string, pane: PaneState): string;
   space?(usual: string, pane: PaneState): string;
   /** Replaces the text of a pane without entries. */

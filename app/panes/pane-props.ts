@@ -1,20 +1,35 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
+import type { EntryLineProps } from '../../components/entry-line.ts';
 import type { PaneProps } from '../../components/pane.tsx';
 import type { RowProps } from '../../components/pane-row.ts';
 import type { Entry } from '../../services/base/files/entry.ts';
 import { isWithin } from '../../services/base/files/paths.ts';
-import { formatCount, formatDate, formatNumber, formatSize } from '../../services/base/text/quantities.ts';
+import {
+  formatCount,
+  formatDate,
+  formatNumber,
+  formatPermissions,
+  formatSize,
+} from '../../services/base/text/quantities.ts';
 import { isReference, type Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';
-import { keyOf, type PaneState } from '../state/pane.ts';
+import { accountNameSoFar } from '../../services/system/accounts.ts';
+import type { App } from '../app.ts';
+import { keyOf } from '../state/pane.ts';
+import { rowLayoutOf } from './columns.ts';
 import type { Pane } from './pane.ts';
 import type { RowStat } from './row-stats.ts';
 
 const HOME = homedir();
-const TROUBLES = { missing: 'missing', unreadable: '?', closed: 'closed', remote: 'remote' };
-const DATE_WIDTH = { long: 16, short: 10 };
+/** For the size column, and for the line under the pane. */
+const TROUBLES = {
+  missing: ['missing', 'The file is not there.'],
+  unreadable: ['?', 'It cannot be examined.'],
+  closed: ['closed', 'Its device is not open.'],
+  remote: ['remote', 'A URL, which is not fetched.'],
+} as const;
 
 /** With `~` for the home folder. */
 export function shortLocation(location: string): string {
@@ -29,24 +44,46 @@ export function titleOf(place: Place): string {
     : shortLocation(locationOf(place));
 }
 
-function detailWidthOf({ place }: PaneState, width: number): number {
-  if (width < 38) return 0;
-  if (place.device.references) return Math.floor(width * 0.3);
-  return width < 50 ? DATE_WIDTH.short : DATE_WIDTH.long;
-}
-
-function detailOf(entry: Entry, stat: RowStat | undefined, width: number): string {
-  if (!isReference(entry)) return stat && !stat.trouble ? formatDate(stat.mtimeMs).slice(0, width) : '';
+function folderOf(entry: Entry): string | undefined {
+  if (!isReference(entry)) return undefined;
   return isRemote(entry) ? entry.path : shortLocation(posix.dirname(entry.handle + entry.path));
 }
 
-function nameOf({ name, kind }: Entry, stat: RowStat | undefined): string {
+/** The numbers in an archive or on a server are not those of this machine's accounts. */
+function ownersOf({ workspace, redraw }: App, { place }: Pane, entry: Entry, stat: RowStat) {
+  const isOnDisk = isReference(entry) ? entry.handle === '' : place.device === workspace.disk;
+  const nameFor = (database: 'passwd' | 'group', id: number | undefined) =>
+    id === undefined ? undefined : isOnDisk ? accountNameSoFar(database, id, redraw) : String(id);
+  return {
+    owner: stat.owner ?? nameFor('passwd', stat.uid),
+    group: stat.group ?? nameFor('group', stat.gid),
+  };
+}
+
+const modeOf = ({ mode }: RowStat) => (mode === undefined ? undefined : formatPermissions(mode));
+
+function entryLineOf(app: App, pane: Pane): EntryLineProps {
+  const entry = pane.state.rows[pane.state.cursor];
+  const stat = entry && pane.facts.stats.of(entry);
+  if (!entry || !stat) return {};
+  if (stat.trouble) return { remark: TROUBLES[stat.trouble][1] };
+  return {
+    mode: modeOf(stat),
+    ...ownersOf(app, pane, entry, stat),
+    size: `${formatNumber(stat.size)} B`,
+    modified: formatDate(stat.mtimeMs),
+    linkTarget: stat.linkTarget,
+    ...pane.lens?.describeEntry?.(entry, pane.place),
+  };
+}
+
+export function rowNameOf({ name, kind }: Entry, stat: RowStat | undefined): string {
   if (kind === 'link') return `${name} -> ${stat?.linkTarget ?? ''}`;
   return kind === 'folder' ? `${name}/` : name;
 }
 
 function sizeOf({ kind }: Entry, stat: RowStat | undefined): string {
-  if (stat?.trouble) return TROUBLES[stat.trouble];
+  if (stat?.trouble) return TROUBLES[stat.trouble][0];
   if (kind === 'file') return stat ? formatSize(stat.size) : '';
   return kind === 'other' ? 'special' : kind;
 }
@@ -79,25 +116,33 @@ function messageOf({ state, lens }: Pane): string | undefined {
   );
 }
 
-export function paneProps(pane: Pane, size: { width: number; height: number }, active: boolean): PaneProps {
+export function paneProps(app: App, pane: Pane, size: { width: number; height: number }): PaneProps {
   const { state, facts, lens, place } = pane;
   const { references } = place.device;
-  const detailWidth = lens?.detailWidth?.(size.width) ?? detailWidthOf(state, size.width);
+  const active = pane === app.pane;
+  const layout = rowLayoutOf(pane, size.width);
+  const dateWidth = layout.columns.find(({ name }) => name === 'modified')?.width;
+  const showsAccess = layout.columns.some(
+    ({ name }) => name === 'mode' || name === 'owner' || name === 'group',
+  );
   const positionOf = (entry: Entry, row: number) =>
     (state.filter.text ? state.entries.indexOf(entry) : row) + 1;
 
   const rows = state.rows.slice(state.top, state.top + state.height).map((entry, offset): RowProps => {
     const row = state.top + offset;
     const stat = facts.stats.of(entry);
-    const look = stat?.trouble === 'missing' ? 'missing' : entry.kind;
+    const known = stat?.trouble ? undefined : stat;
     return {
-      name: nameOf(entry, stat),
+      name: rowNameOf(entry, stat),
       size: sizeOf(entry, stat),
-      detail: detailOf(entry, stat, detailWidth),
+      modified: known && dateWidth ? formatDate(known.mtimeMs).slice(0, dateWidth) : undefined,
+      detail: folderOf(entry),
       position: references && String(positionOf(entry, row)),
-      look: row >= state.dimmedFrom ? 'dimmed' : look,
+      nameStyle: app.styleOfName(entry, stat),
+      dimmed: row >= state.dimmedFrom,
       marked: state.marks.has(keyOf(entry)),
       cursor: row === state.cursor ? (active ? 'active' : 'inactive') : undefined,
+      ...(known && showsAccess && { mode: modeOf(known), ...ownersOf(app, pane, entry, known) }),
       ...lens?.row?.(entry, place, stat),
     };
   });
@@ -108,11 +153,11 @@ export function paneProps(pane: Pane, size: { width: number; height: number }, a
     ? `${formatSize(space.free)} free${size.width < 50 ? '' : ` of ${formatSize(space.total)}`}`
     : '';
   return {
-    ...size,
+    ...layout,
+    height: size.height,
     active,
     rows,
-    detailWidth,
-    positionWidth: references ? String(state.entries.length).length : 0,
+    entry: entryLineOf(app, pane),
     device: place.device.label,
     location: titleOf(place),
     settings: settingsOf(pane),

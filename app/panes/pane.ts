@@ -65,7 +65,7 @@ function explainLoss(error: unknown, folder: Place): unknown {
 
 export function createPane(host: PaneHost): Pane {
   const { workspace, redraw } = host;
-  let state = emptyPane({ device: workspace.disk, path: '/' }, workspace.config.show_hidden);
+  let state = emptyPane({ device: workspace.disk, path: '/' }, workspace.config);
   let facts = createFolderFacts(workspace, state.place, redraw);
   let lens: Lens | undefined;
   let opening: { place: Place; abort: AbortController } | undefined;

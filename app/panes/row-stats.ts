@@ -1,5 +1,5 @@
 import { unlessMissing } from '../../services/base/errors/failure.ts';
-import type { Entry } from '../../services/base/files/entry.ts';
+import type { Entry, Stat } from '../../services/base/files/entry.ts';
 import { mapLimited } from '../../services/base/jobs/limit.ts';
 import { isReference, type Place } from '../../services/devices/device.ts';
 import { childOf } from '../../services/devices/place.ts';
@@ -8,10 +8,8 @@ import type { Workspace } from '../../services/devices/workspace.ts';
 import { keyOf } from '../state/pane.ts';
 
 /** What a row shows of a file. `closed`: a reference into a device that is not open. */
-export interface RowStat {
-  readonly size: number;
-  readonly mtimeMs: number;
-  readonly linkTarget?: string;
+export interface RowStat
+  extends Pick<Stat, 'size' | 'mtimeMs' | 'linkTarget' | 'mode' | 'uid' | 'gid' | 'owner' | 'group'> {
   readonly trouble?: 'missing' | 'unreadable' | 'closed' | 'remote';
 }
 
@@ -34,9 +32,7 @@ async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promi
   if (isReference(entry) && !workspace.find(entry.handle)) return troubled('closed');
   try {
     const stat = await unlessMissing(folder.device.stat(childOf(folder, entry).path));
-    return stat
-      ? { size: stat.size, mtimeMs: stat.mtimeMs, linkTarget: stat.linkTarget }
-      : troubled('missing');
+    return stat ?? troubled('missing');
   } catch {
     return troubled('unreadable');
   }
@@ -55,8 +51,21 @@ export function createRowStats(workspace: Workspace, folder: Place): RowStats {
       await mapLimited(entries, STATS_AT_ONCE, async (entry) => {
         if (signal?.aborted || isFresh(entry)) return;
         const asOf = generation;
-        const { size, mtimeMs, linkTarget, trouble } = await statRow(workspace, folder, entry);
-        known.set(keyOf(entry), { size, mtimeMs, linkTarget, trouble, generation: asOf });
+        const stat = await statRow(workspace, folder, entry);
+        // Spelled out, because sorting by size keeps one of these for every entry of a huge folder.
+        const { size, mtimeMs, linkTarget, mode, uid, gid, owner, group, trouble } = stat;
+        known.set(keyOf(entry), {
+          size,
+          mtimeMs,
+          linkTarget,
+          mode,
+          uid,
+          gid,
+          owner,
+          group,
+          trouble,
+          generation: asOf,
+        });
       });
     },
   };

@@ -4,6 +4,7 @@ import { layOutDialog } from '../../components/dialog-layout.ts';
 import { keyBar } from '../../components/key-bar.ts';
 import { draw, Lines } from '../../components/lines.tsx';
 import { Pane } from '../../components/pane.tsx';
+import { nameWidthOf } from '../../components/pane-row.ts';
 import type { OverlayProps } from '../../components/screen.tsx';
 import { Screen } from '../../components/screen.tsx';
 import { type JobProps, noticeRows, promptLine, statusLine } from '../../components/status-line.ts';
@@ -12,28 +13,34 @@ import { fractionDone, summarize } from '../../services/devices/jobs/summary.ts'
 import { hasEnded } from '../../services/devices/jobs/task.ts';
 import type { App } from '../app.ts';
 import { button } from '../dialogs/buttons.ts';
-import { paneProps } from '../panes/pane-props.ts';
+import { rowLayoutOf } from '../panes/columns.ts';
+import { paneProps, rowNameOf } from '../panes/pane-props.ts';
 import type { Size } from '../terminal/terminal.ts';
 import { keyBarButtons } from './key-bar-buttons.ts';
 import { type Region, regionsOf } from './view.ts';
 
-const LEAST = { columns: 20, rows: 6 };
+const LEAST = { columns: 20, rows: 8 };
 const PROMPT_BUTTONS = [button('enter', 'Accept'), button('escape', 'Cancel')];
 
-function jobProps({ queue }: App): JobProps | undefined {
+function jobProps({ queue, keyLabel }: App): JobProps | undefined {
   const unfinished = queue.tasks().filter((task) => !hasEnded(task));
   const task = unfinished.find(({ status }) => status === 'running') ?? unfinished[0];
   if (!task) return undefined;
   const state = task.status === 'running' ? '' : `${task.status}  `;
   const others = unfinished.length > 1 ? `+${unfinished.length - 1} more  ` : '';
-  return { title: task.job.title, fraction: fractionDone(task), summary: state + others + summarize(task) };
+  return {
+    title: task.job.title,
+    fraction: fractionDone(task),
+    summary: state + others + summarize(task),
+    key: keyLabel('jobs.show'),
+  };
 }
 
-/** The name under the cursor, where the pane is likely to have cut it. Repeating every name would cost bytes. */
+/** The name under the cursor, where the pane has cut it. Repeating every name would cost bytes. */
 function longName({ pane, view }: App, width: number): string {
-  const name = view?.placement === 'full' ? '' : (pane.current()?.entry.name ?? '');
-  const room = width - (pane.place.device.references ? 15 + width * 0.3 : width < 50 ? 22 : 28);
-  return textWidth(name) > room ? name : '';
+  const entry = view?.placement === 'full' ? undefined : pane.current()?.entry;
+  const name = entry ? rowNameOf(entry, pane.facts.stats.of(entry)) : '';
+  return textWidth(name) > nameWidthOf(rowLayoutOf(pane, width)) ? name : '';
 }
 
 function renderRegion(app: App, { pane, view, width, height }: Region, side: number): ReactNode {
@@ -45,7 +52,7 @@ function renderRegion(app: App, { pane, view, width, height }: Region, side: num
     );
   }
   pane.facts.loadAround(pane.state);
-  return <Pane key={side} {...paneProps(pane, { width, height }, pane === app.pane)} />;
+  return <Pane key={side} {...paneProps(app, pane, { width, height })} />;
 }
 
 export const isTooSmall = ({ columns, rows }: Size) => columns < LEAST.columns || rows < LEAST.rows;
@@ -64,7 +71,12 @@ export function renderScreen(app: App): ReactNode {
   const overlays: OverlayProps[] = [];
   if (app.notice && !prompt) {
     const lines = noticeRows(app.notice, columns).slice(1 - rows);
-    overlays.push({ column: 0, row: rows - 1 - lines.length, rows: lines.map((spans) => ({ spans })) });
+    overlays.push({
+      surface: 'status',
+      column: 0,
+      row: rows - 1 - lines.length,
+      rows: lines.map((spans) => ({ spans })),
+    });
   }
   if (dialog && asked && 'title' in asked)
     overlays.push(

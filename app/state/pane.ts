@@ -1,5 +1,6 @@
 import type { Entry } from '../../services/base/files/entry.ts';
 import type { Place } from '../../services/devices/device.ts';
+import type { Config } from '../../services/system/config/config.ts';
 
 export interface Sort {
   readonly by: 'name' | 'extension' | 'size' | 'time';
@@ -29,6 +30,7 @@ export interface PaneState {
   readonly sort: Sort;
   readonly filter: Filter;
   readonly showHidden: boolean;
+  readonly columns: Config['columns'];
   readonly lensShowsHidden?: boolean;
 }
 
@@ -41,7 +43,7 @@ export function keyAtCursor({ rows, cursor }: PaneState): string | undefined {
   return entry && keyOf(entry);
 }
 
-export function emptyPane(place: Place, showHidden: boolean): PaneState {
+export function emptyPane(place: Place, { show_hidden, columns }: Config): PaneState {
   const sort: Sort = { by: 'name', reverse: false };
   const filter = { text: '', dims: false };
   return {
@@ -55,7 +57,8 @@ export function emptyPane(place: Place, showHidden: boolean): PaneState {
     marks: new Set(),
     sort,
     filter,
-    showHidden,
+    showHidden: show_hidden,
+    columns,
   };
 }
 

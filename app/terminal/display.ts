@@ -14,22 +14,26 @@ function detectColors({ NO_COLOR, COLORTERM = '', TERM = '' }: NodeJS.ProcessEnv
   return /256|kitty|alacritty|ghostty|foot|wezterm/.test(TERM) ? '256' : '16';
 }
 
-const RGB = /\b([34])8;2;(\d+);(\d+);(\d+)/g;
-const NAMED_COLOR = /^[34]\d$/;
+const COLOR = /\b(?:([34])8;(?:2;(\d+);(\d+);(\d+)|5;(\d+))|(?:[349]|10)[0-7])\b/g;
 
 /** `style` is the parameters of an SGR sequence. */
 export function adaptStyle(style: string, colors: Display['colors']): string {
-  if (colors === 'true' || style === '') return style;
-  const reduced = style.replace(RGB, (_, layer: string, ...rgb: string[]) => {
-    const [red = 0, green = 0, blue = 0] = rgb.slice(0, 3).map(Number);
+  if (colors === 'true' || (colors === '256' && !style.includes('8;2;'))) return style;
+  if (colors === 'none') return style.replace(COLOR, '').split(';').filter(Boolean).join(';');
+  return style.replace(COLOR, (whole, layer?: string, ...parts: (string | undefined)[]) => {
+    const index = parts[3];
+    if (!layer || (index && colors === '256')) return whole;
+    const [red = 0, green = 0, blue = 0] = index ? rgbOf256(Number(index)) : parts.slice(0, 3).map(Number);
     if (colors === '256') return `${layer}8;5;${nearestOf256(red, green, blue)}`;
     return `${layer}${(red >> 7) + 2 * (green >> 7) + 4 * (blue >> 7)}`;
   });
-  if (colors !== 'none') return reduced;
-  return reduced
-    .split(';')
-    .filter((code) => !NAMED_COLOR.test(code))
-    .join(';');
+}
+
+/** Of the colour cube and the greys. The first sixteen colours are never written as an index. */
+function rgbOf256(index: number): number[] {
+  if (index >= 232) return Array(3).fill(8 + 10 * (index - 232));
+  const levels = [36, 6, 1].map((weight) => Math.floor((index - 16) / weight) % 6);
+  return levels.map((level) => level && 55 + 40 * level);
 }
 
 function nearestOf256(red: number, green: number, blue: number): number {

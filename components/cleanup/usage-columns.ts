@@ -11,23 +11,25 @@ export function shortCount(count: number): string {
   return value.toFixed(value < 9.95 ? 1 : 0) + 'kMGT'.charAt(unit);
 }
 
-function columnsAt(paneWidth: number): { bar: number; count: number } {
-  if (paneWidth < 50) return { bar: 4, count: 4 };
-  return paneWidth < 70 ? { bar: 8, count: 4 } : { bar: 14, count: 9 };
+/** A narrow pane leaves the share and the count to the line under it. */
+export function usageWidths(paneWidth: number): { bar: number; detail: number } {
+  if (paneWidth < 50) return { bar: paneWidth < 36 ? 6 : 12, detail: 0 };
+  return paneWidth < 70 ? { bar: 10, detail: 10 } : { bar: Math.floor(paneWidth / 4), detail: 14 };
 }
 
-export function usageDetailWidth(paneWidth: number): number {
-  const { bar, count } = columnsAt(paneWidth);
-  return paneWidth < 36 ? 0 : bar + '100% '.length + count;
+export function usageBar(fraction: number, width: number): string {
+  const eighths = Math.round(Math.min(1, fraction) * width * 8);
+  return '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
 }
 
-/** A bar and a percentage for `share`, then a folder's number of files or a remark of four letters. */
-export function usageDetail(share: number, last: number | string, paneWidth: number): string {
-  const { bar, count } = columnsAt(paneWidth);
-  const eighths = Math.round(Math.min(1, share) * bar * 8);
-  const filled = '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7];
-  const percent = share > 0 && share < 0.005 ? '<1%' : `${Math.round(Math.min(1, share) * 100)}%`;
+export function formatShare(share: number): string {
+  return share > 0 && share < 0.005 ? '<1%' : `${Math.round(Math.min(1, share) * 100)}%`;
+}
+
+/** `first` takes four cells. `last` is a folder's number of files, or a word. */
+export function usageDetail(first: string, last: number | string, width: number): string {
+  const room = width - 5;
   const text =
-    typeof last === 'string' ? last : count > 4 && last < 1e7 ? formatNumber(last) : shortCount(last);
-  return `${filled.padEnd(bar)}${percent.padStart(4)} ${text.padStart(count)}`;
+    typeof last === 'string' ? last : room > 5 && last < 1e7 ? formatNumber(last) : shortCount(last);
+  return `${first.padStart(4)} ${text.padStart(room)}`;
 }

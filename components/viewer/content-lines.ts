@@ -4,10 +4,9 @@ import type { Span, Style } from '../spans.ts';
 
 const PIECE_STYLES = {
   plain: {},
-  // Underlined too, so that it differs from a file's own backslashes without colour.
-  escape: { color: 'magenta', underline: true },
-  match: { inverse: true },
-  gutter: { dim: true },
+  escape: { role: 'escape' },
+  match: { role: 'match' },
+  gutter: { role: 'hint' },
 } as const satisfies Record<string, Style>;
 
 interface Piece {
@@ -28,7 +27,7 @@ export function messageLines(message: string, columns: number): Span[][] {
 
 export function folderLines(entries: readonly { readonly name: string; readonly kind: string }[]): Span[][] {
   return entries.map(({ name, kind }) => [
-    kind === 'folder' ? { text: ` ${name}/`, bold: true } : { text: ` ${name}` },
+    kind === 'folder' ? { text: ` ${name}/`, role: 'folder' } : { text: ` ${name}` },
   ]);
 }
 
@@ -49,5 +48,5 @@ export function playingLine(elapsedMs: number, durationMs: number | undefined, c
   const width = Math.max(0, Math.min(MAX_BAR_WIDTH, columns - LABEL_WIDTH - 10));
   const filled = Math.round((played / durationMs) * width);
   const bar = '█'.repeat(filled) + '░'.repeat(width - filled);
-  return [lead, { text: bar, color: 'cyan' }, { text: ` ${formatDuration(played)}` }];
+  return [lead, { text: bar, role: 'bar' }, { text: ` ${formatDuration(played)}` }];
 }

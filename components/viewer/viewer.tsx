@@ -32,7 +32,7 @@ function header({ name, isMarked, position, width }: ViewerProps): Span[] {
 function footer({ facts, problem }: ViewerProps): Span[] {
   return [
     problem
-      ? { text: ` ! ${problem} `, color: 'red', bold: true }
+      ? { text: ` ! ${problem} `, role: 'warning' }
       : { text: facts.length > 0 ? ` ${facts.join('  ')} ` : '' },
   ];
 }
@@ -49,5 +49,5 @@ export function Viewer(props: ViewerProps) {
     ...Array.from({ length: height - 2 }, (_, row) => fitSpans(lines[row] ?? [], width)),
     fitSpans([{ text: '─' }, ...footer(props), rule], width),
   ];
-  return <Lines width={width} lines={rows.map(draw)} />;
+  return <Lines width={width} lines={rows.map((spans) => draw(spans))} />;
 }

@@ -12,6 +12,10 @@ import { textWidth } from '../../services/base/text/width.ts';
 
 const ROWS = 16;
 const LONG_NAME = `start-${'語'.repeat(60)}-end.txt`;
+const COLUMNS = [
+  { name: 'size', header: 'Size', width: 6 },
+  { name: 'modified', header: 'Modified', width: 10 },
+];
 const CANCEL = button('escape', 'Cancel');
 
 function frameOf(element) {
@@ -25,8 +29,8 @@ const linesOf = (element) => stripVTControlCharacters(frameOf(element)).split('\
 const row = (name, more) => ({
   name,
   size: '5B',
-  detail: '2020-01-02',
-  look: 'file',
+  modified: '2020-01-02',
+  nameStyle: {},
   marked: false,
   ...more,
 });
@@ -34,7 +38,8 @@ const row = (name, more) => ({
 describe.each([40, 100])('at %i columns', (width) => {
   const pane = (more) =>
     createElement(Pane, {
-      ...{ width, height: ROWS - 2, positionWidth: 0, detailWidth: 10, active: true },
+      ...{ width, height: ROWS - 2, positionWidth: 0, nameHeader: 'Name', columns: COLUMNS, active: true },
+      entry: { mode: 'rw-r-----', owner: 'ana', group: 'staff', size: '5 B' },
       ...{
         device: 'disk',
         location: `/${'deep/'.repeat(30)}here`,
@@ -71,13 +76,15 @@ describe.each([40, 100])('at %i columns', (width) => {
     const lines = linesOf(pane());
     expectFramed(lines, ROWS - 2);
     expect(lines[0]).toMatch(/^┌ disk: ….*deep\/here ─*┐$/);
-    expect(lines[1]).toMatch(/^│> first +5B 2020-01-02│$/);
-    expect(lines[2]).toMatch(/^│ \*start-.*….*\.txt +5B/);
-    expect(lines.at(-1)).toMatch(/^└ 3 items ─+ 9G free ┘$/);
+    expect(lines[1]).toMatch(/^│ {2}Name +Size Modified {2}│$/);
+    expect(lines[2]).toMatch(/^│> first +5B 2020-01-02│$/);
+    expect(lines[3]).toMatch(/^│ \*start-.*….*\.txt +5B/);
+    expect(lines.at(-2)).toMatch(/^└ 3 items ─+ 9G free ┘$/);
+    expect(lines.at(-1).trim()).toBe('rw-r-----  ana:staff  5 B');
   });
 
   test('a pane shows the escape sequence in a name as text', () => {
-    expect(linesOf(pane())[3]).toMatch(/evil.+\[2J/);
+    expect(linesOf(pane())[4]).toMatch(/evil.+\[2J/);
     expect(frameOf(pane())).not.toContain('\x1b[2J');
   });
 
@@ -97,7 +104,7 @@ describe.each([40, 100])('at %i columns', (width) => {
   test('an answer that does not count yet is dim, and one that is given says so', () => {
     const answer = (more) => ({ buttons: [{ ...button('y', 'Wipe'), ...more }, CANCEL] });
     expect(frameOf(withDialog(answer({ dim: true })))).toContain('\x1b[2m[y]');
-    expect(frameOf(withDialog(answer()))).toContain('\x1b[1m[y]');
+    expect(frameOf(withDialog(answer()))).toContain('\x1b[1;38;5;32m[y]');
     expect(dialogText({ ...answer(), hint: 'Going ahead' })).toMatch(/└ Going ahead ─+┘/);
   });
 
@@ -127,7 +134,7 @@ describe.each([40, 100])('at %i columns', (width) => {
     const lines = linesOf(
       screen({ status: promptLine({ label: 'Filter:', text, cursor: text.length }, width) }),
     );
-    expect(lines[1]).toContain('> first');
+    expect(lines[2]).toContain('> first');
     expect(lines.at(-2)).toMatch(/Filter:.*xend/);
     expect(textWidth(lines.at(-2))).toBeLessThanOrEqual(width);
   });

@@ -116,7 +116,7 @@ export function confirmPlan(
     title: isSound ? `Rename ${formatCount(plan.length, 'item')}?` : 'These names do not work',
     wide: true,
     filter: false,
-    text: isSound ? [] : [{ text: warning, color: 'red', bold: true }],
+    text: isSound ? [] : [{ text: warning, role: 'warning' }],
     items: (isSound ? plan : faulty).map(({ file, to, problem }) => ({
       label: `${file.name} → ${to}`,
       note: problem ?? to,

@@ -75,6 +75,7 @@ async function show(app: App, pane: Pane, root: Place, findings: Findings): Prom
     showsHidden: true,
     covers,
     detailWidth: () => 11,
+    headers: { detail: 'Compared' },
     row(entry, folder) {
       const verdict = isOnlyHere(folder) ? 'only here' : verdictOf(childOf(folder, entry));
       return { detail: verdict ? (LABELS[verdict] ?? verdict) : '' };

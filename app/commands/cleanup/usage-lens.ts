@@ -1,5 +1,11 @@
 import { posix } from 'node:path';
-import { shortCount, usageDetail, usageDetailWidth } from '../../../components/cleanup/usage-columns.ts';
+import {
+  formatShare,
+  shortCount,
+  usageBar,
+  usageDetail,
+  usageWidths,
+} from '../../../components/cleanup/usage-columns.ts';
 import type { Entry } from '../../../services/base/files/entry.ts';
 import { isWithin, joinPath } from '../../../services/base/files/paths.ts';
 import { formatCount, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
@@ -38,6 +44,8 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
       ? usage.at(joinPath(path, keyOf(entry)))
       : source.filesIn(path)?.get(keyOf(entry));
   const bytesOf = (entry: Entry, folder: Place) => rowOf(entry, folder)?.[source.measure] ?? 0;
+  const shareOf = (entry: Entry, folder: Place) =>
+    formatShare(bytesOf(entry, folder) / (usage.at(folder.path)?.[source.measure] || 1));
   const sizeOf = (total: Total) =>
     (total.unread + total.unreadable > 0 ? '>' : '') + formatSize(total[source.measure]);
 
@@ -84,7 +92,11 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
 
     detailWidth(paneWidth) {
       width = paneWidth;
-      return usageDetailWidth(paneWidth);
+      return usageWidths(width).detail;
+    },
+    barWidth: (paneWidth) => usageWidths(paneWidth).bar,
+    get headers() {
+      return { detail: usageDetail('%', 'Files', usageWidths(width).detail) };
     },
 
     row(entry, folder, stat) {
@@ -93,9 +105,27 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
       else if (stat && entry.kind !== 'folder' && stat.size !== row?.size) relistOnce(stat);
       if (!row) return stat?.trouble ? { detail: '' } : { size: '', detail: '' };
       if (row.isForeign) return { size: 'mount', detail: '' };
-      const share = row[source.measure] / (usage.at(folder.path)?.[source.measure] || 1);
+      const widths = usageWidths(width);
+      // The largest entry fills the bar, so that a folder of many small shares can be read too.
+      const largest = bytesOf(pane.state.entries[0] ?? entry, folder);
       const last = entry.kind === 'folder' ? row.files : row.isHardLinked && !entry.id ? 'hard' : '';
-      return { size: sizeOf(row), detail: usageDetail(share, last, width) };
+      return {
+        size: sizeOf(row),
+        bar: usageBar(row[source.measure] / (largest || 1), widths.bar),
+        detail: usageDetail(shareOf(entry, folder), last, widths.detail),
+      };
+    },
+
+    describeEntry(entry, folder) {
+      const row = rowOf(entry, folder);
+      if (!row || row.isForeign) return undefined;
+      const share = shareOf(entry, folder);
+      if (entry.kind !== 'folder')
+        return { remark: row.isHardLinked && !entry.id ? `${share}, hard link` : share };
+      return {
+        size: width < 50 ? undefined : `${formatNumber(row[source.measure])} B`,
+        remark: `${share}, ${formatCount(row.files, 'file')}`,
+      };
     },
 
     summary(usual, state) {

@@ -114,7 +114,7 @@ function describeJob({ title, status, remarks, problemCount }: JobSummary): Para
   const skipped = problemCount > 0 ? `; ${formatNumber(problemCount)} skipped or failed` : '';
   const heading = `${OUTCOMES[status] ?? 'Unfinished'}: ${title}${skipped}`;
   return [
-    { text: heading, color: status === 'done' ? undefined : 'red' },
+    { text: heading, role: status === 'done' ? undefined : 'warning' },
     ...remarks.map((remark) => `  ${remark}`),
   ];
 }

@@ -10,7 +10,7 @@ import { askForm } from '../../dialogs/form.ts';
 import { askPassword } from '../../dialogs/password.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 
-const DIFFERENT: Paragraph = { text: 'The two passwords differ. Start again.', color: 'red', bold: true };
+const DIFFERENT: Paragraph = { text: 'The two passwords differ. Start again.', role: 'warning' };
 
 /** Asks twice, and again until both agree. */
 export async function askNewPassword(app: App, title: string, location: string): Promise<string> {

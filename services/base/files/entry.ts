@@ -27,6 +27,9 @@ export interface Stat extends Attributes {
   /** Bytes taken on the medium, where the device knows. */
   readonly allocated?: number;
   readonly linkTarget?: string;
+  /** Where the device knows names. Its `uid` and `gid` may mean others on this machine. */
+  readonly owner?: string;
+  readonly group?: string;
   readonly hardLinks?: number;
   /** Equal for nothing but the names of one file. The place's traits say how far it goes beyond that. */
   readonly identity?: string;

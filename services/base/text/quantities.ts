@@ -36,3 +36,13 @@ export function formatNumber(count: number): string {
 export function formatCount(count: number, singular: string, plural = `${singular}s`): string {
   return `${formatNumber(count)} ${count === 1 ? singular : plural}`;
 }
+
+/** `rwxr-sr-x` */
+export function formatPermissions(mode: number): string {
+  const letters = [...'rwxrwxrwx'].map((letter, at) => (mode & (0o400 >> at) ? letter : '-'));
+  for (const [at, special] of [...'sst'].entries()) {
+    if (mode & (0o4000 >> at))
+      letters[at * 3 + 2] = letters[at * 3 + 2] === 'x' ? special : special.toUpperCase();
+  }
+  return letters.join('');
+}

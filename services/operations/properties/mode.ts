@@ -1,4 +1,5 @@
 import { badUsage } from '../../base/errors/failure.ts';
+import { formatPermissions } from '../../base/text/quantities.ts';
 
 /** Gives the new permission bits for the old. */
 export type ModeChange = (mode: number, isFolder: boolean) => number;
@@ -46,10 +47,5 @@ function rightsOf(rights: string, mode: number, isFolder: boolean): number {
 
 /** `2755 rwxr-sr-x` */
 export function formatMode(mode: number): string {
-  const letters = [...'rwxrwxrwx'].map((letter, at) => (mode & (0o400 >> at) ? letter : '-'));
-  for (const [at, special] of [...'sst'].entries()) {
-    if (mode & (0o4000 >> at))
-      letters[at * 3 + 2] = letters[at * 3 + 2] === 'x' ? special : special.toUpperCase();
-  }
-  return `${mode.toString(8).padStart(4, '0')} ${letters.join('')}`;
+  return `${mode.toString(8).padStart(4, '0')} ${formatPermissions(mode)}`;
 }

@@ -1,3 +1,4 @@
+import type { Role } from '../../base/text/styles.ts';
 import type { WipeMode } from '../../base/wiping/modes.ts';
 
 export interface HelperConfig {
@@ -10,10 +11,18 @@ export interface HelperConfig {
   readonly writes: boolean;
 }
 
+export const COLUMNS = ['size', 'modified', 'mode', 'owner', 'group'] as const;
+
 /** Keys are spelled as in config.toml. */
 export interface Config {
   readonly keymap: 'classic' | 'vim';
   readonly show_hidden: boolean;
+  readonly columns: readonly (typeof COLUMNS)[number][];
+  readonly theme: Readonly<Partial<Record<Role, string>>> & {
+    readonly name: 'default' | 'mc';
+    /** By default, names follow LS_COLORS unless the theme gives the pane a background. */
+    readonly ls_colors?: boolean;
+  };
   readonly mouse: boolean;
   readonly confirm_irreversible: boolean;
   /** Context, then key, then command id. */
@@ -44,6 +53,8 @@ export interface Config {
 export const DEFAULT_CONFIG: Config = {
   keymap: 'classic',
   show_hidden: false,
+  columns: ['size', 'modified'],
+  theme: { name: 'default' },
   mouse: true,
   confirm_irreversible: true,
   keys: {},

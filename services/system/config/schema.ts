@@ -1,6 +1,7 @@
 import * as v from 'valibot';
+import { parseStyle, ROLES, STYLE_HELP } from '../../base/text/styles.ts';
 import { parseWipeMode, WIPE_MODE_NAMES } from '../../base/wiping/modes.ts';
-import { type Config, DEFAULT_CONFIG as defaults } from './config.ts';
+import { COLUMNS, type Config, DEFAULT_CONFIG as defaults } from './config.ts';
 
 const flag = (fallback: boolean) => v.optional(v.boolean(), fallback);
 const amount = (fallback: number, least = 0) =>
@@ -12,6 +13,22 @@ const headerName = v.pipe(
   v.string(),
   v.regex(/^[\w-]+$/, 'A header name has letters, digits and dashes only.'),
 );
+
+const columns = v.pipe(
+  v.array(v.picklist(COLUMNS)),
+  v.check((names) => new Set(names).size === names.length, 'Name each column once.'),
+);
+
+const style = v.pipe(
+  v.string(),
+  v.check((text) => parseStyle(text) !== undefined, STYLE_HELP),
+);
+
+const theme = v.strictObject({
+  ...v.entriesFromList(ROLES, v.optional(style)),
+  name: v.optional(v.picklist(['default', 'mc']), defaults.theme.name),
+  ls_colors: v.optional(v.boolean()),
+});
 
 const wipe = v.strictObject({
   mode: v.pipe(
@@ -53,6 +70,8 @@ const gateway = v.strictObject({
 export const configSchema: v.GenericSchema<unknown, Config> = v.strictObject({
   keymap: v.optional(v.picklist(['classic', 'vim']), defaults.keymap),
   show_hidden: flag(defaults.show_hidden),
+  columns: v.optional(columns, [...defaults.columns]),
+  theme: v.optional(theme, {}),
   mouse: flag(defaults.mouse),
   confirm_irreversible: flag(defaults.confirm_irreversible),
   keys: v.optional(v.record(v.string(), v.record(v.string(), v.string())), {}),
