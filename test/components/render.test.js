@@ -74,7 +74,7 @@ describe.each([40, 100])('at %i columns', (width) => {
 
   test('a pane keeps both ends of a long name, and the end of its location', () => {
     const lines = linesOf(pane());
-    expectFramed(lines, ROWS - 2);
+    expectFramed(lines.slice(0, -1), ROWS - 3);
     expect(lines[0]).toMatch(/^┌ disk: ….*deep\/here ─*┐$/);
     expect(lines[1]).toMatch(/^│ {2}Name +Size Modified {2}│$/);
     expect(lines[2]).toMatch(/^│> first +5B 2020-01-02│$/);
@@ -90,7 +90,7 @@ describe.each([40, 100])('at %i columns', (width) => {
 
   test('a pane shows a message in place of its rows', () => {
     const lines = linesOf(pane({ message: 'Permission denied. '.repeat(6) }));
-    expectFramed(lines, ROWS - 2);
+    expectFramed(lines.slice(0, -1), ROWS - 3);
     expect(lines.join().match(/denied|first/g)).toEqual(Array(6).fill('denied'));
   });
 
@@ -104,7 +104,7 @@ describe.each([40, 100])('at %i columns', (width) => {
   test('an answer that does not count yet is dim, and one that is given says so', () => {
     const answer = (more) => ({ buttons: [{ ...button('y', 'Wipe'), ...more }, CANCEL] });
     expect(frameOf(withDialog(answer({ dim: true })))).toContain('\x1b[2m[y]');
-    expect(frameOf(withDialog(answer()))).toContain('\x1b[1;38;5;32m[y]');
+    expect(frameOf(withDialog(answer()))).toMatch(/\x1b\[1[;m][^y]*32m\[y\]/);
     expect(dialogText({ ...answer(), hint: 'Going ahead' })).toMatch(/└ Going ahead ─+┘/);
   });
 

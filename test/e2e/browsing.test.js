@@ -20,6 +20,7 @@ async function start(sandbox = createSandbox(TREE), options = {}) {
   const leftRows = () =>
     session
       .lines()
+      .slice(2)
       .flatMap((line) => /^│(..\S+)/.exec(line)?.[1] ?? [])
       .join('|');
   const waitForRows = (rows) => session.waitFor(() => leftRows() === rows);
@@ -55,7 +56,7 @@ test('filters as you type, hiding or dimming what fails', async () => {
   await waitForRows('> sub/|  a10.log|  b.log');
   command('view.dim-filtered');
   await waitForRows('> sub/|  a10.log|  b.log|  a9.txt');
-  expect([3, 4].map((row) => Boolean(emulator.buffer.active.getLine(row).getCell(3).isDim()))).toEqual([
+  expect([4, 5].map((row) => Boolean(emulator.buffer.active.getLine(row).getCell(3).isDim()))).toEqual([
     false,
     true,
   ]);
@@ -126,11 +127,11 @@ test('lists mounts with their free space', async () => {
 test('follows the mouse', async () => {
   const { send, waitFor, waitForRows } = await start();
   const mouse = (button, column, row) => `\x1b[<${button};${column};${row}M`;
-  send(mouse(2, 5, 3), mouse(65, 5, 3));
+  send(mouse(2, 5, 4), mouse(65, 5, 4));
   await waitForRows('  sub/| *a9.txt|  a10.log|> b.log');
-  send(mouse(0, 5, 2), mouse(0, 5, 2));
+  send(mouse(0, 5, 3), mouse(0, 5, 3));
   await waitForRows('> deep.txt');
-  send(mouse(0, 60, 2));
+  send(mouse(0, 60, 3));
   await waitFor('> other');
   send(mouse(0, 1, 30));
   await waitFor('Getting around');
@@ -164,7 +165,7 @@ test('shows awkward names as text, in straight columns', async () => {
   await waitFor('6 items');
   for (const shown of ['new\\nline', 'esc\\e[2J', 'raw\\xff\\xe9', '日本語 #%&?[🎵]'])
     expect(screen()).toContain(shown);
-  for (let row = 1; row <= 6; row++)
+  for (let row = 2; row <= 7; row++)
     expect(emulator.buffer.active.getLine(row).getCell(49).getChars()).toBe('│');
 });
 

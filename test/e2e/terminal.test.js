@@ -61,7 +61,7 @@ test('suspends with Ctrl+Z, and comes back at the new size', async () => {
   await expectRestored(shell);
   shell.resize(70, 20);
   shell.send('fg\r');
-  await shell.waitFor(/^┌.{68}┐\n│> one/);
+  await shell.waitFor(/^┌.{68}┐\n.*\n│> one/);
   shell.send(KEYS.tab);
   await shell.waitFor('> two');
   shell.send('q');
@@ -98,7 +98,7 @@ test('copies a path by OSC 52', async () => {
 
 test('shows one pane in a narrow window, and lives through a tiny one', async () => {
   const session = startPurser(createSandbox(TREE), ['left', 'right'], { columns: 59, rows: 10 });
-  await session.waitFor(/^┌[^┐]{57}┐\n│> one/);
+  await session.waitFor(/^┌[^┐]{57}┐\n.*\n│> one/);
   session.resize(18, 2);
   await session.waitFor('Window too small');
   session.resize(2, 1);
@@ -129,7 +129,7 @@ test('drops frames while the terminal is behind, and then shows the last', async
   for (let page = 0; page < 30; page++, await delay(15)) session.send(KEYS.pageDown);
   expect(session.output.length - before).toBeLessThan(8000);
   stall.release();
-  await session.waitFor(`> ${1 + 30 * 46}-`);
+  await session.waitFor(`> ${1 + 30 * 44}-`);
 });
 
 test.each([
