@@ -104,7 +104,7 @@ describe.each([40, 100])('at %i columns', (width) => {
   test('an answer that does not count yet is dim, and one that is given says so', () => {
     const answer = (more) => ({ buttons: [{ ...button('y', 'Wipe'), ...more }, CANCEL] });
     expect(frameOf(withDialog(answer({ dim: true })))).toContain('\x1b[2m[y]');
-    expect(frameOf(withDialog(answer()))).toMatch(/\x1b\[1[;m][^y]*32m\[y\]/);
+    expect(frameOf(withDialog(answer()))).toContain('\x1b[1m[y]');
     expect(dialogText({ ...answer(), hint: 'Going ahead' })).toMatch(/└ Going ahead ─+┘/);
   });
 

@@ -43,13 +43,15 @@ test('usage sorts by size, descends, and follows a wipe and a move', async () =>
   });
   const session = await start(sandbox, ['var', 'elsewhere']);
   session.send('u');
-  await session.waitForLeft(/> \.cache\/ +3\.9M █+.? +57% +2│\n.*b-dump +2\.0M.*\n.*a-log[\s\S]*6\.8M total/);
+  await session.waitForLeft(
+    /> \.cache\/ +3\.9M █{12}│\n.*b-dump +2\.0M █{6} .*\n.*a-log[\s\S]*6\.8M total.*\n.* 57%, 2 files/,
+  );
   session.send(KEYS.enter);
-  await session.waitForLeft(/> two +2\.9M.* 75%.*\n.*one/);
+  await session.waitForLeft(/> two +2\.9M.*\n.*one[\s\S]* 75%/);
   session.send('w');
   await session.waitFor('[y]');
   await session.confirm();
-  await session.waitForLeft(/> one +100\dK.*100%/);
+  await session.waitForLeft(/> one +100\dK[\s\S]*100%/);
   session.send(KEYS.backspace);
   await session.waitForLeft(/b-dump[\s\S]*> \.cache\/[\s\S]*3\.9M total/);
   session.send(KEYS.home, 'm', KEYS.enter);
