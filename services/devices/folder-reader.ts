@@ -36,6 +36,8 @@ export interface ReaderOptions {
   readonly stats?: 'folders' | 'all';
   /** Whether to keep an entry that is not a folder. Leaving it out here saves examining it. */
   wants?(entry: Entry): boolean;
+  /** Lets the reader leave out sooner what `wants` would: any ASCII name that, in lower case, holds none of these. */
+  readonly nameParts?: readonly string[];
   /** Lets the reader leave out, as unwanted, regular files that fail this. That saves an object for each. */
   wantsFile?(size: number, mtimeMs: number): boolean;
   /** Lets the reader give regular files that have one name as a `sum`, which saves an object for each. */

@@ -22,6 +22,12 @@ export function compilePattern(pattern: string, { matchCase = false } = {}): Nam
   };
 }
 
+/** The longest text that, in lower case, is in every ASCII name that matches. It may be empty. */
+export function requiredPartOf(pattern: string): string {
+  const parts = pattern.split(/[*?]|[^\x20-\x7e]/);
+  return parts.reduce((longest, part) => (part.length > longest.length ? part : longest)).toLowerCase();
+}
+
 // One character at a time, so that "İ" stays one and a sigma is the same wherever it stands.
 function foldCase(character: string): string {
   return character.toLowerCase().replace('ς', 'σ');

@@ -55,10 +55,20 @@ export async function containsText(content: Content, search: TextSearch): Promis
   return false;
 }
 
+/** For each encoding, its byte-order mark and the spellings of each character. The first that fits a file counts. */
+export function encodingsOf({ text, matchCase = false }: SoughtText) {
+  return [toUtf16le, toUtf16be, encodeName].map((encode) => ({
+    mark: encode(encode === encodeName ? '' : '\ufeff'),
+    characters: charactersOf(text, matchCase, encode),
+  }));
+}
+
+function charactersOf(text: string, matchCase: boolean, encode: Encode): Spellings[] {
+  return Array.from(text.normalize('NFC'), (character) => spellingsOf(character, matchCase).map(encode));
+}
+
 function needleOf(text: string, matchCase: boolean, encode: Encode): Needle {
-  const characters = Array.from(text.normalize('NFC'), (character) =>
-    spellingsOf(character, matchCase).map(encode),
-  );
+  const characters = charactersOf(text, matchCase, encode);
   return {
     pattern: new RegExp(characters.map(anyOfBytes).join('')),
     mayOccur: prefilterOf(characters),

@@ -1,13 +1,12 @@
 // Entries on their way from another thread. Numbers in one array cost a tenth of what objects do, and an
 // entry that nobody wants never becomes an object or a string.
 import { constants, lstatSync, readlinkSync } from 'node:fs';
-import { getSystemErrorName } from 'node:util';
-import { Failure } from '../../base/errors/failure.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import { decodeName, encodeName, hasRawBytes, mayBeLossy } from '../../base/text/names.ts';
 import { isRounded } from '../../system/files/exact-stats.ts';
 import { readNamesSync } from '../../system/files/read-folder.ts';
+import { systemError } from '../../system/native/addon.ts';
 import {
   type FolderContent,
   type ReaderOptions,
@@ -22,6 +21,9 @@ export interface Packed {
   /** The names, each followed by its link's target. */
   readonly text: Uint8Array;
 }
+
+/** A call that lists begins no further folder after so many entries, and answers for the first ones only. */
+export const ENOUGH_ENTRIES = 16_384;
 
 // The places in a row. In place of a mode or a count, a negative number is an error.
 const [MODE, TEXT_START, NAME_END, LINK_END, SIZE, BLOCKS, MTIME, ATIME] = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -118,7 +120,9 @@ export function createPacker() {
 
 export const errnoOf = (error: unknown): number => (error as NodeJS.ErrnoException).errno ?? EIO;
 
-export const errorOf = (errno: number): Error => new Failure(getSystemErrorName(errno));
+const errorOf = (errno: number): Error => systemError(errno, 'scan');
+
+export const toFinding = (answer: number) => (answer < 0 ? errorOf(answer) : answer === 1);
 
 export function unpackStats({ rows, text }: Packed): (Stat | Error)[] {
   const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);

@@ -1,17 +1,12 @@
-// For a cached file, a trip to the thread pool costs more than the system call that it makes. So workers
-// make the calls of a whole batch.
+import { availableParallelism } from 'node:os';
 import type { Stat } from '../../base/files/entry.ts';
-import type { SoughtText } from '../../base/files/text-search.ts';
-import { mapLimited } from '../../base/jobs/limit.ts';
-import { readFolder, readFolderSync } from '../../system/files/read-folder.ts';
-import { createWorkerPool } from '../../system/workers/worker-pool.ts';
-import { type FolderContent, keepWanted, type ReaderOptions, unreadableFolder } from '../folder-reader.ts';
+import { encodingsOf, type SoughtText } from '../../base/files/text-search.ts';
+import { scanCalls, toNeedles } from '../../system/native/scan-calls.ts';
+import type { FolderContent, ReaderOptions } from '../folder-reader.ts';
 import type { Answers } from '../inspector.ts';
-import { statPath } from './inspect.ts';
-import { errorOf, unpackFolders, unpackStats } from './packed-entries.ts';
-import type { ScanCalls } from './scan.worker.ts';
+import { ENOUGH_ENTRIES, type Packed, toFinding, unpackFolders, unpackStats } from './packed-entries.ts';
 
-/** The disk's calls for many paths at once. It serves one job. */
+/** The disk's calls for many paths at once. It serves one job, and may list only the first of the folders that it is given. */
 export interface Scanner {
   /** How many calls keep it busy. */
   readonly callsAtOnce: number;
@@ -24,63 +19,49 @@ export interface Scanner {
   close(): void;
 }
 
-/** A call that lists begins no further folder after so many entries, and answers for the first ones only. */
-export const ENOUGH_ENTRIES = 16_384;
+/** More than there are cores, since a cold disk or a network answers several requests as fast as one. */
+const FEWEST_THREADS = 4;
+const MOST_THREADS = 8;
 
-export const toFinding = (answer: number) => (answer < 0 ? errorOf(answer) : answer === 1);
+export async function openScanner(): Promise<Scanner> {
+  return createNativeScanner() ?? (await import('./scanner-workers.ts')).createWorkerScanner();
+}
 
-/** Fewer stats than this take less time than a worker takes to start. */
-const STATS_WITHOUT_WORKERS = 128;
-const POOL_CALLS_AT_ONCE = 8;
-/** Below this a listing came from the kernel's cache. */
-const QUICK_MS = 2;
-/** One alone may be a huge folder, or a busy processor. */
-const SLOW_IN_A_ROW = 3;
-const FOLDERS_AFTER_SLOW_ONES = 64;
+function createNativeScanner(): Scanner | undefined {
+  const native = scanCalls();
+  if (!native) return undefined;
+  const stop = new Int32Array(new SharedArrayBuffer(4));
+  const needles = new WeakMap<SoughtText, Int32Array>();
 
-export function createScanner(): Scanner {
-  const pool = createWorkerPool<unknown[], unknown>('scan');
-  const ask = <Call extends keyof ScanCalls>(call: Call, ...inputs: Parameters<ScanCalls[Call]>) =>
-    pool.ask([call, ...inputs]) as Promise<ReturnType<ScanCalls[Call]>>;
-  let statsMade = 0;
-  let slowListings = 0;
-  let leftToPool = 0;
-
-  /** After some slow folders the thread pool takes over: a cold disk or a network gains from several requests. */
-  function listInThisThread(folder: string, options: ReaderOptions): FolderContent {
-    const startedMs = Date.now();
-    try {
-      return keepWanted(readFolderSync(folder), options);
-    } catch (error) {
-      return unreadableFolder(error);
-    } finally {
-      slowListings = Date.now() - startedMs < QUICK_MS ? 0 : slowListings + 1;
-      if (slowListings >= SLOW_IN_A_ROW) leftToPool = FOLDERS_AFTER_SLOW_ONES;
-    }
-  }
+  const list = async (folders: readonly string[], options: ReaderOptions, withStats: boolean) => {
+    const { wants, nameParts = [] } = options;
+    const parts = wants && !nameParts.includes('') ? joined(nameParts) : '';
+    const output = await native.listFoldersAlone(joined(folders), withStats, parts, ENOUGH_ENTRIES);
+    return unpackFolders(toPacked(output), options, withStats);
+  };
 
   return {
-    callsAtOnce: pool.size + 1,
-    close: pool.close,
-    list: (folders, options) =>
-      mapLimited(folders, POOL_CALLS_AT_ONCE, async (folder) =>
-        options.mayBlock && leftToPool-- <= 0
-          ? listInThisThread(folder, options)
-          : readFolder(folder).then((entries) => keepWanted(entries, options), unreadableFolder),
-      ),
-    listWithStats(folders, options) {
-      if (statsMade <= STATS_WITHOUT_WORKERS) return undefined;
-      return ask('list', folders, { enough: ENOUGH_ENTRIES, sumsFiles: options.sumsFiles }).then((packed) =>
-        unpackFolders(packed, options, true),
-      );
+    callsAtOnce: Math.max(FEWEST_THREADS, Math.min(MOST_THREADS, availableParallelism())),
+    list: (folders, options) => list(folders, options, false),
+    listWithStats: (folders, options) => list(folders, options, true),
+    stats: async (paths) => unpackStats(toPacked(await native.statFilesAlone(joined(paths)))),
+    async search(paths, sought) {
+      const compiled = needles.get(sought) ?? toNeedles(encodingsOf(sought));
+      needles.set(sought, compiled);
+      const answers = new Int32Array(paths.length);
+      await native.searchFilesAlone(joined(paths), compiled, answers, stop);
+      return Array.from(answers, toFinding);
     },
-    async stats(paths) {
-      statsMade += paths.length;
-      if (statsMade <= STATS_WITHOUT_WORKERS) {
-        return mapLimited(paths, POOL_CALLS_AT_ONCE, (path) => statPath(path).catch((error: Error) => error));
-      }
-      return unpackStats(await ask('stats', paths));
-    },
-    search: async (paths, sought) => (await ask('search', paths, sought)).map(toFinding),
+    close: () => void Atomics.store(stop, 0, 1),
   };
+}
+
+/** A path with a NUL in it would pass for two, so it goes as the empty one, which no file has. */
+const joined = (texts: readonly string[]) =>
+  texts.map((text) => (text.includes('\0') ? '\0' : `${text}\0`)).join('');
+
+function toPacked(output: Buffer): Packed {
+  const textStart = output.readDoubleLE();
+  const rows = new Float64Array(output.buffer, output.byteOffset + 8, textStart / 8 - 1);
+  return { rows, text: output.subarray(textStart) };
 }

@@ -1,7 +1,7 @@
 import { joinPath } from '../../base/files/paths.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import { type FolderContent, type FolderReader, type ReaderOptions, withStat } from '../folder-reader.ts';
-import { createScanner } from './scanner.ts';
+import { openScanner } from './scanner.ts';
 
 /** Enough to be worth a trip to another thread, and few enough to keep all of them busy. */
 const ENTRIES_PER_READ = 4096;
@@ -9,9 +9,9 @@ const FIRST_FOLDERS_PER_READ = 8;
 const MOST_FOLDERS_PER_READ = 128;
 const STATS_PER_CALL = 1024;
 
-export function createDiskReader(options: ReaderOptions): FolderReader {
+export async function createDiskReader(options: ReaderOptions): Promise<FolderReader> {
   const { stats, wants } = options;
-  const scanner = createScanner();
+  const scanner = await openScanner();
 
   async function addStats(folders: readonly string[], contents: readonly FolderContent[]) {
     const needsStat = ({ kind }: { kind: string }) => stats === 'all' || kind === 'folder';

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { codeOf } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import { requiredPartOf } from '../../base/files/name-pattern.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import { foldersFirst } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
@@ -80,6 +81,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
     maxDepth: (given.depth ?? Infinity) - rootDepth,
     stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
     wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
+    nameParts: given.names?.map(requiredPartOf),
     wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
     enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
   });

@@ -3,15 +3,21 @@ import { constants } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { loadAddonFile } from '../installation.ts';
 
-/** As in node:fs, `name` runs on Node's thread pool and `nameSync` on the caller's thread. */
+/**
+ * As in node:fs, `name` runs on Node's thread pool and `nameSync` on the caller's thread. `nameAlone` starts
+ * a thread, for a call that may take long. It is not for workers, which can be ended under it.
+ */
 export type NativeCalls<Calls> = {
-  [Name in keyof Calls]: Calls[Name] extends (...args: infer Args) => infer Result
+  [Name in keyof Calls & string as Name | `${Name}Alone`]: Calls[Name] extends (
+    ...args: infer Args
+  ) => infer Result
     ? (...args: Args) => Promise<Result>
     : never;
 } & { [Name in keyof Calls & string as `${Name}Sync`]: Calls[Name] };
 
 type Call<Result> = (...args: unknown[]) => Result;
-type Row = [name: string, signature: string, runSync: Call<unknown>, run: Call<Promise<unknown>>];
+type AsyncCall = Call<Promise<unknown>>;
+type Row = [name: string, signature: string, runSync: Call<unknown>, run: AsyncCall, runAlone: AsyncCall];
 
 interface Addon {
   readonly calls?: Record<string, Call<unknown>>;
@@ -34,7 +40,7 @@ export function systemError(errno: number, syscall: string, path?: string): Node
   return Object.assign(new Error(message), { errno: -number, code, syscall, path });
 }
 
-function wrap([name, signature, runSync, run]: Row): [string, Call<unknown>][] {
+function wrap([name, signature, runSync, run, runAlone]: Row): [string, Call<unknown>][] {
   const pathIndex = signature.search(/[pf]/);
   function checked(result: unknown, args: unknown[]): unknown {
     if (typeof result !== 'number' || result >= 0) return result;
@@ -43,6 +49,7 @@ function wrap([name, signature, runSync, run]: Row): [string, Call<unknown>][] {
   }
   return [
     [name, async (...args) => checked(await run(...args), args)],
+    [`${name}Alone`, async (...args) => checked(await runAlone(...args), args)],
     [`${name}Sync`, (...args) => checked(runSync(...args), args)],
   ];
 }

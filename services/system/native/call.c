@@ -1,7 +1,8 @@
-// The only file that speaks Node-API. It exports a row of [name, signature, sync, async] for each CALL.
+// The only file that speaks Node-API. It exports a row of [name, signature, sync, async, alone] for each CALL.
 #include "call.h"
 
 #include <node_api.h>
+#include <pthread.h>
 
 #define NANOSECONDS 1000000000
 
@@ -13,6 +14,7 @@ typedef struct {
   // Keep the typed arrays alive while another thread works on them.
   napi_ref arrays[MOST_ARGUMENTS];
   napi_async_work work;
+  napi_threadsafe_function report;
   napi_deferred promise;
 } Call;
 
@@ -215,9 +217,43 @@ static napi_value call_async(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+static void finish_alone(napi_env env, __attribute__((unused)) napi_value function,
+                         __attribute__((unused)) void *context, void *data) {
+  // There is no `env` once Node is ending.
+  if (env) finish(env, napi_ok, data);
+}
+
+static void *run_alone(void *data) {
+  napi_threadsafe_function report = ((Call *)data)->report;
+  run(NULL, data);
+  if (napi_call_threadsafe_function(report, data, napi_tsfn_nonblocking) == napi_ok)
+    napi_release_threadsafe_function(report, napi_tsfn_release);
+  return NULL;
+}
+
+// On a thread of its own: if the call never returns, it holds up nothing else.
+static napi_value call_alone(napi_env env, napi_callback_info info) {
+  Call *call = read_call(env, info, true);
+  if (!call) return NULL;
+  napi_value name, promise;
+  if (napi_create_string_latin1(env, call->definition->name, NAPI_AUTO_LENGTH, &name) != napi_ok ||
+      napi_create_promise(env, &call->promise, &promise) != napi_ok ||
+      napi_create_threadsafe_function(env, NULL, NULL, name, 0, 1, NULL, NULL, NULL, finish_alone,
+                                      &call->report) != napi_ok) {
+    free_call(env, call);
+    napi_throw_error(env, "ECANCELED", "The call could not be started");
+    return NULL;
+  }
+  pthread_t thread;
+  if (pthread_create(&thread, NULL, run_alone, call) == 0) pthread_detach(thread);
+  // A user who is at the limit of threads still gets the answer.
+  else run_alone(call);
+  return promise;
+}
+
 NAPI_MODULE_INIT() {
   (void)exports;
-  napi_value rows, row, cells[4];
+  napi_value rows, row, cells[5];
   uint32_t count = 0;
   if (napi_create_array(env, &rows) != napi_ok) return NULL;
   for (Definition *each = definitions; each; each = each->next) {
@@ -225,9 +261,10 @@ NAPI_MODULE_INIT() {
         napi_create_string_latin1(env, each->signature, NAPI_AUTO_LENGTH, &cells[1]) != napi_ok ||
         napi_create_function(env, each->name, NAPI_AUTO_LENGTH, call_sync, each, &cells[2]) != napi_ok ||
         napi_create_function(env, each->name, NAPI_AUTO_LENGTH, call_async, each, &cells[3]) != napi_ok ||
+        napi_create_function(env, each->name, NAPI_AUTO_LENGTH, call_alone, each, &cells[4]) != napi_ok ||
         napi_create_array(env, &row) != napi_ok)
       return NULL;
-    for (uint32_t index = 0; index < 4; index++) napi_set_element(env, row, index, cells[index]);
+    for (uint32_t index = 0; index < 5; index++) napi_set_element(env, row, index, cells[index]);
     napi_set_element(env, rows, count++, row);
   }
   return rows;

@@ -1,0 +1,162 @@
+// Lists folders and examines files in batches. scan-calls.ts says what each call does.
+#include "call.h"
+
+#include <dirent.h>
+
+// A row, as devices/disk/packed-entries.ts reads it. Without stats it ends before the size.
+typedef struct {
+  double mode, text_start, name_end, link_end;
+  double size, blocks, mtime, atime, ctime, uid, gid, links, device, inode_low, inode_high;
+} Row;
+
+// Comes before the rows of a folder's entries.
+typedef struct {
+  double count, left_out, unused[sizeof(Row) / sizeof(double) - 2];
+} FolderRow;
+
+typedef struct {
+  uint64_t inode;
+  int64_t next;
+  unsigned short length;
+  unsigned char type;
+  char name[];
+} KernelEntry;
+
+// The output begins with the offset of the text, which is appended after the last row.
+typedef struct {
+  Output *rows, text;
+  size_t row_bytes;
+} Batch;
+
+#define SHORT_ROW_BYTES (4 * sizeof(double))
+#define ENTRY_BUFFER_BYTES 32768
+#define MOST_LINK_BYTES 65536
+
+static Batch begin_batch(Output *output, bool with_stats) {
+  double offset = 0;
+  output_append(output, &offset, sizeof offset);
+  return (Batch){.rows = output, .row_bytes = with_stats ? sizeof(Row) : SHORT_ROW_BYTES};
+}
+
+static int64_t end_batch(Batch *batch) {
+  double offset = (double)batch->rows->length;
+  bool is_whole = !batch->text.failed && output_append(batch->rows, batch->text.bytes, batch->text.length);
+  if (is_whole) memcpy(batch->rows->bytes, &offset, sizeof offset);
+  free(batch->text.bytes);
+  return is_whole ? 0 : -ENOMEM;
+}
+
+// The same sum as Node's, so that times from either can be compared exactly.
+static double milliseconds(struct timespec time) { return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6; }
+
+static int64_t read_link(Batch *batch, int folder, const char *name) {
+  for (size_t size = 256;; size *= 16) {
+    char *room = output_reserve(&batch->text, size);
+    int64_t length = room ? SYS(readlinkat, folder, name, room, size) : -ENOMEM;
+    if (length < 0) return length;
+    if ((size_t)length < size) {
+      batch->text.length += (size_t)length;
+      return 0;
+    }
+    if (size == MOST_LINK_BYTES) return -ENAMETOOLONG;
+  }
+}
+
+static void examine(Batch *batch, Row *row, int folder, const char *name) {
+  struct stat facts;
+  int64_t result = SYS(newfstatat, folder, name, &facts, AT_SYMLINK_NOFOLLOW);
+  if (result == 0 && S_ISLNK(facts.st_mode) && batch->row_bytes == sizeof(Row))
+    result = read_link(batch, folder, name);
+  row->mode = result < 0 ? (double)result : facts.st_mode;
+  if (result < 0) return;
+  row->link_end = (double)batch->text.length;
+  row->size = (double)facts.st_size;
+  row->blocks = (double)facts.st_blocks;
+  row->mtime = milliseconds(facts.st_mtim);
+  row->atime = milliseconds(facts.st_atim);
+  row->ctime = milliseconds(facts.st_ctim);
+  row->uid = facts.st_uid;
+  row->gid = facts.st_gid;
+  row->links = (double)facts.st_nlink;
+  row->device = (double)facts.st_dev;
+  row->inode_low = (double)(facts.st_ino & 0xffffffff);
+  row->inode_high = (double)(facts.st_ino >> 32);
+}
+
+static bool may_match(const char *name, size_t length, const Argument *parts) {
+  char folded[256];
+  if (parts->length == 0 || length >= sizeof folded) return true;
+  for (size_t at = 0; at < length; at++) {
+    unsigned char byte = (unsigned char)name[at];
+    if (byte >= 0x80) return true;
+    folded[at] = (char)(byte >= 'A' && byte <= 'Z' ? byte | 0x20 : byte);
+  }
+  folded[length] = '\0';
+  for (const char *part = parts->bytes; part < parts->bytes + parts->length; part += strlen(part) + 1)
+    if (strstr(folded, part)) return true;
+  return false;
+}
+
+static bool is_dots(const char *name) { return name[0] == '.' && (!name[1] || (name[1] == '.' && !name[2])); }
+
+// Adds a row for each entry, and counts them in the folder's own row. Gives 0 or -errno.
+static int64_t list_entries(Batch *batch, int folder, const Argument *parts, FolderRow *head) {
+  _Alignas(KernelEntry) char buffer[ENTRY_BUFFER_BYTES];
+  for (;;) {
+    int64_t filled = SYS(getdents64, folder, buffer, sizeof buffer);
+    if (filled <= 0) return filled;
+    for (int64_t at = 0; at < filled;) {
+      const KernelEntry *entry = (const KernelEntry *)(buffer + at);
+      at += entry->length;
+      if (is_dots(entry->name)) continue;
+      size_t length = strlen(entry->name);
+      if (entry->type != DT_DIR && entry->type != DT_UNKNOWN && !may_match(entry->name, length, parts)) {
+        head->left_out++;
+        continue;
+      }
+      Row row = {.mode = DTTOIF(entry->type), .text_start = (double)batch->text.length};
+      output_append(&batch->text, entry->name, length);
+      row.name_end = (double)batch->text.length;
+      bool with_stats = batch->row_bytes == sizeof(Row);
+      if (with_stats || entry->type == DT_UNKNOWN) examine(batch, &row, folder, entry->name);
+      if (!with_stats && row.mode == -ENOENT) continue;
+      if (!output_append(batch->rows, &row, batch->row_bytes)) return -ENOMEM;
+      head->count++;
+    }
+  }
+}
+
+static void list_folder(Batch *batch, const char *path, const Argument *parts) {
+  FolderRow head = {0};
+  size_t start = batch->rows->length;
+  if (!output_append(batch->rows, &head, batch->row_bytes)) return;
+  int64_t folder = SYS(openat, AT_FDCWD, path, O_RDONLY | O_DIRECTORY | O_NONBLOCK | O_CLOEXEC);
+  int64_t result = folder < 0 ? folder : list_entries(batch, (int)folder, parts, &head);
+  if (folder >= 0) close((int)folder);
+  if (result < 0) {
+    head.count = (double)result;
+    batch->rows->length = start + batch->row_bytes;
+  }
+  memcpy(batch->rows->bytes + start, &head, batch->row_bytes);
+}
+
+CALL(listFolders, "titi", RETURNS_OUTPUT) {
+  const Argument *folders = &args[0], *parts = &args[2];
+  Batch batch = begin_batch(output, args[1].number);
+  for (const char *path = folders->bytes; path < folders->bytes + folders->length; path += strlen(path) + 1) {
+    list_folder(&batch, path, parts);
+    if (output->failed || (int64_t)(output->length / batch.row_bytes) >= args[3].number) break;
+  }
+  return end_batch(&batch);
+}
+
+CALL(statFiles, "t", RETURNS_OUTPUT) {
+  const Argument *files = &args[0];
+  Batch batch = begin_batch(output, true);
+  for (const char *path = files->bytes; path < files->bytes + files->length; path += strlen(path) + 1) {
+    Row row = {.name_end = (double)batch.text.length};
+    examine(&batch, &row, AT_FDCWD, path);
+    output_append(output, &row, sizeof row);
+  }
+  return end_batch(&batch);
+}
