@@ -49,6 +49,7 @@ const ENTRIES_AHEAD = 32_768;
 const READS_AHEAD = 4;
 const ENTRIES_PER_BATCH = 4096;
 const SORTED_IN_ONE_TURN = 2048;
+const NO_FOLDERS: readonly WalkedFolder[] = [];
 /** A damaged or hostile device could list these, and entering one would never end. */
 export const LEADS_OUT = /^\.{0,2}$|\//;
 
@@ -99,11 +100,9 @@ export async function* walkAll(
   async function read(some: readonly Pending[]): Promise<void> {
     for (const pending of some) pending.isAsked = true;
     const contents = await reader.read(some.map(({ folder }) => folder.path));
-    for (const [at, pending] of some.entries()) {
-      const listing = await toListing(pending.folder, contents[at] as FolderContent, options);
-      pending.next = linkBefore(pending.next, listing.entered);
-      pending.listing = listing;
-    }
+    await Promise.all(
+      some.flatMap((pending, at) => take(pending, contents[at] as FolderContent, options) ?? []),
+    );
     reads--;
     readAhead();
     wake();
@@ -116,10 +115,7 @@ export async function* walkAll(
       await pace();
       if (ended) throw ended.reason;
       const batch: Listing[] = [];
-      for (let size = 0; first?.listing && size < ENTRIES_PER_BATCH; first = first.next) {
-        batch.push(first.listing);
-        size += first.listing.entries.length + 1;
-      }
+      first = takeReady(first, batch);
       const woken = batch.length > 0 ? undefined : new Promise<void>((resolve) => (wake = resolve));
       readAhead();
       if (woken) await woken;
@@ -156,30 +152,54 @@ function nextUnasked(first: Pending | undefined, reach: number): Pending[] {
   return unasked;
 }
 
-async function toListing(folder: WalkedFolder, content: FolderContent, options: WalkOptions) {
-  const { order, enters, signal, maxDepth = Infinity } = options;
-  const { unwanted, errors, sum } = content;
+/** Moves the first listings that are there into `batch`, and gives the rest. */
+function takeReady(first: Pending | undefined, batch: Listing[]): Pending | undefined {
+  let rest = first;
+  for (let size = 0; rest?.listing && size < ENTRIES_PER_BATCH; rest = rest.next) {
+    batch.push(rest.listing);
+    size += rest.listing.entries.length + 1;
+  }
+  return rest;
+}
+
+/** Sorts a folder's content and links in its subfolders. Most folders need no promise, which would double the cost. */
+function take(pending: Pending, content: FolderContent, options: WalkOptions): Promise<void> | undefined {
+  const { order, signal } = options;
+  const { entries, errors } = content;
   if (errors.some(isCancellation)) throw errors.find(isCancellation);
-  let { entries } = content;
-  if (order) {
-    const isShort = entries.length <= SORTED_IN_ONE_TURN;
-    entries = isShort ? sortAtOnce(entries, order) : await sortInTurns(entries, order, signal);
+  if (!order || entries.length <= SORTED_IN_ONE_TURN) {
+    return enter(pending, content, order ? sortAtOnce(entries, order) : entries, options);
   }
-  let entered: WalkedFolder[] = [];
-  const answers: (boolean | Promise<boolean>)[] = [];
-  const depth = folder.depth + 1;
-  for (const entry of depth < maxDepth ? entries : []) {
-    if (entry.kind !== 'folder' || entry.error || LEADS_OUT.test(entry.id ?? entry.name)) continue;
-    const path = joinPath(folder.path, entry.id ?? entry.name);
-    const child = { device: folder.device, path, depth, entry, parent: folder };
-    const answer = enters?.(child) ?? true;
-    if (answer === false) continue;
-    entered.push(child);
-    answers.push(answer);
-  }
-  if (answers.some((answer) => answer !== true)) {
-    const isEntered = await Promise.all(answers);
-    entered = entered.filter((_, at) => isEntered[at]);
-  }
-  return { folder, entries, unwanted, errors, sum, entered };
+  return sortInTurns(entries, order, signal).then((sorted) => enter(pending, content, sorted, options));
+}
+
+function enter(
+  pending: Pending,
+  { unwanted, errors, sum }: FolderContent,
+  entries: readonly WalkedEntry[],
+  { enters, maxDepth = Infinity }: WalkOptions,
+): Promise<void> | undefined {
+  const { folder } = pending;
+  const link = (entered: readonly WalkedFolder[]): undefined => {
+    pending.next = linkBefore(pending.next, entered);
+    pending.listing = { folder, entries, unwanted, errors, sum, entered };
+  };
+  if (folder.depth + 1 >= maxDepth || !entries.some(canEnter)) return link(NO_FOLDERS);
+  const subfolders = entries.filter(canEnter).map((entry) => ({
+    device: folder.device,
+    path: joinPath(folder.path, entry.id ?? entry.name),
+    depth: folder.depth + 1,
+    entry,
+    parent: folder,
+  }));
+  if (!enters) return link(subfolders);
+  const answers = subfolders.map((subfolder) => enters(subfolder));
+  const linkChosen = (chosen: readonly unknown[]) => link(subfolders.filter((_, at) => chosen[at]));
+  return answers.every((answer) => typeof answer === 'boolean')
+    ? linkChosen(answers)
+    : Promise.all(answers).then(linkChosen);
+}
+
+function canEnter({ kind, error, name, id = name }: WalkedEntry): boolean {
+  return kind === 'folder' && !error && !LEADS_OUT.test(id);
 }

@@ -29,9 +29,25 @@ function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]>
   return items.map((_, at) => items[numbers[at] as number] as T);
 }
 
+/** A walk sorts thousands of short lists, and setting each up would cost more than sorting it. */
+const FEW = 64;
+const fewKeys = new Keys(FEW);
+
+function sortFew<T>(items: readonly T[], order: Order<T>): T[] {
+  const keys = items.map((item) => {
+    fewKeys.length = 0;
+    order(fewKeys, item);
+    return { item, key: fewKeys.bytes.toString('latin1', 0, fewKeys.length) };
+  });
+  return keys
+    .sort(({ key: one }, { key: other }) => (one < other ? -1 : Number(one > other)))
+    .map(({ item }) => item);
+}
+
 /** For a short list. */
 export function sortAtOnce<T>(items: readonly T[], order: Order<T>): readonly T[] {
   if (items.length < 2) return items;
+  if (items.length <= FEW) return sortFew(items, order);
   const steps = sorting(items, order);
   for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
 }

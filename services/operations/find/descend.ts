@@ -20,8 +20,8 @@ interface DescentOptions extends FindOptions {
 /** The entries of a folder, as far as they have been gone through. */
 interface Level {
   readonly entries: readonly Found[];
-  /** The paths of the folders among them that the walk enters. */
-  readonly entered: readonly string[];
+  /** The folders among them that the walk enters. */
+  readonly entered: readonly Place[];
   nextEntry: number;
   nextEntered: number;
 }
@@ -55,7 +55,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
       if (error) report(found, error);
       else if (!isForeign(entry)) kept.push(found);
     }
-    return { entries: kept, entered: entered.map(({ path }) => path), nextEntry: 0, nextEntered: 0 };
+    return { entries: kept, entered, nextEntry: 0, nextEntered: 0 };
   }
 
   /** An entry may vanish after the listing that showed it. */
@@ -64,53 +64,61 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   }
 
   const starts: Found[] = [];
-  const entered: string[] = [];
+  const entered: Place[] = [];
   for (const root of roots) {
     const isChecked = root.kind === 'folder' && given.oneFileSystem && rootDepth > 0;
     const start = isChecked ? { ...root, stat: await device.stat(root.path).catch(() => undefined) } : root;
     if (!isForeign(start)) starts.push(start);
-    if (root.kind === 'folder' && (await enters(root, start, rootDepth))) entered.push(root.path);
+    if (root.kind === 'folder' && (await enters(root, start, rootDepth))) entered.push(root);
   }
 
   const needsStats = options.withStats || rules.needsStat;
-  const batches = walkAll(device, entered, {
-    signal,
-    mayBlock,
-    allowsGaps: true,
-    order: foldersFirst,
-    maxDepth: (given.depth ?? Infinity) - rootDepth,
-    stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
-    wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
-    nameParts: given.names?.map(requiredPartOf),
-    wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
-    enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
-  });
+  const batches = walkAll(
+    device,
+    entered.map(({ path }) => path),
+    {
+      signal,
+      mayBlock,
+      allowsGaps: true,
+      order: foldersFirst,
+      maxDepth: (given.depth ?? Infinity) - rootDepth,
+      stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
+      wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
+      nameParts: given.names?.map(requiredPartOf),
+      wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
+      enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
+    },
+  );
   const stack: Level[] = [{ entries: starts, entered, nextEntry: 0, nextEntered: 0 }];
-  let listings: Listing[] = [];
-  let batch: Found[] = [];
-  try {
-    for (let level = stack.at(-1); level; level = stack.at(-1)) {
-      const entry = level.entries[level.nextEntry++];
+
+  /** Goes on until the batch is full, the next listing is needed, or all is done. */
+  function fill(batch: Found[], listings: Listing[]): void {
+    for (let level = stack.at(-1); level && batch.length < BATCH_LENGTH; level = stack.at(-1)) {
+      const entry = level.entries[level.nextEntry];
       if (!entry) {
         stack.pop();
         continue;
       }
-      const isEntered = entry.kind === 'folder' && entry.path === level.entered[level.nextEntered];
-      const mustWait = isEntered && listings.length === 0;
-      // What has been found must not wait for a slow folder.
-      if (batch.length >= (mustWait ? 1 : BATCH_LENGTH)) {
-        yield batch;
-        batch = [];
+      if (entry.kind === 'folder' && entry.path === level.entered[level.nextEntered]?.path) {
+        const listing = listings.pop();
+        if (!listing) return;
+        level.nextEntered++;
+        for (const error of listing.errors) report(entry, error);
+        stack.push(levelOf(listing));
       }
-      if (mustWait) listings = (await batches.next()).value.toReversed();
+      level.nextEntry++;
       if ((entry.depth > 0 || options.judgesStart) && rules.matchesEntry(entry)) batch.push(entry);
-      if (!isEntered) continue;
-      const listing = listings.pop() as Listing;
-      level.nextEntered++;
-      for (const error of listing.errors) report(entry, error);
-      stack.push(levelOf(listing));
     }
-    if (batch.length > 0) yield batch;
+  }
+
+  try {
+    for (let listings: Listing[] = []; stack.length > 0; ) {
+      const batch: Found[] = [];
+      fill(batch, listings);
+      // What has been found must not wait for a slow folder.
+      if (batch.length > 0) yield batch;
+      else if (stack.length > 0) listings = (await batches.next()).value.toReversed();
+    }
   } finally {
     await batches.return(undefined);
   }

@@ -93,7 +93,8 @@ static bool may_match(const char *name, size_t length, const Argument *parts) {
   }
   folded[length] = '\0';
   for (const char *part = parts->bytes; part < parts->bytes + parts->length; part += strlen(part) + 1)
-    if (strstr(folded, part)) return true;
+    for (const char *at = strchr(folded, *part); at && *at; at = strchr(at + 1, *part))
+      if (strncmp(at, part, strlen(part)) == 0) return true;
   return false;
 }
 

@@ -12,7 +12,7 @@ const VERBOSE = ['--version', '--verbose'];
 // Each of these is in musl, and in glibc 2.17 in a single version or one that behaves like today's.
 const OLD_FUNCTIONS = `__errno_location __stack_chk_fail __stack_chk_guard syscall close
   malloc calloc realloc free posix_memalign qsort
-  memchr memrchr memcmp memcpy memmem memmove memset strchr strstr strrchr strcmp strncmp strcpy strdup strlen strnlen
+  memchr memrchr memcmp memcpy memmem memmove memset strchr strrchr strcmp strncmp strcpy strdup strlen strnlen
   pthread_create pthread_join pthread_detach pthread_mutex_lock pthread_mutex_unlock clock_gettime`.split(
   /\s+/,
 );
