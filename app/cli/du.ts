@@ -11,6 +11,7 @@ import type { Measure } from '../../services/operations/usage/reading.ts';
 import { fileRows, folderRows } from '../../services/operations/usage/rows.ts';
 import { describeSpace } from '../../services/operations/usage/space.ts';
 import { openUsage, scanJob, type Usage } from '../../services/operations/usage/usage.ts';
+import { optimizeLater } from '../../services/system/optimize-later.ts';
 import { addExamples } from './shell/examples.ts';
 import { writeLines } from './shell/output.ts';
 import { runJob } from './shell/run-job.ts';
@@ -73,6 +74,7 @@ async function measure(workspace: Workspace, root: Place, options: Options): Pro
 }
 
 async function scan(workspace: Workspace, root: Place, options: Options): Promise<Line[]> {
+  if (root.device === workspace.disk) optimizeLater();
   const usage = await openUsage(workspace, root, { crosses: options.crossFileSystems });
   let lines: Line[] = [];
   await runJob({

@@ -10,6 +10,7 @@ import type { Workspace } from '../../services/devices/workspace.ts';
 import { type Found, findUnder } from '../../services/operations/find/find.ts';
 import type { Rules } from '../../services/operations/find/rules.ts';
 import { recordOf } from '../../services/operations/listing/record.ts';
+import { optimizeLater } from '../../services/system/optimize-later.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';
@@ -71,6 +72,7 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
   let unreadable = 0;
   await forEachLocation(locations, async (location) => {
     const start = await workspace.resolve(location);
+    if (start.device === workspace.disk) optimizeLater();
     const lineOf = json ? (found: Found) => toJson(recordOf(found)) : pathsAsTyped(location, start);
     const onUnreadable = (where: string, error: unknown) => {
       if (where === locationOf(start)) throw error;

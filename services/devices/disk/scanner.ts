@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { cancellation } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { encodingsOf, type SoughtText } from '../../base/files/text-search.ts';
 import { scanCalls, toNeedles } from '../../system/native/scan-calls.ts';
@@ -49,7 +50,9 @@ function createNativeScanner(): Scanner | undefined {
       const compiled = needles.get(sought) ?? toNeedles(encodingsOf(sought));
       needles.set(sought, compiled);
       const answers = new Int32Array(paths.length);
-      await native.searchFilesAlone(joined(paths), compiled, answers, stop);
+      await native.searchFilesAlone(joined(paths), compiled, answers, stop).catch((error) => {
+        throw stop[0] ? cancellation() : error;
+      });
       return Array.from(answers, toFinding);
     },
     close: () => void Atomics.store(stop, 0, 1),
