@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import { badUsage, refusal } from '../../services/base/errors/failure.ts';
+import { widenPatterns } from '../../services/base/files/name-pattern.ts';
 import { toJson } from '../../services/base/text/escape.ts';
 import { formatCount } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
@@ -70,6 +71,7 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
   const { workspace, locations, rules, json } = search;
   let searched = 0;
   let unreadable = 0;
+  let hasFound = false;
   await forEachLocation(locations, async (location) => {
     const start = await workspace.resolve(location);
     if (start.device === workspace.disk) optimizeLater();
@@ -80,12 +82,18 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
       reportError(error, where);
     };
     for await (const batch of findUnder(start, { rules, withStats: json, mayBlock: true, onUnreadable })) {
+      hasFound = true;
       await take(batch, () => batch.map(lineOf));
     }
     searched++;
   });
   if (unreadable > 0)
     warn(`${formatCount(unreadable, 'folder or file', 'folders or files')} could not be read.`);
+  const wider = !hasFound && searched > 0 && widenPatterns(rules?.names);
+  if (wider && process.stderr.isTTY) {
+    const flags = wider.map((pattern) => `--name '${pattern.replaceAll("'", "'\\''")}'`).join(' ');
+    warn(`Nothing was found. A pattern must match the whole name: try ${flags}`);
+  }
   return searched === locations.length;
 }
 

@@ -1,18 +1,21 @@
 import { refusal } from '../../../services/base/errors/failure.ts';
+import { widenPatterns } from '../../../services/base/files/name-pattern.ts';
 import { formatCount, formatNumber } from '../../../services/base/text/quantities.ts';
 import type { Device } from '../../../services/devices/device.ts';
 import { createResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { findJob, type Scope } from '../../../services/operations/find/find-job.ts';
 import type { App } from '../../app.ts';
+import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
+import type { Pane } from '../../panes/pane.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import type { CheckField, Option } from '../../state/form.ts';
 import { markedRows } from '../../state/marks.ts';
-import { readRuleFields, ruleFields } from './rules-form.ts';
+import { type ChosenRules, readRuleFields, ruleFields, withNames } from './rules-form.ts';
 import { searches } from './running-searches.ts';
 
 export async function find(app: App): Promise<void> {
-  const { pane, workspace } = app;
+  const { pane } = app;
   const { name, ...otherFields } = ruleFields();
   const options = scopeOptions(app);
   const marked = options.find(
@@ -26,15 +29,29 @@ export async function find(app: App): Promise<void> {
     submit: (values) => ({ ...readRuleFields(values), where: values.where }),
   });
   const scopes = request && (request.where === 'devices' ? await askDevices(app) : [request.where]);
-  if (!request || !scopes) return;
+  if (request && scopes) await search(app, pane, scopes, request);
+}
 
-  const results = createResultSet(workspace, `find ${request.summary}`);
+async function search(app: App, pane: Pane, scopes: readonly Scope[], request: ChosenRules): Promise<void> {
+  const results = createResultSet(app.workspace, `find ${request.summary}`);
   await pane.go({ device: results, path: '/' });
   const task = app.start(findJob(`Find ${request.summary}`, scopes, request.rules, results), { quiet: true });
   searches.set(results, task);
   await task.ended;
   const found = formatCount(task.progress.files, 'match', 'matches');
   app.notify(task.status === 'cancelled' ? `Stopped after ${found}.` : `Found ${found}.`);
+
+  const names = task.status !== 'cancelled' && task.progress.files === 0 && widenPatterns(request.typed.name);
+  // A user who has moved on is not interrupted.
+  if (!names || app.pane.place.device !== results || app.view || app.dialogs.top()) return;
+  const wider = withNames(request, names);
+  const isWanted = await choose(app, {
+    title: 'Nothing was found',
+    text: ['A pattern must match the whole name. With stars around it, it matches any part.'],
+    choices: [{ key: 'enter', label: `Find ${wider.summary}`, value: true }],
+    cancel: 'Close',
+  });
+  if (isWanted) await search(app, pane, scopes, wider);
 }
 
 type Where = Option<Scope | 'devices'>;

@@ -62,6 +62,11 @@ export function readRuleFields(values: Values<ReturnType<typeof ruleFields>>): C
   return { rules: hasRules(rules) ? rules : undefined, typed, summary: summarize(typed) };
 }
 
+export function withNames({ rules, typed }: ChosenRules, names: readonly string[]): ChosenRules {
+  const retyped = { ...typed, name: names };
+  return { rules: { ...rules, names }, typed: retyped, summary: summarize(retyped) };
+}
+
 function summarize(typed: TypedRules): string {
   const parts = [
     typed.name?.join(SEPARATOR),

@@ -22,6 +22,12 @@ export function compilePattern(pattern: string, { matchCase = false } = {}): Nam
   };
 }
 
+/** For a user who typed part of a name: `*part*` for each pattern. Undefined if they typed a wildcard. */
+export function widenPatterns(patterns: readonly string[] = []): string[] | undefined {
+  const arePlain = patterns.length > 0 && !patterns.some((pattern) => /[*?]/.test(pattern));
+  return arePlain ? patterns.map((pattern) => `*${pattern}*`) : undefined;
+}
+
 /** The longest text that, in lower case, is in every ASCII name that matches. It may be empty. */
 export function requiredPartOf(pattern: string): string {
   const parts = pattern.split(/[*?]|[^\x20-\x7e]/);

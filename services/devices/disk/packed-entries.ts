@@ -27,8 +27,8 @@ export const ENOUGH_ENTRIES = 16_384;
 
 // The places in a row. In place of a mode or a count, a negative number is an error.
 const [MODE, TEXT_START, NAME_END, LINK_END, SIZE, BLOCKS, MTIME, ATIME] = [0, 1, 2, 3, 4, 5, 6, 7];
-const [CTIME, UID, GID, LINKS, DEVICE, INODE_LOW, INODE_HIGH] = [8, 9, 10, 11, 12, 13, 14];
-const ROW = 15;
+const [CTIME, UID, GID, LINKS, DEVICE, INODE_LOW, INODE_HIGH, BIRTH] = [8, 9, 10, 11, 12, 13, 14, 15];
+const ROW = 16;
 /** Without stats, a row ends before the size. */
 const SHORT_ROW = SIZE;
 
@@ -80,6 +80,7 @@ export function createPacker() {
       rows[at + MTIME] = stats.mtimeMs;
       rows[at + ATIME] = stats.atimeMs;
       rows[at + CTIME] = stats.ctimeMs;
+      rows[at + BIRTH] = stats.birthtimeMs;
       rows[at + UID] = stats.uid;
       rows[at + GID] = stats.gid;
       rows[at + LINKS] = stats.nlink;
@@ -209,6 +210,7 @@ function statAt(rows: Float64Array, start: number, text: Buffer): Stat | Error {
     mtimeMs: at(MTIME),
     atimeMs: at(ATIME),
     ctimeMs: at(CTIME),
+    birthtimeMs: at(BIRTH),
     uid: at(UID),
     gid: at(GID),
     hardLinks: at(LINKS),

@@ -6,7 +6,7 @@
 // A row, as devices/disk/packed-entries.ts reads it. Without stats it ends before the size.
 typedef struct {
   double mode, text_start, name_end, link_end;
-  double size, blocks, mtime, atime, ctime, uid, gid, links, device, inode_low, inode_high;
+  double size, blocks, mtime, atime, ctime, uid, gid, links, device, inode_low, inode_high, birth;
 } Row;
 
 // Comes before the rows of a folder's entries.
@@ -21,6 +21,23 @@ typedef struct {
   unsigned char type;
   char name[];
 } KernelEntry;
+
+// The kernel's struct statx, which an old libc does not declare.
+typedef struct {
+  uint32_t mask, block_size;
+  uint64_t attributes;
+  uint32_t links, uid, gid;
+  uint16_t mode, padding;
+  uint64_t inode, size, blocks, attributes_mask;
+  struct {
+    int64_t seconds;
+    uint32_t nanoseconds, padding;
+  } atime, birth, ctime, mtime;
+  uint32_t special_major, special_minor, major, minor;
+  uint64_t spare[14];
+} Facts;
+
+#define BASIC_FACTS_AND_BIRTH 0xfff
 
 // The output begins with the offset of the text, which is appended after the last row.
 typedef struct {
@@ -47,7 +64,7 @@ static int64_t end_batch(Batch *batch) {
 }
 
 // The same sum as Node's, so that times from either can be compared exactly.
-static double milliseconds(struct timespec time) { return (double)time.tv_sec * 1e3 + (double)time.tv_nsec / 1e6; }
+#define MILLISECONDS(SECONDS, NANOSECONDS) ((double)(SECONDS) * 1e3 + (double)(NANOSECONDS) / 1e6)
 
 static int64_t read_link(Batch *batch, int folder, const char *name) {
   for (size_t size = 256;; size *= 16) {
@@ -62,25 +79,52 @@ static int64_t read_link(Batch *batch, int folder, const char *name) {
   }
 }
 
-static void examine(Batch *batch, Row *row, int folder, const char *name) {
+static int64_t fill_by_statx(Row *row, int folder, const char *name) {
+  Facts facts;
+  int64_t result = SYS(statx, folder, name, AT_SYMLINK_NOFOLLOW, BASIC_FACTS_AND_BIRTH, &facts);
+  if (result < 0) return result;
+  uint64_t major = facts.major, minor = facts.minor;
+  row->size = (double)facts.size;
+  row->blocks = (double)facts.blocks;
+  row->mtime = MILLISECONDS(facts.mtime.seconds, facts.mtime.nanoseconds);
+  row->atime = MILLISECONDS(facts.atime.seconds, facts.atime.nanoseconds);
+  row->ctime = MILLISECONDS(facts.ctime.seconds, facts.ctime.nanoseconds);
+  row->birth = MILLISECONDS(facts.birth.seconds, facts.birth.nanoseconds);
+  row->uid = facts.uid;
+  row->gid = facts.gid;
+  row->links = facts.links;
+  row->device = (double)((minor & 0xff) | major << 8 | (minor & ~(uint64_t)0xff) << 12);
+  row->inode_low = (double)(facts.inode & 0xffffffff);
+  row->inode_high = (double)(facts.inode >> 32);
+  return facts.mode;
+}
+
+static int64_t fill_by_stat(Row *row, int folder, const char *name) {
   struct stat facts;
   int64_t result = SYS(newfstatat, folder, name, &facts, AT_SYMLINK_NOFOLLOW);
-  if (result == 0 && S_ISLNK(facts.st_mode) && batch->row_bytes == sizeof(Row))
-    result = read_link(batch, folder, name);
-  row->mode = result < 0 ? (double)result : facts.st_mode;
-  if (result < 0) return;
-  row->link_end = (double)batch->text.length;
+  if (result < 0) return result;
   row->size = (double)facts.st_size;
   row->blocks = (double)facts.st_blocks;
-  row->mtime = milliseconds(facts.st_mtim);
-  row->atime = milliseconds(facts.st_atim);
-  row->ctime = milliseconds(facts.st_ctim);
+  row->mtime = MILLISECONDS(facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec);
+  row->atime = MILLISECONDS(facts.st_atim.tv_sec, facts.st_atim.tv_nsec);
+  row->birth = row->ctime = MILLISECONDS(facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec);
   row->uid = facts.st_uid;
   row->gid = facts.st_gid;
   row->links = (double)facts.st_nlink;
   row->device = (double)facts.st_dev;
   row->inode_low = (double)(facts.st_ino & 0xffffffff);
   row->inode_high = (double)(facts.st_ino >> 32);
+  return facts.st_mode;
+}
+
+static void examine(Batch *batch, Row *row, int folder, const char *name) {
+  int64_t mode = fill_by_statx(row, folder, name);
+  // An old kernel has no statx, and an old container's filter refuses it. Node falls back in the same way.
+  if (mode == -ENOSYS || mode == -EPERM || mode == -EINVAL || mode == -EOPNOTSUPP)
+    mode = fill_by_stat(row, folder, name);
+  int64_t linked = mode >= 0 && S_ISLNK(mode) && batch->row_bytes == sizeof(Row) ? read_link(batch, folder, name) : 0;
+  row->mode = (double)(linked < 0 ? linked : mode);
+  row->link_end = (double)batch->text.length;
 }
 
 static bool may_match(const char *name, size_t length, const Argument *parts) {
