@@ -7,6 +7,7 @@ import { isCancellation } from '../services/base/errors/failure.ts';
 import { locationOf, parentOf } from '../services/devices/place.ts';
 import { createWorkspace } from '../services/devices/workspace.ts';
 import { keepLog } from '../services/operations/history/log.ts';
+import { forgetTagsOfWipedFiles } from '../services/operations/tags/forget-wiped.ts';
 import type { Config } from '../services/system/config/config.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
@@ -89,6 +90,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     warn: (message) => show(message, true),
   });
   keepLog(workspace);
+  forgetTagsOfWipedFiles(workspace);
   const host: PaneHost = {
     workspace,
     redraw,

@@ -10,6 +10,7 @@ import { type Found, findUnder } from '../../services/operations/find/find.ts';
 import { type ListingRecord, recordOf } from '../../services/operations/listing/record.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, showsLines, writeLines } from './shell/output.ts';
+import { tagLine } from './shell/tag-lines.ts';
 import { withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
@@ -17,6 +18,7 @@ interface Options {
   readonly recursive?: boolean;
   readonly long?: boolean;
   readonly filter?: string;
+  readonly tags?: boolean;
   readonly json?: boolean;
   readonly xml?: boolean;
 }
@@ -28,6 +30,7 @@ export const define: Define = (command) => {
     .option('-r, --recursive', 'also list what is in its folders')
     .option('-l, --long', 'show sizes and dates, and where references point')
     .option('--filter <GLOB>', 'only folders, and files whose name matches')
+    .option('--tags', 'show the tags of audio files')
     .option('--json', 'print one JSON object a line')
     .addOption(new Option('--xml', 'print the listing as XML').conflicts('json'))
     .action((location: string, options: Options) =>
@@ -40,10 +43,11 @@ export const define: Define = (command) => {
 };
 
 async function list(start: Place, options: Options): Promise<void> {
-  const { recursive, long, filter, json, xml } = options;
+  const { recursive, long, filter, tags, json, xml } = options;
   const batches = findUnder(start, {
     rules: recursive ? {} : { depth: 1 },
     withStats: long || json || xml,
+    withTags: tags,
     mayBlock: true,
     onUnreadable(location, error) {
       if (location === locationOf(start) && codeOf(error) !== 'PARTIAL') throw error;
@@ -59,7 +63,7 @@ async function list(start: Place, options: Options): Promise<void> {
       records.push(...batch.map((found) => ({ ...recordOf(found), name: pathOf(found) })));
     }
     const { xmlListing } = await import('../../services/operations/listing/xml-listing.ts');
-    const lines = [...xmlListing(records, { location: locationOf(start), filter })];
+    const lines = [...xmlListing(records, { location: locationOf(start), filter, withTags: tags })];
     for await (const slice of inSlices(lines)) await writeLines(slice);
     return;
   }
@@ -68,7 +72,8 @@ async function list(start: Place, options: Options): Promise<void> {
     if (json) return toJson(recordOf(found));
     const marksFolder = found.kind === 'folder' && (long || showsLines);
     const path = pathOf(found) + (marksFolder ? '/' : '');
-    return long ? longLine(found, path) : path;
+    const line = long ? longLine(found, path) : path;
+    return tags ? tagLine(found, line) : line;
   };
   for await (const batch of batches) {
     await writeLines(batch.filter(({ kind, name }) => kind === 'folder' || passes(name)).map(lineOf));

@@ -23,6 +23,8 @@ export interface Lens {
     folder: Place,
     stat: RowStat | undefined,
   ): Partial<Pick<RowProps, 'name' | 'size' | 'bar' | 'detail'>>;
+  /** What a row shows in place of its name. The filter and marking by pattern match that too. */
+  caption?(entry: Entry): string | undefined;
   /** With a width, even of 0, the columns for `bar` and `detail` take the place of the date. */
   detailWidth?(paneWidth: number): number | undefined;
   barWidth?(paneWidth: number): number;

@@ -90,7 +90,7 @@ export function createPane(host: PaneHost): Pane {
   function replaceLens(next: Lens | undefined): void {
     const old = lens;
     lens = next ?? host.lensFor(pane, state.place);
-    state = { ...state, lensShowsHidden: lens?.showsHidden };
+    state = { ...state, lensShowsHidden: lens?.showsHidden, captionOf: lens?.caption };
     old?.onDrop?.();
   }
 

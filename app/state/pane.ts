@@ -32,6 +32,7 @@ export interface PaneState {
   readonly showHidden: boolean;
   readonly columns: Config['columns'];
   readonly lensShowsHidden?: boolean;
+  readonly captionOf?: (entry: Entry) => string | undefined;
 }
 
 export type Transition = (pane: PaneState) => PaneState;

@@ -1,3 +1,4 @@
+import type { Track } from '../base/audio/track.ts';
 import type { Content, ReadOptions } from '../base/files/content.ts';
 import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
@@ -131,6 +132,8 @@ export interface Device {
   walk?(roots: readonly string[], options: ReaderOptions): Promise<FolderReader | undefined>;
   /** A quicker way to stat, search and hash many files. Asked through `createInspector`. */
   inspector?(options: InspectorOptions): Promise<Inspector>;
+  /** Reads the tags of regular files off this thread. Asked through `readManyTags`. */
+  readTags?(paths: readonly string[]): Promise<(Track | undefined | Error)[]>;
   /** The file that a reference leads to, where that is known without opening anything. */
   targetOf?(path: string): Place | undefined;
   space?(path: string): Promise<Space>;

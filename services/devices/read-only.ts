@@ -42,6 +42,7 @@ const CHANGES_FILES: Record<OptionalMethod, boolean> = {
   inspector: false,
   mountsUnder: false,
   readMany: false,
+  readTags: false,
   realPath: false,
   scan: false,
   space: false,

@@ -13,6 +13,8 @@ process.env.HOME = home;
 for (const name of [
   'XDG_CONFIG_HOME',
   'XDG_STATE_HOME',
+  'XDG_CACHE_HOME',
+  'PURSER_TAG_CACHE',
   'XDG_RUNTIME_DIR',
   'PURSER_PASSWORD_FILE',
   'PURSER_ARCHIVE_ENCODING',

@@ -17,6 +17,11 @@ export function addRules(command: Command): Command {
     .option('--older <AGE>', 'last modified before: 90min, 12h, 30d, 2w, 2026-01-31')
     .option('--newer <AGE>', 'last modified after')
     .option('--contains <TEXT>', 'files that contain TEXT')
+    .option(
+      '--tag <FIELD=PATTERN>',
+      'audio by title, artist, albumartist, album, genre or year=1990..1999 (repeatable)',
+      gather,
+    )
     .option('--depth <N>', "go N levels down at most: 1 is a folder's own entries")
     .option('--one-file-system', 'stay out of other mounts');
 }

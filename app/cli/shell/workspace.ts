@@ -3,6 +3,7 @@ import { describeError } from '../../../services/base/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
 import { keepLog } from '../../../services/operations/history/log.ts';
+import { forgetTagsOfWipedFiles } from '../../../services/operations/tags/forget-wiped.ts';
 import { loadConfig } from '../../../services/system/config/load.ts';
 import { passwordFileOf, readPasswordFile } from '../../../services/system/config/password-file.ts';
 import { reportError, warn } from './output.ts';
@@ -39,6 +40,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
       : async (vault) => (await import('./new-password.ts')).offerNewPassword(vault),
   });
   keepLog(workspace);
+  forgetTagsOfWipedFiles(workspace);
   try {
     await work(workspace);
   } finally {

@@ -1,5 +1,6 @@
 import { compilePattern } from '../../../services/base/files/name-pattern.ts';
 import { askForm } from '../../dialogs/form.ts';
+import { isNamed } from '../../state/filter.ts';
 import { clearMarks, passingRows, setMarks } from '../../state/marks.ts';
 import { moveCursorTo, type PaneState } from '../../state/pane.ts';
 import type { Command } from '../command.ts';
@@ -20,7 +21,7 @@ function byPattern(id: string, action: string, marked: boolean): Command {
         submit({ pattern, folders }) {
           const matches = compilePattern(pattern || '*');
           const chosen = app.pane.state.rows.filter(
-            ({ name, kind }) => (folders || kind !== 'folder') && matches(name),
+            (entry) => (folders || entry.kind !== 'folder') && isNamed(app.pane.state, entry, matches),
           );
           app.pane.update((pane) => setMarks(pane, chosen, marked));
           if (chosen.length === 0) app.notify(`No name here matches ${pattern || '*'}`);

@@ -27,6 +27,7 @@ export function ruleFields(typed: TypedRules = {}) {
     older: text('Older than', typed.older, '30d, 2w, 2026-01-31'),
     newer: text('Newer than', typed.newer, '90min, 12h'),
     depth: text('Depth', typed.depth, '1 for no subfolders'),
+    tag: text('Tags', typed.tag?.join(SEPARATOR), 'artist=Ana* / year=1990..1999'),
     case: { kind: 'check', label: 'Match case', value: typed.case },
     oneFileSystem: { kind: 'check', label: 'One file system', value: typed.oneFileSystem },
   } as const;
@@ -47,6 +48,7 @@ export function readRuleFields(values: Values<ReturnType<typeof ruleFields>>): C
   const typed: TypedRules = {
     name: patterns(values.name),
     contains: values.contains || undefined,
+    tag: patterns(values.tag.trim()),
     exclude: patterns(values.exclude),
     type: values.type || undefined,
     larger: values.larger.trim() || undefined,
@@ -72,6 +74,7 @@ function summarize(typed: TypedRules): string {
     typed.name?.join(SEPARATOR),
     typed.type && `${typed.type}s`,
     typed.contains && `containing "${typed.contains}"`,
+    typed.tag?.join(', '),
     typed.exclude && `not ${typed.exclude.join(SEPARATOR)}`,
     ...(['larger', 'smaller', 'older', 'newer'] as const).map(
       (rule) => typed[rule] && `${rule} than ${typed[rule]}`,

@@ -22,6 +22,9 @@ const SORT_KEYS = [
   ['i', 'title'],
   ['a', 'artist'],
   ['b', 'album'],
+  ['k', 'track'],
+  ['g', 'genre'],
+  ['e', 'year'],
   ['d', 'duration'],
 ] as const;
 
@@ -105,9 +108,12 @@ export function repeat({ pane }: App, set: ResultSet): Promise<void> {
 
 export async function sort(app: App, set: ResultSet): Promise<void> {
   const choices = SORT_KEYS.map(([key, value]) => ({ key, value, label: value }));
-  const text = ['This changes the order of the entries. The largest or the newest come first.'];
+  const text = [
+    'This changes the order of the entries. The largest or the newest come first.',
+    'Album puts each album in the order of its discs and tracks.',
+  ];
   const by = await choose(app, { title: 'Sort the result set by', text, choices });
-  if (by) app.start(sortJob(set, by));
+  if (by) app.start(sortJob(app.workspace, set, by));
 }
 
 export async function dropDuplicates(app: App, set: ResultSet): Promise<void> {

@@ -52,7 +52,10 @@ export const sets: Feature = {
       id: 'set.tags',
       title: 'Show tags or file names',
       blocked: needsEntries,
-      run: inSet((_app, set) => toggleTags(set)),
+      run: inSet((app, set) => {
+        toggleTags(set);
+        return app.pane.rearrange();
+      }),
     },
     {
       id: 'set.save',

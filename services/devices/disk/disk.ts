@@ -42,6 +42,7 @@ export function createDisk(): Device {
     home: async () => homedir(),
     walk: async (_roots, options) => (await import('./walk.ts')).createDiskReader(options),
     inspector: async (options) => (await import('./inspector.ts')).createDiskInspector(options),
+    readTags: async (paths) => (await import('./tags.ts')).readTagsInWorkers(paths),
     space: freeSpaceAt,
     watch: watchFolder,
     hostPath: (path) => path,

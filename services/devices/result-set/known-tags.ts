@@ -1,3 +1,4 @@
+import { mergeTracks } from '../../base/audio/track.ts';
 import { inSlices } from '../../base/jobs/pace.ts';
 import type { Device } from '../device.ts';
 import type { Reference, Track } from './reference.ts';
@@ -7,15 +8,12 @@ const known = new WeakMap<Device, Map<string, Track | undefined>>();
 
 /** What the playlist says of an entry, completed by its tags if those have been read. */
 export function trackIn(set: Device, { id, track }: Reference): Track | undefined {
-  const tags = known.get(set)?.get(id);
-  if (!tags || !track) return track ?? tags;
-  return {
-    title: track.title ?? tags.title,
-    // M3U has the artist inside its title.
-    artist: track.artist ?? (track.title?.includes(tags.artist ?? '') ? undefined : tags.artist),
-    album: track.album ?? tags.album,
-    durationMs: track.durationMs || tags.durationMs,
-  };
+  return mergeTracks(track, known.get(set)?.get(id));
+}
+
+/** Quicker than `trackIn`, for adding up. */
+export function durationIn(set: Device, { id, track }: Reference): number | undefined {
+  return track?.durationMs || (known.get(set)?.get(id)?.durationMs ?? track?.durationMs);
 }
 
 export function hasKnownTags(set: Device, { id }: Reference): boolean {

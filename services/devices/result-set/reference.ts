@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Track } from '../../base/audio/track.ts';
 import type { Entry, EntryKind } from '../../base/files/entry.ts';
 import type { Place } from '../device.ts';
 
@@ -10,12 +11,7 @@ export interface Target {
   readonly path: string;
 }
 
-export interface Track {
-  readonly title?: string;
-  readonly artist?: string;
-  readonly album?: string;
-  readonly durationMs?: number;
-}
+export type { Track };
 
 /** What a playlist said that Purser has no use for. It is written back to a file of the same format. */
 export interface Extras {

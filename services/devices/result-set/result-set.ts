@@ -6,6 +6,7 @@ import { locationOf, nameOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
 import { createMoveLog } from './move-log.ts';
+import type { Heading } from './playlists/formats.ts';
 import type { SaveOptions } from './playlists/save.ts';
 import { isRemote, type Reference, type References } from './reference.ts';
 import { createReferenceList, type ReferenceList } from './reference-list.ts';
@@ -31,6 +32,12 @@ export interface ResultSet extends Device {
 
 export function isResultSet(device: Device): device is ResultSet {
   return device.references !== undefined && 'bind' in device;
+}
+
+/** What a playlist says of itself, if `place` is one that has been entered. */
+export function headingOf(place: Place | undefined): Heading {
+  const style = place?.path === '/' && isResultSet(place.device) ? place.device.binding?.style : undefined;
+  return { title: style?.title, extras: style?.extras };
 }
 
 const NOTICE_MS = 100;

@@ -8,6 +8,7 @@ import { locationOf } from '../../devices/place.ts';
 import { type NewReference, referenceTo } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { Rules } from '../find/rules.ts';
+import { hasTags } from '../find/rules.ts';
 import type { Catalog, FileId } from './catalog.ts';
 import { createFingerprinter, type Fingerprinter } from './fingerprints.ts';
 import { gatherFiles } from './gather.ts';
@@ -117,6 +118,7 @@ async function findGroups(
         if (places.length < 2) continue;
         const [first] = places;
         if (text && first && !(await containsText(first.device.read(first.path, { signal }), text))) continue;
+        if (search.rules?.tags && first && !(await hasTags(first, search.rules.tags, signal))) continue;
         groups.push({ number: ++found, size, places });
       }
       if (groups.length > 0) await search.onGroups(groups);

@@ -6,6 +6,7 @@ import type { Place } from '../../devices/device.ts';
 import { createInspector, type Inspector } from '../../devices/inspector.ts';
 import { locationOf } from '../../devices/place.ts';
 import { isRemote } from '../../devices/result-set/reference.ts';
+import { compileTagRules } from '../tags/tag-rules.ts';
 import type { Batches, FindOptions, Found } from './find.ts';
 import { compileRules } from './rules.ts';
 
@@ -30,6 +31,7 @@ export async function* examine(candidates: Batches, start: Place, options: Exami
   if (options.withStats || compileRules(rules).needsStat || start.device.references) {
     filters.push(byStat(inspector, options));
   }
+  if (rules.tags || options.withTags) filters.push(byTags(options));
   if (rules.contains !== undefined) {
     filters.push(
       await byContent(inspector, start, { text: rules.contains, matchCase: rules.matchCase }, options),
@@ -78,6 +80,23 @@ function byStat(inspector: Inspector, options: ExamineOptions): Filter {
       }
       const known = found.stat ? found : { ...found, kind: stat.kind, stat };
       return matchesEntry(known) && matchesStat(stat) ? known : [];
+    });
+  };
+}
+
+function byTags(options: FindOptions): Filter {
+  const passes = compileTagRules(options.rules?.tags ?? []);
+  const reader = import('../tags/read-tags.ts');
+  return async (group) => {
+    const files = group.filter(({ stat }) => stat !== undefined);
+    const answers = await (await reader).readManyTags(files, options.signal);
+    let next = 0;
+    return group.flatMap((found): Found | [] => {
+      const answer = found.stat && answers[next++];
+      if (answer instanceof Error) report(found, answer, options);
+      const tags = answer instanceof Error ? undefined : answer;
+      if (!passes(tags)) return [];
+      return tags && options.withTags ? { ...found, tags } : found;
     });
   };
 }

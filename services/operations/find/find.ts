@@ -1,3 +1,4 @@
+import type { Track } from '../../base/audio/track.ts';
 import type { Entry, Stat } from '../../base/files/entry.ts';
 import { inSlices } from '../../base/jobs/pace.ts';
 import type { Place } from '../../devices/device.ts';
@@ -12,12 +13,15 @@ export interface Found extends Place, Entry {
   readonly stat?: Stat;
   /** With `withStats`, of a reference whose target is gone. */
   readonly missing?: true;
+  /** With `withTags`, the file's own. */
+  readonly tags?: Track;
 }
 
 export interface FindOptions {
   readonly rules?: Rules;
   readonly signal?: AbortSignal;
   readonly withStats?: boolean;
+  readonly withTags?: boolean;
   /** Judges a starting folder itself too, and takes a starting symlink as the link that it is. */
   readonly withStart?: boolean;
   /** For a caller with no screen to keep alive. The walk is quicker, and a hung mount stalls the thread. */
@@ -33,7 +37,8 @@ export type Batches = AsyncIterable<readonly Found[]>;
  * Follows no symlink under the start, and stays out of /proc and /sys unless it starts there.
  * A result set yields its own entries only. Throws if the start is missing, and when cancelled.
  */
-export async function* findUnder(start: Place, options: FindOptions): Batches {
+export async function* findUnder(start: Place, given: FindOptions): Batches {
+  const options = withStatsForTags(given);
   const { device, path } = start;
   if (device.references && path === '/') return yield* findAmong(start, device.references.all(), options);
   const reference = device.references?.at(path);
@@ -49,7 +54,8 @@ export async function* findUnder(start: Place, options: FindOptions): Batches {
 }
 
 /** Like `findUnder`, over some entries of a folder and what lies under them. They are at depth 1. */
-export async function* findAmong(folder: Place, entries: readonly Entry[], options: FindOptions): Batches {
+export async function* findAmong(folder: Place, entries: readonly Entry[], given: FindOptions): Batches {
+  const options = withStatsForTags(given);
   const { device } = folder;
   const prefix = folder.path === '/' ? '/' : `${folder.path}/`;
   const found = ({ name, kind, id }: Entry) => ({
@@ -76,12 +82,16 @@ export async function* findAmong(folder: Place, entries: readonly Entry[], optio
   yield* examined(named(), folder, options);
 }
 
+/** The tag cache goes by each file's stat, which the walk gets most cheaply. */
+function withStatsForTags(options: FindOptions): FindOptions {
+  return options.withTags || options.rules?.tags ? { ...options, withStats: true } : options;
+}
+
 async function* examined(candidates: Batches, start: Place, options: FindOptions): Batches {
   const { rules = {} } = options;
+  const { needsStat, readsContent } = compileRules(rules);
   const mayRefuse =
-    compileRules(rules).needsStat ||
-    rules.contains !== undefined ||
-    (rules.type !== undefined && start.device.references !== undefined);
+    needsStat || readsContent || (rules.type !== undefined && start.device.references !== undefined);
   if (!mayRefuse && !options.withStats) return yield* candidates;
   const { examine } = await import('./examine.ts');
   yield* examine(candidates, start, { ...options, mayRefuse });

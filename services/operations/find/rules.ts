@@ -2,6 +2,7 @@ import type { Entry, Stat } from '../../base/files/entry.ts';
 import { compilePattern, type NameMatcher } from '../../base/files/name-pattern.ts';
 import { compileText, containsText } from '../../base/files/text-search.ts';
 import type { Place } from '../../devices/device.ts';
+import { compileTagRules, type TagRule } from '../tags/tag-rules.ts';
 
 /** What find, copy, move and wipe select in a tree. Plain data. An entry must pass every rule. */
 export interface Rules {
@@ -11,13 +12,14 @@ export interface Rules {
   readonly excludes?: readonly string[];
   readonly matchCase?: boolean;
   readonly type?: 'file' | 'folder' | 'link';
-  /** Bytes, exclusive. Only regular files pass a rule of size or content. */
+  /** Bytes, exclusive. Only regular files pass a rule of size, content or tags. */
   readonly larger?: number;
   readonly smaller?: number;
   /** Times of last modification, exclusive. */
   readonly beforeMs?: number;
   readonly afterMs?: number;
   readonly contains?: string;
+  readonly tags?: readonly TagRule[];
   /** The starting point is at depth 0, and its entries at 1. */
   readonly depth?: number;
   readonly oneFileSystem?: boolean;
@@ -26,6 +28,8 @@ export interface Rules {
 export interface CompiledRules {
   /** Whether `matchesStat` can refuse anything. */
   readonly needsStat: boolean;
+  /** Whether a rule looks inside files, so that only `matches` gives the whole answer. */
+  readonly readsContent: boolean;
   /** Whether `matchesEntry` goes by names, and so may refuse most of a folder. */
   readonly judgesNames: boolean;
   /** A matching folder is taken with all that is in it only when the rules ask for folders. */
@@ -38,7 +42,7 @@ export interface CompiledRules {
   matchesEntry(entry: Entry): boolean;
   /** The rules of size and age. */
   matchesStat(stat: Pick<Stat, 'size' | 'mtimeMs'>): boolean;
-  /** Name, type, size, age and content together. Throws if the content cannot be read. */
+  /** Name, type, size, age, tags and content together. Throws if the content cannot be read. */
   matches(place: Place, name: string, stat: Stat, signal?: AbortSignal): Promise<boolean>;
 }
 
@@ -53,7 +57,8 @@ export function compileRules(rules: Rules): CompiledRules {
   const { type, larger, smaller, beforeMs, afterMs, contains, depth = Infinity } = rules;
   const isNamed = anyOf(rules.names, rules) ?? (() => true);
   const isExcluded = anyOf(rules.excludes, rules) ?? (() => false);
-  const needsFile = larger !== undefined || smaller !== undefined || contains !== undefined;
+  const readsContent = contains !== undefined || rules.tags !== undefined;
+  const needsFile = larger !== undefined || smaller !== undefined || readsContent;
   const text = contains === undefined ? undefined : compileText(contains, rules);
 
   const matchesEntry = ({ name, kind }: Entry) =>
@@ -69,6 +74,7 @@ export function compileRules(rules: Rules): CompiledRules {
 
   return {
     needsStat: (larger ?? smaller ?? beforeMs ?? afterMs) !== undefined,
+    readsContent,
     judgesNames: (rules.names?.length ?? 0) > 0,
     takesFoldersWhole: type === 'folder',
     descends: (name, at) => at < depth && (at === 0 || !isExcluded(name)),
@@ -78,8 +84,20 @@ export function compileRules(rules: Rules): CompiledRules {
     matches: async ({ device, path }, name, stat, signal) =>
       matchesEntry({ name, kind: stat.kind }) &&
       matchesStat(stat) &&
+      (!rules.tags || (await hasTags({ device, path, stat }, rules.tags, signal))) &&
       (!text || containsText(device.read(path, { signal }), text)),
   };
+}
+
+/** Throws if the file cannot be read. */
+export async function hasTags(
+  file: Place & { stat?: Stat },
+  rules: readonly TagRule[],
+  signal?: AbortSignal,
+) {
+  const [tags] = await (await import('../tags/read-tags.ts')).readManyTags([file], signal);
+  if (tags instanceof Error) throw tags;
+  return compileTagRules(rules)(tags);
 }
 
 function anyOf(patterns: readonly string[] = [], { matchCase }: Rules): NameMatcher | undefined {

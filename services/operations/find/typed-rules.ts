@@ -1,4 +1,5 @@
 import { badUsage, Failure } from '../../base/errors/failure.ts';
+import { parseTagRule } from '../tags/tag-rules.ts';
 import type { Rules } from './rules.ts';
 import { parseMoment, parseSize } from './typed-values.ts';
 
@@ -13,6 +14,7 @@ export interface TypedRules {
   readonly older?: string;
   readonly newer?: string;
   readonly contains?: string;
+  readonly tag?: readonly string[];
   readonly depth?: string;
   readonly oneFileSystem?: boolean;
 }
@@ -51,6 +53,7 @@ export function parseRules(typed: TypedRules, label: (rule: keyof TypedRules) =>
     beforeMs: read('older', parseMoment),
     afterMs: read('newer', parseMoment),
     contains: read('contains', checkText),
+    tags: read('tag', (rules) => rules.map((rule) => parseTagRule(checkText(rule)))),
     depth: read('depth', parseDepth),
     oneFileSystem: typed.oneFileSystem,
   };

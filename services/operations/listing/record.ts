@@ -1,3 +1,4 @@
+import { mergeTracks } from '../../base/audio/track.ts';
 import type { EntryKind } from '../../base/files/entry.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Track } from '../../devices/result-set/reference.ts';
@@ -17,6 +18,11 @@ export interface ListingRecord extends Track {
   readonly group?: number;
 }
 
+/** What a playlist says of the entry, and its tags if those were asked for. */
+export function trackOf({ device, path, tags }: Omit<Found, 'depth'>): Track | undefined {
+  return mergeTracks(device.references?.at(path)?.track, tags);
+}
+
 export function recordOf(found: Omit<Found, 'depth'>): ListingRecord {
   const { name, kind, stat, missing } = found;
   const reference = found.device.references?.at(found.path);
@@ -28,7 +34,7 @@ export function recordOf(found: Omit<Found, 'depth'>): ListingRecord {
     location: locationOf(found),
     missing,
     target: stat?.linkTarget,
-    ...reference?.track,
+    ...trackOf(found),
     group: reference?.group,
   };
 }

@@ -9,12 +9,25 @@ export interface XmlListingOptions {
   readonly location: string;
   /** A name pattern. Files that fail it are listed apart. */
   readonly filter?: string;
+  readonly withTags?: boolean;
 }
+
+const TAGS = [
+  'title',
+  'artist',
+  'albumArtist',
+  'album',
+  'genre',
+  'year',
+  'discNumber',
+  'trackNumber',
+  'durationMs',
+] as const;
 
 /** The lines of a folder's listing as XML. Names and locations are percent-encoded, so any bytes fit. */
 export function* xmlListing(
   records: readonly ListingRecord[],
-  { location, filter }: XmlListingOptions,
+  { location, filter, withTags }: XmlListingOptions,
 ): Iterable<string> {
   const passes = compilePattern(filter ?? '*');
   const sectionOf = ({ kind, name }: ListingRecord) => {
@@ -25,13 +38,15 @@ export function* xmlListing(
   yield `<listing${xmlAttributes({ version: 1, location: encodePath(location), filter })}>`;
   for (const section of ['folders', 'files', 'filtered']) {
     yield `  <${section}>`;
-    for (const record of records) if (sectionOf(record) === section) yield `    ${elementOf(record)}`;
+    for (const record of records)
+      if (sectionOf(record) === section) yield `    ${elementOf(record, withTags)}`;
     yield `  </${section}>`;
   }
   yield '</listing>';
 }
 
-function elementOf({ name, kind, size, mtime, location, missing }: ListingRecord): string {
+function elementOf(record: ListingRecord, withTags = false): string {
+  const { name, kind, size, mtime, location, missing } = record;
   const attributes = xmlAttributes({
     name: encodePath(name),
     kind,
@@ -39,6 +54,7 @@ function elementOf({ name, kind, size, mtime, location, missing }: ListingRecord
     mtime: mtime ?? undefined,
     location: location && (isRemote({ handle: '', path: location }) ? location : encodePath(location)),
     missing,
+    ...(withTags && Object.fromEntries(TAGS.map((tag) => [tag, record[tag]]))),
   });
   return `<${kind === 'folder' ? 'folder' : 'file'}${attributes}/>`;
 }

@@ -1,53 +1,39 @@
 // Edits that must look at every file first, and so run as jobs.
 
+import type { Stat } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
-import { type Order, sortInTurns } from '../../base/sorting/sort.ts';
+import { sortInTurns } from '../../base/sorting/sort.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { reorder } from '../../devices/result-set/edits.ts';
 import { trackIn } from '../../devices/result-set/known-tags.ts';
 import type { Reference } from '../../devices/result-set/reference.ts';
 import type { ResultSet } from '../../devices/result-set/result-set.ts';
+import type { Workspace } from '../../devices/workspace.ts';
 import { type Found, findUnder } from '../find/find.ts';
-import { awaitsTags, loadTags } from '../tags/tag-loader.ts';
+import { loadTags } from '../tags/tag-loader.ts';
+import { orderBy, type SortKey, sortsByStat, sortsByTags } from './order.ts';
 
-export type SortKey = 'name' | 'location' | 'size' | 'time' | 'title' | 'artist' | 'album' | 'duration';
-
-/** Size and time put the largest and the newest first, as the panes do. What lacks the key goes last. */
-export function sortJob(set: ResultSet, by: SortKey): Job {
+export function sortJob(workspace: Workspace, set: ResultSet, by: SortKey): Job {
   return {
     title: `Sort ${set.references.title} by ${by}`,
     changesFiles: false,
     uses: [set],
     async run(control) {
       const before = set.references.all();
-      const order = await orderFor(set, by, control);
+      const stats: (Pick<Stat, 'size' | 'mtimeMs'> | undefined)[] = [];
+      if (sortsByStat(by)) {
+        await statEach(set, control, (id, { stat }) => {
+          stats[Number(id)] = stat && { size: stat.size, mtimeMs: stat.mtimeMs };
+        });
+      }
+      if (sortsByTags(by)) await loadTags(workspace, set, before, control);
+      const order = orderBy<Reference>(by, {
+        locationOf: ({ handle, path }) => handle + path,
+        statOf: ({ id }) => stats[Number(id)],
+        trackOf: (entry) => trackIn(set, entry),
+      });
       reorder(set.references, before, await sortInTurns(before, order, control.signal));
     },
-  };
-}
-
-async function orderFor(set: ResultSet, by: SortKey, control: JobControl): Promise<Order<Reference>> {
-  if (by === 'name') return (key, { name }) => key.natural(name);
-  // A folder's content stays together only if the slash sorts before every other character.
-  if (by === 'location') return (key, { handle, path }) => key.natural((handle + path).replaceAll('/', '\0'));
-  if (by === 'size' || by === 'time') {
-    const amounts: number[] = [];
-    await statEach(set, control, (id, { stat }) => {
-      if (stat) amounts[Number(id)] = -(by === 'size' ? stat.size : stat.mtimeMs);
-    });
-    return (key, { id }) => key.number(amounts[Number(id)] ?? Infinity);
-  }
-  const unread = set.references.all().filter((entry) => awaitsTags(set, entry));
-  control.progress.totalFiles = unread.length;
-  for (const entry of unread) {
-    await control.checkpoint();
-    await loadTags(set, entry, control.signal);
-    control.progress.files++;
-  }
-  if (by === 'duration') return (key, entry) => key.number(trackIn(set, entry)?.durationMs ?? Infinity);
-  return (key, entry) => {
-    const tag = trackIn(set, entry)?.[by];
-    key.last(tag === undefined).natural(tag ?? '');
   };
 }
 

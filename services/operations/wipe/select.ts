@@ -100,7 +100,6 @@ export async function select(device: Device, starts: readonly Start[], selection
     above: Searched,
   ): Promise<void> {
     const own = rulesIn(above);
-    const readsContent = !above.takesAll && given.contains !== undefined;
     const slow: (readonly [number, Place, Stat])[] = [];
     function judge(entry: WalkedEntry, index: number): ChosenEntry | undefined {
       const { name, stat, error } = entry;
@@ -108,7 +107,7 @@ export async function select(device: Device, starts: readonly Start[], selection
       if (!stat) throw error;
       if (stat.kind === 'folder') return searched.get(childOf(folder, entry).path)?.entry;
       // Nearly every file is judged here, without a promise or a path of its own.
-      if (!readsContent && guards.isPlainFile(name))
+      if (!own.readsContent && guards.isPlainFile(name))
         return own.matchesStat(stat) ? chooseEntry(name, stat) : undefined;
       const place = childOf(folder, entry);
       if (!isMount(place, stat, above, folder.depth + 1)) slow.push([index, place, stat]);

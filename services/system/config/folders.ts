@@ -17,3 +17,6 @@ export function stateFolder(): string {
 
 /** Holds the records of commanders that ended without being asked to. */
 export const recoveryFolder = () => `${stateFolder()}/sessions`;
+
+/** The number is the version of the format. Nothing is lost with it. */
+export const tagCacheFolder = () => `${xdgFolder('XDG_CACHE_HOME', '.cache')}/tags-1`;

@@ -12,12 +12,12 @@ import {
   wholeNumberOf,
 } from './parser.ts';
 import type { PlaylistFolder } from './urls.ts';
-import { GROUP_REL, PLAYLIST_CHILDREN, TRACK_CHILDREN, VERSION_REL } from './write-xspf.ts';
+import { GROUP_REL, PLAYLIST_CHILDREN, TAG_RELS, TRACK_CHILDREN, VERSION_REL } from './write-xspf.ts';
 import { childrenOf, parseXml, textOf, type XmlElement } from './xml-elements.ts';
 import { keptForm } from './xspf-extras.ts';
 import { faultOf, mayRepeat } from './xspf-faults.ts';
 
-const TRACK_FACTS = new Set(['title', 'creator', 'album', 'duration']);
+const TRACK_FACTS = new Set(['title', 'creator', 'album', 'trackNum', 'duration']);
 
 /** Goes by the elements' local names, since programs leave the namespace out or misspell it. */
 export function parseXspf(context: ParserContext): Parser {
@@ -100,15 +100,27 @@ function draftOf(track: XmlElement, folder: PlaylistFolder): Draft {
   const kept: string[] = [];
   for (const child of properChildren(track, TRACK_CHILDREN)) {
     const { name } = child;
+    const tag = name === 'meta' && TAG_RELS.get(child.attributes.rel ?? '');
     if (name === 'location') locations.push(...locationOf(child, folder));
     else if (TRACK_FACTS.has(name)) facts[name] = textOf(child).trim();
     else if (name === 'meta' && child.attributes.rel === GROUP_REL) facts.group = textOf(child);
+    else if (tag) facts[tag] = textOf(child).trim();
     else kept.push(...keptForm(child));
   }
-  const { title, creator, album, duration, group } = facts;
+  const { title, creator, album, albumArtist, genre, duration, group } = facts;
   return {
     locations,
-    track: trackOf({ title, artist: creator, album, durationMs: wholeNumberOf(duration) }),
+    track: trackOf({
+      title,
+      artist: creator,
+      albumArtist,
+      album,
+      genre,
+      year: wholeNumberOf(facts.year),
+      discNumber: wholeNumberOf(facts.discNumber),
+      trackNumber: wholeNumberOf(facts.trackNum),
+      durationMs: wholeNumberOf(duration),
+    }),
     group: wholeNumberOf(group),
     extras: kept.length > 0 ? { xspf: kept } : undefined,
   };

@@ -51,7 +51,13 @@ export function wholeNumberOf(text: string | undefined): number | undefined {
 }
 
 /** Undefined where nothing is known. */
-export function trackOf({ title, artist, album, durationMs }: Track): Track | undefined {
-  if (!title && !artist && !album && durationMs === undefined) return undefined;
-  return { title: title || undefined, artist: artist || undefined, album: album || undefined, durationMs };
+export function trackOf(said: Track): Track | undefined {
+  let track: Record<string, unknown> | undefined;
+  for (const field in said) {
+    const value = said[field as keyof Track];
+    if (value === undefined || value === '') continue;
+    track ??= {};
+    track[field] = value;
+  }
+  return track;
 }

@@ -7,6 +7,13 @@ import { serialize, type WriterOptions } from './formats.ts';
 export const XSPF_NAMESPACE = 'http://xspf.org/ns/0/';
 export const GROUP_REL = 'urn:purser:group';
 export const VERSION_REL = 'urn:purser:version';
+/** The tags that XSPF has no element for. */
+export const TAG_RELS = new Map<string, 'albumArtist' | 'genre' | 'year' | 'discNumber'>([
+  ['urn:purser:albumartist', 'albumArtist'],
+  ['urn:purser:genre', 'genre'],
+  ['urn:purser:year', 'year'],
+  ['urn:purser:disc', 'discNumber'],
+]);
 
 /** The children of a track, in the order that the schema asks for. */
 export const TRACK_CHILDREN = [
@@ -38,7 +45,9 @@ function childrenOf({ track, group, extras }: NewReference, url: string): string
     element('title', track?.title),
     element('creator', track?.artist),
     element('album', track?.album),
+    element('trackNum', track?.trackNumber),
     element('duration', track?.durationMs && Math.round(track.durationMs)),
+    ...Array.from(TAG_RELS, ([rel, tag]) => element('meta', track?.[tag], ` rel="${rel}"`)),
     element('meta', group, ` rel="${GROUP_REL}"`),
   ];
   return inOrder(own, extras?.xspf, TRACK_CHILDREN).join('');

@@ -26,7 +26,7 @@ function setOf(entries, workspace = openWorkspace()) {
   const announce = (...changes) => workspace.changes.announce({ title: 'test' }, changes);
   const at = (path) => ({ device: workspace.disk, path });
   const shown = (field) => () => references.all().map((entry) => entry[field]);
-  return { set, references, announce, at, paths: shown('path'), names: shown('name') };
+  return { workspace, set, references, announce, at, paths: shown('path'), names: shown('name') };
 }
 
 test.each([
@@ -119,12 +119,12 @@ test.each([
 ])('sorting by %s', async (key, expected) => {
   const sandbox = createSandbox({ 'a/10': 'large', 'a b/9': '' });
   utimesSync(sandbox.path('a/10'), 1, 1);
-  const { set, names } = setOf([
+  const { workspace, set, names } = setOf([
     sandbox.path('gone'),
     fileEntry(sandbox.path('a b/9'), { track: { title: 'Z', durationMs: 1 } }),
     fileEntry(sandbox.path('a/10'), { track: { title: 'y', durationMs: 2 } }),
   ]);
-  await runToEnd(sortJob(set, key));
+  await runToEnd(sortJob(workspace, set, key));
   expect(names().join(' ')).toBe(expected);
 });
 

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { cancellation } from '../../../../services/base/errors/failure.ts';
 import { withKnownTags } from '../../../../services/devices/result-set/known-tags.ts';
-import { readTags } from '../../../../services/operations/tags/read-tags.ts';
+import { readCover, readTags } from '../../../../services/operations/tags/read-tags.ts';
 import { createTagLoader } from '../../../../services/operations/tags/tag-loader.ts';
+import { adtsOf, id3Of, mp3FramesOf, mp3Of } from '../../../support/audio.js';
 import { openSample } from '../../../support/playlists.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { waveOf } from '../../../support/tone.js';
@@ -56,4 +57,51 @@ test('loading tags asks for no password', async () => {
   const { device } = await workspace.resolve(sandbox.path('a.m3u/'));
   await expect.poll(playingTimeOf(workspace, device), PATIENT).toEqual({ totalMs: 1000, isWhole: false });
   expect(asked).toEqual([]);
+});
+
+async function tagsOf(name, content) {
+  return readTags(await openWorkspace().resolve(createSandbox({ [name]: content }).path(name)));
+}
+
+test.each([
+  ['m4a', 'a.mp3'],
+  ['flac', 'a.ogg'],
+  ['mp3', 'no ending'],
+])('%s is told by its content under the name "%s"', async (format, name) => {
+  expect(await tagsOf(name, sample(format))).toMatchObject({ title: `Étude in ${format}` });
+});
+
+test.each([
+  ['changing rates', Array.from({ length: 1000 }, (_, at) => [64, 128, 320][at % 3])],
+  ['a long silence first', [...Array(400).fill(32), ...Array(600).fill(320)]],
+  ['one rate', Array(1000).fill(128)],
+])('an MP3 of %s and no header has its length', async (_, bitrates) => {
+  const content = Buffer.concat([id3Of({ title: 'a' }), mp3FramesOf(bitrates)]);
+  expect(await tagsOf('a.mp3', content)).toEqual({ title: 'a', durationMs: 24_000 });
+});
+
+test('an ADTS file has its length', async () => {
+  expect(await tagsOf('a.aac', adtsOf(5000))).toEqual({ durationMs: 160_000 });
+});
+
+test('reads every tag, and a cover only if it is a picture', async () => {
+  const cover = Buffer.from('\x89PNG and so on', 'latin1');
+  const said = { title: 'T', artist: 'AC/DC', albumArtist: 'V', album: 'A', genre: 'Rock', year: 1994 };
+  const sandbox = createSandbox({
+    'a.mp3': mp3Of({ ...said, disc: '2/2', track: '03/12', cover }),
+    'b.mp3': mp3Of({ cover: Buffer.from('<svg onload="x()"/>') }),
+  });
+  const [a, b] = await Promise.all(
+    ['a.mp3', 'b.mp3'].map((name) => openWorkspace().resolve(sandbox.path(name))),
+  );
+  expect(await readTags(a)).toEqual({
+    ...said,
+    discNumber: 2,
+    trackNumber: 3,
+    durationMs: 3000,
+    hasCover: true,
+  });
+  const { type, data } = await readCover(a);
+  expect([type, Buffer.from(data)]).toEqual(['image/png', cover]);
+  expect(await readCover(b)).toBeUndefined();
 });
