@@ -1,6 +1,7 @@
 // Runs the built chunks with the bytecode that the build saved beside them, which halves the start.
 // Node does this by itself only from version 22 on, and then in a cache that it must be able to write.
 import { readFileSync, statSync } from 'node:fs';
+import { getRawAsset, isSea } from 'node:sea';
 import { Script } from 'node:vm';
 
 type Chunk = (module: object, require: (id: string) => unknown, filename: string) => void;
@@ -30,23 +31,28 @@ function hash(text: string): string {
 }
 
 /** Another build of Node looks for other files, so it never sees this one's bytecode. */
-export const BYTECODE_SUFFIX = `.${hash(describeNode())}.bytecode`;
+export const BYTECODE_SUFFIX = isSea() ? '.bytecode' : `.${hash(describeNode())}.bytecode`;
 
-function compile(filename: string): Record<string, Chunk> {
+const read = (name: string) =>
+  isSea()
+    ? Buffer.from(getRawAsset(`chunks/${name}`) as ArrayBuffer)
+    : readFileSync(`${__dirname}/chunks/${name}`);
+
+function compile(name: string, filename: string): Record<string, Chunk> {
   let cachedData: Buffer | undefined;
   try {
-    cachedData = readFileSync(filename + BYTECODE_SUFFIX);
+    cachedData = read(name + BYTECODE_SUFFIX);
   } catch {
     // The source is compiled instead.
   }
-  return new Script(readFileSync(filename, 'utf8'), { filename, cachedData }).runInThisContext();
+  return new Script(read(name).toString(), { filename, cachedData }).runInThisContext();
 }
 
 export function loadChunk(name: string): unknown {
   const known = loaded.get(name);
   if (known) return known.exports;
   const filename = `${__dirname}/chunks/${name}`;
-  if (!compiled[name]) Object.assign(compiled, compile(filename));
+  if (!compiled[name]) Object.assign(compiled, compile(name, filename));
   const module = { exports: {} };
   loaded.set(name, module);
   compiled[name]?.(module, (id) => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id)), filename);

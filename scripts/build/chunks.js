@@ -1,6 +1,4 @@
 import { basename } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 import { transform } from 'esbuild';
 
 /** An ES module as the function that app/launcher.ts calls. */
@@ -48,13 +46,4 @@ export async function scriptsOf({ outputFiles, metafile: { outputs } }) {
     );
     return [basename(path), `({${held.map((name) => `'${name}':${functions.get(name)}`).join(',\n')}})`];
   });
-}
-
-export function bytecodeOf(source) {
-  // Compiled lazily, the bytecode would hold the outermost function alone.
-  setFlagsFromString('--no-lazy');
-  const script = new Script(source);
-  // The flags must be the usual ones again, or the bytecode is rejected.
-  setFlagsFromString('--lazy');
-  return script.createCachedData();
 }

@@ -1,10 +1,10 @@
-// Also run against the installed package, which PURSER_BIN then names.
+// Also run against the installed package (PURSER_BIN) and the single file (PURSER_SINGLE_FILE).
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
-import { createSandbox, PASSWORD } from '../support/sandbox.js';
+import { createSandbox, PASSWORD, SINGLE_FILE } from '../support/sandbox.js';
 
 const { enter, tab, down, ctrl } = KEYS;
 const SONGS = { one: randomBytes(300_000), two: randomBytes(5_000_000), three: randomBytes(1) };
@@ -38,7 +38,9 @@ async function wipeFirstEntry({ send, confirm, waitFor }) {
   send(KEYS.home, 'w');
   await waitFor(/Wipe 1 file[\s\S]*one\.mp3/);
   await confirm();
-  await waitFor('Done: Wipe');
+  // The single file is tested with a home that cannot be written.
+  await waitFor(SINGLE_FILE ? 'ran without a journal' : 'Done: Wipe');
+  if (SINGLE_FILE) send(enter);
   await waitFor((screen) => leftRows(screen) === 'two,three');
 }
 

@@ -3,7 +3,7 @@ import { KEYS, runOnPty } from './pty.js';
 
 /** Runs the built program, commander or CLI, on a PTY in a sandbox. It is killed when the test ends. */
 export function startPurser(sandbox, args = [], { env, ...options } = {}) {
-  const session = runOnPty(process.execPath, [sandbox.bin, ...args], {
+  const session = runOnPty(...sandbox.commandLine(args), {
     ...sandbox.user,
     cwd: sandbox.root,
     env: { ...sandbox.env, ...env },

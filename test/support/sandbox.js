@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdtempSync, realpathSync } from 'node:fs';
+import { chmodSync, cpSync, mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -8,6 +8,8 @@ import { readTree, removeTree, writeTree } from './files.js';
 
 export const PROJECT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = process.env.PURSER_BIN ?? join(PROJECT, 'dist/purser.js');
+/** The single file, where .ci/check-single-file has it tested in place of the package. */
+export const SINGLE_FILE = process.env.PURSER_SINGLE_FILE;
 export const PASSWORD = 'correct horse battery';
 const NOBODY = 65534;
 // CI runs the tests again without the addon, and with one that is built with sanitizers.
@@ -18,8 +20,9 @@ const ADDON_SETTINGS = Object.fromEntries(
 /**
  * A temporary folder holding `tree`, with a home of its own beside it. Both go when the test ends.
  * With `unprivileged`, the program runs without root's right to ignore permissions.
+ * The single file always does, with a home that it cannot write and no program on its PATH.
  */
-export function createSandbox(tree = {}, { unprivileged = false } = {}) {
+export function createSandbox(tree = {}, { unprivileged = Boolean(SINGLE_FILE) } = {}) {
   const base = realpathSync(mkdtempSync(join(tmpdir(), 'purser-test-')));
   onTestFinished(() => removeTree(base));
   writeTree(base, { 'home/': '', 'tmp/': '', 'files/': '', password: `${PASSWORD}\n` });
@@ -34,6 +37,8 @@ export function createSandbox(tree = {}, { unprivileged = false } = {}) {
     spawnSync('chown', ['-hR', `${NOBODY}:${NOBODY}`, base]);
   }
 
+  if (SINGLE_FILE) chmodSync(home, 0o555);
+
   const sandbox = {
     root,
     home,
@@ -41,7 +46,7 @@ export function createSandbox(tree = {}, { unprivileged = false } = {}) {
     user: dropsRoot ? { uid: NOBODY, gid: NOBODY } : {},
     passwordFile: join(base, 'password'),
     env: {
-      PATH: `${dirname(process.execPath)}:${process.env.PATH}`,
+      PATH: SINGLE_FILE ? '' : `${dirname(process.execPath)}:${process.env.PATH}`,
       HOME: home,
       TMPDIR: join(base, 'tmp'),
       LANG: 'C.UTF-8',
@@ -50,6 +55,8 @@ export function createSandbox(tree = {}, { unprivileged = false } = {}) {
       TZ: 'UTC',
       ...ADDON_SETTINGS,
     },
+    /** The program and its arguments, for `spawn`. */
+    commandLine: (args) => (SINGLE_FILE ? [SINGLE_FILE, args] : [process.execPath, [sandbox.bin, ...args]]),
     path: (name) => join(root, name),
     write: (more) => writeTree(root, more),
     tree: (folder = '.', encoding = 'utf8') => readTree(join(root, folder), encoding),
@@ -57,7 +64,7 @@ export function createSandbox(tree = {}, { unprivileged = false } = {}) {
 
     /** Runs the built CLI without a terminal. Vaults open with `PASSWORD`. */
     run(args, { input, env } = {}) {
-      const { status, stdout, stderr } = spawnSync(process.execPath, [sandbox.bin, ...args], {
+      const { status, stdout, stderr } = spawnSync(...sandbox.commandLine(args), {
         ...sandbox.user,
         cwd: root,
         env: { ...sandbox.env, PURSER_PASSWORD_FILE: sandbox.passwordFile, ...env },

@@ -4,6 +4,7 @@ import { refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { truncateIfSame } from '../../system/files/descriptors.ts';
 import { exactStats } from '../../system/files/exact-stats.ts';
+import { isUnpackedAddon } from '../../system/installation.ts';
 import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
 
 /** A deleted file whose space stays taken until all of `holders` have closed or unmapped it. */
@@ -20,7 +21,8 @@ const ANONYMOUS =
 export async function listHeldFiles(signal?: AbortSignal): Promise<HeldFile[]> {
   if (process.platform !== 'linux') throw refusal('Only Linux tells this. Try lsof +L1 instead.');
   const files = new Map<string, HeldFile>();
-  const wanted = (path: string, seemsDeleted: boolean) => seemsDeleted && !ANONYMOUS.test(path);
+  const wanted = (path: string, seemsDeleted: boolean) =>
+    seemsDeleted && !ANONYMOUS.test(path) && !isUnpackedAddon(path);
   for (const { pid, command, descriptor, deleted, ...facts } of await listOpenFiles({
     signal,
     wanted,
