@@ -23,8 +23,8 @@ async function openPane(app: App, pane: Pane, location: string): Promise<void> {
 }
 
 export async function runCommander({ locations, readOnly, passwordFile, cdFile }: Invocation): Promise<void> {
-  const config = await loadConfig((context, keys, command) =>
-    checkBinding(context, keys, command, (id) => COMMANDS.has(id)),
+  const config = await loadConfig((context, keys, command, userCommands) =>
+    checkBinding(context, keys, command, (id) => COMMANDS.has(id) || userCommands.includes(id)),
   );
   await layoutEngineLoaded;
   const app = createApp({

@@ -11,7 +11,7 @@ import { forgetTagsOfWipedFiles } from '../services/operations/tags/forget-wiped
 import type { Config } from '../services/system/config/config.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
-import { COMMANDS, FEATURES } from './commands/features.ts';
+import { featuresFor } from './commands/features.ts';
 import { showWait } from './dialogs/choose.ts';
 import { askPassword } from './dialogs/password.ts';
 import { createDialogs } from './dialogs/stack.ts';
@@ -42,6 +42,7 @@ const SLOW_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
 export function createApp({ config, readOnly, passwordFile, requiresEncryption, cdFile }: AppOptions): App {
+  const { features, commands } = featuresFor(config);
   let drawPending = false;
   let hasDrawn = false;
   let slowTimer: NodeJS.Timeout | undefined;
@@ -94,7 +95,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   const host: PaneHost = {
     workspace,
     redraw,
-    lensFor: (pane, folder) => FEATURES.map((feature) => feature.lensFor?.(app, pane, folder)).find(Boolean),
+    lensFor: (pane, folder) => features.map((feature) => feature.lensFor?.(app, pane, folder)).find(Boolean),
     async onLost(pane, error) {
       if (pane.loading) return;
       app.report(error, locationOf(pane.place));
@@ -130,8 +131,8 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     dialogs,
     answerGuard: createAnswerGuard(typing, { top: dialogs.top, redraw, notify: (text) => show(text, false) }),
     keys: resolveKeymap(config.keymap, config.keys),
-    features: FEATURES,
-    commands: COMMANDS,
+    features,
+    commands,
     notice: undefined,
     lastInputMs: Date.now(),
     get pane() {
@@ -163,7 +164,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
       if (!isCancellation(error)) show(describeError(error, location), true);
     },
     run(id) {
-      const command = COMMANDS.get(id);
+      const command = commands.get(id);
       const reason = command && whyBlocked(app, command);
       if (reason) show(reason, true);
       else app.perform(() => command?.run(app));
@@ -175,7 +176,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     isBusy: () => turns.takenForMs() >= SLOW_MS,
     releaseKeys: () => void turns.giveUp(),
     keyLabel(id) {
-      const key = app.keys.keysFor(COMMANDS.get(id)?.context ?? 'pane', id).at(-1);
+      const key = app.keys.keysFor(commands.get(id)?.context ?? 'pane', id).at(-1);
       return key ? labelOfKeys(key) : `the command ${id}`;
     },
     start(job, options) {

@@ -89,6 +89,7 @@ export const classic: Bindings = {
 
   u: 'usage.toggle',
   t: 'jobs.show',
+  '!': 'shell.run',
   'ctrl+o': 'app.shell',
   'ctrl+z': 'app.suspend',
   'ctrl+l': 'app.repaint',

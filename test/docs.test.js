@@ -50,7 +50,8 @@ describe.each(PAGES)('%s', (page) => {
   });
 
   test.runIf(blocks(page, 'toml').length > 0)('its settings are accepted', () => {
-    const check = (...binding) => checkBinding(...binding, (id) => COMMANDS.has(id));
+    const check = (context, keys, command, own) =>
+      checkBinding(context, keys, command, (id) => COMMANDS.has(id) || own.includes(id));
     for (const toml of blocks(page, 'toml'))
       expect(() => parseConfig(Buffer.from(toml), page, check)).not.toThrow();
   });

@@ -1,3 +1,4 @@
+import type { Config } from '../../services/system/config/config.ts';
 import { archives } from './archives/index.ts';
 import { browsing } from './browsing/index.ts';
 import { cleanup } from './cleanup/index.ts';
@@ -11,6 +12,7 @@ import { program } from './program/index.ts';
 import { recovery } from './recovery/index.ts';
 import { search } from './search/index.ts';
 import { sets } from './sets/index.ts';
+import { shell, userCommands } from './shell/index.ts';
 import { transfer } from './transfer/index.ts';
 import { vault } from './vault/index.ts';
 import { viewer } from './viewer/index.ts';
@@ -26,6 +28,7 @@ export const FEATURES: readonly Feature[] = [
   wipe,
   viewer,
   helpers,
+  shell,
   search,
   sets,
   vault,
@@ -36,6 +39,13 @@ export const FEATURES: readonly Feature[] = [
   recovery,
 ];
 
-export const COMMANDS: ReadonlyMap<string, Command> = new Map(
-  FEATURES.flatMap(({ commands }) => commands).map((command) => [command.id, command]),
-);
+const commandsOf = (features: readonly Feature[]): ReadonlyMap<string, Command> =>
+  new Map(features.flatMap(({ commands }) => commands).map((command) => [command.id, command]));
+
+export const COMMANDS = commandsOf(FEATURES);
+
+/** Purser's own, and after them those that the config names. */
+export function featuresFor(config: Config) {
+  const features = [...FEATURES, userCommands(config)];
+  return { features, commands: commandsOf(features) };
+}

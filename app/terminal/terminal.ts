@@ -1,3 +1,5 @@
+import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
+import { escapeText } from '../../services/base/text/escape.ts';
 import { encodeName } from '../../services/base/text/names.ts';
 import { type Display, detectDisplay } from './display.ts';
 import type { Input } from './input.ts';
@@ -30,6 +32,8 @@ export interface Terminal {
   copyToClipboard(text: string): void;
   /** Gives the terminal, as Purser found it, to whatever `work` runs. Jobs go on meanwhile. */
   handOver<T>(work: () => Promise<T>): Promise<T>;
+  /** Inside `handOver`: leaves what a program printed on the screen until a key is pressed. */
+  waitForKey(remark?: string): Promise<void>;
   isHandedOver(): boolean;
   suspend(): Promise<void>;
   close(): Promise<void>;
@@ -42,6 +46,7 @@ const MOUSE = '\x1b[?1000h\x1b[?1006h';
 const LEAVE = '\x1b[m\x1b[2J\x1b[H\x1b[?1006l\x1b[?1000l\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
 // TERM does not tell whether a terminal can repeat a character, so it is tried, and the cursor asked for.
 const REPEAT_TRIAL = { text: '\x1b[2;1H \x1b[3b\x1b[6n', endsAt: 5 };
+const TYPED_AHEAD_ARRIVES_MS = 20;
 const STOP_TAKES_EFFECT_MS = 50;
 
 export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEvents): Terminal {
@@ -52,12 +57,14 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   const decoder = createKeyDecoder();
   let phase: 'drawing' | 'leaving' | 'handed-over' | 'closed' = 'handed-over';
   let decoderTimer: NodeJS.Timeout | undefined;
+  let onAwaitedKey: (() => void) | undefined;
 
   const size = () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 });
 
   function deliver(decoded: readonly Decoded[]): void {
     const inputs = decoded.filter((item) => item.kind !== 'status' && item.kind !== 'position');
     if (inputs.length > 0 && phase === 'drawing') events.onInput(inputs);
+    else if (inputs.length > 0) onAwaitedKey?.();
     for (const item of decoded) {
       if (item.kind === 'status') link.acknowledge();
       if (item.kind === 'position' && item.column === REPEAT_TRIAL.endsAt) writer.allowRepeats();
@@ -89,6 +96,7 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   function leaveNow(next: 'handed-over' | 'closed'): void {
     const wasOurs = phase === 'drawing' || phase === 'leaving';
     if (phase !== 'closed') phase = next;
+    onAwaitedKey?.();
     if (!wasOurs) return;
     link.finish(LEAVE);
     stdin.setRawMode(false).pause();
@@ -117,10 +125,26 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     }
   }
 
+  async function waitForKey(remark?: string): Promise<void> {
+    const isOpen = () => phase === 'handed-over';
+    if (!isOpen()) return;
+    stdin.setRawMode(true).resume();
+    // What was typed while the program ran is dropped, or the output would vanish unread.
+    await delay(TYPED_AHEAD_ARRIVES_MS).then(nextTurn);
+    if (!isOpen()) return;
+    link.send(`\x1b[m\r\n${remark ? `${escapeText(remark)}\r\n` : ''}\x1b[7m Press any key to return \x1b[m`);
+    await new Promise<void>((resolve) => {
+      onAwaitedKey = resolve;
+    });
+    onAwaitedKey = undefined;
+    link.send('\r\x1b[K');
+    if (isOpen()) stdin.setRawMode(false).pause();
+  }
+
   async function stop(): Promise<void> {
     process.off('SIGTSTP', suspend);
     process.kill(0, 'SIGTSTP');
-    await new Promise((resolve) => setTimeout(resolve, STOP_TAKES_EFFECT_MS));
+    await delay(STOP_TAKES_EFFECT_MS);
     process.on('SIGTSTP', suspend);
   }
 
@@ -142,6 +166,7 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     size,
     repaint,
     handOver,
+    waitForKey,
     suspend,
     delivered: link.delivered,
     canDraw: () => phase === 'drawing' && link.isClear(),

@@ -21,7 +21,7 @@ function doEverything(box, run) {
   expect(run(['du', 'data'])).toContain('1,202 files');
   expect(run(['find', 'data', '--contains', 'text 1199'])).toBe('data/39/1199.txt\n');
   expect(run(['dupes', 'data'])).toContain('same.log');
-  run(['pack', 'data', 'data.tar.gz']);
+  run(['cp', 'data', 'data.tar.gz/']);
   run(['cp', 'data.tar.gz/data', 'unpacked']);
   run(['cp', 'unpacked', 'copy']);
   run(['vault', 'create', 'safe.cdb']);

@@ -1,7 +1,6 @@
 import type { Feature } from '../command.ts';
 import { help, menu, palette } from './command-lists.ts';
 import { quit } from './quit.ts';
-import { shell } from './shell.ts';
 
 export const program: Feature = {
   title: 'The program',
@@ -9,7 +8,6 @@ export const program: Feature = {
     help,
     menu,
     palette,
-    shell,
     {
       id: 'app.suspend',
       title: 'Suspend (fg comes back)',

@@ -13,6 +13,18 @@ export interface HelperConfig {
 
 export const COLUMNS = ['size', 'modified', 'mode', 'owner', 'group'] as const;
 
+/** `screen` waits for a key afterwards, `quiet` only after a failure, and `set` lists the printed paths. */
+export type CommandOutput = 'screen' | 'quiet' | 'set';
+
+export interface CommandConfig {
+  readonly run: string;
+  readonly title?: string;
+  readonly output: CommandOutput;
+}
+
+/** The id of `[commands.NAME]`, for binding it to a key. */
+export const userCommandId = (name: string) => `user.${name}`;
+
 /** Keys are spelled as in config.toml. */
 export interface Config {
   readonly keymap: 'classic' | 'vim';
@@ -36,6 +48,7 @@ export interface Config {
   };
   readonly log: { readonly enabled: boolean };
   readonly helpers: readonly HelperConfig[];
+  readonly commands: Readonly<Record<string, CommandConfig>>;
   readonly gateway: {
     readonly users_file?: string;
     readonly realm: string;
@@ -62,6 +75,7 @@ export const DEFAULT_CONFIG: Config = {
   vault: { lock_after_minutes: 15, trial_min_bytes: 256, trial_max_bytes: 1024 * 1024 },
   log: { enabled: false },
   helpers: [],
+  commands: {},
   gateway: {
     realm: 'Purser',
     message: 'Sign in to see these files.',

@@ -4,7 +4,12 @@ import { type Config, DEFAULT_CONFIG } from './config.ts';
 import { configFolder } from './folders.ts';
 
 /** Says what is wrong with one line of `[keys.CONTEXT]`, if anything. */
-export type BindingCheck = (context: string, key: string, command: string) => string | undefined;
+export type BindingCheck = (
+  context: string,
+  key: string,
+  command: string,
+  userCommands: readonly string[],
+) => string | undefined;
 
 export async function loadConfig(checkBinding?: BindingCheck): Promise<Config> {
   const file = `${configFolder()}/config.toml`;

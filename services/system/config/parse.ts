@@ -3,7 +3,7 @@ import { parse, TomlError } from 'smol-toml';
 import { type BaseIssue, safeParse } from 'valibot';
 import { Failure } from '../../base/errors/failure.ts';
 import { decodeMarkedUtf16 } from '../../base/text/byte-order-mark.ts';
-import type { Config } from './config.ts';
+import { type Config, userCommandId } from './config.ts';
 import type { BindingCheck } from './load.ts';
 import { configSchema } from './schema.ts';
 
@@ -29,9 +29,10 @@ export function parseConfig(bytes: Buffer, file: string, checkBinding?: BindingC
     throw mistake(lineOf(text, keys), explain(issue, keys.filter((key) => !/^\d+$/.test(key)).join('.')));
   }
 
+  const userCommands = Object.keys(result.output.commands).map(userCommandId);
   for (const [context, bindings] of Object.entries(result.output.keys)) {
     for (const [key, command] of Object.entries(bindings)) {
-      const problem = checkBinding?.(context, key, command);
+      const problem = checkBinding?.(context, key, command, userCommands);
       if (problem) throw mistake(lineOf(text, ['keys', context, key]), problem);
     }
   }

@@ -55,6 +55,16 @@ const helper = v.pipe(
   v.check(({ name, mime }) => Boolean(name ?? mime), 'A helper needs a name pattern or a mime type.'),
 );
 
+const commandName = v.pipe(
+  v.string(),
+  v.regex(/^[\w-]+$/, "A command's name has letters, digits and dashes only."),
+);
+const command = v.strictObject({
+  run: words,
+  title: v.optional(words),
+  output: v.optional(v.picklist(['screen', 'quiet', 'set']), 'screen'),
+});
+
 const gateway = v.strictObject({
   users_file: v.optional(words),
   realm: v.optional(words, defaults.gateway.realm),
@@ -79,5 +89,6 @@ export const configSchema: v.GenericSchema<unknown, Config> = v.strictObject({
   vault: v.optional(vault, {}),
   log: v.optional(v.strictObject({ enabled: flag(defaults.log.enabled) }), {}),
   helpers: v.optional(v.array(helper), []),
+  commands: v.optional(v.record(commandName, command), {}),
   gateway: v.optional(gateway, {}),
 });

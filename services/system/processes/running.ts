@@ -1,6 +1,7 @@
 // The system uses process ids again, so a process is known by its id together with when it started.
 import { readFile, readlink } from 'node:fs/promises';
 import { codeOf } from '../../base/errors/failure.ts';
+import { decodeName } from '../../base/text/names.ts';
 
 export interface ProcessIdentity {
   readonly pid: number;
@@ -57,4 +58,9 @@ async function askPs(pid: number): Promise<string> {
   ]);
   const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
   return (await promisify(execFile)('ps', ['-o', 'lstart=', '-p', `${pid}`], { env })).stdout.trim();
+}
+
+/** The working folder of a process, where the system tells it. */
+export function folderOfProcess(pid: number): Promise<string | undefined> {
+  return readlink(`/proc/${pid}/cwd`, 'buffer').then(decodeName, () => undefined);
 }

@@ -27,7 +27,10 @@ const START_PROBLEMS: Record<string, string> = {
 };
 
 export function startProgram([name, ...args]: CommandLine, { input, ...options }: ProgramOptions): Program {
-  const child = spawn(name, args, options);
+  return watchProgram(spawn(name, args, options), name, input);
+}
+
+export function watchProgram(child: ChildProcess, name: string, input?: Content): Program {
   let inputError: unknown;
 
   async function* watched(content: Content): Content {

@@ -4,7 +4,7 @@ import { describeError } from '../../../../services/base/errors/describe.ts';
 import { DEFAULT_CONFIG } from '../../../../services/system/config/config.ts';
 import { parseConfig } from '../../../../services/system/config/parse.ts';
 
-const check = (...binding) => checkBinding(...binding, (id) => id === 'app.quit');
+const check = (context, keys, command) => checkBinding(context, keys, command, (id) => id === 'app.quit');
 const parse = (content) => parseConfig(Buffer.from(content), 'config.toml', check);
 
 function complaintAbout(content) {

@@ -1,0 +1,22 @@
+import {
+  runInteractiveShell,
+  selectionVariable,
+} from '../../../services/operations/shell/interactive-shell.ts';
+import type { App } from '../../app.ts';
+import { hostFolderOf } from '../../panes/host-folder.ts';
+import { selectedPaths } from './selection.ts';
+
+export async function openShell(app: App): Promise<void> {
+  const { pane, workspace } = app;
+  const paths = selectedPaths(app);
+  const selection = paths ? selectionVariable(paths) : { problem: 'the selection is not on a disk' };
+  const remark =
+    'value' in selection
+      ? 'The selection is in $PURSER_SELECTION.'
+      : `$PURSER_SELECTION is not set, because ${selection.problem}.`;
+  const path = await app.handOver(() => {
+    process.stdout.write(`Type exit to return to Purser. ${remark}\n`);
+    return runInteractiveShell(hostFolderOf(pane), 'value' in selection ? selection.value : undefined);
+  });
+  if (path !== undefined) await pane.go({ device: workspace.disk, path });
+}
