@@ -73,6 +73,7 @@ export const classic: Bindings = {
   V: 'pane.quick-view',
   z: 'history.undo',
   C: 'panes.compare',
+  D: 'file.diff',
   P: 'archive.pack',
   S: 'gateway.share',
   L: 'vault.lock-all',

@@ -32,6 +32,7 @@ export const viewer: Bindings = {
   h: 'viewer.hex',
   E: 'viewer.encoding',
   r: 'viewer.raw',
+  J: 'viewer.json',
   enter: 'viewer.play',
   p: 'viewer.play',
 

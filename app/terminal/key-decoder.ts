@@ -2,9 +2,12 @@ import { decodeName } from '../../services/base/text/names.ts';
 import type { Input } from './input.ts';
 import { keyOfCharacter, keyOfSequence, withAlt } from './key-sequences.ts';
 
-/** `status` and `position` are the terminal's answers to requests. */
+/** `status`, `position` and `graphics` are the terminal's answers to requests. */
 export type Decoded =
-  Input | { readonly kind: 'status' } | { readonly kind: 'position'; readonly column: number };
+  | Input
+  | { readonly kind: 'status' }
+  | { readonly kind: 'position'; readonly column: number }
+  | { readonly kind: 'graphics'; readonly text: string };
 
 export interface KeyDecoder {
   feed(bytes: Buffer): Decoded[];
@@ -21,9 +24,11 @@ const PASTE_END = '\x1b[201~';
 const SGR_MOUSE = /^\x1b\[<(\d+);(\d+);(\d+)([Mm])/;
 // On the first row it would look like F3 with a modifier.
 const POSITION = /^\x1b\[2;(\d+)R/;
+const GRAPHICS_ANSWER = /^\x1b(?:_Gi=[ -~]*\x1b\\|\[\?[\d;]*[cS]|\[[46];\d+;\d+t)/;
+const UNFINISHED_KITTY_ANSWER = /^\x1b_G(?:i(?:=[ -~]{0,200}\x1b?)?)?$/;
 const OLD_MOUSE = '\x1b[M';
 const SEQUENCE = /^\x1b(?:(\[\[)()([A-E])|(\[|O)([0-?]*)([$@-Z\\-~]))/;
-const UNFINISHED_SEQUENCE = /^\x1b(?:\[\[|[[O][0-?]{0,24})?$/;
+const UNFINISHED_SEQUENCE = /^\x1b(?:\[\[|[[O][0-?]{0,64})?$/;
 const CHARACTER = /^(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\s\S])/;
 const UNFINISHED_CHARACTER = /^(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
 const LONE_ESCAPE_MS = 30;
@@ -68,6 +73,9 @@ function nextEscape(bytes: string, final: boolean): Step | undefined {
     return [report.length, action === 'M' ? mouse(Number(code), Number(column), Number(row)) : undefined];
   const [answer, position] = POSITION.exec(bytes) ?? [];
   if (answer) return [answer.length, { kind: 'position', column: Number(position) }];
+  const [text] = GRAPHICS_ANSWER.exec(bytes) ?? [];
+  if (text) return [text.length, { kind: 'graphics', text }];
+  if (UNFINISHED_KITTY_ANSWER.test(bytes)) return dropTheRest;
 
   const [sequence, ...groups] = SEQUENCE.exec(bytes) ?? [];
   if (sequence) {

@@ -2,6 +2,14 @@ import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promi
 import { escapeText } from '../../services/base/text/escape.ts';
 import { encodeName } from '../../services/base/text/names.ts';
 import { type Display, detectDisplay } from './display.ts';
+import {
+  deleteImage,
+  drawImage,
+  type Graphics,
+  graphicsFrom,
+  graphicsQuestion,
+  type PlacedImage,
+} from './graphics.ts';
 import type { Input } from './input.ts';
 import { createKeyDecoder, type Decoded } from './key-decoder.ts';
 import { createLink } from './link.ts';
@@ -29,6 +37,10 @@ export interface Terminal {
   delivered(): Promise<void>;
   /** Paints everything again with the next frame. */
   repaint(): void;
+  /** Asks the terminal whether and how it draws pixels, once for each size of the window. */
+  graphics(): Promise<Graphics | undefined>;
+  /** Shown from the next frame on, in place of the one before. */
+  setImage(image: PlacedImage | undefined): void;
   copyToClipboard(text: string): void;
   /** Gives the terminal, as Purser found it, to whatever `work` runs. Jobs go on meanwhile. */
   handOver<T>(work: () => Promise<T>): Promise<T>;
@@ -58,14 +70,21 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   let phase: 'drawing' | 'leaving' | 'handed-over' | 'closed' = 'handed-over';
   let decoderTimer: NodeJS.Timeout | undefined;
   let onAwaitedKey: (() => void) | undefined;
+  let graphics: Promise<Graphics | undefined> | undefined;
+  let graphicsAnswers = '';
+  let image: PlacedImage | undefined;
+  let drawnImage: PlacedImage | undefined;
 
   const size = () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 });
 
   function deliver(decoded: readonly Decoded[]): void {
-    const inputs = decoded.filter((item) => item.kind !== 'status' && item.kind !== 'position');
+    const inputs = decoded.filter(
+      (item) => item.kind !== 'status' && item.kind !== 'position' && item.kind !== 'graphics',
+    );
     if (inputs.length > 0 && phase === 'drawing') events.onInput(inputs);
     else if (inputs.length > 0) onAwaitedKey?.();
     for (const item of decoded) {
+      if (item.kind === 'graphics') graphicsAnswers += item.text;
       if (item.kind === 'status') link.acknowledge();
       if (item.kind === 'position' && item.column === REPEAT_TRIAL.endsAt) writer.allowRepeats();
     }
@@ -78,9 +97,32 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     if (patienceMs) decoderTimer = setTimeout(() => deliver(decoder.flush()), patienceMs);
   }
 
-  function repaint(): void {
+  function clear(): void {
+    if (drawnImage) link.send(deleteImage(drawnImage));
+    drawnImage = undefined;
     writer.reset(size().columns, size().rows);
+  }
+
+  function repaint(): void {
+    clear();
     events.onReady();
+  }
+
+  function onResize(): void {
+    // The font may have changed, and the image's place is no longer known.
+    graphics = image = undefined;
+    repaint();
+  }
+
+  async function askForGraphics(): Promise<Graphics | undefined> {
+    const question = display.colors !== 'none' && graphicsQuestion(process.env);
+    if (!question) return undefined;
+    graphicsAnswers = '';
+    link.ask(question);
+    await link.settled();
+    // A terminal that does not know a question may have printed it.
+    repaint();
+    return graphicsFrom(graphicsAnswers, size());
   }
 
   function enter(): void {
@@ -98,7 +140,8 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     if (phase !== 'closed') phase = next;
     onAwaitedKey?.();
     if (!wasOurs) return;
-    link.finish(LEAVE);
+    link.finish(deleteImage(drawnImage) + LEAVE);
+    drawnImage = undefined;
     stdin.setRawMode(false).pause();
   }
 
@@ -153,7 +196,7 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   }
 
   stdin.on('data', receive).on('end', hangUp).on('error', hangUp);
-  stdout.on('resize', repaint).on('error', () => {});
+  stdout.on('resize', onResize).on('error', () => {});
   process.stderr.on('error', () => {});
   process.on('SIGHUP', hangUp).on('SIGTSTP', suspend);
   process.on('SIGCONT', () => phase === 'drawing' && enter());
@@ -173,8 +216,18 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     isHandedOver: () => phase === 'handed-over',
     close: () => leave('closed'),
     copyToClipboard: (text) => link.send(`\x1b]52;c;${encodeName(text).toString('base64')}\x07`),
+    async graphics() {
+      if (phase === 'drawing') graphics ??= askForGraphics();
+      return graphics;
+    },
+    setImage(next) {
+      image = next;
+    },
     draw(frame) {
-      const changes = phase === 'drawing' ? writer.update(frame) : '';
+      if (phase !== 'drawing') return;
+      if (drawnImage && drawnImage !== image) clear();
+      const changes = writer.update(frame) + (image && !drawnImage ? drawImage(image) : '');
+      drawnImage = image;
       if (changes) link.send(changes);
     },
   };

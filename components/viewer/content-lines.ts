@@ -1,24 +1,26 @@
 import { formatDuration } from '../../services/base/text/quantities.ts';
+import type { Role, TextStyle } from '../../services/base/text/styles.ts';
 import { fit, wrap } from '../../services/base/text/width.ts';
-import type { Span, Style } from '../spans.ts';
-
-const PIECE_STYLES = {
-  plain: {},
-  escape: { role: 'escape' },
-  match: { role: 'match' },
-  gutter: { role: 'hint' },
-} as const satisfies Record<string, Style>;
+import type { Span } from '../spans.ts';
 
 interface Piece {
   readonly text: string;
-  readonly kind: keyof typeof PIECE_STYLES;
+  readonly kind: Role | 'plain' | 'gutter';
+  /** From the file's own colour codes. */
+  readonly style?: TextStyle;
 }
 
 const LABEL_WIDTH = 10;
 const MAX_BAR_WIDTH = 40;
 
 export function textLines(rows: readonly (readonly Piece[])[]): Span[][] {
-  return rows.map((pieces) => pieces.map(({ text, kind }) => ({ text, ...PIECE_STYLES[kind] })));
+  return rows.map((pieces) =>
+    pieces.map(({ text, kind, style }) => ({
+      text,
+      role: kind === 'plain' ? undefined : kind === 'gutter' ? 'hint' : kind,
+      ...style,
+    })),
+  );
 }
 
 export function messageLines(message: string, columns: number): Span[][] {

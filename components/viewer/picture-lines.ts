@@ -1,7 +1,7 @@
 import { spaces } from '../../services/base/text/width.ts';
 import type { Span } from '../spans.ts';
 
-/** Four bytes a pixel: red, green, blue, opacity. */
+/** Four bytes a pixel: red, green, blue, and one that is ignored. */
 interface Pixels {
   readonly width: number;
   readonly height: number;
@@ -10,16 +10,11 @@ interface Pixels {
 
 type Rgb = readonly [number, number, number];
 
-const CHEQUER_SIDE = 4;
-const CHEQUER_GREYS = [102, 153];
 const DARK_TO_LIGHT = ' .:-=+*#%@';
 
 function colorAt({ width, data }: Pixels, x: number, y: number): Rgb {
   const at = (y * width + x) * 4;
-  const opacity = (data[at + 3] ?? 0) / 255;
-  const grey = CHEQUER_GREYS[(Math.floor(x / CHEQUER_SIDE) + Math.floor(y / CHEQUER_SIDE)) % 2] ?? 0;
-  const channel = (index: number) => Math.round((data[at + index] ?? 0) * opacity + grey * (1 - opacity));
-  return [channel(0), channel(1), channel(2)];
+  return [data[at] ?? 0, data[at + 1] ?? 0, data[at + 2] ?? 0];
 }
 
 const brightness = ([red, green, blue]: Rgb) => (0.299 * red + 0.587 * green + 0.114 * blue) / 256;

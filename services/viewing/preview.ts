@@ -4,22 +4,28 @@ import type { Entry } from '../base/files/entry.ts';
 import { foldersFirst, sortInTurns } from '../base/sorting/sort.ts';
 import { isGzip } from '../devices/archive/gunzip.ts';
 import type { Place } from '../devices/device.ts';
-import { nameOf } from '../devices/place.ts';
+import { locationOf, nameOf } from '../devices/place.ts';
 import { isAudioName } from '../operations/tags/read-tags.ts';
 import { type AudioFacts, readAudioFacts } from './audio/facts.ts';
 import { imageFormatOf } from './image/header.ts';
 import { loadPicture, type Picture } from './image/picture.ts';
+import { openSource } from './source.ts';
 import { openPager, type Pager, type PagerOptions } from './text/pager.ts';
 
 export type Preview =
-  | { readonly kind: 'text'; readonly pager: Pager; readonly gzip: boolean }
+  | {
+      readonly kind: 'text';
+      readonly pager: Pager;
+      readonly gzip: boolean;
+      readonly facts?: readonly string[];
+    }
   | { readonly kind: 'image'; readonly picture: Picture }
   | ({ readonly kind: 'audio' } & AudioFacts)
   | { readonly kind: 'folder'; readonly count: number; readonly first: readonly Entry[] };
 
 export interface PreviewOptions extends Omit<PagerOptions, 'gzip'> {
-  /** The bytes as they are stored: not unpacked, and not as an image or as audio. */
-  readonly raw: boolean;
+  /** Asked only for an image: the longer side of the room, where the terminal draws pixels. */
+  sharpSide?(): Promise<number>;
 }
 
 const MAGIC_BYTES = 8;
@@ -32,17 +38,42 @@ async function previewFolder({ device, path }: Place, signal: AbortSignal): Prom
 }
 
 /** `file` is not a reference. Whoever gets a pager closes it. */
-export async function openPreview(file: Place, { raw, ...options }: PreviewOptions): Promise<Preview> {
+export async function openPreview(file: Place, options: PreviewOptions): Promise<Preview> {
   const { device, path } = file;
   const { signal } = options;
+  const raw = options.form === 'raw';
   const stat = await unlessMissing(device.stat(path, { follow: true }));
   if (!stat) throw refusal(`The link is broken: ${(await device.stat(path)).linkTarget} does not exist.`);
   if (stat.kind === 'folder') return previewFolder(file, signal);
 
   const head = raw ? Buffer.alloc(0) : await collect(device.read(path, { end: MAGIC_BYTES, signal }));
   const format = imageFormatOf(head);
-  if (format) return { kind: 'image', picture: await loadPicture(file, stat, format, signal) };
+  if (format)
+    return {
+      kind: 'image',
+      picture: await loadPicture(file, stat, format, signal, await options.sharpSide?.()),
+    };
   if (!raw && isAudioName(nameOf(file))) return { kind: 'audio', ...(await readAudioFacts(file, signal)) };
   const gzip = isGzip(head);
   return { kind: 'text', gzip, pager: await openPager(file, stat, { ...options, gzip }) };
+}
+
+/** What the viewer would page through, all at once. Undefined if that is more than `maxBytes`. */
+export async function readUnpacked(
+  file: Place,
+  maxBytes: number,
+  signal: AbortSignal,
+): Promise<Buffer | undefined> {
+  const { device, path } = file;
+  const stat = await device.stat(path, { follow: true });
+  const gzip = isGzip(await collect(device.read(path, { end: MAGIC_BYTES, signal })));
+  const source = openSource(file, stat, { gzip, onRead: () => signal.throwIfAborted() });
+  try {
+    if ((source.size ?? 0) > maxBytes) return undefined;
+    const bytes = await collect(source.scan(0, maxBytes + 1));
+    if (source.damage) throw refusal(source.damage, locationOf(file));
+    return bytes.length > maxBytes ? undefined : bytes;
+  } finally {
+    await source.close();
+  }
 }

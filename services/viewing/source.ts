@@ -2,7 +2,7 @@ import { codeOf, unlessMissing } from '../base/errors/failure.ts';
 import { type Content, collect } from '../base/files/content.ts';
 import type { Stat } from '../base/files/entry.ts';
 import { gunzip, isChecksumFailure } from '../devices/archive/gunzip.ts';
-import type { Place } from '../devices/device.ts';
+import type { Device } from '../devices/device.ts';
 
 export type Growth = 'same' | 'grown' | 'replaced';
 
@@ -21,8 +21,16 @@ export interface Source {
   close(): Promise<void>;
 }
 
+/** As much of a place as a source reads, so that text made in memory can stand in for a file. */
+export interface SourceFile {
+  readonly device: Pick<Device, 'can' | 'read' | 'stat'>;
+  readonly path: string;
+}
+
 export interface SourceOptions {
   readonly gzip: boolean;
+  /** Makes other content of the file's own, after unpacking. */
+  rewrite?(content: Content): Content;
   /** Called with each position that is read. Throws to stop the read. */
   onRead(position: number): void;
 }
@@ -31,11 +39,16 @@ const PAGE_BYTES = 256 * 1024;
 const CACHED_PAGES = 48;
 const EMPTY = Buffer.alloc(0);
 
-export function openSource({ device, path }: Place, opened: Stat, { gzip, onRead }: SourceOptions): Source {
-  const seeks = device.can.seek && !gzip;
+export function openSource(
+  { device, path }: SourceFile,
+  opened: Stat,
+  { gzip, rewrite, onRead }: SourceOptions,
+): Source {
+  const isAsStored = !gzip && !rewrite;
+  const seeks = device.can.seek && isAsStored;
   const pages = new Map<number, Buffer>();
   let stat = opened;
-  let size = gzip ? undefined : stat.size;
+  let size = isAsStored ? stat.size : undefined;
   let damage: string | undefined;
 
   async function* unpack(): Content {
@@ -48,7 +61,8 @@ export function openSource({ device, path }: Place, opened: Stat, { gzip, onRead
     }
   }
 
-  const stream = createPageStream(PAGE_BYTES, () => (gzip ? unpack() : device.read(path)));
+  const open = () => (gzip ? unpack() : device.read(path));
+  const stream = createPageStream(PAGE_BYTES, () => rewrite?.(open()) ?? open());
 
   function remember(index: number, page: Buffer): Buffer {
     pages.delete(index);
@@ -128,7 +142,7 @@ export function openSource({ device, path }: Place, opened: Stat, { gzip, onRead
         return 'same';
       const growth = now.size >= stat.size && now.identity === stat.identity ? 'grown' : 'replaced';
       stat = now;
-      size = gzip ? undefined : stat.size;
+      size = isAsStored ? stat.size : undefined;
       damage = undefined;
       pages.clear();
       await stream.rewind();

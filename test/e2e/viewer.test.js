@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, readFileSync, renameSync, rmSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
 import { pngOf } from '../support/pictures.js';
@@ -10,10 +11,11 @@ import { makeVault } from '../support/vault.js';
 
 const numbered = (count) => Array.from({ length: count }, (_, index) => `row ${index + 1}\n`).join('');
 
-async function start(sandbox, args = [], env = {}) {
+async function start(sandbox, args = [], env = {}, options = {}) {
   const session = startPurser(sandbox, args, {
     columns: 80,
     rows: 24,
+    ...options,
     env: { PURSER_PASSWORD_FILE: sandbox.passwordFile, ...env },
   });
   await session.waitFor('F3 View');
@@ -105,6 +107,58 @@ test('an image is drawn in half blocks, or in shades without colour', async () =
 
   const plain = await start(sandbox, [], { NO_COLOR: '1' });
   await plain.step('v', `${' '.repeat(20)}${':'.repeat(40)}`);
+});
+
+/** A terminal that gives these answers in place of its own attributes. */
+const answering = (answers) => ({ editAnswer: (answer) => answer.replace(/\x1b\[\?[\d;]+c/, answers) });
+
+test('a kitty terminal gets the pixels, which go when a dialog or the panes come', async () => {
+  const sandbox = createSandbox({ picture: pngOf(300, 200, (x, y) => [x >> 1, y, (x * y) & 255]) });
+  const session = await start(sandbox, [], {}, answering('\x1b_Gi=8377;OK\x1b\\\x1b[6;20;10t'));
+  const actions = () => [...session.output.matchAll(/\x1b_Ga=(\w)/g)].map(([, action]) => action).join('');
+  await session.step('v', () => session.output.includes('m=0;') && session.output.includes('\x1b8'));
+  const chunks = [...session.output.matchAll(/m=[01];([^\x1b]*)/g)].map(([, chunk]) => chunk);
+  const { width, data } = PNG.sync.read(Buffer.from(chunks.join(''), 'base64'));
+  expect([width, ...data.subarray(-4)]).toEqual([300, 149, 199, (299 * 199) & 255, 255]);
+  expect(session.screen()).not.toContain('▀');
+  await session.step('.', (screen) => actions() === 'Td' && screen.includes('▀'));
+  await session.step(KEYS.escape, () => actions() === 'TdT');
+  await session.step('q', (screen) => actions() === 'TdTd' && screen.includes('F3 View'));
+});
+
+test('a sixel terminal gets an image that fits the room', async () => {
+  const sandbox = createSandbox({ picture: pngOf(600, 600, () => [255, 0, 0]) });
+  const session = await start(sandbox, [], {}, answering('\x1b[6;12;6t\x1b[?62;4c'));
+  await session.step('v', () =>
+    session.output.includes('\x1b[2;21H\x1bP0;1q"1;1;240;240#0;2;100;0;0#0!240~-'),
+  );
+});
+
+const colorAt = (session, row, column) =>
+  session.emulator.buffer.active.getLine(row).getCell(column).getFgColor();
+
+test('a log shows its colours, its JSON is laid out on a key, and Follow is in the key bar', async () => {
+  const session = await start(createSandbox({ 'a.log': '\x1b[31mERROR\x1b[0m {"user":"ana","n":1}\n' }));
+  await session.step('v', /^ERROR \{"user".*F Follow.*J JSON/ms);
+  expect([colorAt(session, 1, 0), colorAt(session, 1, 6)]).toEqual([1, -1]);
+  await session.step('J', /^ERROR \{ *\n {2}"user": "ana", *\n/m);
+  await session.waitFor(() => colorAt(session, 2, 11) !== -1);
+  await session.step('r', '\\e[31mERROR');
+});
+
+test('the differences of two files are shown in colour, from two panes or two marks', async () => {
+  const changed = numbered(200).replace('row 2\n', 'second\n').replace('row 150\n', '');
+  const sandbox = createSandbox({ 'a/f': numbered(200), 'a/g': numbered(200), 'b/f': changed });
+  const session = await start(sandbox, ['a', 'b']);
+  await session.waitFor('1 item');
+  await session.step('D', /^-row 2 *\n\+second.*2 lines removed, 1 added/ms);
+  await session.waitFor(() => new Set([4, 5, 6].map((row) => colorAt(session, row, 0))).size === 3);
+  await session.step('e', 'not on the differences');
+  await session.step('q', 'F3 View');
+  await session.step('  D', 'have the same content');
+  await session.step('q', 'F3 View');
+  await session.step(`${KEYS.escape}${KEYS.home}C`, 'By content');
+  await session.step('d', '+second');
 });
 
 const track = (format) => readFileSync(new URL(`../fixtures/viewer/quiet.${format}`, import.meta.url));

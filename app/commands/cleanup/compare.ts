@@ -27,10 +27,15 @@ export async function comparePanes(app: App): Promise<void> {
   const panes = app.panes;
   const [left, right] = [panes[0].place, panes[1].place];
   const isShown = panes.some((pane) => comparisons.has(pane));
-  if (!isShown && isSamePlace(left, right)) throw refusal('Both panes show the same folder.');
-  const choices: Choice<'time' | 'content' | 'end'>[] = [
+  const showDifferences = () => app.commands.get('file.diff')?.run(app);
+  if (!isShown && isSamePlace(left, right)) {
+    if (app.pane.marked().length === 2) return void (await showDifferences());
+    throw refusal('Both panes show the same folder.');
+  }
+  const choices: Choice<'time' | 'content' | 'files' | 'end'>[] = [
     { key: 'enter', label: 'By size and time', value: 'time' },
     { key: 'c', label: 'By content', value: 'content' },
+    { key: 'd', label: 'Two files', value: 'files' },
     ...(isShown ? [{ key: 'x', label: 'End', value: 'end' as const }] : []),
   ];
   const text = [
@@ -41,6 +46,7 @@ export async function comparePanes(app: App): Promise<void> {
   ];
   const by = await choose(app, { title: 'Compare the panes', text, choices });
   if (!by) return;
+  if (by === 'files') return void (await showDifferences());
   for (const pane of panes.filter((pane) => comparisons.has(pane))) {
     pane.update(clearMarks);
     await pane.setLens(undefined);

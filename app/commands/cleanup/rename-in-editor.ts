@@ -6,7 +6,7 @@ import { isConfidential } from '../../../services/devices/place.ts';
 import { readNameList, writeNameList } from '../../../services/operations/rename/name-list.ts';
 import { type PlannedRename, planRenames, type Renamable } from '../../../services/operations/rename/plan.ts';
 import { startProgram } from '../../../services/system/programs/program.ts';
-import { editorTemplate } from '../../../services/viewing/helpers/choose-program.ts';
+import { editorTemplate, withoutTraces } from '../../../services/viewing/helpers/choose-program.ts';
 import { fillTemplate } from '../../../services/viewing/helpers/template.ts';
 import type { App } from '../../app.ts';
 import { choose, confirm } from '../../dialogs/choose.ts';
@@ -17,7 +17,7 @@ export async function askInEditor(
   app: App,
   files: readonly Renamable[],
 ): Promise<PlannedRename[] | undefined> {
-  const editor = await editorTemplate();
+  const usualEditor = await editorTemplate();
   const names = files.map(({ name }) => name);
   const list = writeNameList(names);
   const mayUseDisk = (parent: string) =>
@@ -29,6 +29,7 @@ export async function askInEditor(
       action: 'Go on',
     });
   const isSecret = files.some(({ folder }) => isConfidential(folder.device));
+  const editor = isSecret ? await withoutTraces(usualEditor) : usualEditor;
   const folder = await createPrivateFolder({
     bytes: list.length,
     mayUseDisk: isSecret ? mayUseDisk : undefined,

@@ -1,8 +1,14 @@
 import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { type Feature, needsEntry } from '../command.ts';
+import { needsOneFile, viewerOf } from '../viewer/viewer-command.ts';
 
 const load = () => import('./launch.ts');
+
+function needsFile(app: App): string | undefined {
+  const viewer = viewerOf(app);
+  return (viewer && needsOneFile(viewer)) ?? needsEntry(app);
+}
 
 const onCurrent = (action: 'edit' | 'openWith') => async (app: App) => {
   const item = app.pane.current();
@@ -17,13 +23,13 @@ export const helpers: Feature = {
       title: 'Edit in $VISUAL or $EDITOR',
       label: 'Edit',
       changesFiles: true,
-      blocked: needsEntry,
+      blocked: needsFile,
       run: onCurrent('edit'),
     },
     {
       id: 'file.open-with',
       title: 'Open with another program',
-      blocked: needsEntry,
+      blocked: needsFile,
       run: onCurrent('openWith'),
     },
     {

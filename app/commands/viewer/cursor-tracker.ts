@@ -1,4 +1,5 @@
 import { isSamePlace } from '../../../services/devices/place.ts';
+import type { Form } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
 import type { PaneEntry } from '../../panes/pane.ts';
 import { focusOn, keyOf } from '../../state/pane.ts';
@@ -10,13 +11,13 @@ export interface CursorTracker {
   current(): ShownFile | undefined;
   /** What to draw: for a moment still the entry before, so that quick loads do not flicker. */
   visible(): ShownFile | undefined;
-  reopen(raw: boolean): ShownFile | undefined;
+  reopen(form: Form): ShownFile | undefined;
   close(): void;
 }
 
 const LINGER_MS = 150;
 
-export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): CursorTracker {
+export function trackCursor(app: App, options: () => Omit<ShowOptions, 'form'>): CursorTracker {
   let shownFile: ShownFile | undefined;
   let lingering: ShownFile | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -30,7 +31,7 @@ export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): 
     app.redraw();
   }
 
-  function show(item: PaneEntry | undefined, raw = false): ShownFile | undefined {
+  function show(item: PaneEntry | undefined, form: Form = 'usual'): ShownFile | undefined {
     if (isLoaded(shownFile)) {
       clearTimeout(timer);
       lingering = shownFile;
@@ -38,7 +39,7 @@ export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): 
     }
     shownFile?.close();
     stamp = undefined;
-    shownFile = item && showFile(app, item, { ...options(), raw });
+    shownFile = item && showFile(app, item, { ...options(), form });
     return shownFile;
   }
 
@@ -51,7 +52,7 @@ export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): 
     stamp = stat && `${stat.size} ${stat.mtimeMs} ${stat.trouble}`;
     if (before === undefined || before === stamp || shown.preview?.kind === 'audio') return;
     if (shown.preview?.kind === 'text') shown.preview.pager.refresh();
-    else if (isLoaded(shown)) show(shown.item, shown.raw);
+    else if (isLoaded(shown)) show(shown.item, shown.form);
   }
 
   function current(): ShownFile | undefined {
@@ -73,10 +74,16 @@ export function trackCursor(app: App, options: () => Omit<ShowOptions, 'raw'>): 
   return {
     current,
     visible: () => (current() && !isLoaded(shownFile) ? (lingering ?? shownFile) : shownFile),
-    reopen: (raw) => show(app.pane.current(), raw),
+    reopen: (form) => show(app.pane.current(), form),
     close() {
       shownFile?.close();
       stopLingering();
     },
   };
+}
+
+/** For what has nothing to do with the cursor: the differences of two files. */
+export function stayOn(shownFile: ShownFile): CursorTracker {
+  const always = () => shownFile;
+  return { current: always, visible: always, reopen: always, close: shownFile.close };
 }

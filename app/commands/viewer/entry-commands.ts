@@ -2,9 +2,17 @@ import { isSamePlace } from '../../../services/devices/place.ts';
 import { isAudioName } from '../../../services/operations/tags/read-tags.ts';
 import type { App } from '../../app.ts';
 import { setMarks } from '../../state/marks.ts';
-import { move, moveToFile, pagerOf, type Viewer, type ViewerCommand } from './viewer-command.ts';
+import {
+  move,
+  moveToFile,
+  needsOneFile,
+  pagerOf,
+  type Viewer,
+  type ViewerCommand,
+} from './viewer-command.ts';
 
 function turn(viewer: Viewer, app: App, step: 1 | -1): void {
+  if (viewer.isDiff) return;
   pagerOf(viewer)?.follow(false);
   if (!moveToFile(app.pane, step)) app.notify(`This is the ${step > 0 ? 'last' : 'first'} file.`);
   viewer.tracker.current();
@@ -22,14 +30,26 @@ function sideways(id: string, title: string, step: 1 | -1): ViewerCommand {
 }
 
 /** A log that is being followed stays on show when its entry is gone. */
-function needsEntryOnShow({ tracker }: Viewer, { pane }: App): string | undefined {
-  const [shown, current] = [tracker.current()?.item, pane.current()];
+function needsEntryOnShow(viewer: Viewer, { pane }: App): string | undefined {
+  if (viewer.isDiff) return needsOneFile(viewer);
+  const [shown, current] = [viewer.tracker.current()?.item, pane.current()];
   return shown && current && isSamePlace(shown.place, current.place) ? undefined : 'This file is gone.';
 }
 
 export const entryCommands: readonly ViewerCommand[] = [
-  { id: 'viewer.next', title: 'The next file', label: 'Next', run: (viewer, app) => turn(viewer, app, 1) },
-  { id: 'viewer.previous', title: 'The file before', run: (viewer, app) => turn(viewer, app, -1) },
+  {
+    id: 'viewer.next',
+    title: 'The next file',
+    label: 'Next',
+    blocked: needsOneFile,
+    run: (viewer, app) => turn(viewer, app, 1),
+  },
+  {
+    id: 'viewer.previous',
+    title: 'The file before',
+    blocked: needsOneFile,
+    run: (viewer, app) => turn(viewer, app, -1),
+  },
   sideways('viewer.right', 'The next file; without wrapping, to the right', 1),
   sideways('viewer.left', 'The file before; without wrapping, to the left', -1),
   {
@@ -61,16 +81,19 @@ export const entryCommands: readonly ViewerCommand[] = [
     id: 'viewer.play',
     title: 'Play from this track on, or stop',
     label: 'Play/stop',
-    blocked({ tracker }) {
-      const { item, raw } = tracker.current() ?? {};
-      return item && isAudioName(item.entry.name) && !raw ? undefined : 'Only audio can be played.';
+    blocked({ tracker, isDiff }) {
+      const { item, form } = tracker.current() ?? {};
+      return item && !isDiff && isAudioName(item.entry.name) && form !== 'raw'
+        ? undefined
+        : 'Only audio can be played.';
     },
     run: ({ playback }) => playback.toggle(),
   },
   {
     id: 'viewer.raw',
     title: 'The stored bytes of an image, audio or .gz file, or back',
-    run: ({ tracker }) => void tracker.reopen(!tracker.current()?.raw),
+    blocked: needsOneFile,
+    run: ({ tracker }) => void tracker.reopen(tracker.current()?.form === 'raw' ? 'usual' : 'raw'),
   },
   {
     id: 'viewer.back',

@@ -30,6 +30,12 @@ export const viewer: Feature = {
         (await import('./viewer.tsx')).openViewer(app, 'other-pane');
       },
     },
+    {
+      id: 'file.diff',
+      title: 'Show the differences of two text files',
+      blocked: needsEntry,
+      run: async (app) => (await import('./diff-files.ts')).diffFiles(app),
+    },
     ...[...textCommands, ...entryCommands].map(inViewer),
   ],
 };

@@ -23,7 +23,7 @@ export function createPlayback(app: App, tracker: CursorTracker): Playback {
   /** Ends at the last track, or where the user turns to something that is no audio. */
   async function playOn(stopped: AbortSignal): Promise<void> {
     for (let shownFile = tracker.current(); shownFile; shownFile = tracker.current()) {
-      if (shownFile.raw || !isTrack(shownFile.item.entry)) return;
+      if (shownFile.form === 'raw' || !isTrack(shownFile.item.entry)) return;
       await shownFile.loaded;
       const { file, preview, signal: left } = shownFile;
       // An entry whose file is missing or remote is passed over.

@@ -8,7 +8,7 @@ import {
 import { pictureLines } from '../../../components/viewer/picture-lines.ts';
 import type { ViewerProps } from '../../../components/viewer/viewer.tsx';
 import { formatCount, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
-import { scaleToFit } from '../../../services/viewing/image/bitmap.ts';
+import { opaque, scaleToFit } from '../../../services/viewing/image/bitmap.ts';
 import type { Picture } from '../../../services/viewing/image/picture.ts';
 import type { Pager } from '../../../services/viewing/text/pager.ts';
 import type { Display } from '../../terminal/display.ts';
@@ -22,6 +22,8 @@ export interface DrawOptions {
   readonly display: Display;
   readonly playedMs: number | undefined;
   readonly stopKey: string;
+  /** The terminal draws the picture itself, over blank cells. */
+  readonly hasPixels: boolean;
 }
 
 function textContent(
@@ -47,28 +49,31 @@ function textContent(
   return { lines, facts: facts.filter((fact) => fact !== false), problem: problem ?? page.damage };
 }
 
+const CHEQUER_SIDE = 4;
 const drawn = new WeakMap<Picture, { readonly size: string; readonly lines: Content['lines'] }>();
 
-function imageContent(picture: Picture, { columns, rows, display }: DrawOptions): Content {
+function imageContent(picture: Picture, { columns, rows, display, hasPixels }: DrawOptions): Content {
+  const facts = [picture.format, `${picture.width} x ${picture.height}`];
+  if (hasPixels) return { lines: [], facts };
   const size = `${columns} ${rows}`;
   if (drawn.get(picture)?.size !== size) {
     const coloured = display.unicode ? 'halves' : 'wholes';
-    const pixels = scaleToFit(picture.bitmap, columns, rows * 2);
+    const pixels = opaque(scaleToFit(picture.bitmap, columns, rows * 2), CHEQUER_SIDE);
     const lines = pictureLines(pixels, display.colors === 'none' ? 'shades' : coloured, columns, rows);
     drawn.set(picture, { size, lines });
   }
-  return {
-    lines: drawn.get(picture)?.lines ?? [],
-    facts: [picture.format, `${picture.width} x ${picture.height}`],
-  };
+  return { lines: drawn.get(picture)?.lines ?? [], facts };
 }
 
 export function contentOf(shownFile: ShownFile | undefined, room: DrawOptions): Content {
   const { columns, rows, playedMs } = room;
   const preview = shownFile?.preview;
   switch (preview?.kind) {
-    case 'text':
-      return textContent(preview.pager, preview.gzip, room);
+    case 'text': {
+      const content = textContent(preview.pager, preview.gzip, room);
+      const more = shownFile?.form === 'json' ? ['JSON laid out'] : (preview.facts ?? []);
+      return { ...content, facts: [...more, ...content.facts] };
+    }
     case 'image':
       return imageContent(preview.picture, room);
     case 'folder':

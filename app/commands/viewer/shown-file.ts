@@ -4,15 +4,16 @@ import { isCancellation, refusal } from '../../../services/base/errors/failure.t
 import { createLimiter } from '../../../services/base/jobs/limit.ts';
 import { isReference, type Place } from '../../../services/devices/device.ts';
 import { isRemote } from '../../../services/devices/result-set/reference.ts';
+import { openDiff } from '../../../services/viewing/diff/open-diff.ts';
 import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
-import type { Step } from '../../../services/viewing/text/pager.ts';
+import type { Form, Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
 import type { PaneEntry } from '../../panes/pane.ts';
 
 /** One entry in a viewer, from the moment the cursor reaches it until the cursor leaves. */
 export interface ShownFile {
   readonly item: PaneEntry;
-  readonly raw: boolean;
+  readonly form: Form;
   /** Aborted when it is closed. */
   readonly signal: AbortSignal;
   /** Never rejects. */
@@ -30,22 +31,39 @@ export interface ShowOptions {
   readonly columns: number;
   readonly rows: number;
   readonly wrap: boolean;
-  readonly raw: boolean;
+  readonly form: Form;
   /** A quick view waits for the cursor to rest, and never asks for a password. */
   readonly isQuick: boolean;
+  /** Shows how the entry differs from this file. */
+  readonly comparedWith?: Place;
 }
 
 const CURSOR_REST_MS = 40;
+// A larger picture would keep a slow line busy for many seconds.
+const MAX_SHARP_SIDE = 1920;
 // One slow file then delays no other, and a hung mount cannot take the whole thread pool.
 const limitLoads = createLimiter(2);
 
-export function showFile(app: App, item: PaneEntry, { isQuick, ...options }: ShowOptions): ShownFile {
+export function showFile(
+  app: App,
+  item: PaneEntry,
+  { isQuick, comparedWith, ...options }: ShowOptions,
+): ShownFile {
   const { workspace } = app;
   const abort = new AbortController();
   const { signal } = abort;
   let file: Place | undefined;
   let preview: Preview | undefined;
   let problem: string | undefined;
+
+  async function sharpSide(): Promise<number> {
+    const graphics = await app.terminal.graphics();
+    if (!graphics) return 0;
+    return Math.min(
+      MAX_SHARP_SIDE,
+      Math.max(options.columns * graphics.cellWidth, options.rows * graphics.cellHeight),
+    );
+  }
 
   async function load(): Promise<void> {
     if (isQuick) await delay(CURSOR_REST_MS, undefined, { signal });
@@ -54,10 +72,13 @@ export function showFile(app: App, item: PaneEntry, { isQuick, ...options }: Sho
       throw refusal(`${entry.handle} is not open. Press ${app.keyLabel('file.view')} to open it.`);
     const target = await workspace.target(place);
     file = target;
-    preview = await limitLoads(() => {
+    const opened = await limitLoads<Preview | string>(() => {
       signal.throwIfAborted();
-      return openPreview(target, { ...options, signal, onChange: app.redraw });
+      const all = { ...options, signal, sharpSide, onChange: app.redraw };
+      return comparedWith ? openDiff(comparedWith, target, all) : openPreview(target, all);
     });
+    if (typeof opened === 'string') problem = opened;
+    else preview = opened;
   }
 
   const loaded = load()
@@ -68,7 +89,7 @@ export function showFile(app: App, item: PaneEntry, { isQuick, ...options }: Sho
   const pager = () => (preview?.kind === 'text' ? preview.pager : undefined);
 
   return {
-    ...{ item, signal, loaded, raw: options.raw },
+    ...{ item, signal, loaded, form: options.form },
     get file() {
       return file;
     },

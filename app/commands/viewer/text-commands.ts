@@ -1,7 +1,7 @@
 import type { Step } from '../../../services/viewing/text/pager.ts';
 import type { Viewport } from '../../../services/viewing/text/viewport.ts';
 import { askLine } from '../../dialogs/prompt.ts';
-import { move, pagerOf, type Viewer, type ViewerCommand } from './viewer-command.ts';
+import { move, needsOneFile, pagerOf, type Viewer, type ViewerCommand } from './viewer-command.ts';
 
 /** What is still loading may turn out to be text. */
 function needsText({ tracker }: Viewer): string | undefined {
@@ -11,6 +11,19 @@ function needsText({ tracker }: Viewer): string | undefined {
 
 function needsLines(viewer: Viewer): string | undefined {
   return pagerOf(viewer)?.page.settings.hex ? 'This works on text, not on hex.' : needsText(viewer);
+}
+
+function needsJson(viewer: Viewer): string | undefined {
+  const pager = pagerOf(viewer);
+  if (viewer.isDiff || !pager) return needsOneFile(viewer) ?? needsText(viewer);
+  const { settings, rows } = pager.page;
+  if (viewer.tracker.current()?.form === 'json') return undefined;
+  if (settings.encoding.newline.length > 1) return 'JSON is laid out only in UTF-8 and Latin-1.';
+  const textOnScreen = () => rows.flat().reduce((all, { text }) => all + text, '');
+  const hasJson =
+    !settings.hex &&
+    (pager.language === 'json' || /\{\s*"[^"]*"\s*:|^\[[[\d".,\s-]{20}/.test(textOnScreen()));
+  return hasJson ? undefined : 'There is no JSON on the screen.';
 }
 
 const motion = (id: string, title: string, step: Step): ViewerCommand => ({
@@ -57,7 +70,8 @@ export const textCommands: readonly ViewerCommand[] = [
   {
     id: 'viewer.follow',
     title: 'Follow the file as it grows, or stop',
-    blocked: needsText,
+    label: 'Follow',
+    blocked: (viewer) => needsOneFile(viewer) ?? needsText(viewer),
     run(viewer) {
       viewer.tracker.current()?.take((viewport, pager) => {
         pager.follow(!pager.isFollowing);
@@ -104,6 +118,13 @@ export const textCommands: readonly ViewerCommand[] = [
     },
   },
   {
+    id: 'viewer.json',
+    title: 'Lay out JSON with indents, or back',
+    label: 'JSON',
+    blocked: needsJson,
+    run: ({ tracker }) => void tracker.reopen(tracker.current()?.form === 'json' ? 'usual' : 'json'),
+  },
+  {
     id: 'viewer.hex',
     title: 'Hex or text',
     label: 'Hex',
@@ -111,7 +132,7 @@ export const textCommands: readonly ViewerCommand[] = [
       tracker.current()?.preview?.kind === 'folder' ? 'This is a folder.' : undefined,
     run(viewer) {
       const { tracker } = viewer;
-      if (needsText(viewer)) tracker.reopen(true)?.take((viewport) => viewport.change({ hex: true }));
+      if (needsText(viewer)) tracker.reopen('raw')?.take((viewport) => viewport.change({ hex: true }));
       else tracker.current()?.take((viewport) => viewport.change({ hex: !viewport.settings().hex }));
     },
   },

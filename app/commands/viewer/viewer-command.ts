@@ -11,6 +11,8 @@ import type { Playback } from './playback.ts';
 export interface Viewer extends View {
   readonly tracker: CursorTracker;
   readonly playback: Playback;
+  /** It shows the differences of two files, and not the entry under the cursor. */
+  readonly isDiff: boolean;
   /** These two carry over from one file to the next. */
   wrap: boolean;
   query: string;
@@ -27,6 +29,10 @@ export function viewerOf({ view }: App): Viewer | undefined {
 export function pagerOf({ tracker }: Viewer): Pager | undefined {
   const preview = tracker.current()?.preview;
   return preview?.kind === 'text' ? preview.pager : undefined;
+}
+
+export function needsOneFile({ isDiff }: Viewer): string | undefined {
+  return isDiff ? 'This works on a file, not on the differences of two.' : undefined;
 }
 
 /** Moving about ends following, as it does in `less`. */

@@ -57,20 +57,44 @@ export function parseStyle(text: string): TextStyle | undefined {
   return layer === 'background' && !('background' in style) ? undefined : style;
 }
 
-/** Reads the parameters of an SGR sequence, such as "01;38;5;33". What it does not know is left out. */
-export function parseSgr(parameters: string): TextStyle {
-  const codes = parameters.split(';').map(Number);
-  const nextByte = () => (codes.shift() ?? 0) & 255;
-  let style: TextStyle = {};
-  for (let code = codes.shift(); code !== undefined; code = codes.shift()) {
+const RESETS: Record<number, readonly (keyof TextStyle)[]> = {
+  22: ['bold', 'dim'],
+  23: ['italic'],
+  24: ['underline'],
+  27: ['inverse'],
+  39: ['color'],
+  49: ['background'],
+};
+
+/** `5` and an index, or `2`, perhaps a colour space, and red, green and blue. */
+function extendedColor([form, ...values]: readonly number[]): Color | undefined {
+  const [first = 0, green = 0, blue = 0] = values.slice(-3).map((value) => value & 255);
+  return form === 5 ? first : form === 2 ? [first, green, blue] : undefined;
+}
+
+/**
+ * Applies the parameters of an SGR sequence, such as "01;38;5;33", to a style. What it does not know is
+ * left out, and so is what would make text blink or vanish.
+ */
+export function parseSgr(parameters: string, before: TextStyle = {}): TextStyle {
+  const waiting = parameters.split(';');
+  let style: { -readonly [Key in keyof TextStyle]: TextStyle[Key] } = { ...before };
+  for (let next = waiting.shift(); next !== undefined; next = waiting.shift()) {
+    const [first = 0, ...parts] = next.split(':').map(Number);
+    const code = first === ATTRIBUTE_CODES.underline && parts[0] === 0 ? 24 : first;
     const attribute = ATTRIBUTES.find((name) => ATTRIBUTE_CODES[name] === code);
     const [tens, digit] = [Math.floor(code / 10), code % 10];
     const layer = tens === 3 || tens === 9 ? 'color' : tens === 4 || tens === 10 ? 'background' : undefined;
+    for (const key of RESETS[code] ?? []) delete style[key];
     if (code === 0) style = {};
-    else if (attribute) style = { ...style, [attribute]: true };
-    else if (layer && digit < 8) style = { ...style, [layer]: tens > 4 ? digit + 8 : digit };
-    else if (layer && digit === 8)
-      style = { ...style, [layer]: nextByte() === 5 ? nextByte() : [nextByte(), nextByte(), nextByte()] };
+    else if (attribute) style[attribute] = true;
+    else if (layer && digit < 8) style[layer] = tens > 4 ? digit + 8 : digit;
+    else if (code === 38 || code === 48 || code === 58) {
+      const color = extendedColor(
+        parts.length > 0 ? parts : waiting.splice(0, Number(waiting[0]) === 2 ? 4 : 2).map(Number),
+      );
+      if (layer) style[layer] = color;
+    }
   }
   return style;
 }

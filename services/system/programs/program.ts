@@ -1,6 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
 import { constants } from 'node:fs';
-import { access } from 'node:fs/promises';
+import { access, realpath } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
@@ -58,20 +58,22 @@ export function watchProgram(child: ChildProcess, name: string, input?: Content)
   return { child, ended };
 }
 
-async function isInstalled(program: string): Promise<boolean> {
-  for (const folder of process.env.PATH?.split(':') ?? []) {
+/** The file that running `program` would start, with links resolved. Undefined if there is none. */
+export async function realProgramPath(program: string): Promise<string | undefined> {
+  const folders = process.env.PATH?.split(':') ?? [];
+  for (const path of program.includes('/') ? [program] : folders.map((folder) => `${folder}/${program}`)) {
     try {
-      await access(`${folder}/${program}`, constants.X_OK);
-      return true;
+      await access(path, constants.X_OK);
+      return await realpath(path);
     } catch {
       // It may be in the next folder.
     }
   }
-  return false;
+  return undefined;
 }
 
 /** The first of `programs` that is found on the PATH. */
 export async function firstInstalled<P extends string>(programs: readonly P[]): Promise<P | undefined> {
-  for (const program of programs) if (await isInstalled(program)) return program;
+  for (const program of programs) if (await realProgramPath(program)) return program;
   return undefined;
 }

@@ -1,8 +1,9 @@
+import { posix } from 'node:path';
 import { refusal } from '../../base/errors/failure.ts';
 import { mediaTypeOf } from '../../base/files/media-type.ts';
 import { compilePattern } from '../../base/files/name-pattern.ts';
 import type { HelperConfig } from '../../system/config/config.ts';
-import { firstInstalled } from '../../system/programs/program.ts';
+import { firstInstalled, realProgramPath } from '../../system/programs/program.ts';
 import { parseTemplate, type Template } from './template.ts';
 
 const UNKNOWN_TYPE = 'application/octet-stream';
@@ -24,4 +25,22 @@ export async function editorTemplate(): Promise<Template> {
   const [program, ...args] = parseTemplate(command);
   // Other programs read these variables too, so /opt/emacs@29/bin/emacs must stay a path.
   return [[program.join('@')], ...args];
+}
+
+const VIM = /^(r?g?vim|nvim|mvim)([.-].*|diff)?$/i;
+// The settings come last, after the user's own and after the file is loaded, so that they win.
+const VIM_WITHOUT_TRACES = [
+  '-n',
+  '-i',
+  'NONE',
+  '-c',
+  'set noswapfile noundofile nobackup nowritebackup viminfo=',
+];
+
+/** For a vault's file: Vim and Neovim, under any name such as `vi` or `editor`, keep none of it on a disk. */
+export async function withoutTraces(template: Template): Promise<Template> {
+  const [program, ...args] = template;
+  const names = [program.join('@'), await realProgramPath(program.join('@'))];
+  if (!names.some((name) => name && VIM.test(posix.basename(name)))) return template;
+  return [program, ...VIM_WITHOUT_TRACES.map((word) => [word]), ...args];
 }

@@ -6,11 +6,12 @@ import type { JobControl } from '../../base/jobs/control.ts';
 import type { Place } from '../../devices/device.ts';
 import { openRegularFile } from '../../devices/disk/read.ts';
 import type { Job } from '../../devices/jobs/job.ts';
-import { locationOf, nameOf } from '../../devices/place.ts';
+import { isConfidential, locationOf, nameOf } from '../../devices/place.ts';
 import { READ_ONLY_REASON } from '../../devices/read-only.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import type { HelperConfig } from '../../system/config/config.ts';
 import { type CommandLine, type ProgramOptions, startProgram } from '../../system/programs/program.ts';
+import { withoutTraces } from './choose-program.ts';
 import { localFileOf } from './local-file.ts';
 import { fillTemplate, type Template } from './template.ts';
 import { writeBack } from './write-back.ts';
@@ -37,7 +38,9 @@ async function statOfFile(file: Place): Promise<Stat> {
 /** `file` is not a reference. It may be a folder or a result set only for a helper that takes a gateway's URL. */
 export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
   const { workspace } = host;
-  const { template, input, writes } = helper;
+  const { input, writes } = helper;
+  const template = async () =>
+    isConfidential(file.device) ? withoutTraces(helper.template) : helper.template;
 
   async function execute(control: JobControl, command: CommandLine, options: ProgramOptions): Promise<void> {
     await control.checkpoint();
@@ -47,7 +50,7 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
 
   async function withStandardInput(control: JobControl): Promise<void> {
     await statOfFile(file);
-    const command = fillTemplate(template, '-', { append: false });
+    const command = fillTemplate(await template(), '-', { append: false });
     const hostPath = file.device.hostPath?.(file.path);
     if (hostPath === undefined)
       return execute(control, command, {
@@ -63,19 +66,19 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
   async function withPath(control: JobControl): Promise<void> {
     const stat = await statOfFile(file);
     if (writes && workspace.readOnly) throw new Failure('EROFS', locationOf(file), READ_ONLY_REASON);
-    const { path, folder, hasEdit } = await localFileOf(file, stat, {
+    const { path, folder, hasEdit, digest } = await localFileOf(file, stat, {
       writes,
       control,
       mayUseDisk: host.mayUseDisk,
     });
     let mayWipe = true;
     try {
-      const command = fillTemplate(template, input === 'url' ? pathToFileURL(path).href : path);
+      const command = fillTemplate(await template(), input === 'url' ? pathToFileURL(path).href : path);
       await execute(control, command, { stdio: 'inherit', cwd: posix.dirname(path) });
       // Where it cannot be told whether there is an edit, there may be one.
       if (folder && writes && (await hasEdit().catch(() => true))) {
         mayWipe = false;
-        mayWipe = await writeBack(workspace, { file, stat, folder, path }, control);
+        mayWipe = await writeBack(workspace, { file, stat, digest, folder, path }, control);
       } else if (writes) {
         await announceIfChanged(workspace, file, stat);
       }
@@ -85,11 +88,11 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
   }
 
   async function withGateway(control: JobControl): Promise<void> {
-    await execute(control, fillTemplate(template, await host.shareUrl(file)), { stdio: 'inherit' });
+    await execute(control, fillTemplate(await template(), await host.shareUrl(file)), { stdio: 'inherit' });
   }
 
   return {
-    title: `${writes ? 'Edit' : 'Open'} ${nameOf(file) || file.device.label} in ${posix.basename(template[0].join('@'))}`,
+    title: `${writes ? 'Edit' : 'Open'} ${nameOf(file) || file.device.label} in ${posix.basename(helper.template[0].join('@'))}`,
     // It must not wait behind a long copy. A write-back checks for itself that the file is unchanged.
     changesFiles: false,
     uses: [file.device],

@@ -18,6 +18,8 @@ export interface LocalFile {
   readonly folder?: PrivateFolder;
   /** True if the path now has content that the file itself lacks. */
   hasEdit(): Promise<boolean>;
+  /** Of a copy, before any edit. */
+  readonly digest?: string;
 }
 
 export interface LocalFileOptions {
@@ -59,7 +61,7 @@ async function linkTo(hostPath: string): Promise<LocalFile> {
   });
 }
 
-async function digestOf(content: Content): Promise<string> {
+export async function digestOf(content: Content): Promise<string> {
   const hash = createHash('sha256');
   for await (const chunk of content) hash.update(chunk);
   return hash.digest('hex');
@@ -87,10 +89,10 @@ async function copyOf(
     control.progress.totalBytes = size;
     const content = counted(file.device.read(file.path), control);
     const path = await folder.addFile(passableName(nameOf(file)), content, mode);
-    const original = writes && (await digestOf(scratch.read(path)));
+    const original = writes ? await digestOf(scratch.read(path)) : undefined;
     const hasEdit = async () =>
       writes && ((await unlessMissing(digestOf(scratch.read(path)))) ?? original) !== original;
-    return { folder, path, hasEdit };
+    return { folder, path, hasEdit, digest: original };
   });
 }
 

@@ -8,21 +8,30 @@ import { createDisk } from '../../devices/disk/disk.ts';
 import type { PrivateFolder } from '../../devices/disk/private-folder.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import { digestOf } from './local-file.ts';
 
 export interface Edit {
   readonly file: Place;
   /** Of the file, when the helper got it. */
   readonly stat: Stat;
+  readonly digest: string | undefined;
   readonly folder: PrivateFolder;
   /** The path that the helper was given. */
   readonly path: string;
 }
 
-async function store(workspace: Workspace, { file, stat }: Edit, edited: string): Promise<void> {
+async function hasChanged({ device, path }: Place, now: Stat, { stat, digest }: Edit): Promise<boolean> {
+  if (now.size !== stat.size || now.mtimeMs !== stat.mtimeMs) return true;
+  // Where times are whole seconds, as on a server, two writes can have the same one.
+  return digest !== undefined && now.mtimeMs % 1000 === 0 && (await digestOf(device.read(path))) !== digest;
+}
+
+async function store(workspace: Workspace, edit: Edit, edited: string): Promise<void> {
+  const { file, stat } = edit;
   // The device may have been closed meanwhile.
   const { device } = await workspace.reach({ handle: file.device.handle, path: file.path });
   const now = await unlessMissing(device.stat(file.path, { follow: true }));
-  if (now && (now.size !== stat.size || now.mtimeMs !== stat.mtimeMs))
+  if (now && (await hasChanged({ device, path: file.path }, now, edit)))
     throw refusal('The file was changed by something else while you edited it, so it was not overwritten.');
   const path = (now && (await device.realPath?.(file.path))) ?? file.path;
   const { mode, uid, gid } = stat;

@@ -18,33 +18,52 @@ export function scaleToFit(image: Bitmap, maxWidth: number, maxHeight: number): 
     for (let x = 0; x < width; x++) {
       const left = edge(x, image.width, width);
       const right = Math.max(left + 1, edge(x + 1, image.width, width));
-      data.set(meanOf(image, left, top, right, bottom), (y * width + x) * 4);
+      let red = 0;
+      let green = 0;
+      let blue = 0;
+      let opacity = 0;
+      for (let row = top * image.width; row < bottom * image.width; row += image.width) {
+        for (let at = (row + left) * 4; at < (row + right) * 4; at += 4) {
+          const weight = image.data[at + 3] ?? 0;
+          red += (image.data[at] ?? 0) * weight;
+          green += (image.data[at + 1] ?? 0) * weight;
+          blue += (image.data[at + 2] ?? 0) * weight;
+          opacity += weight;
+        }
+      }
+      const to = (y * width + x) * 4;
+      data[to] = Math.round(red / opacity);
+      data[to + 1] = Math.round(green / opacity);
+      data[to + 2] = Math.round(blue / opacity);
+      data[to + 3] = Math.round(opacity / ((right - left) * (bottom - top)));
     }
   }
   return { width, height, data };
 }
 
-function meanOf({ data, width }: Bitmap, left: number, top: number, right: number, bottom: number): number[] {
-  let [red, green, blue, opacity] = [0, 0, 0, 0];
-  for (let y = top; y < bottom; y++) {
-    for (let at = (y * width + left) * 4; at < (y * width + right) * 4; at += 4) {
-      const weight = data[at + 3] ?? 0;
-      red += (data[at] ?? 0) * weight;
-      green += (data[at + 1] ?? 0) * weight;
-      blue += (data[at + 2] ?? 0) * weight;
-      opacity += weight;
+const CHEQUER_GREYS = [102, 153];
+
+/** Lays the image over a chequer whose squares have `side` pixels. */
+export function opaque({ width, height, data }: Bitmap, side: number): Bitmap {
+  const flat = Uint8Array.from(data);
+  for (let y = 0, at = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, at += 4) {
+      const opacity = (data[at + 3] ?? 0) / 255;
+      if (opacity === 1) continue;
+      const grey = CHEQUER_GREYS[(Math.floor(x / side) + Math.floor(y / side)) % 2] ?? 0;
+      for (let channel = at; channel < at + 3; channel++)
+        flat[channel] = Math.round((data[channel] ?? 0) * opacity + grey * (1 - opacity));
+      flat[at + 3] = 255;
     }
   }
-  const total = opacity || 1;
-  return [red / total, green / total, blue / total, opacity / ((right - left) * (bottom - top))].map(
-    Math.round,
-  );
+  return { width, height, data: flat };
 }
 
 export const swapsSides = (orientation: number) => orientation > 4;
 
 /** Undoes an Exif orientation. */
 export function upright(image: Bitmap, orientation: number): Bitmap {
+  if (orientation === 1) return image;
   const swaps = swapsSides(orientation);
   const [width, height] = swaps ? [image.height, image.width] : [image.width, image.height];
   const flipsX = [2, 3, 7, 8].includes(orientation);
@@ -55,10 +74,8 @@ export function upright(image: Bitmap, orientation: number): Bitmap {
       const column = flipsX ? image.width - 1 - x : x;
       const row = flipsY ? image.height - 1 - y : y;
       const from = (y * image.width + x) * 4;
-      data.set(
-        image.data.subarray(from, from + 4),
-        (swaps ? column * width + row : row * width + column) * 4,
-      );
+      const to = (swaps ? column * width + row : row * width + column) * 4;
+      for (let channel = 0; channel < 4; channel++) data[to + channel] = image.data[from + channel] ?? 0;
     }
   }
   return { width, height, data };

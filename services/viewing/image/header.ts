@@ -7,8 +7,11 @@ export interface ImageHeader {
   readonly height: number;
   /** As in Exif: 1 is upright, 2 to 8 are mirrored or turned. */
   readonly orientation: number;
-  /** A large JPEG of a usual kind, which is read at an eighth of its size. */
+  /** A large JPEG of a usual kind, which can be read at a fraction of its size. */
   readonly isPhoto?: boolean;
+  readonly isProgressive?: boolean;
+  /** A JPEG that stores red, green and blue as they are. */
+  readonly isRgb?: boolean;
 }
 
 const PNG_SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
@@ -34,7 +37,15 @@ function pngHeader(file: Buffer): ImageHeader | undefined {
   // The decoder would believe a second header.
   const [header, second] = pngChunks(file, 'IHDR');
   if (header?.length !== 13 || second) return undefined;
-  return { width: header.readUInt32BE(0), height: header.readUInt32BE(4), orientation: 1 };
+  const [exif = Buffer.alloc(0)] = pngChunks(file, 'eXIf');
+  // Some programs copy the signature along from a JPEG.
+  const orientation = exifOrientation(tiffIn(exif) ?? exif);
+  return { width: header.readUInt32BE(0), height: header.readUInt32BE(4), orientation };
+}
+
+function tiffIn(exif: Buffer): Buffer | undefined {
+  const isSigned = exif.toString('latin1', 0, EXIF_SIGNATURE.length) === EXIF_SIGNATURE;
+  return isSigned ? exif.subarray(EXIF_SIGNATURE.length) : undefined;
 }
 
 function exifOrientation(tiff: Buffer): number {
@@ -50,19 +61,24 @@ function exifOrientation(tiff: Buffer): number {
 
 function jpegHeader(file: Buffer): ImageHeader | undefined {
   let orientation = 1;
-  let isMarkedRgb = false;
+  let isMarkedRgb: boolean | undefined;
   for (const { marker, data } of segmentsOf(file)) {
     if (marker === MARKERS.scan) break;
-    if (marker === MARKERS.exif && data.toString('latin1', 0, EXIF_SIGNATURE.length) === EXIF_SIGNATURE)
-      orientation = exifOrientation(data.subarray(EXIF_SIGNATURE.length));
-    if (marker === MARKERS.adobe) isMarkedRgb = data[11] === 0;
+    const tiff = marker === MARKERS.exif && tiffIn(data);
+    if (tiff) orientation = exifOrientation(tiff);
+    // As in libjpeg: JFIF means YCbCr, else Adobe's segment decides, else the names of the components.
+    if (marker === MARKERS.jfif && data.toString('latin1', 0, 4) === 'JFIF') isMarkedRgb = false;
+    if (marker === MARKERS.adobe && data.toString('latin1', 0, 5) === 'Adobe') isMarkedRgb ??= data[11] === 0;
     if (!isFrame(marker)) continue;
     if (data.length < 9) break;
     const [width, height] = [data.readUInt16BE(3), data.readUInt16BE(1)];
     const [bits, , , , , components] = data;
-    const isGreyOrYCbCr = components === 1 || (components === 3 && !isMarkedRgb);
+    const names = String.fromCharCode(...[6, 9, 12].map((at) => data[at] ?? 0));
+    const isRgb = components === 3 && (isMarkedRgb ?? names === 'RGB');
+    const isGreyOrYCbCr = components === 1 || (components === 3 && !isRgb);
     const isUsual = marker <= MARKERS.progressiveFrame && bits === 8 && isGreyOrYCbCr;
-    return { width, height, orientation, isPhoto: isUsual && width * height >= LEAST_PHOTO_PIXELS };
+    const isPhoto = isUsual && width * height >= LEAST_PHOTO_PIXELS;
+    return { width, height, orientation, isPhoto, isRgb, isProgressive: marker === MARKERS.progressiveFrame };
   }
   return undefined;
 }

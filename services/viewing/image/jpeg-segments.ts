@@ -6,6 +6,7 @@ export const MARKERS = {
   scan: 0xda,
   quantisationTables: 0xdb,
   restartInterval: 0xdd,
+  jfif: 0xe0,
   exif: 0xe1,
   adobe: 0xee,
 };
@@ -20,7 +21,7 @@ export interface Segment {
 export const isFrame = (marker: number) => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
 export const isRestart = (marker: number) => marker >> 3 === 0xd0 >> 3;
 
-const END_OF_IMAGE = 0xd9;
+export const END_OF_IMAGE = 0xd9;
 
 export function* segmentsOf(file: Buffer): Generator<Segment> {
   for (let at = file.indexOf(0xff, 2); at >= 0 && at + 4 <= file.length; ) {

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { freemem } from 'node:os';
 import { causeOf } from '../../base/errors/describe.ts';
 import { isCancellation, refusal } from '../../base/errors/failure.ts';
@@ -6,7 +5,7 @@ import { collect } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { formatSize } from '../../base/text/quantities.ts';
 import type { Place } from '../../devices/device.ts';
-import { startWorker } from '../../system/workers/worker.ts';
+import { runOnce } from '../../system/workers/run-once.ts';
 import { type Bitmap, swapsSides } from './bitmap.ts';
 import { type ImageFormat, type ImageHeader, readImageHeader } from './header.ts';
 
@@ -14,15 +13,23 @@ export interface DecodeRequest {
   readonly format: ImageFormat;
   readonly header: ImageHeader;
   readonly bytes: Uint8Array;
+  /** The longer side, in pixels, of the room in a terminal that draws pixels. 0 for any other terminal. */
+  readonly sharpSide: number;
+  readonly freeBytes: number;
 }
 
-export interface Picture {
+export interface DecodedImage {
+  /** Reduced to what blocks can show. */
+  readonly bitmap: Bitmap;
+  /** Reduced to `sharpSide`. */
+  readonly sharp?: Bitmap;
+}
+
+export interface Picture extends DecodedImage {
   readonly format: ImageFormat;
   /** Of the original, upright. */
   readonly width: number;
   readonly height: number;
-  /** Reduced to what a terminal can use. */
-  readonly bitmap: Bitmap;
 }
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
@@ -51,6 +58,7 @@ export async function loadPicture(
   { size }: Stat,
   format: ImageFormat,
   signal: AbortSignal,
+  sharpSide = 0,
 ): Promise<Picture> {
   if (size > MAX_FILE_BYTES)
     throw refusal(`Images over ${formatSize(MAX_FILE_BYTES)} are not shown. ${ADVICE}`);
@@ -59,26 +67,17 @@ export async function loadPicture(
   if (!header) throw refusal(`This ${format} image has a damaged header. ${ADVICE}`);
   checkDimensions(header);
 
-  signal.throwIfAborted();
-  const worker = startWorker('decode-image', {
-    workerData: { format, header, bytes } satisfies DecodeRequest,
-  });
   try {
-    const [bitmap] = await once(
-      worker.on('error', () => {}),
-      'message',
-      { signal },
-    );
+    const request = { format, header, bytes, sharpSide, freeBytes: freeMemory() };
+    const decoded = await runOnce<DecodeRequest, DecodedImage>('decode-image', request, signal);
     const { width, height, orientation } = header;
     return {
       format,
-      bitmap,
+      ...decoded,
       ...(swapsSides(orientation) ? { width: height, height: width } : { width, height }),
     };
   } catch (error) {
     if (isCancellation(error)) throw error;
     throw refusal(`This ${format} image is damaged or of a rare kind (${causeOf(error)}). ${ADVICE}`);
-  } finally {
-    await worker.terminate();
   }
 }

@@ -1,9 +1,11 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { cancellation, isCancellation } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
-import type { Place } from '../../devices/device.ts';
-import { openSource } from '../source.ts';
-import { detectEncoding } from './encodings.ts';
+import { openSource, type SourceFile } from '../source.ts';
+import { decodeAll, detectEncoding } from './encodings.ts';
+import { layOutJson } from './json-layout.ts';
+import { createHighlighter } from './syntax/highlighter.ts';
+import { type Language, languageOf } from './syntax/languages.ts';
 import { createViewport, type Page, type Viewport, type ViewSettings } from './viewport.ts';
 
 /** One that returns false has changed nothing. */
@@ -17,6 +19,7 @@ export interface Pager {
   /** How far a step that takes long has read. */
   readonly busyAt: number | undefined;
   readonly isFollowing: boolean;
+  readonly language: Language | undefined;
   take(step: Step): void;
   /** Takes in what has changed in the file. */
   refresh(): void;
@@ -26,18 +29,25 @@ export interface Pager {
   close(): Promise<void>;
 }
 
+/** `raw` is the bytes as they are stored, with no colours. `json` has its JSON laid out. */
+export type Form = 'usual' | 'raw' | 'json';
+
 export interface PagerOptions extends Pick<ViewSettings, 'columns' | 'rows' | 'wrap'> {
   readonly gzip: boolean;
+  readonly form?: Form;
+  /** Colour codes are spelled out, as they are in the raw form. */
+  readonly spellsCodes?: boolean;
   readonly signal: AbortSignal;
   onChange(): void;
 }
 
 const HEAD_BYTES = 16 * 1024;
+const LANGUAGE_SAMPLE_BYTES = 2048;
 const FOLLOW_INTERVAL_MS = 250;
 const BUSY_REPORT_MS = 200;
 
-export async function openPager(file: Place, stat: Stat, options: PagerOptions): Promise<Pager> {
-  const { columns, rows, wrap, gzip, signal, onChange } = options;
+export async function openPager(file: SourceFile, stat: Stat, options: PagerOptions): Promise<Pager> {
+  const { columns, rows, wrap, gzip, form, signal, onChange } = options;
   const waiting: Step[] = [];
   let working: Promise<void> | undefined;
   let isCancelled = false;
@@ -54,10 +64,29 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     onChange();
   }
 
-  const source = openSource(file, stat, { gzip, onRead });
-  const { encoding, isBinary } = detectEncoding(await source.read(0, HEAD_BYTES));
-  const viewport = createViewport(source, { columns, rows, wrap, encoding, hex: isBinary, query: '' });
-  let page = await viewport.page();
+  const source = openSource(file, stat, { gzip, onRead, rewrite: form === 'json' ? layOutJson : undefined });
+  const head = await source.read(0, HEAD_BYTES);
+  const { encoding, isBinary } = detectEncoding(head);
+  const colors = form !== 'raw' && !options.spellsCodes;
+  const sample = decodeAll(head.subarray(0, LANGUAGE_SAMPLE_BYTES), encoding);
+  const language =
+    form === 'json' ? 'json' : form === 'raw' || isBinary ? undefined : languageOf(file.path, sample);
+  const repaint: Step = () => {};
+  const highlighter =
+    language &&
+    createHighlighter(
+      source,
+      language,
+      () =>
+        void opened.then(
+          () => signal.aborted || take(repaint),
+          () => {},
+        ),
+    );
+  const settings = { columns, rows, wrap, encoding, colors, hex: isBinary, query: '' };
+  const viewport = createViewport(source, settings, highlighter);
+  const opened: Promise<Page> = viewport.page();
+  let page = await opened;
 
   async function attempt(step: Step): Promise<void> {
     const before = { page, problem, busyAt };
@@ -66,7 +95,7 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     try {
       if ((await step(viewport, pager)) !== false) {
         page = await viewport.page();
-        problem = undefined;
+        if (step !== repaint) problem = undefined;
       }
     } catch (error) {
       problem = isCancellation(error) ? 'Stopped.' : causeOf(error);
@@ -105,6 +134,7 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
   }
 
   const pager: Pager = {
+    language,
     take,
     refresh,
     follow,
@@ -124,6 +154,7 @@ export async function openPager(file: Place, stat: Stat, options: PagerOptions):
     async close() {
       cancel();
       await working;
+      highlighter?.forget();
       await source.close();
     },
   };

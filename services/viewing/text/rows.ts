@@ -1,11 +1,15 @@
+import type { TextStyle } from '../../base/text/styles.ts';
 import { matchesIn, type Needle } from './search.ts';
+import type { SyntaxRole } from './syntax/roles.ts';
 
-export type PieceKind = 'plain' | 'escape' | 'match' | 'gutter';
+export type PieceKind = SyntaxRole | 'escape' | 'match' | 'gutter';
 
 /** Text that is safe to show. */
 export interface Piece {
   text: string;
   readonly kind: PieceKind;
+  /** From the file's own colour codes. */
+  readonly style?: TextStyle;
 }
 
 /** The bytes that one row of the screen stands for. */
@@ -24,10 +28,10 @@ export interface Window {
   readonly bytes: Buffer;
 }
 
-export function append(pieces: Piece[], text: string, kind: PieceKind): void {
+export function append(pieces: Piece[], text: string, kind: PieceKind, style?: TextStyle): void {
   const last = pieces.at(-1);
-  if (last?.kind === kind) last.text += text;
-  else pieces.push({ text, kind });
+  if (last?.kind === kind && last.style === style) last.text += text;
+  else pieces.push(style ? { text, kind, style } : { text, kind });
 }
 
 /** Tells of each offset in a range whether it is part of a match. */

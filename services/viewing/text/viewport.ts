@@ -6,6 +6,7 @@ import { hexLayout } from './hex-layout.ts';
 import { passNewlines } from './lines.ts';
 import { type Piece, rowsBack, rowsFrom } from './rows.ts';
 import { compileNeedle, findBackward, findForward } from './search.ts';
+import type { Highlighter } from './syntax/highlighter.ts';
 import { columnOf, textLayout } from './text-layout.ts';
 
 /** How a file is shown. */
@@ -15,6 +16,8 @@ export interface ViewSettings {
   readonly encoding: Encoding;
   readonly hex: boolean;
   readonly wrap: boolean;
+  /** Whether the file's own colour codes are obeyed. */
+  readonly colors: boolean;
   /** Highlighted, and what `find` looks for. */
   readonly query: string;
 }
@@ -40,7 +43,7 @@ const MAX_LEFT = 128 * 1024;
 const FIRST_LINE = { offset: 0, line: 1 };
 
 /** A position in a file and the ways to move it. Calls must not overlap. */
-export function createViewport(source: Source, initial: ViewSettings) {
+export function createViewport(source: Source, initial: ViewSettings, highlighter?: Highlighter) {
   let settings = initial;
   let top = 0;
   let left = 0;
@@ -49,7 +52,9 @@ export function createViewport(source: Source, initial: ViewSettings) {
   let counted = FIRST_LINE;
 
   const layout = () =>
-    settings.hex ? hexLayout(source, settings.columns) : textLayout(source, { ...settings, left });
+    settings.hex
+      ? hexLayout(source, settings.columns)
+      : textLayout(source, { ...settings, left, roleAt: highlighter?.roleAt });
   const needle = () =>
     settings.query ? compileNeedle(settings.query, settings.encoding, settings.hex) : undefined;
 
@@ -78,7 +83,10 @@ export function createViewport(source: Source, initial: ViewSettings) {
     change(changes: Partial<ViewSettings>): void {
       const next = { ...settings, ...changes };
       if (next.query) compileNeedle(next.query, next.encoding, next.hex);
-      if (next.encoding !== settings.encoding) counted = FIRST_LINE;
+      if (next.encoding !== settings.encoding) {
+        counted = FIRST_LINE;
+        highlighter?.forget();
+      }
       if (changes.query !== undefined) match = undefined;
       settings = next;
     },
@@ -116,7 +124,7 @@ export function createViewport(source: Source, initial: ViewSettings) {
       if (found === undefined) throw refusal(`"${settings.query}" was not found ${where}.`);
       match = top = found;
       if (settings.wrap || settings.hex) return;
-      const column = await columnOf(source, settings.encoding, found);
+      const column = await columnOf(source, settings, found);
       left =
         column + settings.query.length <= settings.columns
           ? 0
@@ -127,6 +135,7 @@ export function createViewport(source: Source, initial: ViewSettings) {
     async refresh(): Promise<boolean> {
       const growth = await source.refresh();
       if (growth === 'replaced') counted = FIRST_LINE;
+      if (growth !== 'same') highlighter?.forget();
       return growth !== 'same';
     },
 
@@ -142,6 +151,7 @@ export function createViewport(source: Source, initial: ViewSettings) {
       const highlighted = needle();
       top = shown[0]?.start ?? 0;
       bottom = shown.at(-1)?.end ?? 0;
+      if (!settings.hex) await highlighter?.prepare(top, bottom, settings.encoding);
       return {
         settings,
         rows: shown.map((row) => row.paint(highlighted)),

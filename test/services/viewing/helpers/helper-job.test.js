@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -197,6 +197,17 @@ describe('a file in a container', () => {
     const handOver = (work) => work().finally(() => sandbox.write({ a: 'theirs' }));
     const { cause } = await run('append', contained('a'), { writes: true, handOver });
     expect([keptEdit(cause), sandbox.tree()]).toEqual(['old+edit', { a: 'theirs' }]);
+  });
+
+  test('that changed within the same whole second, to the same size, is not overwritten', async () => {
+    const { run, contained, sandbox } = setUp({ a: 'old' });
+    const setTime = () => utimesSync(sandbox.path('a'), 1e9, 1e9);
+    setTime();
+    await run('append', contained('a'), { writes: true });
+    setTime();
+    const handOver = (work) => work().finally(() => setTime(sandbox.write({ a: 'by other' })));
+    const { cause } = await run('append', contained('a'), { writes: true, handOver });
+    expect([keptEdit(cause), sandbox.tree()]).toEqual(['old+edit+edit', { a: 'by other' }]);
   });
 
   test('goes from a vault to a disk only with consent', async () => {

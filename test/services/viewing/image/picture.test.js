@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { createDisk } from '../../../../services/devices/disk/disk.ts';
 import { scaleToFit } from '../../../../services/viewing/image/bitmap.ts';
 import { imageFormatOf } from '../../../../services/viewing/image/header.ts';
-import { decodeEighth } from '../../../../services/viewing/image/jpeg-eighth-size.ts';
+import { decodeReduced } from '../../../../services/viewing/image/jpeg-reduced.ts';
 import { loadPicture } from '../../../../services/viewing/image/picture.ts';
 import { jpegOf, pngOf } from '../../../support/pictures.js';
 import { createSandbox } from '../../../support/sandbox.js';
@@ -13,9 +13,10 @@ import { createSandbox } from '../../../support/sandbox.js';
 const RED = [255, 0, 0];
 const BLUE = [0, 0, 255];
 
-async function load(bytes, signal = new AbortController().signal) {
+async function load(bytes, sharpSide) {
+  const { signal } = new AbortController();
   const file = { device: createDisk(), path: createSandbox({ image: bytes }).path('image') };
-  return loadPicture(file, await file.device.stat(file.path), imageFormatOf(bytes), signal);
+  return loadPicture(file, await file.device.stat(file.path), imageFormatOf(bytes), signal, sharpSide);
 }
 
 function chunk(type, data) {
@@ -69,7 +70,7 @@ test.each(['baseline', 'progressive', 'restarts', 'grey'])(
   (name) => {
     const file = readFileSync(new URL(`../../../fixtures/viewer/${name}.jpg`, import.meta.url));
     const expected = scaleToFit(jpeg.decode(file), 11, 7);
-    const { width, height, data } = decodeEighth(file);
+    const { width, height, data } = decodeReduced(file, 1);
     expect([width, height]).toEqual([11, 7]);
     const errors = Array.from(expected.data, (value, at) => value - data[at]);
     const inBrightness = errors.map((red, at) =>
@@ -78,7 +79,7 @@ test.each(['baseline', 'progressive', 'restarts', 'grey'])(
     expect(Math.max(...inBrightness.map(Math.abs))).toBeLessThan(3);
     // Colour may be stored at half the resolution.
     expect(Math.max(...errors.map(Math.abs))).toBeLessThan(25);
-    expect(() => decodeEighth(file.subarray(0, file.indexOf('ffda', 'hex') + 30))).toThrow('cut off');
+    expect(() => decodeReduced(file.subarray(0, file.indexOf('ffda', 'hex') + 30), 1)).toThrow('cut off');
   },
 );
 
@@ -86,6 +87,59 @@ test('a photo is read at an eighth, and tells its true size', async () => {
   const picture = await load(jpegOf(2001, 1000, () => RED));
   expect(picture).toMatchObject({ width: 2001, height: 1000, bitmap: { width: 251, height: 125 } });
   expect(picture.bitmap.data.at(-4)).toBeGreaterThan(250);
+});
+
+test.each(['baseline', 'restarts', 'grey'])(
+  'a %s JPEG keeps the detail of the size that it is read at',
+  (name) => {
+    const file = readFileSync(new URL(`../../../fixtures/viewer/${name}.jpg`, import.meta.url));
+    for (const eighths of [2, 4, 8]) {
+      const expected = scaleToFit(jpeg.decode(file), 11 * eighths, 7 * eighths);
+      const { width, data } = decodeReduced(file, eighths);
+      const errors = Array.from(expected.data, (value, at) => Math.abs(value - data[at]));
+      expect(width).toBe(expected.width);
+      expect(errors.reduce((sum, error) => sum + error) / errors.length).toBeLessThan(eighths === 8 ? 1 : 3);
+    }
+  },
+);
+
+test('for a terminal that draws pixels, a photo is read as large as the room', async () => {
+  const { sharp, bitmap } = await load(
+    jpegOf(2000, 1000, (x) => (x % 8 < 4 ? [0, 0, 0] : [255, 255, 255])),
+    1000,
+  );
+  expect([sharp.width, sharp.height, bitmap.width]).toEqual([1000, 500, 512]);
+  expect([0, 1, 2, 3].map((x) => sharp.data[x * 4] > 128)).toEqual([false, false, true, true]);
+});
+
+test.each(['', 'Exif\0\0'])('a PNG is turned as its Exif chunk says (signature %j)', async (signature) => {
+  const tiff = Buffer.from('4d4d002a00000008000101120003000000010006000000000000', 'hex');
+  const exif = chunk('eXIf', Buffer.concat([Buffer.from(signature), tiff]));
+  const picture = await load(png([header(2, 1), exif], Buffer.of(0, 10, 200)));
+  expect([picture.width, picture.height, picture.bitmap.data[0], picture.bitmap.data[4]]).toEqual([
+    1, 2, 10, 200,
+  ]);
+});
+
+test('a JPEG that lacks only its end marker is shown', async () => {
+  const whole = jpegOf(40, 24, (x, y) => [x * 6, y * 10, 0]);
+  expect(await load(whole.subarray(0, -2))).toEqual(await load(whole));
+});
+
+test('a JPEG that stores red, green and blue is not taken for YCbCr', async () => {
+  // Grey is stored as the samples 200, 128 and 128.
+  const plain = Buffer.from(jpeg.encode({ width: 8, height: 8, data: Buffer.alloc(256, 200) }, 95).data);
+  const [start, rest] = [plain.subarray(0, 2), plain.subarray(4 + plain.readUInt16BE(4))];
+  const adobe = Buffer.from('ffee000e41646f626500640000000000', 'hex');
+  const named = Buffer.concat([start, rest]);
+  for (const [index, name] of [...Buffer.from('RGB')].entries()) {
+    named[named.indexOf('ffc0', 'hex') + 10 + index * 3] = name;
+    named[named.indexOf('ffda', 'hex') + 5 + index * 2] = name;
+  }
+  const colorOf = async (bytes) => [...(await load(bytes)).bitmap.data.subarray(0, 3)];
+  expect(await colorOf(Buffer.concat([start, adobe, rest]))).toEqual([200, 128, 128]);
+  expect(await colorOf(named)).toEqual([200, 128, 128]);
+  expect(await colorOf(plain)).toEqual([200, 200, 200]);
 });
 
 function hugeJpeg() {

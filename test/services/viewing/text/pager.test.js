@@ -1,4 +1,5 @@
 import { appendFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -13,8 +14,11 @@ const numbered = (count) => Array.from({ length: count }, (_, index) => `line ${
 const utf16be = (text) => Buffer.from(text, 'utf16le').swap16();
 
 /** A pager on a new file, on a disk that counts what is read and may deliver it in small chunks. */
-async function view(content, { seek = true, chunkBytes = Infinity, prepare, ...options } = {}) {
-  const path = createSandbox({ file: content }).path('file');
+async function view(
+  content,
+  { seek = true, chunkBytes = Infinity, prepare, name = 'file', ...options } = {},
+) {
+  const path = createSandbox({ [name]: content }).path(name);
   prepare?.(path);
   const disk = createDisk();
   const viewed = { path, bytesRead: 0 };
@@ -38,6 +42,12 @@ async function view(content, { seek = true, chunkBytes = Infinity, prepare, ...o
   return Object.assign(viewed, {
     pager,
     lines,
+    /** The pieces on screen that are not plain, each as its text and its kind or style. */
+    marked: () =>
+      pager.page.rows
+        .flat()
+        .filter(({ kind, style }) => style || kind !== 'plain')
+        .map(({ text, kind, style }) => [text, style ?? kind]),
     take,
     goTo: (typed) => take((viewport) => viewport.goTo(parseDestination(typed, false))),
     matches: () => pager.page.rows.flat().flatMap(({ kind, text }) => (kind === 'match' ? text : [])),
@@ -265,4 +275,120 @@ test.each([
 
 test.each(['', 'end', '-3', '101%', '1.5', '1,5G', '9'.repeat(30)])('going to %j is refused', (typed) => {
   expect(() => parseDestination(typed, false)).toThrow('is not a place in a file');
+});
+
+describe('colour codes', () => {
+  test.each([
+    ['31', { color: 1 }],
+    ['01;94;42', { bold: true, color: 12, background: 2 }],
+    ['38;5;208;4', { color: 208, underline: true }],
+    ['48;2;1;2;3;1', { background: [1, 2, 3], bold: true }],
+    ['38:2::1:2:3', { color: [1, 2, 3] }],
+    ['1;31;22', { color: 1 }],
+    ['58;2;1;2;3;32', { color: 2 }],
+    ['5;8;9;32', { color: 2 }],
+  ])('%s becomes a style, and takes no room', async (code, style) => {
+    const { lines, marked } = await view(`a\x1b[${code}mb\x1b[mc`);
+    expect([lines(), marked()]).toEqual([['abc'], [['b', style]]]);
+  });
+
+  test('every other sequence stays spelled out, and so does a code that is cut off or too long', async () => {
+    const long = `[${'1;'.repeat(40)}m`;
+    const { lines } = await view(`\x1b[2J\x1b[K\x1b[?1m\x1b]8;;x\x07\x1b[31\nm\x1b${long}`, { columns: 200 });
+    expect(lines()).toEqual(['\\e[2J\\e[K\\e[?1m\\e]8;;x\\x07\\e[31', `m\\e${long}`]);
+  });
+
+  test.each(['utf8', 'utf16le'])(
+    'a colour goes on over a wrapped row, and ends with its line (%s)',
+    async (encoding) => {
+      const { lines, marked, take } = await view(Buffer.from('\ufeff\x1b[31mabcdef\nplain', encoding), {
+        columns: 4,
+        rows: 2,
+      });
+      expect(lines()).toEqual(['abcd', 'ef']);
+      await take((viewport) => viewport.scroll(1));
+      expect([lines(), marked()]).toEqual([['ef', 'plai'], [['ef', { color: 1 }]]]);
+    },
+  );
+
+  test('the raw form spells them out', async () => {
+    expect((await view('\x1b[31mred', { form: 'raw' })).lines()).toEqual(['\\e[31mred']);
+  });
+});
+
+describe('syntax colours', () => {
+  const eventually = (marked, ...pieces) =>
+    vi.waitFor(() => expect(marked()).toEqual(expect.arrayContaining(pieces)), PATIENCE);
+
+  test.each([
+    ['a.py', 'def é(): return "ü" # note', ['"ü"', 'syntax_string'], ['# note', 'syntax_comment']],
+    ['run', '#!/bin/sh\nif true; then :; fi', ['then', 'syntax_keyword']],
+    ['a.toml.bak', 'port = 80', ['port', 'syntax_name'], ['80', 'syntax_number']],
+    ['sshd_config', '# note\nPort 22', ['# note', 'syntax_comment'], ['Port', 'syntax_name']],
+    ['a.patch', '@@ -1 +1 @@\n--- old\n+new', ['--- old', 'removed'], ['+new', 'added']],
+    ['a.c', Buffer.from('\ufeff/* 語 */ return 1;', 'utf16le'), ['return', 'syntax_keyword']],
+  ])('%s is shown at once, and then coloured', async (name, content, ...pieces) => {
+    const { marked, lines } = await view(content, { name });
+    const first = lines();
+    expect(marked()).toEqual([]);
+    await eventually(marked, ...pieces);
+    expect(lines()).toEqual(first);
+  });
+
+  test('every language has a grammar that finds something', async () => {
+    const endings =
+      'sh c cmake cpp cs css dockerfile go tf ini java js json kt lua mk md html pl php ps1 py rb rs conf sql swift toml ts yml';
+    for (const name of [...endings.split(' ').map((ending) => `a.${ending}`), 'nginx.conf']) {
+      const { marked } = await view('# a\n/* a */ <a href="b">\n[b]\n', { name });
+      await vi.waitFor(() => expect(marked(), name).not.toEqual([]), PATIENCE);
+    }
+  });
+
+  test('in a large file only the surroundings are read, and a comment that begins above the screen is one', async () => {
+    const code = 'int a = 1;\n\n'.repeat(2e6);
+    const viewed = await view(`${code}/*\n${'words\n'.repeat(4000)}*/ int\n`, { name: 'a.c' });
+    await viewed.take((viewport) => viewport.toEnd());
+    await eventually(viewed.marked, ['words', 'syntax_comment'], ['int', 'syntax_keyword']);
+    expect(viewed.bytesRead).toBeLessThan(1e6);
+  });
+});
+
+test('JSON is laid out under a gzip, and can be searched', async () => {
+  const { lines, find } = await view(gzipSync('{"a":[1,2],"z":{}}'), { gzip: true, form: 'json' });
+  expect(lines()).toEqual(['{', '  "a": [', '    1,']);
+  expect(await find('"z"')).toEqual(['  ],', '  "z": {}', '}']);
+});
+
+test('a log is followed on a slow device that has no watch, no identities and whole seconds', async () => {
+  const path = createSandbox({ log: 'one\n' }).path('log');
+  const disk = createDisk();
+  const device = {
+    can: disk.can,
+    async stat(...args) {
+      const [{ kind, size, mtimeMs }] = await Promise.all([disk.stat(...args), delay(40)]);
+      return { kind, size, mtimeMs: Math.floor(mtimeMs / 1000) * 1000 };
+    },
+    async *read(...args) {
+      await delay(40);
+      yield* disk.read(...args);
+    },
+  };
+  const options = { columns: 40, rows: 2, wrap: true, signal: new AbortController().signal, onChange() {} };
+  const pager = await openPager({ device, path }, await device.stat(path), options);
+  onTestFinished(() => pager.close());
+  const shows = (line, ...texts) =>
+    vi.waitFor(
+      () =>
+        expect([pager.page.line, ...pager.page.rows.flat().map(({ text }) => text)]).toEqual([
+          line,
+          ...texts,
+        ]),
+      PATIENCE,
+    );
+  pager.follow(true);
+  appendFileSync(path, 'two\nthree\n');
+  await shows(2, 'two', 'three');
+  renameSync(path, `${path}.1`);
+  writeFileSync(path, 'new\n');
+  await shows(1, 'new');
 });

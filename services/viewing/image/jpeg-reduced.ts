@@ -1,5 +1,5 @@
-// The first coefficient of each 8 x 8 block is its mean, so these alone make the picture at an eighth
-// of its size. A terminal shows no more of a photo, and a full decoding takes seconds and 30 bytes a pixel.
+// The lowest N x N coefficients of each 8 x 8 block make the picture at N eighths of its size, and the first
+// alone is the block's mean. A terminal shows no more of a photo, and a full decoding takes 30 bytes a pixel.
 import type { Bitmap } from './bitmap.ts';
 import { type BitReader, buildTable, createBitReader, type HuffmanTable } from './jpeg-huffman.ts';
 import { isFrame, MARKERS, type Segment, segmentsOf } from './jpeg-segments.ts';
@@ -11,20 +11,22 @@ interface Component {
   readonly down: number;
   readonly quantiser: number;
   readonly stride: number;
-  readonly means: Uint8ClampedArray;
+  readonly samples: Uint8ClampedArray;
   isRead: boolean;
 }
 
 interface Tables {
   readonly huffman: Map<number, Buffer>;
-  /** Of the first coefficient. */
-  readonly steps: Map<number, number>;
+  /** What each coefficient is multiplied by. */
+  readonly steps: Map<number, readonly number[]>;
   restartInterval: number;
 }
 
 type Frame = ReturnType<typeof readFrame>;
 
-function readFrame({ marker, data }: Segment) {
+function readFrame({ marker, data }: Segment, eighths: number) {
+  const isProgressive = marker === MARKERS.progressiveFrame;
+  const side = isProgressive ? 1 : eighths;
   const [width, height] = [data.readUInt16BE(3) / 8, data.readUInt16BE(1) / 8];
   const specs = Array.from({ length: data.readUInt8(5) }, (_, index) => {
     const [id = 0, sampling = 0, quantiser = 0] = data.subarray(6 + index * 3);
@@ -34,11 +36,11 @@ function readFrame({ marker, data }: Segment) {
   const across = Math.max(...specs.map((spec) => spec.across));
   const down = Math.max(...specs.map((spec) => spec.down));
   const components = specs.map((spec): Component => {
-    const stride = Math.ceil(width / across) * spec.across;
-    const means = new Uint8ClampedArray(stride * Math.ceil(height / down) * spec.down);
-    return { ...spec, stride, means, isRead: false };
+    const stride = Math.ceil(width / across) * spec.across * side;
+    const samples = new Uint8ClampedArray(stride * Math.ceil(height / down) * spec.down * side);
+    return { ...spec, stride, samples, isRead: false };
   });
-  return { width, height, across, down, components, isProgressive: marker === MARKERS.progressiveFrame };
+  return { width, height, across, down, components, side, isProgressive };
 }
 
 function readTables(tables: Tables, { marker, data }: Segment): void {
@@ -50,18 +52,66 @@ function readTables(tables: Tables, { marker, data }: Segment): void {
   }
   for (let at = 0; marker === MARKERS.quantisationTables && at < data.length; ) {
     const valueBytes = (data.readUInt8(at) >> 4) + 1;
-    tables.steps.set(data.readUInt8(at) & 15, data.readUIntBE(at + 1, valueBytes));
+    const steps = ZIGZAG.map((_, index) => data.readUIntBE(at + 1 + index * valueBytes, valueBytes));
+    tables.steps.set(data.readUInt8(at) & 15, steps);
     at += 1 + 64 * valueBytes;
   }
 }
 
-function skipDetail(bits: BitReader, table: HuffmanTable): void {
-  for (let coefficient = 1; coefficient < 64; ) {
-    const symbol = bits.symbol(table);
-    if (symbol === 0) return;
-    bits.signed(symbol & 15);
-    coefficient += (symbol >> 4) + 1;
+/** Where each coefficient belongs in its block, in the zigzag order of the file. */
+const ZIGZAG = Array.from({ length: 64 }, (_, at) => ({ x: at % 8, y: at >> 3 })).sort(
+  (one, other) =>
+    one.x + one.y - other.x - other.y || ((one.x + one.y) % 2 ? one.y - other.y : one.x - other.x),
+);
+
+/** Collects a block's low coefficients and turns them into `side` x `side` samples. */
+function createBlock(side: number) {
+  const places = Int8Array.from(ZIGZAG, ({ x, y }) => (x < side && y < side ? y * side + x : -1));
+  const waves = Float32Array.from({ length: side * side }, (_, at) => {
+    const [position, frequency] = [Math.floor(at / side), at % side];
+    return (
+      (Math.cos(((2 * position + 1) * frequency * Math.PI) / (2 * side)) * (frequency ? 1 : Math.SQRT1_2)) / 2
+    );
+  });
+  const coefficients = new Float32Array(side * side);
+  const rows = new Float32Array(side * side);
+
+  /** One dimension of the inverse cosine transform. It also transposes, so twice makes both. */
+  function transform(from: Float32Array, to: Float32Array): void {
+    for (let row = 0; row < side; row++) {
+      for (let position = 0; position < side; position++) {
+        let sum = 0;
+        for (let wave = 0; wave < side; wave++)
+          sum += (from[row * side + wave] as number) * (waves[position * side + wave] as number);
+        to[position * side + row] = sum;
+      }
+    }
   }
+
+  return {
+    readDetail(bits: BitReader, table: HuffmanTable, steps: readonly number[]): void {
+      for (let index = 1; index < 64; index++) {
+        const symbol = bits.symbol(table);
+        if (symbol === 0) return;
+        index += symbol >> 4;
+        const value = bits.signed(symbol & 15);
+        const place = places[index] ?? -1;
+        if (place >= 0) coefficients[place] = value * (steps[index] ?? 1);
+      }
+    },
+
+    draw(first: number, { samples, stride }: Component, corner: number): void {
+      coefficients[0] = first;
+      transform(coefficients, rows);
+      transform(rows, coefficients);
+      for (let y = 0, at = 0; y < side; y++) {
+        for (let x = 0; x < side; x++, at++) {
+          samples[corner + y * stride + x] = (coefficients[at] as number) + 128;
+          coefficients[at] = 0;
+        }
+      }
+    },
+  };
 }
 
 function readScan(file: Buffer, { data, end }: Segment, frame: Frame, tables: Tables): void {
@@ -78,7 +128,7 @@ function readScan(file: Buffer, { data, end }: Segment, frame: Frame, tables: Ta
       ...component,
       meanTable: buildTable(tables.huffman.get(selectors >> 4)),
       detailTable: frame.isProgressive ? undefined : buildTable(tables.huffman.get(0x10 | (selectors & 15))),
-      scale: ((tables.steps.get(component.quantiser) ?? 1) << (precision & 15)) / 8,
+      steps: tables.steps.get(component.quantiser) ?? [],
       previous: 0,
     };
   });
@@ -87,6 +137,7 @@ function readScan(file: Buffer, { data, end }: Segment, frame: Frame, tables: Ta
   const columns = Math.ceil((frame.width * (lone?.across ?? 1)) / frame.across);
   const rows = Math.ceil((frame.height * (lone?.down ?? 1)) / frame.down);
   const bits = createBitReader(file, end);
+  const { readDetail, draw } = createBlock(frame.side);
 
   for (let unit = 0; unit < columns * rows && count > 0; unit++) {
     const restarts = unit > 0 && unit % tables.restartInterval === 0;
@@ -99,25 +150,29 @@ function readScan(file: Buffer, { data, end }: Segment, frame: Frame, tables: Ta
       for (let block = 0; block < across * down; block++) {
         part.previous += bits.signed(bits.symbol(part.meanTable) & 15);
         const at = corner + Math.floor(block / across) * part.stride + (block % across);
-        part.means[at] = part.previous * part.scale + 128;
-        if (part.detailTable) skipDetail(bits, part.detailTable);
+        if (part.detailTable) readDetail(bits, part.detailTable, part.steps);
+        draw(part.previous * ((part.steps[0] ?? 1) << (precision & 15)), part, at * frame.side);
       }
     }
   }
 }
 
 function toBitmap(frame: Frame): Bitmap {
-  const [width, height] = [Math.ceil(frame.width), Math.ceil(frame.height)];
+  const [width, height] = [Math.ceil(frame.width * frame.side), Math.ceil(frame.height * frame.side)];
   const data = new Uint8ClampedArray(width * height * 4).fill(255);
   const sample = (index: number, x: number, y: number) => {
     const component = frame.components[index];
     if (!component) return 128;
     const row = Math.floor((y * component.down) / frame.down);
-    return component.means[row * component.stride + Math.floor((x * component.across) / frame.across)] ?? 128;
+    return (
+      component.samples[row * component.stride + Math.floor((x * component.across) / frame.across)] ?? 128
+    );
   };
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at += 4) {
-      const [light, blue, red] = [sample(0, x, y), sample(1, x, y) - 128, sample(2, x, y) - 128];
+      const light = sample(0, x, y);
+      const blue = sample(1, x, y) - 128;
+      const red = sample(2, x, y) - 128;
       data[at] = light + 1.402 * red;
       data[at + 1] = light - 0.344 * blue - 0.714 * red;
       data[at + 2] = light + 1.772 * blue;
@@ -126,12 +181,12 @@ function toBitmap(frame: Frame): Bitmap {
   return { width, height, data: new Uint8Array(data.buffer) };
 }
 
-/** For a Huffman-coded file in grey or YCbCr. */
-export function decodeEighth(file: Buffer): Bitmap {
+/** For a Huffman-coded file in grey or YCbCr. A progressive one comes at one eighth, whatever is asked for. */
+export function decodeReduced(file: Buffer, eighths: number): Bitmap {
   const tables: Tables = { huffman: new Map(), steps: new Map(), restartInterval: Infinity };
   let frame: Frame | undefined;
   for (const segment of segmentsOf(file)) {
-    if (isFrame(segment.marker)) frame ??= readFrame(segment);
+    if (isFrame(segment.marker)) frame ??= readFrame(segment, eighths);
     else if (frame && segment.marker === MARKERS.scan) readScan(file, segment, frame, tables);
     else readTables(tables, segment);
     if (frame?.components.every(({ isRead }) => isRead)) return toBitmap(frame);
