@@ -8,33 +8,41 @@ import { reportError, writeOutput } from './shell/output.ts';
 import { forEachLocation, withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
+interface Options {
+  readonly decompress?: boolean;
+}
+
 export const define: Define = (command) => {
   command
     .description('print files, from any device')
     .argument('<LOCATION...>')
-    .action((locations: string[]) =>
+    .option('-z, --decompress', 'decompress gzip, xz, zstd, bzip2 and lz4; print other files as they are')
+    .action((locations: string[], options: Options) =>
       withWorkspace(command, (workspace) =>
-        forEachLocation(locations, async (location) => print(await workspace.resolve(location))),
+        forEachLocation(locations, async (location) => print(await workspace.resolve(location), options)),
       ),
     );
   addExamples(command, [
     ['purser cat safe.cdb/db.sql | psql', 'restore from a vault with no plaintext on disk'],
+    ['purser cat -z /var/log/syslog* | less', 'rotated logs, compressed or not'],
     ['purser cat mix.xspf/ > all.mp3', "a result set's files, in order"],
   ]);
 };
 
-async function print(place: Place): Promise<void> {
+async function print(place: Place, options: Options): Promise<void> {
   const { device, path } = place;
   if (device.references && path === '/') {
     for (const entry of device.references.all().map((reference) => childOf(place, reference))) {
-      await print(entry).catch((error) => {
+      await print(entry, options).catch((error) => {
         if (isCancellation(error)) throw error;
         reportError(error, locationOf(entry));
       });
     }
     return;
   }
-  const content = device.read(path);
+  const content = options.decompress
+    ? (await import('../../services/devices/read-decompressed.ts')).readDecompressed(place)
+    : device.read(path);
   for await (const chunk of process.stdout.isTTY ? escapeForTerminal(content) : content)
     await writeOutput(chunk);
 }

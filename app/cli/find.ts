@@ -91,6 +91,8 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
   const unsorted: (Found & { readonly lineOf: (found: Found) => string })[] = [];
   let searched = 0;
   let unreadable = 0;
+  let compressed = 0;
+  const onCompressed = () => compressed++;
   let hasFound = false;
   await forEachLocation(locations, async (location) => {
     const start = await workspace.resolve(location);
@@ -105,6 +107,7 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
     };
     for await (const batch of findUnder(start, {
       rules,
+      onCompressed,
       withStats,
       withTags,
       mayBlock: true,
@@ -125,6 +128,8 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
   }
   if (unreadable > 0)
     warn(`${formatCount(unreadable, 'folder or file', 'folders or files')} could not be read.`);
+  if (compressed > 0)
+    warn(`Did not look into ${formatCount(compressed, 'compressed file')}. Add --decompress for that.`);
   const wider = !hasFound && searched > 0 && widenPatterns(rules?.names);
   if (wider && process.stderr.isTTY) {
     const flags = wider.map((pattern) => `--name '${pattern.replaceAll("'", "'\\''")}'`).join(' ');

@@ -9,7 +9,11 @@ import {
   usersFileOf,
   writeUsers,
 } from '../../services/gateway/access/users-file.ts';
-import { passwordFileOf, readPasswordFile } from '../../services/system/config/password-file.ts';
+import {
+  passwordFileOf,
+  readPasswordFile,
+  unseenPartOf,
+} from '../../services/system/config/password-file.ts';
 import { addExamples } from './shell/examples.ts';
 import { warn, writeLines } from './shell/output.ts';
 import { canPrompt, prompt } from './shell/prompt.ts';
@@ -64,9 +68,20 @@ async function remove(file: Place, name: string): Promise<void> {
   warn(`Removed ${name}. Restart any running share to shut them out of it.`);
 }
 
+async function readNewPassword(file: string): Promise<string> {
+  const password = await readPasswordFile(file);
+  const unseen = unseenPartOf(password);
+  if (unseen) {
+    warn(
+      `${file}: This file has ${unseen}, which becomes part of the password: the words alone will not sign in. Correct the file, and add the user again.`,
+    );
+  }
+  return password;
+}
+
 async function askNewPassword(name: string, command: Command): Promise<string> {
   const passwordFile = passwordFileOf(command.optsWithGlobals<{ passwordFile?: string }>().passwordFile);
-  if (passwordFile) return readPasswordFile(passwordFile);
+  if (passwordFile) return readNewPassword(passwordFile);
   if (!canPrompt()) throw refusal('A password is needed and there is no terminal. Use --password-file FILE.');
   const password = await prompt(`Password for ${name}: `, { hidden: true });
   if (password === (await prompt('The same again: ', { hidden: true }))) return password;

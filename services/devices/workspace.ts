@@ -2,7 +2,7 @@ import { Failure, refusal } from '../base/errors/failure.ts';
 import { isWithin } from '../base/files/paths.ts';
 import type { Config } from '../system/config/config.ts';
 import { type ChangeFeed, createChangeFeed } from './changes.ts';
-import { containerTypeByName, containerTypeOf, whyNotEntered } from './containers.ts';
+import { containerTypeByName, loadContainerFor } from './containers.ts';
 import type { Device, Place } from './device.ts';
 import { createDisk } from './disk/disk.ts';
 import { type ResolveOptions, resolveLocation } from './locations.ts';
@@ -65,9 +65,7 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
   async function openOnce(file: Place): Promise<Device> {
     const twin = await findUnderAnotherName(devices, file);
     if (twin) return twin;
-    const type = await containerTypeOf(file);
-    if (!type) throw new Failure('ENOTDIR', locationOf(file), whyNotEntered(nameOf(file)));
-    return workspace.add(await (await type.load()).open(file, workspace));
+    return workspace.add(await (await loadContainerFor(file)).open(file, workspace));
   }
 
   const workspace: Workspace = {

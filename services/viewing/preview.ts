@@ -2,10 +2,10 @@ import { refusal, unlessMissing } from '../base/errors/failure.ts';
 import { collect } from '../base/files/content.ts';
 import type { Entry } from '../base/files/entry.ts';
 import { foldersFirst, sortInTurns } from '../base/sorting/sort.ts';
-import { isGzip } from '../devices/archive/gunzip.ts';
 import type { Place } from '../devices/device.ts';
 import { locationOf, nameOf } from '../devices/place.ts';
 import { isAudioName } from '../operations/tags/read-tags.ts';
+import { codecOfHead } from '../system/codecs/codecs.ts';
 import { type AudioFacts, readAudioFacts } from './audio/facts.ts';
 import { imageFormatOf } from './image/header.ts';
 import { loadPicture, type Picture } from './image/picture.ts';
@@ -16,19 +16,19 @@ export type Preview =
   | {
       readonly kind: 'text';
       readonly pager: Pager;
-      readonly gzip: boolean;
+      readonly isCompressed: boolean;
       readonly facts?: readonly string[];
     }
   | { readonly kind: 'image'; readonly picture: Picture }
   | ({ readonly kind: 'audio' } & AudioFacts)
   | { readonly kind: 'folder'; readonly count: number; readonly first: readonly Entry[] };
 
-export interface PreviewOptions extends Omit<PagerOptions, 'gzip'> {
+export interface PreviewOptions extends Omit<PagerOptions, 'isCompressed'> {
   /** Asked only for an image: the longer side of the room, where the terminal draws pixels. */
   sharpSide?(): Promise<number>;
 }
 
-const MAGIC_BYTES = 8;
+const MAGIC_BYTES = 10;
 const SHOWN_ENTRIES = 200;
 
 async function previewFolder({ device, path }: Place, signal: AbortSignal): Promise<Preview> {
@@ -54,8 +54,8 @@ export async function openPreview(file: Place, options: PreviewOptions): Promise
       picture: await loadPicture(file, stat, format, signal, await options.sharpSide?.()),
     };
   if (!raw && isAudioName(nameOf(file))) return { kind: 'audio', ...(await readAudioFacts(file, signal)) };
-  const gzip = isGzip(head);
-  return { kind: 'text', gzip, pager: await openPager(file, stat, { ...options, gzip }) };
+  const isCompressed = codecOfHead(head) !== undefined;
+  return { kind: 'text', isCompressed, pager: await openPager(file, stat, { ...options, isCompressed }) };
 }
 
 /** What the viewer would page through, all at once. Undefined if that is more than `maxBytes`. */
@@ -66,8 +66,9 @@ export async function readUnpacked(
 ): Promise<Buffer | undefined> {
   const { device, path } = file;
   const stat = await device.stat(path, { follow: true });
-  const gzip = isGzip(await collect(device.read(path, { end: MAGIC_BYTES, signal })));
-  const source = openSource(file, stat, { gzip, onRead: () => signal.throwIfAborted() });
+  const isCompressed =
+    codecOfHead(await collect(device.read(path, { end: MAGIC_BYTES, signal }))) !== undefined;
+  const source = openSource(file, stat, { isCompressed, onRead: () => signal.throwIfAborted() });
   try {
     if ((source.size ?? 0) > maxBytes) return undefined;
     const bytes = await collect(source.scan(0, maxBytes + 1));

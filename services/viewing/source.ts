@@ -1,8 +1,10 @@
+import { causeOf } from '../base/errors/describe.ts';
 import { codeOf, unlessMissing } from '../base/errors/failure.ts';
 import { type Content, collect } from '../base/files/content.ts';
 import type { Stat } from '../base/files/entry.ts';
-import { gunzip, isChecksumFailure } from '../devices/archive/gunzip.ts';
 import type { Device } from '../devices/device.ts';
+import { readDecompressed } from '../devices/read-decompressed.ts';
+import { isChecksumFailure } from '../system/codecs/errors.ts';
 
 export type Growth = 'same' | 'grown' | 'replaced';
 
@@ -28,7 +30,7 @@ export interface SourceFile {
 }
 
 export interface SourceOptions {
-  readonly gzip: boolean;
+  readonly isCompressed: boolean;
   /** Makes other content of the file's own, after unpacking. */
   rewrite?(content: Content): Content;
   /** Called with each position that is read. Throws to stop the read. */
@@ -42,9 +44,9 @@ const EMPTY = Buffer.alloc(0);
 export function openSource(
   { device, path }: SourceFile,
   opened: Stat,
-  { gzip, rewrite, onRead }: SourceOptions,
+  { isCompressed, rewrite, onRead }: SourceOptions,
 ): Source {
-  const isAsStored = !gzip && !rewrite;
+  const isAsStored = !isCompressed && !rewrite;
   const seeks = device.can.seek && isAsStored;
   const pages = new Map<number, Buffer>();
   let stat = opened;
@@ -53,15 +55,17 @@ export function openSource(
 
   async function* unpack(): Content {
     try {
-      yield* gunzip((start) => device.read(path, { start }), path);
+      yield* readDecompressed({ device, path });
     } catch (error) {
-      if (isChecksumFailure(error)) damage = 'The gzip checksum does not match, so any of this may be wrong.';
-      else if (codeOf(error) === 'DAMAGED') damage = 'The gzip data is cut off or damaged here.';
+      if (isChecksumFailure(error)) damage = 'The checksum does not match, so any of this may be wrong.';
+      else if (codeOf(error) === 'DAMAGED') damage = 'The compressed data is cut off or damaged here.';
+      // Its program is missing. The stored bytes can still be shown.
+      else if (codeOf(error) === 'REFUSED') damage = causeOf(error);
       else throw error;
     }
   }
 
-  const open = () => (gzip ? unpack() : device.read(path));
+  const open = () => (isCompressed ? unpack() : device.read(path));
   const stream = createPageStream(PAGE_BYTES, () => rewrite?.(open()) ?? open());
 
   function remember(index: number, page: Buffer): Buffer {

@@ -26,12 +26,10 @@ test('an empty list offers no key but Esc', async () => {
   await session.waitFor(/Bookmarks[\s\S]*│ \[Esc\] Close/);
 });
 
-test('an archive of a kind that is not read says so', async () => {
-  const session = await start(
-    createSandbox({ 'a.tar.xz': Buffer.from('fd377a585a000004e6d6b44602002101', 'hex') }),
-  );
+test('Enter on an archive that needs another program names its package', async () => {
+  const box = createSandbox({ 'a.tar.xz': Buffer.from('fd377a585a000004e6d6b44602002101', 'hex') });
+  box.env.PATH = box.home;
+  const session = await start(box);
   session.send(KEYS.enter);
-  await session.waitFor(/fd 37 7a[\s\S]*not \.tar\.xz\. Unpack it/);
-  session.send('qga.tar.xz/', KEYS.enter);
-  await session.waitFor(/Go to[\s\S]*not[\s│]+\.tar\.xz/);
+  await session.waitFor('xz-utils');
 });

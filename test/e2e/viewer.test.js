@@ -58,7 +58,7 @@ test('next and previous follow a result set and move its cursor; entries are mar
   await session.step('m', '* marked');
   await session.step(']', 'No such file');
   await session.step('x', /2\/4[\s\S]*text of the vault/);
-  await session.step(']', /text of b[\s\S]*gunzipped/);
+  await session.step(']', /text of b[\s\S]*decompressed/);
   await session.step('r', '1f 8b 08');
   await session.step(`]${KEYS.escape}`, 'F3 View');
   expect(session.screen()).toMatch(/\*.*c\.txt/);

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { collect } from '../../services/base/files/content.ts';
 import { childOf } from '../../services/devices/place.ts';
-import { createSandbox } from './sandbox.js';
+import { createSandbox, PASSWORD } from './sandbox.js';
 import { openWorkspace } from './workspace.js';
 
 /** `{ 'a.txt': 'text', link: { link: 'a' } }` as the list that the builders take. */
@@ -32,7 +32,7 @@ export function buildZip(tree, comment = '') {
   for (const entry of entriesOf(tree)) {
     const { link, method = 8, flags = 0, host = 3, mode = link ? 0o120777 : 0o644 } = entry;
     const [name, data] = [Buffer.from(entry.name), Buffer.from(link ?? entry.data ?? '')];
-    const packed = method === 8 ? deflateRawSync(data, { level: 1 }) : data;
+    const packed = [8, 9].includes(method) ? deflateRawSync(data, { level: 1 }) : data;
     const shared = Buffer.concat([
       littleEndian([2, 20], [2, flags], [2, method], [2, 0], [2, 0x5021], [4, entry.crc ?? crc32(data)]),
       littleEndian([4, packed.length], [4, entry.size ?? data.length], [2, name.length], [2, 0]),
@@ -54,6 +54,32 @@ export function buildZip(tree, comment = '') {
     [2, comment.length],
   );
   return Buffer.concat([...locals, directory, end, Buffer.from(comment, 'latin1')]);
+}
+
+/** By zip.js, with AES unless `options` say `zipCrypto`. */
+export async function buildEncryptedZip(tree, options) {
+  const { Uint8ArrayReader, Uint8ArrayWriter, ZipWriter } = await import(
+    '@zip.js/zip.js/lib/zip-core-native.js'
+  );
+  const writer = new ZipWriter(new Uint8ArrayWriter(), {
+    password: PASSWORD,
+    useWebWorkers: false,
+    ...options,
+  });
+  for (const { name, data, ...own } of entriesOf(tree)) {
+    await writer.add(name, new Uint8ArrayReader(new Uint8Array(Buffer.from(data))), own);
+  }
+  return Buffer.from(await writer.close());
+}
+
+/** The entry of a tar that holds these records for the one after it. */
+export function paxEntry(records) {
+  const lines = Object.entries(records).map(([key, value]) => ` ${key}=${value}\n`);
+  return {
+    name: 'pax',
+    type: 'x',
+    data: lines.map((line) => String(line.length + 3).padStart(3, '0') + line).join(''),
+  };
 }
 
 /** An entry may override `type` and `size`, and `patch` its header. */

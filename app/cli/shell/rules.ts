@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { badUsage } from '../../../services/base/errors/failure.ts';
 import { hasRules, type Rules } from '../../../services/operations/find/rules.ts';
 import { parseRules, type TypedRules } from '../../../services/operations/find/typed-rules.ts';
 
@@ -17,6 +18,7 @@ export function addRules(command: Command): Command {
     .option('--older <AGE>', 'last modified before: 90min, 12h, 30d, 2w, 2026-01-31')
     .option('--newer <AGE>', 'last modified after')
     .option('--contains <TEXT>', 'files that contain TEXT')
+    .option('--decompress', 'with --contains: look inside .gz, .xz, .zst, .bz2 and .lz4 files')
     .option(
       '--tag <FIELD=PATTERN>',
       'audio by title, artist, albumartist, album, genre or year=1990..1999 (repeatable)',
@@ -29,5 +31,6 @@ export function addRules(command: Command): Command {
 /** Undefined where no rule was given. Throws a usage error for one that cannot be understood. */
 export function readRules(command: Command): Rules | undefined {
   const rules = parseRules(command.opts<TypedRules>(), (rule) => `--${rule}`);
+  if (rules.decompress && rules.contains === undefined) throw badUsage('--decompress needs --contains TEXT.');
   return hasRules(rules) ? rules : undefined;
 }

@@ -5,12 +5,14 @@ import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { locationOf, nameOf } from '../../../services/devices/place.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
+import { TAR_ENDINGS } from '../../../services/system/codecs/codecs.ts';
 import type { App } from '../../app.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { clearMarks } from '../../state/marks.ts';
 
-const ARCHIVE_NAME = /\.(zip|jar|tar|tar\.gz|tgz)$/i;
+const ARCHIVE_NAME = new RegExp(`\\.(zip|jar|${TAR_ENDINGS})$`, 'i');
+const ENDINGS = '.zip, .tar, .tar.gz, .tar.zst, .tar.xz or .tar.bz2';
 
 export async function pack(app: App): Promise<void> {
   const { pane, workspace } = app;
@@ -29,7 +31,7 @@ export async function pack(app: App): Promise<void> {
   const target = await askForm(app, {
     title: 'Pack',
     wide: true,
-    text: [`Pack ${what} into a new archive. Its name ends in .zip, .tar.gz or .tar.`],
+    text: [`Pack ${what} into a new archive. Its name ends in ${ENDINGS}.`],
     fields: {
       name: { kind: 'text', label: 'Archive', value: suggested, complete: completeLocation(workspace, here) },
     },
@@ -57,7 +59,7 @@ function folderFor({ workspace, pane, otherPane }: App): string {
 
 async function checkNewArchive({ workspace }: App, file: Place): Promise<void> {
   const location = locationOf(file);
-  if (!ARCHIVE_NAME.test(file.path)) throw refusal('End the name in .zip, .tar.gz or .tar.');
+  if (!ARCHIVE_NAME.test(file.path)) throw refusal(`End the name in ${ENDINGS}.`);
   checkName(nameOf(file));
   const open = workspace.find(location);
   if (open?.oneShot || (await unlessMissing(file.device.stat(file.path))))

@@ -1,6 +1,6 @@
 import { Failure, refusal, unlessMissing } from '../../../services/base/errors/failure.ts';
 import type { Stat } from '../../../services/base/files/entry.ts';
-import { containerTypeByName, containerTypeOf, whyNotEntered } from '../../../services/devices/containers.ts';
+import { containerTypeByName, containerTypeOf } from '../../../services/devices/containers.ts';
 import type { Place } from '../../../services/devices/device.ts';
 import { locationOf, nameOf, parentOf } from '../../../services/devices/place.ts';
 import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
@@ -37,8 +37,6 @@ export const open: Command = {
       throw refusal('This is a pipe, socket or device, and Purser never opens those.', locationOf(target));
     if (await isContainer(target)) return pane.go({ device: await workspace.open(target), path: '/' });
     await app.features.find((feature) => feature.openFile)?.openFile?.(app, item);
-    const reason = whyNotEntered(nameOf(target));
-    if (reason && app.view?.context === 'viewer') app.notify(reason);
   },
 };
 

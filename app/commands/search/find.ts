@@ -35,11 +35,15 @@ export async function find(app: App): Promise<void> {
 async function search(app: App, pane: Pane, scopes: readonly Scope[], request: ChosenRules): Promise<void> {
   const results = createResultSet(app.workspace, `find ${request.summary}`);
   await pane.go({ device: results, path: '/' });
-  const task = app.start(findJob(`Find ${request.summary}`, scopes, request.rules, results), { quiet: true });
+  let compressed = 0;
+  const job = findJob(`Find ${request.summary}`, scopes, request.rules, results, () => compressed++);
+  const task = app.start(job, { quiet: true });
   searches.set(results, task);
   await task.ended;
   const found = formatCount(task.progress.files, 'match', 'matches');
-  app.notify(task.status === 'cancelled' ? `Stopped after ${found}.` : `Found ${found}.`);
+  const passedOver =
+    compressed > 0 ? ` Did not look into ${formatCount(compressed, 'compressed file')}.` : '';
+  app.notify(`${task.status === 'cancelled' ? 'Stopped after' : 'Found'} ${found}.${passedOver}`);
 
   const names = task.status !== 'cancelled' && task.progress.files === 0 && widenPatterns(request.typed.name);
   // A user who has moved on is not interrupted.

@@ -29,6 +29,7 @@ export function ruleFields(typed: TypedRules = {}) {
     depth: text('Depth', typed.depth, '1 for no subfolders'),
     tag: text('Tags', typed.tag?.join(SEPARATOR), 'artist=Ana* / year=1990..1999'),
     case: { kind: 'check', label: 'Match case', value: typed.case },
+    decompress: { kind: 'check', label: 'Look inside compressed files', value: typed.decompress },
     oneFileSystem: { kind: 'check', label: 'One file system', value: typed.oneFileSystem },
   } as const;
 }
@@ -57,6 +58,7 @@ export function readRuleFields(values: Values<ReturnType<typeof ruleFields>>): C
     newer: values.newer.trim() || undefined,
     depth: values.depth.trim() || undefined,
     case: values.case,
+    decompress: values.decompress,
     oneFileSystem: values.oneFileSystem,
   };
   const fields = ruleFields();

@@ -28,7 +28,7 @@ export interface DrawOptions {
 
 function textContent(
   { page, busyAt, problem, isFollowing }: Pager,
-  gzip: boolean,
+  isCompressed: boolean,
   room: DrawOptions,
 ): Content {
   const { settings, size, start, end, line, left, isAtEnd } = page;
@@ -43,7 +43,7 @@ function textContent(
     left > 0 && `column ${formatNumber(left + 1)}`,
     size !== undefined && `${share} of ${formatSize(size)}`,
     settings.hex ? 'hex' : settings.encoding.name,
-    gzip && 'gunzipped',
+    isCompressed && 'decompressed',
     !settings.hex && !settings.wrap && 'no wrap',
   ];
   return { lines, facts: facts.filter((fact) => fact !== false), problem: problem ?? page.damage };
@@ -70,7 +70,7 @@ export function contentOf(shownFile: ShownFile | undefined, room: DrawOptions): 
   const preview = shownFile?.preview;
   switch (preview?.kind) {
     case 'text': {
-      const content = textContent(preview.pager, preview.gzip, room);
+      const content = textContent(preview.pager, preview.isCompressed, room);
       const more = shownFile?.form === 'json' ? ['JSON laid out'] : (preview.facts ?? []);
       return { ...content, facts: [...more, ...content.facts] };
     }

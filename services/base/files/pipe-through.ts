@@ -1,13 +1,13 @@
-import type { Transform } from 'node:stream';
+import type { Readable, Transform } from 'node:stream';
 import type { Content } from './content.ts';
 
 const QUEUED_BYTES = 2 * 1024 * 1024;
 
 /**
- * Runs content through a Node transform, a little ahead of the caller. Unlike `stream.pipeline`, it
- * hands over what came out before an error, which is all there is to save of a damaged file.
+ * Reads a Node stream a little ahead of the caller. Unlike the stream's own iterator, it hands over
+ * what came out before an error, which is all there is to save of a damaged file.
  */
-export async function* pipeThrough(content: Content, transform: Transform): Content {
+export async function* readQueued(stream: Readable): Content {
   const queue: Buffer[] = [];
   let queued = 0;
   let outcome: { error?: unknown } | undefined;
@@ -16,34 +16,40 @@ export async function* pipeThrough(content: Content, transform: Transform): Cont
     outcome ??= result;
     wake();
   };
-  transform.on('data', (chunk: Buffer) => {
-    queue.push(chunk);
-    queued += chunk.length;
-    if (queued > QUEUED_BYTES) transform.pause();
-    wake();
-  });
-  transform
+  stream
+    .on('data', (chunk: Buffer) => {
+      queue.push(chunk);
+      queued += chunk.length;
+      if (queued > QUEUED_BYTES) stream.pause();
+      wake();
+    })
     .on('end', () => finish({}))
     .on('error', (error) => {
       // While paused it keeps its output, and after an error it no longer sends that by itself.
-      for (let rest = transform.read(); rest; rest = transform.read()) queue.push(rest);
+      stream.removeAllListeners('data');
+      for (let rest = stream.read(); rest; rest = stream.read()) queue.push(rest);
       finish({ error });
     });
-  const fed = feed(content, transform).catch((error) => finish({ error }));
+  for (;;) {
+    const chunk = queue.shift();
+    if (chunk) {
+      queued -= chunk.length;
+      if (queued <= QUEUED_BYTES && !outcome) stream.resume();
+      yield chunk;
+    } else if (!outcome) {
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+    } else if ('error' in outcome) throw outcome.error;
+    else return;
+  }
+}
+
+/** Runs content through a Node transform, and gives its output as `readQueued` does. */
+export async function* pipeThrough(content: Content, transform: Transform): Content {
+  const fed = feed(content, transform).catch((error) => transform.destroy(error));
   try {
-    for (;;) {
-      const chunk = queue.shift();
-      if (chunk) {
-        queued -= chunk.length;
-        if (queued <= QUEUED_BYTES) transform.resume();
-        yield chunk;
-      } else if (!outcome) {
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-      } else if ('error' in outcome) throw outcome.error;
-      else return;
-    }
+    yield* readQueued(transform);
   } finally {
     transform.destroy();
     await fed;

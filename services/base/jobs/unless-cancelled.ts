@@ -1,6 +1,10 @@
+import { setMaxListeners } from 'node:events';
+
 /** Stops waiting when `signal` aborts. The work goes on, for whoever else waits for it. */
 export function unlessCancelled<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   if (!signal) return work;
+  // A job has dozens of files under way at once, which Node would take for a leak.
+  setMaxListeners(0, signal);
   return new Promise((resolve, reject) => {
     const cancel = () => reject(signal.reason);
     if (signal.aborted) cancel();

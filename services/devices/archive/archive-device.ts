@@ -6,7 +6,7 @@ import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
 import { type Catalog, createCatalogCache, type LoadContext } from './catalog.ts';
 import type { LegacyNames } from './legacy-names.ts';
-import { createNameDecoder, ENCODING_VARIABLE, loadDecoder } from './name-decoder.ts';
+import { createNameDecoder, ENCODING_VARIABLE, guessNameDecoder, loadDecoder } from './name-decoder.ts';
 import { childrenOf, kindOf, lookUp, type TreeNode } from './tree.ts';
 
 export interface Format<C extends Catalog> {
@@ -56,7 +56,9 @@ export async function openArchive<C extends Catalog>(
 
   async function loadContext(signal?: AbortSignal): Promise<LoadContext> {
     const decode = await createNameDecoder(encoding, warn);
-    return { file, location: handle, container: await statContainer(), decode, signal, warn };
+    const decoderFor = async (names: readonly Buffer[]) =>
+      encoding ? decode : guessNameDecoder(names, warn);
+    return { file, location: handle, container: await statContainer(), decode, decoderFor, signal, warn };
   }
 
   async function catalog(signal?: AbortSignal): Promise<C> {

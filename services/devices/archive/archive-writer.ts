@@ -1,15 +1,13 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { cancellation, Failure, isCancellation, refusal } from '../../base/errors/failure.ts';
-import type { ByteReader } from '../../base/files/byte-reader.ts';
-import { createByteReader } from '../../base/files/byte-reader.ts';
+import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { spillContent } from '../../system/files/spill.ts';
 import type { Place } from '../device.ts';
 import { locationOf } from '../place.ts';
-import type { PiecewiseWrite } from './piecewise-write.ts';
-import { startPiecewiseWrite } from './piecewise-write.ts';
+import { type PiecewiseWrite, startPiecewiseWrite } from './piecewise-write.ts';
 
 export interface NewEntry {
   /** Relative, and ending in a slash for a folder. */

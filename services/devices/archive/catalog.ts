@@ -17,6 +17,8 @@ export interface LoadContext {
   readonly location: string;
   readonly container: Stat;
   readonly decode: NameDecoder;
+  /** The same for an archive that has these names, by which its encoding may be guessed. */
+  decoderFor(names: readonly Buffer[]): Promise<NameDecoder>;
   readonly signal?: AbortSignal;
   /** Says each thing once. */
   warn(message: string): void;

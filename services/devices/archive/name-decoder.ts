@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { badUsage } from '../../base/errors/failure.ts';
 import { decodeName } from '../../base/text/names.ts';
+import { guessEncoding } from './guess-encoding.ts';
 
 export const ENCODING_VARIABLE = 'PURSER_ARCHIVE_ENCODING';
 
@@ -13,6 +14,17 @@ const CP437 =
   'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐' +
   '└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0';
 
+const HOW_TO_CHOOSE = `If they look wrong, run "Choose the encoding of names" in the commander, or set ${ENCODING_VARIABLE} (to cp866 or shift_jis, say).`;
+
+export function guessNameDecoder(
+  names: readonly Buffer[],
+  warn: (message: string) => void,
+): Promise<NameDecoder> {
+  const guessed = guessEncoding(names);
+  if (guessed) warn(`Some names are not UTF-8, and are read as ${guessed}. ${HOW_TO_CHOOSE}`);
+  return createNameDecoder(guessed, warn);
+}
+
 /** Valid UTF-8 is always taken as that. A name that does not fit the encoding keeps its bytes. */
 export async function createNameDecoder(
   encoding: string | undefined,
@@ -23,9 +35,7 @@ export async function createNameDecoder(
     if (isUtf8(bytes)) return bytes.toString();
     const name = decodeChosen?.(bytes);
     if (name !== undefined) return name.includes('\ufffd') ? decodeName(bytes) : name;
-    warn(
-      `Some names are not UTF-8. If they look wrong, run "Choose the encoding of names" in the commander, or set ${ENCODING_VARIABLE} (to cp866 or shift_jis, say).`,
-    );
+    warn(`Some names are not UTF-8. ${HOW_TO_CHOOSE}`);
     if (!usual) return decodeName(bytes);
     return Array.from(bytes, (byte) => CP437[byte - 0x80] ?? String.fromCharCode(byte)).join('');
   };

@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { Failure, refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
-import { contentOf } from '../../base/files/content.ts';
+import { type Content, contentOf } from '../../base/files/content.ts';
 import type { Entry, EntryKind, Stat } from '../../base/files/entry.ts';
 import { encodeName } from '../../base/text/names.ts';
 import { formatNumber } from '../../base/text/quantities.ts';
@@ -9,8 +8,7 @@ import type { Device, Place, WriteOptions } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Workspace } from '../workspace.ts';
-import type { Packer } from './archive-writer.ts';
-import { createArchiveWriter } from './archive-writer.ts';
+import { createArchiveWriter, type Packer } from './archive-writer.ts';
 import { MAX_DEPTH, MAX_ENTRIES } from './tree.ts';
 
 /** Linux's own limit, less the final NUL. No tool could extract a longer path. */

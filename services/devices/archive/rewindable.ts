@@ -1,9 +1,7 @@
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
-import type { ByteReader } from '../../base/files/byte-reader.ts';
-import { createByteReader } from '../../base/files/byte-reader.ts';
-import type { Content } from '../../base/files/content.ts';
-import { collect } from '../../base/files/content.ts';
+import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
+import { type Content, collect } from '../../base/files/content.ts';
 import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
 import { looksCompressible } from '../../system/codecs/deflate.ts';
 import { spillContent } from '../../system/files/spill.ts';

@@ -1,5 +1,4 @@
-import type { Content, ReadOptions } from '../../base/files/content.ts';
-import { collect } from '../../base/files/content.ts';
+import { type Content, collect, type ReadOptions } from '../../base/files/content.ts';
 import type { Place } from '../device.ts';
 import { rewindable } from './rewindable.ts';
 

@@ -47,6 +47,11 @@ interface TreeOptions {
 
 export const kindOf = (node: TreeNode): EntryKind => node.member?.kind ?? 'folder';
 
+export function checkEntryCount(count: number, location: string, what = 'entries'): void {
+  if (count > MAX_ENTRIES)
+    throw refusal(`It has over ${formatNumber(MAX_ENTRIES)} ${what}, which is Purser's limit.`, location);
+}
+
 /** "a (2).txt" */
 export function numberedName(name: string, number: number): string {
   const { name: stem, ext } = posix.parse(name);
@@ -79,9 +84,7 @@ export function createTree<M extends Member>({ location, laterReplaces, warn }: 
   }
 
   function makeNode(kind: EntryKind): TreeNode<M> {
-    if (++count > MAX_ENTRIES) {
-      throw refusal(`It has over ${formatNumber(MAX_ENTRIES)} entries, which is Purser's limit.`, location);
-    }
+    checkEntryCount(++count, location);
     return { member: undefined, children: kind === 'folder' ? new Map() : undefined };
   }
 

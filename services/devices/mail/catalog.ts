@@ -1,20 +1,15 @@
-import { refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
-import { contentOf } from '../../base/files/content.ts';
+import { type Content, contentOf } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
-import { formatNumber } from '../../base/text/quantities.ts';
 import type { Catalog, LoadContext } from '../archive/catalog.ts';
-import type { Children, Member, TreeNode } from '../archive/tree.ts';
-import { createTree, MAX_ENTRIES } from '../archive/tree.ts';
-import type { Envelope } from './headers.ts';
-import { envelopeOf, formatHeaders, headerIn } from './headers.ts';
-import { findPostmarks, unquote } from './mbox.ts';
+import { type Children, checkEntryCount, createTree, type Member, type TreeNode } from '../archive/tree.ts';
+import { type Envelope, envelopeOf, formatHeaders, headerIn } from './headers.ts';
+import { findPostmarks, type Postmark, unquote } from './mbox.ts';
 import { nameOfMessage } from './names.ts';
-import type { MailText } from './open-text.ts';
-import { openMailText } from './open-text.ts';
+import { type MailText, openMailText } from './open-text.ts';
 import { decodeParts } from './parts.ts';
-import type { Fill, PartsCache } from './parts-cache.ts';
-import { createPartsCache } from './parts-cache.ts';
+import { createPartsCache, type Fill, type PartsCache } from './parts-cache.ts';
+
+const COUNTED_FROM_MESSAGES = 20_000;
 
 export async function loadMail(context: LoadContext): Promise<Catalog> {
   const text = await openMailText(context);
@@ -50,17 +45,23 @@ async function loadMailbox(
 ): Promise<TreeNode> {
   const children: Children = new Map();
   let previous = { start: 0, end: 0 };
-  for await (const postmark of findPostmarks(source.read({ start, signal: context.signal }))) {
-    if (children.size === MAX_ENTRIES) {
-      throw refusal(
-        `It has over ${formatNumber(MAX_ENTRIES)} messages, which is Purser's limit.`,
-        context.location,
-      );
+  const batches = () => findPostmarks(source.read({ start, signal: context.signal }));
+
+  // Counting takes a small part of the time and memory that listing would, only to refuse at the end.
+  async function checkCount(): Promise<void> {
+    let count = 0;
+    for await (const { length } of batches()) {
+      count += length;
+      checkEntryCount(count, context.location, 'messages');
     }
+  }
+
+  function add(postmark: Postmark): void {
+    const headers = postmark.headers();
     const range = { start: start + postmark.start, end: Infinity };
     previous.end = start + postmark.offset;
     previous = range;
-    const name = nameOfMessage(children.size + 1, headerIn(postmark.headers, 'Subject'));
+    const name = nameOfMessage(children.size + 1, headerIn(headers, 'Subject'));
     let loading: Promise<Children> | undefined;
     async function load(): Promise<Children> {
       const message = {
@@ -80,9 +81,16 @@ async function loadMailbox(
       return loading;
     };
     children.set(name, {
-      member: folderFor(envelopeOf(postmark.headers, context.container.mtimeMs)),
+      member: folderFor(envelopeOf(headers, context.container.mtimeMs)),
       expand,
     });
+  }
+
+  for await (const batch of batches()) {
+    for (const postmark of batch) {
+      if (children.size === COUNTED_FROM_MESSAGES) await checkCount();
+      add(postmark);
+    }
   }
   return { children };
 }

@@ -11,44 +11,60 @@ export interface Postmark {
   /** Of the message after it. */
   readonly start: number;
   /** Those that fit the lookahead. */
-  readonly headers: HeaderList;
+  headers(): HeaderList;
 }
 
 const LOOKAHEAD_BYTES = 64 * 1024;
 const MAX_POSTMARK_BYTES = 1024;
-const FROM = '\nFrom ';
-/** With a time and a header after it, since old programs left "From " in a body unquoted. */
-const POSTMARK = /^From [^\r\n]*\d:\d\d[^\r\n]*\r?\n(?=>?From |[!-9;-~]+[ \t]*:|[!-9;-~]*$)/;
+/**
+ * Old programs left "From " in a body unquoted, so a header must follow the line, and the line must hold
+ * a time, or else nothing at all.
+ */
+const POSTMARK =
+  /From (?:(?=[^\r\n]{0,1000}\d:\d\d)[^\r\n]{1,1000}\r?\n(?=>?From |[!-9;-~]{1,200}[ \t]*:|[!-9;-~]{0,200}$)|[ -]{0,9}\r?\n(?=[!-9;-~]{1,200}:))/y;
+/** The first line of a git patch, which has this date whenever it was made. */
+const GIT_PATCH = /^From [\da-f]{40,64} Mon Sep 17 00:00:00 2001/;
 const QUOTED_FROM = /\n>(>*From )/g;
 const UNDECIDED_END = /\n(>{1,64}(F|Fr|Fro|From)?)$/;
 
-export const startsWithPostmark = (text: string) => POSTMARK.test(text);
+function postmarkAt(text: string, at: number): string | undefined {
+  POSTMARK.lastIndex = at;
+  return POSTMARK.exec(text)?.[0];
+}
 
-export async function* findPostmarks(content: Content): AsyncIterable<Postmark> {
+export const startsWithPostmark = (text: string) => postmarkAt(text, 0) !== undefined;
+
+/** In batches. A patch is a message only in a mailbox that begins with one, and else is quoted in a message. */
+export async function* findPostmarks(content: Content): AsyncIterable<Postmark[]> {
   let window = Buffer.from('\n');
   let base = -1;
+  let holdsPatches: boolean | undefined;
 
-  function* drain(keep: number): Iterable<Postmark> {
-    const limit = Math.max(0, window.length - keep);
-    for (let at = window.indexOf(FROM); at >= 0 && at < limit; at = window.indexOf(FROM, at + 1)) {
-      const line = POSTMARK.exec(window.toString('latin1', at + 1, at + MAX_POSTMARK_BYTES))?.[0];
+  function drain(keep: number): Postmark[] {
+    const bytes = window;
+    const limit = Math.max(0, bytes.length - keep);
+    const text = bytes.toString('latin1', 0, limit + 2 * MAX_POSTMARK_BYTES);
+    const found: Postmark[] = [];
+    for (let at = text.indexOf('\nFrom '); at >= 0 && at < limit; at = text.indexOf('\nFrom ', at + 1)) {
+      const line = postmarkAt(text, at + 1);
       if (!line) continue;
+      const isPatch = GIT_PATCH.test(line);
+      holdsPatches ??= isPatch;
+      if (isPatch && !holdsPatches) continue;
       const start = at + 1 + line.length;
-      yield {
-        offset: base + at + 1,
-        start: base + start,
-        headers: headersAt(window.subarray(start, at + LOOKAHEAD_BYTES)),
-      };
+      const headers = () => headersAt(bytes.subarray(start, start + LOOKAHEAD_BYTES));
+      found.push({ offset: base + at + 1, start: base + start, headers });
     }
-    window = window.subarray(limit);
+    window = bytes.subarray(limit);
     base += limit;
+    return found;
   }
 
-  for await (const chunk of content) {
+  for await (const chunk of inSmallChunks(content)) {
     window = Buffer.concat([window, chunk]);
-    yield* drain(LOOKAHEAD_BYTES);
+    yield drain(LOOKAHEAD_BYTES);
   }
-  yield* drain(0);
+  yield drain(0);
 }
 
 function headersAt(bytes: Buffer): HeaderList {

@@ -1,6 +1,5 @@
 import { refusal } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
-import { collect } from '../../base/files/content.ts';
+import { type Content, collect } from '../../base/files/content.ts';
 import type { LoadContext } from '../archive/catalog.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';

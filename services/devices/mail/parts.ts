@@ -6,8 +6,7 @@ import { pipeThrough } from '../../base/files/pipe-through.ts';
 import { formatNumber, formatSize } from '../../base/text/quantities.ts';
 import { inSmallChunks } from '../archive/source.ts';
 import { toUtf8 } from './charsets.ts';
-import type { HeaderList } from './headers.ts';
-import { listHeaders } from './headers.ts';
+import { type HeaderList, listHeaders } from './headers.ts';
 import { isBody, nameOfPart, typeOf } from './names.ts';
 import { createSplitter } from './split-multipart.ts';
 

@@ -1,14 +1,13 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf } from '../../base/errors/failure.ts';
 import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
+import { isChecksumFailure } from '../../system/codecs/errors.ts';
 import type { Catalog, LoadContext } from '../archive/catalog.ts';
-import { gunzip, isChecksumFailure } from '../archive/gunzip.ts';
 import { rewindable } from '../archive/rewindable.ts';
 import { sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type TreeEntry, type TreeNode } from '../archive/tree.ts';
-import { isGzipped } from './compression.ts';
-import { readEntries } from './entries.ts';
 import { type ReadArchive, TarMember } from './member.ts';
+import type { EntryStream } from './stream.ts';
 
 export interface TarCatalog extends Catalog {
   readonly root: TreeNode<TarMember>;
@@ -26,15 +25,12 @@ export interface Pass {
   close(): Promise<void>;
 }
 
-export async function startPass(context: LoadContext): Promise<Pass> {
+export async function startPass(context: LoadContext, { unpack, readEntries }: EntryStream): Promise<Pass> {
   const { file, location, container, warn, signal } = context;
   const { device, path } = file;
-  const gzipped = await isGzipped(file);
-  const unpack = () =>
-    gzipped ? gunzip((start) => device.read(path, { start }), location) : device.read(path);
-  const source = gzipped ? rewindable(unpack, container.size) : withReadAhead(sourceOf(file, container.size));
-  const reopenAt = !gzipped && device.can.seek ? (start: number) => device.read(path, { start }) : undefined;
-  const reader = createByteReader(unpack(), reopenAt);
+  const source = unpack ? rewindable(unpack, container.size) : withReadAhead(sourceOf(file, container.size));
+  const reopenAt = !unpack && device.can.seek ? (start: number) => device.read(path, { start }) : undefined;
+  const reader = createByteReader(unpack?.() ?? device.read(path), reopenAt);
   const tree = createTree<TarMember>({ location, laterReplaces: true, warn });
   let mismatch: unknown;
 
@@ -52,7 +48,7 @@ export async function startPass(context: LoadContext): Promise<Pass> {
         yield* tree.add(entry.path, original ?? new TarMember(entry, readArchive));
       }
       // The checksum comes last.
-      if (gzipped) await reader.skipTo(Infinity, signal);
+      if (unpack) await reader.skipTo(Infinity, signal);
     } catch (error) {
       if (isChecksumFailure(error)) mismatch = error;
       throw error;
@@ -64,8 +60,8 @@ export async function startPass(context: LoadContext): Promise<Pass> {
 }
 
 /** Of a damaged archive, gives what comes before the damage, with a warning. */
-export async function loadTar(context: LoadContext): Promise<TarCatalog> {
-  const { root, entries, close } = await startPass(context);
+export async function loadTar(context: LoadContext, stream: EntryStream): Promise<TarCatalog> {
+  const { root, entries, close } = await startPass(context, stream);
   try {
     for await (const _ of entries());
     return { root, close, damage: undefined };

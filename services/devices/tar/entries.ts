@@ -2,8 +2,7 @@
 import { refusal } from '../../base/errors/failure.ts';
 import type { ByteReader } from '../../base/files/byte-reader.ts';
 import { formatSize } from '../../base/text/quantities.ts';
-import type { LoadContext } from '../archive/catalog.ts';
-import { cutOff, damaged } from '../archive/catalog.ts';
+import { cutOff, damaged, type LoadContext } from '../archive/catalog.ts';
 import {
   BLOCK_BYTES,
   bytesAt,
@@ -39,7 +38,9 @@ const MAX_EXTENDED_HEADER_BYTES = 8 * 1024 * 1024;
 /** Pax, Solaris pax, pax for all that follows, GNU long name, GNU long link. */
 const EXTENDED_TYPES = 'xXgLK';
 const TYPES_WITHOUT_CONTENT = '123456';
-const VOLUME_LABEL = 'V';
+/** A volume label, GNU's old list of renamings, and Solaris's records of ACLs and extended attributes. */
+const TYPES_OF_NO_FILE = 'VNAE';
+const ZEROS = Buffer.alloc(64 * 1024);
 const GLOBAL_KEYS = /^(path|linkpath|mtime|uid|gid|uname|gname)$/;
 
 /** The caller may read some or all of an entry's content from `reader` before it asks for the next. */
@@ -49,10 +50,13 @@ export async function* readEntries(reader: ByteReader, context: LoadContext): As
   let records: PaxRecords = [];
   for (;;) {
     signal?.throwIfAborted();
-    const block = await reader.take(BLOCK_BYTES);
+    let block = await reader.take(BLOCK_BYTES);
     if (isZeros(block) && records.length === 0) {
       if (block.length === 0) context.warn('The archive has no end marker, so it may be cut off.');
-      return;
+      block = await blockAfterZeros(reader, signal);
+      if (!isHeader(block)) return;
+      context.warn('Several tar archives follow each other in this file. All are read, as with "tar -i".');
+      globals.clear();
     }
     const position = reader.position - block.length;
     if (block.length < BLOCK_BYTES && position > 0) throw cutOff(location);
@@ -68,11 +72,21 @@ export async function* readEntries(reader: ByteReader, context: LoadContext): As
     }
     const entry = await readEntry(block, type, [...globals, ...records], reader, context);
     records = [];
-    if (type !== VOLUME_LABEL) yield entry;
+    if (!TYPES_OF_NO_FILE.includes(type)) yield entry;
     const end = entry.offset + entry.storedSize;
     await reader.skipTo(end, signal);
     if (reader.position < end) throw cutOff(location);
     await reader.skipTo(end + paddingAfter(entry.storedSize));
+  }
+}
+
+async function blockAfterZeros(reader: ByteReader, signal: AbortSignal | undefined): Promise<Buffer> {
+  for (;;) {
+    signal?.throwIfAborted();
+    const ahead = (await reader.peek()).subarray(0, ZEROS.length);
+    if (ahead.equals(ZEROS)) await reader.skipTo(reader.position + ZEROS.length);
+    const block = await reader.take(BLOCK_BYTES);
+    if (block.length < BLOCK_BYTES || !isZeros(block)) return block;
   }
 }
 

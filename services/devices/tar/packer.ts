@@ -1,7 +1,7 @@
-import type { Content } from '../../base/files/content.ts';
-import { contentOf } from '../../base/files/content.ts';
+import { type Content, contentOf } from '../../base/files/content.ts';
 import { encodeName } from '../../base/text/names.ts';
-import { gzip } from '../../system/codecs/deflate.ts';
+import type { Codec } from '../../system/codecs/codecs.ts';
+import { compress } from '../../system/codecs/streams.ts';
 import type { NewEntry, Packer } from '../archive/archive-writer.ts';
 import { BLOCK_BYTES, checksumOf, FIELD, formatPax, paddingAfter } from './header.ts';
 
@@ -59,13 +59,13 @@ async function* formatEntry(entry: NewEntry, content: Content): Content {
   yield Buffer.alloc(paddingAfter(entry.stat.size));
 }
 
-export function createTarPacker(gzipped: boolean): Packer {
+export function createTarPacker(codec: Codec | undefined): Packer {
   return {
-    label: gzipped ? 'tar.gz' : 'tar',
+    label: codec ? `tar.${codec.ending}` : 'tar',
     needsSize: true,
     add: (entry, bytes) => formatEntry(entry, contentOf(bytes)),
     addLarge: formatEntry,
     finish: () => contentOf(Buffer.alloc(2 * BLOCK_BYTES)),
-    wrap: gzipped ? gzip : undefined,
+    wrap: codec && ((archive) => compress(codec, archive)),
   };
 }

@@ -2,12 +2,16 @@ import { Failure } from '../../base/errors/failure.ts';
 import { contentOf } from '../../base/files/content.ts';
 import { joinPath } from '../../base/files/paths.ts';
 import type { OpenedArchive } from '../archive/archive-device.ts';
+import type { LoadContext } from '../archive/catalog.ts';
 import { kindOf, lookUp, type TreeEntry, type TreeNode } from '../archive/tree.ts';
 import type { StoredEntry } from '../device.ts';
 import { startPass, type TarCatalog } from './catalog.ts';
 import type { ReadArchive, TarMember } from './member.ts';
+import type { EntryStream } from './stream.ts';
 
-type Tar = OpenedArchive<TarCatalog>;
+interface Tar extends OpenedArchive<TarCatalog> {
+  streamOf(context: LoadContext): Promise<EntryStream>;
+}
 
 /**
  * A folder comes before its content. In the first pass over an archive a path may come twice: a folder
@@ -18,7 +22,8 @@ export function scanTar(tar: Tar, folder: string, signal?: AbortSignal): AsyncIt
 }
 
 async function* scanWhileReading(tar: Tar, signal?: AbortSignal): AsyncIterable<StoredEntry> {
-  const { reader, entries, close } = await startPass(await tar.loadContext(signal));
+  const context = await tar.loadContext(signal);
+  const { reader, entries, close } = await startPass(context, await tar.streamOf(context));
   try {
     for await (const placed of entries()) {
       const { member } = placed.node;

@@ -2,8 +2,7 @@
 
 import type { ByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
-import type { PaxRecords } from './header.ts';
-import { BLOCK_BYTES, numberAt } from './header.ts';
+import { BLOCK_BYTES, numberAt, type PaxRecords } from './header.ts';
 
 /** A run of data. The runs are stored one after the other; the rest of the file is zeros. */
 export interface Extent {

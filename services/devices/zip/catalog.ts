@@ -1,5 +1,4 @@
-import type { ReadOptions } from '../../base/files/content.ts';
-import { collect } from '../../base/files/content.ts';
+import { collect, type ReadOptions } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
 import { formatCount } from '../../base/text/quantities.ts';
@@ -7,8 +6,10 @@ import { collectSooner } from '../../system/collect-sooner.ts';
 import type { Catalog, LoadContext } from '../archive/catalog.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Member } from '../archive/tree.ts';
-import { findDirectory, readDirectory, type ZipEntry } from './directory.ts';
+import { readDirectory, type ZipEntry } from './directory.ts';
+import { findDirectory } from './find-directory.ts';
 import { encryptionOf, methodNameOf, whyUnreadable } from './methods.ts';
+import type { Passwords } from './passwords.ts';
 import { METHOD } from './records.ts';
 import { unpack } from './unpack.ts';
 
@@ -18,7 +19,7 @@ const MANY_ENTRIES = 5000;
 // A class, so that a million entries share their methods.
 class ZipMember implements Member {
   readonly entry: ZipEntry;
-  readonly archive: { readonly source: Source; readonly location: string };
+  readonly archive: { readonly source: Source; readonly passwords: Passwords; readonly location: string };
   limit = 0;
 
   constructor(entry: ZipEntry, archive: ZipMember['archive']) {
@@ -38,13 +39,22 @@ class ZipMember implements Member {
     const { kind, entry } = this;
     const { size, mode, mtimeMs } = entry;
     if (kind === 'folder') return { kind, size: 0, mode, mtimeMs };
-    const linkTarget =
-      kind === 'link' ? decodeName(await collect(this.read({}, this.archive.location))) : undefined;
+    const linkTarget = kind === 'link' ? await this.readTarget() : undefined;
     return { kind, size, mode, mtimeMs, linkTarget, details: detailsOf(entry) };
   }
 
+  /** Without its password, an encrypted link must still be listed. */
+  async readTarget(): Promise<string | undefined> {
+    try {
+      return decodeName(await collect(this.read({}, this.archive.location)));
+    } catch (error) {
+      if (!encryptionOf(this.entry)) throw error;
+      return undefined;
+    }
+  }
+
   read(options: ReadOptions, location: string) {
-    return unpack({ source: this.archive.source, entry: this.entry, limit: this.limit, location }, options);
+    return unpack({ ...this.archive, entry: this.entry, limit: this.limit, location }, options);
   }
 }
 
@@ -60,25 +70,34 @@ function detailsOf(entry: ZipEntry): Stat['details'] {
 }
 
 /** Reads the central directory and nothing else. */
-export async function loadZip(context: LoadContext): Promise<Catalog> {
+export async function loadZip(
+  context: LoadContext,
+  passwords: Passwords,
+): Promise<Catalog & { readonly isEncrypted: boolean }> {
   const { file, container, location, warn } = context;
   const source = sourceOf(file, container.size);
   try {
     const directory = await findDirectory(source, container.size, location);
-    const archive = { source: withReadAhead(source), location };
+    const archive = { source: withReadAhead(source), passwords, location };
     const tree = createTree<ZipMember>({ location, laterReplaces: false, warn });
     const members: ZipMember[] = [];
-    for await (const { path, entry } of readDirectory(source, directory, context)) {
-      const member = new ZipMember(entry, archive);
-      members.push(member);
-      tree.add(path, member);
+    for await (const batch of readDirectory(source, directory, context)) {
+      for (const { path, entry } of batch) {
+        const member = new ZipMember(entry, archive);
+        members.push(member);
+        tree.add(path, member);
+      }
     }
     if (members.length > MANY_ENTRIES) await collectSooner();
     members.sort((a, b) => a.entry.offset - b.entry.offset);
     for (const [index, member] of members.entries()) {
       member.limit = Math.min(members[index + 1]?.entry.offset ?? Infinity, directory.start);
     }
-    return { root: tree.root, close: source.close };
+    return {
+      root: tree.root,
+      close: source.close,
+      isEncrypted: members.some(({ entry }) => encryptionOf(entry)),
+    };
   } catch (error) {
     await source.close();
     throw error;

@@ -1,23 +1,22 @@
 // Read here rather than by yauzl, which refuses a zip with a prefix, trailing bytes or one strongly
 // encrypted entry. unzip and 7-Zip open all of these.
 
+import { isUtf8 } from 'node:buffer';
 import { crc32 } from 'node:zlib';
-import { refusal } from '../../base/errors/failure.ts';
-import { createByteReader } from '../../base/files/byte-reader.ts';
-import { collect } from '../../base/files/content.ts';
 import type { EntryKind } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
-import type { LoadContext } from '../archive/catalog.ts';
-import { damaged } from '../archive/catalog.ts';
+import { damaged, type LoadContext } from '../archive/catalog.ts';
 import type { NameDecoder } from '../archive/name-decoder.ts';
-import type { Source } from '../archive/source.ts';
-import { inSmallChunks } from '../archive/source.ts';
+import { inSmallChunks, type Source } from '../archive/source.ts';
+import { checkEntryCount, MAX_ENTRIES } from '../archive/tree.ts';
+import type { Directory } from './find-directory.ts';
 import {
   DOS_FOLDER,
   EXTRA,
   FILE_TYPE,
   FLAG,
   LENGTH,
+  METHOD,
   read64,
   SEE_ZIP64,
   SIGNATURE,
@@ -30,7 +29,9 @@ export interface ZipEntry {
   readonly mode: number | undefined;
   readonly mtimeMs: number;
   readonly flags: number;
+  /** Of compression, also under AES. */
   readonly method: number;
+  readonly aes: ReturnType<typeof parseAes>;
   readonly crc: number;
   readonly size: number;
   readonly packedSize: number;
@@ -41,35 +42,76 @@ export interface ZipEntry {
 
 const MAC_HOST = 19;
 
-/** The entry count is not trusted: writers without Zip64 let it wrap at 65,536. */
-export async function* readDirectory(
-  source: Source,
-  { start, end, prefix }: Directory,
-  context: LoadContext,
-) {
-  const reader = createByteReader(inSmallChunks(source.read({ start, end, signal: context.signal })));
-  const broken = () =>
-    damaged(context.location, `Its directory is unreadable at byte ${start + reader.position}`);
-  try {
-    while (reader.position < end - start) {
-      const fixed = await reader.take(LENGTH.central);
-      if (fixed.length < LENGTH.central || fixed.readUInt32LE(0) !== SIGNATURE.central) throw broken();
-      const length = fixed.readUInt16LE(28) + fixed.readUInt16LE(30) + fixed.readUInt16LE(32);
-      const variable = await reader.take(length);
-      if (variable.length < length) throw broken();
-      yield parseEntry(fixed, variable, prefix, context.decode);
+const NAMES_SAMPLED = 500;
+
+/** The records of the directory, a chunk's worth at a time. Its count is not trusted: it may wrap at 65,536. */
+async function* recordsOf(source: Source, { start, end }: Directory, { location, signal }: LoadContext) {
+  let held = Buffer.alloc(0);
+  let position = start;
+  const broken = () => damaged(location, `Its directory is unreadable at byte ${position}`);
+  for await (const chunk of inSmallChunks(source.read({ start, end, signal }))) {
+    const bytes = Buffer.concat([held, chunk]);
+    const starts: number[] = [];
+    let at = 0;
+    while (at + LENGTH.central <= bytes.length) {
+      if (bytes.readUInt32LE(at) !== SIGNATURE.central) throw broken();
+      const length =
+        LENGTH.central +
+        bytes.readUInt16LE(at + 28) +
+        bytes.readUInt16LE(at + 30) +
+        bytes.readUInt16LE(at + 32);
+      if (at + length > bytes.length) break;
+      starts.push(at);
+      at += length;
+      position += length;
     }
-  } finally {
-    await reader.close();
+    held = bytes.subarray(at);
+    yield {
+      count: starts.length,
+      all: () => starts.map((first, index) => bytes.subarray(first, starts[index + 1] ?? at)),
+    };
+  }
+  if (position < end) throw broken();
+}
+
+const isFromUnix = (record: Buffer) => [UNIX_HOST, MAC_HOST].includes(record.readUInt8(5));
+const nameIn = (record: Buffer) => record.subarray(LENGTH.central, LENGTH.central + record.readUInt16LE(28));
+const hasLegacyName = (record: Buffer) =>
+  !isFromUnix(record) && !(record.readUInt16LE(8) & FLAG.utf8) && !isUtf8(nameIn(record));
+
+export async function* readDirectory(source: Source, directory: Directory, context: LoadContext) {
+  const batches = () => recordsOf(source, directory, context);
+  // Counting takes a small part of the time and memory that listing would, only to refuse at the end.
+  if (directory.end - directory.start > MAX_ENTRIES * LENGTH.central) {
+    let total = 0;
+    for await (const { count } of batches()) {
+      total += count;
+      checkEntryCount(total, context.location);
+    }
+  }
+  let decode: NameDecoder | undefined;
+  for await (const { all } of batches()) {
+    const records = all();
+    if (!decode && records.some(hasLegacyName)) {
+      const names: Buffer[] = [];
+      for await (const batch of batches()) {
+        if (names.push(...batch.all().filter(hasLegacyName).map(nameIn)) >= NAMES_SAMPLED) break;
+      }
+      decode = await context.decoderFor(names);
+    }
+    yield records.map((record) =>
+      parseEntry(record, directory.prefix, (!isFromUnix(record) && decode) || context.decode),
+    );
   }
 }
 
-function parseEntry(fixed: Buffer, variable: Buffer, prefix: number, decode: NameDecoder) {
+function parseEntry(fixed: Buffer, prefix: number, decode: NameDecoder) {
+  const variable = fixed.subarray(LENGTH.central);
   const extraAt = fixed.readUInt16LE(28);
   const commentAt = extraAt + fixed.readUInt16LE(30);
   const extras = parseExtras(variable.subarray(extraAt, commentAt));
   const flags = fixed.readUInt16LE(8);
-  const isUnix = [UNIX_HOST, MAC_HOST].includes(fixed.readUInt8(5));
+  const isUnix = isFromUnix(fixed);
   const rawName = variable.subarray(0, extraAt);
   const name =
     unicodePathOf(rawName, extras) ??
@@ -84,13 +126,17 @@ function parseEntry(fixed: Buffer, variable: Buffer, prefix: number, decode: Nam
     return value;
   };
   const [size, packedSize, offset] = [widened(24), widened(20), widened(42)];
+  const method = fixed.readUInt16LE(10);
+  const aes = method === METHOD.aes ? parseAes(extras.get(EXTRA.aes)) : undefined;
   const entry: ZipEntry = {
     kind: kindOf(path, isUnix ? fixed.readUInt16LE(40) : 0, size === 0 ? fixed.readUInt8(38) : 0),
     // Like unzip, without the set-user-ID and set-group-ID bits: a zip does not say whose they are.
-    mode: isUnix && fixed.readUInt16LE(40) !== 0 ? fixed.readUInt16LE(40) & 0o777 : undefined,
+    // No permission at all means that the writer left the mode out.
+    mode: (isUnix && fixed.readUInt16LE(40) & 0o777) || undefined,
     mtimeMs: readTime(fixed.readUInt16LE(14), fixed.readUInt16LE(12), extras),
     flags,
-    method: fixed.readUInt16LE(10),
+    method: aes?.method ?? method,
+    aes,
     crc: fixed.readUInt32LE(16),
     size,
     packedSize,
@@ -98,6 +144,12 @@ function parseEntry(fixed: Buffer, variable: Buffer, prefix: number, decode: Nam
     comment: commentAt < variable.length ? decodeName(variable.subarray(commentAt)) : '',
   };
   return { path, entry };
+}
+
+/** The strength is 1, 2 or 3, for a key of 128, 192 or 256 bits. */
+function parseAes(field: Buffer | undefined) {
+  if (!field || field.length < 7 || ![1, 2, 3].includes(field.readUInt8(4))) return undefined;
+  return { version: field.readUInt16LE(0), strength: field.readUInt8(4), method: field.readUInt16LE(5) };
 }
 
 function kindOf(path: string, unixMode: number, dosAttributes: number): EntryKind {
@@ -122,62 +174,4 @@ function unicodePathOf(rawName: Buffer, extras: Map<number, Buffer>): string | u
   const field = extras.get(EXTRA.unicodePath);
   const isCurrent = field && field.length > 5 && field[0] === 1 && field.readUInt32LE(1) === crc32(rawName);
   return isCurrent ? decodeName(field.subarray(5)) : undefined;
-}
-
-export interface Directory {
-  readonly start: number;
-  readonly end: number;
-  /** What precedes the archive proper, such as a self-extractor, and so shifts every stored offset. */
-  readonly prefix: number;
-}
-
-const MAX_COMMENT_BYTES = 0xffff;
-const TAIL_BYTES = LENGTH.end64 + LENGTH.locator + LENGTH.end + MAX_COMMENT_BYTES;
-
-export async function findDirectory(source: Source, size: number, location: string): Promise<Directory> {
-  const tailStart = Math.max(0, size - TAIL_BYTES);
-  const tail = await collect(source.read({ start: tailStart, end: size }));
-  const startsDirectory = async (start: number) => {
-    const bytes =
-      start >= tailStart
-        ? tail.subarray(start - tailStart)
-        : await collect(source.read({ start, end: start + 4 }));
-    return bytes.length >= 4 && bytes.readUInt32LE(0) === SIGNATURE.central;
-  };
-  let sawEnd = false;
-  // A comment or trailing junk may hold the signature too, so a candidate has to lead to a directory.
-  for (let at = tail.length - LENGTH.end; at >= 0; at--) {
-    if (tail.readUInt32LE(at) !== SIGNATURE.end) continue;
-    sawEnd = true;
-    const { disk, length, offset, recordAt } = readEndRecord(tail, at);
-    const end = tailStart + recordAt;
-    const start = end - length;
-    if (length === 0 ? offset !== start : start < 0 || !(await startsDirectory(start))) continue;
-    if (disk !== 0) {
-      throw refusal(
-        'This is one part of a split zip. Join the parts first: zip -s 0 IN.zip --out OUT.zip',
-        location,
-      );
-    }
-    return { start, end, prefix: start - offset };
-  }
-  if (sawEnd) throw damaged(location, 'Its directory is not where it should be');
-  throw refusal(
-    'This is not a zip archive, or its end is cut off. "zip -FF" may save what is left.',
-    location,
-  );
-}
-
-function readEndRecord(tail: Buffer, at: number) {
-  const at64 = at - LENGTH.locator - LENGTH.end64;
-  if (
-    at64 >= 0 &&
-    tail.readUInt32LE(at - LENGTH.locator) === SIGNATURE.locator &&
-    tail.readUInt32LE(at64) === SIGNATURE.end64
-  ) {
-    const disk = tail.readUInt32LE(at64 + 16);
-    return { disk, length: read64(tail, at64 + 40), offset: read64(tail, at64 + 48), recordAt: at64 };
-  }
-  const disk = tail.readUInt16LE(at + 4);
-  return { disk, length: tail.readUInt32LE(at + 12), offset: tail.readUInt32LE(at + 16), recordAt: at };
 }

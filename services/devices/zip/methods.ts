@@ -4,11 +4,16 @@ import { FLAG, METHOD } from './records.ts';
 const METHOD_NAMES: Record<number, string> = {
   0: 'none (stored)',
   1: 'Shrink',
+  2: 'Reduce',
+  3: 'Reduce',
+  4: 'Reduce',
+  5: 'Reduce',
   6: 'Implode',
   8: 'Deflate',
   9: 'Deflate64',
   12: 'bzip2',
   14: 'LZMA',
+  20: 'Zstandard',
   93: 'Zstandard',
   95: 'XZ',
   96: 'JPEG',
@@ -20,17 +25,17 @@ export function methodNameOf({ method }: ZipEntry): string {
   return METHOD_NAMES[method] ?? `method ${method}`;
 }
 
-export function encryptionOf({ flags, method }: ZipEntry): string | undefined {
-  if (method === METHOD.aes) return 'WinZip AES';
+export function encryptionOf({ flags, method, aes }: ZipEntry): string | undefined {
+  if (aes || method === METHOD.aes) return 'WinZip AES';
   if (flags & FLAG.strongEncryption) return 'PKWARE strong encryption';
   return flags & FLAG.encrypted ? 'ZipCrypto' : undefined;
 }
 
 /** Why Purser cannot unpack the entry, if it cannot. */
 export function whyUnreadable(entry: ZipEntry): string | undefined {
-  const encryption = encryptionOf(entry);
-  if (encryption)
-    return `This entry is encrypted (${encryption}), and Purser cannot decrypt that. Use 7-Zip.`;
-  if (entry.method === METHOD.store || entry.method === METHOD.deflate) return undefined;
-  return `This entry is compressed with ${methodNameOf(entry)}, and Purser unpacks only Deflate. Use 7-Zip.`;
+  if (entry.method === METHOD.aes || (!entry.aes && entry.flags & FLAG.strongEncryption)) {
+    return `This entry is encrypted (${encryptionOf(entry)}) in a way that Purser cannot decrypt. Use 7-Zip.`;
+  }
+  if (Object.values(METHOD).includes(entry.method)) return undefined;
+  return `This entry is compressed with ${methodNameOf(entry)}, which Purser cannot unpack. Use 7-Zip.`;
 }

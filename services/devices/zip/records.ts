@@ -11,9 +11,33 @@ export const SIGNATURE = {
 
 /** Without the parts of variable length. */
 export const LENGTH = { local: 30, central: 46, end: 22, end64: 56, locator: 20 };
-export const FLAG = { encrypted: 0x1, descriptor: 0x8, strongEncryption: 0x40, utf8: 0x800 };
-export const METHOD = { store: 0, deflate: 8, aes: 99 };
-export const EXTRA = { zip64: 0x1, ntfs: 0xa, timestamp: 0x5455, oldUnix: 0x5855, unicodePath: 0x7075 };
+export const FLAG = {
+  encrypted: 0x1,
+  lzmaEndMarker: 0x2,
+  descriptor: 0x8,
+  strongEncryption: 0x40,
+  utf8: 0x800,
+  encryptedDirectory: 0x2000,
+};
+export const METHOD = {
+  store: 0,
+  deflate: 8,
+  deflate64: 9,
+  bzip2: 12,
+  lzma: 14,
+  oldZstd: 20,
+  zstd: 93,
+  xz: 95,
+  aes: 99,
+};
+export const EXTRA = {
+  zip64: 0x1,
+  ntfs: 0xa,
+  timestamp: 0x5455,
+  oldUnix: 0x5855,
+  unicodePath: 0x7075,
+  aes: 0x9901,
+};
 export const FILE_TYPE = { mask: 0o170000, file: 0o100000, folder: 0o040000, link: 0o120000 };
 export const DOS_FOLDER = 0x10;
 export const UNIX_HOST = 3;

@@ -1,21 +1,32 @@
-import { crc32, createInflateRaw, inflateRawSync } from 'node:zlib';
+import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
-import type { Content, ReadOptions } from '../../base/files/content.ts';
-import { collect } from '../../base/files/content.ts';
+import { createByteReader } from '../../base/files/byte-reader.ts';
+import { type Content, collect, type ReadOptions } from '../../base/files/content.ts';
 import { pipeThrough } from '../../base/files/pipe-through.ts';
-import { formatCount } from '../../base/text/quantities.ts';
+import { CODECS } from '../../system/codecs/codecs.ts';
+import { decompress, decompressByProgram } from '../../system/codecs/streams.ts';
 import { damaged } from '../archive/catalog.ts';
+import { rangeOf, tooLong, verified } from '../archive/entry-content.ts';
 import type { Source } from '../archive/source.ts';
 import type { ZipEntry } from './directory.ts';
-import { whyUnreadable } from './methods.ts';
-import { LENGTH, METHOD, SIGNATURE } from './records.ts';
+import { encryptionOf, whyUnreadable } from './methods.ts';
+import type { Passwords } from './passwords.ts';
+import { FLAG, LENGTH, METHOD, SIGNATURE } from './records.ts';
 
 /** Up to here, a trip to the thread pool costs more than inflating. */
 const INLINE_BYTES = 64 * 1024;
 const CHUNK_BYTES = 256 * 1024;
+const LZMA_PROPERTY_BYTES = 5;
+const CODEC_OF_METHOD = {
+  [METHOD.bzip2]: CODECS.bzip2,
+  [METHOD.xz]: CODECS.xz,
+  [METHOD.zstd]: CODECS.zstd,
+  [METHOD.oldZstd]: CODECS.zstd,
+};
 
 export interface Unpacking {
   readonly source: Source;
+  readonly passwords: Passwords;
   readonly entry: ZipEntry;
   /** Where the next entry starts. Entries that share bytes are how a small zip claims petabytes. */
   readonly limit: number;
@@ -23,35 +34,37 @@ export interface Unpacking {
 }
 
 /** Size and checksum are verified when the range reaches the end; for a stored entry, from its start. */
-export async function* unpack(
-  unpacking: Unpacking,
-  { start = 0, end = Infinity, signal }: ReadOptions,
-): Content {
+export async function* unpack(unpacking: Unpacking, options: ReadOptions): Content {
   const { source, entry, location } = unpacking;
+  const { start = 0, end = Infinity, signal } = options;
   const reason = whyUnreadable(entry);
   if (reason) throw refusal(reason, location);
   if (end <= start || (start > 0 && start >= entry.size)) return;
-  const dataAt = await findData(unpacking);
-  const isStored = entry.method === METHOD.store;
-  if (isStored && (start > 0 || end < entry.size)) {
+  const { header, dataAt } = await findData(unpacking);
+  const isEncrypted = encryptionOf(entry) !== undefined;
+  if (!isEncrypted && entry.method === METHOD.store && (start > 0 || end < entry.size)) {
     return yield* source.read({
       start: dataAt + start,
       end: dataAt + Math.min(end, entry.packedSize),
       signal,
     });
   }
-  const packed = source.read({ start: dataAt, end: dataAt + entry.packedSize, signal });
-  let position = 0;
-  for await (const chunk of verified(isStored ? packed : inflate(packed, unpacking), unpacking)) {
-    signal?.throwIfAborted();
-    const wanted = chunk.subarray(Math.max(0, start - position), end - position);
-    position += chunk.length;
-    if (wanted.length > 0) yield wanted;
-    if (position >= end) return;
+  // The second version of WinZip's AES has a checksum of its own in place of the CRC.
+  const declared = entry.aes?.version === 2 ? { size: entry.size, crc: undefined } : entry;
+  const whole = (packed: Content) => verified(decompressed(packed, unpacking), declared, location);
+  if (!isEncrypted && entry.method !== METHOD.deflate64) {
+    return yield* rangeOf(
+      whole(source.read({ start: dataAt, end: dataAt + entry.packedSize, signal })),
+      options,
+    );
   }
+  const { readThroughLibrary } = await import('./library.ts');
+  const read = (password?: Uint8Array) =>
+    whole(readThroughLibrary({ source, entry, header, dataAt, location }, password));
+  yield* rangeOf(isEncrypted ? unpacking.passwords.read(read, location, signal) : read(), options);
 }
 
-async function findData({ source, entry, limit, location }: Unpacking): Promise<number> {
+async function findData({ source, entry, limit, location }: Unpacking) {
   const { offset } = entry;
   const header =
     offset >= 0 &&
@@ -62,46 +75,46 @@ async function findData({ source, entry, limit, location }: Unpacking): Promise<
   }
   const dataAt = offset + LENGTH.local + header.readUInt16LE(26) + header.readUInt16LE(28);
   if (dataAt + entry.packedSize > limit) throw damaged(location, 'This entry overlaps the next');
-  return dataAt;
+  return { header, dataAt };
 }
 
-async function* inflate(packed: Content, unpacking: Unpacking): Content {
-  const { size, packedSize } = unpacking.entry;
-  if (packedSize === 0) return;
+/** Deflate64 has been undone already, by the library. */
+function decompressed(packed: Content, { entry, location }: Unpacking): Content {
+  const { method } = entry;
+  if (entry.packedSize === 0) return packed;
+  if (method === METHOD.deflate) return inflate(packed, entry, location);
+  if (method === METHOD.lzma)
+    return decompressByProgram(CODECS.xz, asLzmaFile(packed, entry), { location }, ['--format=lzma']);
+  const codec = CODEC_OF_METHOD[method];
+  return codec ? decompress(codec, () => packed, { location }) : packed;
+}
+
+async function* inflate(packed: Content, entry: ZipEntry, location: string): Content {
+  const { size, packedSize } = entry;
   try {
     if (Math.max(size, packedSize) > INLINE_BYTES)
       yield* pipeThrough(packed, createInflateRaw({ chunkSize: CHUNK_BYTES }));
-    else yield inflateRawSync(await collect(packed), { maxOutputLength: size + 1, chunkSize: size + 64 });
+    else {
+      const bytes = await collect(packed);
+      if (bytes.length > 0) yield inflateRawSync(bytes, { maxOutputLength: size + 1, chunkSize: size + 64 });
+    }
   } catch (error) {
-    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLong(unpacking);
-    if (codeOf(error)?.startsWith('Z_'))
-      throw damaged(unpacking.location, 'This entry cannot be decompressed');
+    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLong(entry, location);
+    if (codeOf(error)?.startsWith('Z_')) throw damaged(location, 'This entry cannot be decompressed');
     throw error;
   }
 }
 
-/** The last chunk waits for the verdict, so a caller that stops at the declared size still hears it. */
-async function* verified(content: Content, unpacking: Unpacking): Content {
-  const { entry, location } = unpacking;
-  let length = 0;
-  let crc = 0;
-  let last: Uint8Array | undefined;
-  for await (const chunk of content) {
-    if (chunk.length === 0) continue;
-    length += chunk.length;
-    if (length > entry.size) throw tooLong(unpacking);
-    crc = crc32(chunk, crc);
-    if (length < entry.size) yield chunk;
-    else last = chunk;
+/** In a zip, four bytes precede the properties. In a .lzma file the size follows them, or ones if the data marks its end. */
+async function* asLzmaFile(packed: Content, { flags, size }: ZipEntry): Content {
+  const reader = createByteReader(packed);
+  try {
+    const properties = (await reader.take(4 + LZMA_PROPERTY_BYTES)).subarray(4);
+    const length = Buffer.alloc(8, 0xff);
+    if (!(flags & FLAG.lzmaEndMarker) && Number.isSafeInteger(size)) length.writeBigUInt64LE(BigInt(size));
+    yield Buffer.concat([properties, length]);
+    yield* reader.stream(Infinity);
+  } finally {
+    await reader.close();
   }
-  if (length < entry.size) throw damaged(location, 'This entry is shorter than its declared size');
-  if (crc !== entry.crc) throw damaged(location, 'The checksum of this entry does not match');
-  if (last) yield last;
-}
-
-function tooLong({ entry, location }: Unpacking): Error {
-  return damaged(
-    location,
-    `This entry inflates past its declared size of ${formatCount(entry.size, 'byte')}`,
-  );
 }

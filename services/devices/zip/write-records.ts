@@ -12,6 +12,8 @@ export interface EntryHeader {
   readonly isStreamed: boolean;
   /** The sizes take eight bytes. */
   readonly isWide: boolean;
+  readonly isEncrypted?: boolean;
+  readonly extra?: [id: number, data: Buffer];
 }
 
 export interface Sums {
@@ -36,17 +38,22 @@ function pack(...fields: Field[]): Buffer {
   return record;
 }
 
-function extrasOf({ stat }: EntryHeader, wide: readonly number[]): Buffer {
-  const extras = [timeExtraOf(stat.mtimeMs)];
+function extrasOf({ stat, extra }: EntryHeader, wide: readonly number[]): Buffer {
+  const extras = [timeExtraOf(stat.mtimeMs), ...(extra ? [extra] : [])];
   if (wide.length > 0) extras.unshift([EXTRA.zip64, pack(...wide.map((value): Field => [8, value]))]);
   return Buffer.concat(extras.flatMap(([id, data]) => [pack([2, id], [2, data.length]), data]));
 }
 
 function sharedFields(header: EntryHeader, sums: Sums, extras: Buffer, usesZip64: boolean): Field[] {
-  const { name, stat, method, isStreamed, isWide } = header;
+  const { name, stat, method, isStreamed, isWide, isEncrypted } = header;
   return [
     [2, usesZip64 ? VERSION.zip64 : VERSION.deflate],
-    [2, (isStreamed ? FLAG.descriptor : 0) | (isUtf8(name) ? FLAG.utf8 : 0)],
+    [
+      2,
+      (isEncrypted ? FLAG.encrypted : 0) |
+        (isStreamed ? FLAG.descriptor : 0) |
+        (isUtf8(name) ? FLAG.utf8 : 0),
+    ],
     [2, method],
     [4, dosTimeOf(stat.mtimeMs)],
     [4, sums.crc],

@@ -6,6 +6,7 @@ import type { Place } from '../../devices/device.ts';
 import { createInspector, type Inspector } from '../../devices/inspector.ts';
 import { locationOf } from '../../devices/place.ts';
 import { isRemote } from '../../devices/result-set/reference.ts';
+import { codecOfName } from '../../system/codecs/codecs.ts';
 import { compileTagRules } from '../tags/tag-rules.ts';
 import type { Batches, FindOptions, Found } from './find.ts';
 import { compileRules } from './rules.ts';
@@ -33,8 +34,10 @@ export async function* examine(candidates: Batches, start: Place, options: Exami
   }
   if (rules.tags || options.withTags) filters.push(byTags(options));
   if (rules.contains !== undefined) {
+    const sought = { text: rules.contains, matchCase: rules.matchCase };
+    const plain = await byContent(inspector, start, sought, options);
     filters.push(
-      await byContent(inspector, start, { text: rules.contains, matchCase: rules.matchCase }, options),
+      rules.decompress ? await alsoCompressed(plain, sought, options) : countingCompressed(plain, options),
     );
   }
 
@@ -115,6 +118,31 @@ async function byContent(
       if (answers[at] instanceof Error) report(found, answers[at], options);
       return answers[at] === true;
     });
+  };
+}
+
+/** By name, so that no other file has to be opened twice. */
+const isCompressed = ({ name }: Found) => codecOfName(name) !== undefined;
+
+async function alsoCompressed(plain: Filter, sought: SoughtText, options: FindOptions): Promise<Filter> {
+  const search = (await import('./compressed.ts')).searchCompressed(sought, options.signal);
+  async function matches(found: Found): Promise<Found[]> {
+    const answer = await search(found);
+    if (answer instanceof Error) report(found, answer, options);
+    return answer === true ? [found] : [];
+  }
+  return async (group) => {
+    const others = plain(group.filter((found) => !isCompressed(found)));
+    const passed = new Set((await Promise.all([others, ...group.filter(isCompressed).map(matches)])).flat());
+    return group.filter((found) => passed.has(found));
+  };
+}
+
+function countingCompressed(plain: Filter, { onCompressed }: FindOptions): Filter {
+  return async (group) => {
+    const passed = await plain(group);
+    for (const found of group) if (isCompressed(found) && !passed.includes(found)) onCompressed?.();
+    return passed;
   };
 }
 

@@ -20,13 +20,14 @@ export function findJob(
   scopes: readonly Scope[],
   rules: Rules | undefined,
   results: ResultSet,
+  onCompressed?: () => void,
 ): Job {
   return {
     title,
     changesFiles: false,
     uses: [results, ...scopes.map(({ folder }) => folder.device)],
     async run({ signal, progress, checkpoint, fail }) {
-      const options = { rules, signal, onUnreadable: fail };
+      const options = { rules, signal, onUnreadable: fail, onCompressed };
       for (const { folder, entries } of scopes) {
         try {
           for await (const batch of entries

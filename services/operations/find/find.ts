@@ -28,6 +28,8 @@ export interface FindOptions {
   readonly mayBlock?: boolean;
   /** A folder that cannot be listed or a file that cannot be examined. The walk goes on. */
   onUnreadable(location: string, error: unknown): void;
+  /** A compressed file that a search for text did not look into. */
+  onCompressed?(): void;
 }
 
 export type Batches = AsyncIterable<readonly Found[]>;

@@ -2,6 +2,7 @@ import type { Entry, Stat } from '../../base/files/entry.ts';
 import { compilePattern, type NameMatcher } from '../../base/files/name-pattern.ts';
 import { compileText, containsText } from '../../base/files/text-search.ts';
 import type { Place } from '../../devices/device.ts';
+import { codecOfName } from '../../system/codecs/codecs.ts';
 import { compileTagRules, type TagRule } from '../tags/tag-rules.ts';
 
 /** What find, copy, move and wipe select in a tree. Plain data. An entry must pass every rule. */
@@ -19,6 +20,8 @@ export interface Rules {
   readonly beforeMs?: number;
   readonly afterMs?: number;
   readonly contains?: string;
+  /** `contains` is about what a compressed file holds, and not about its stored bytes. */
+  readonly decompress?: boolean;
   readonly tags?: readonly TagRule[];
   /** The starting point is at depth 0, and its entries at 1. */
   readonly depth?: number;
@@ -47,7 +50,7 @@ export interface CompiledRules {
 }
 
 /** False where the rules select everything. */
-export function hasRules({ matchCase: _, ...rules }: Rules): boolean {
+export function hasRules({ matchCase: _, decompress: __, ...rules }: Rules): boolean {
   return Object.values(rules).some((rule) =>
     Array.isArray(rule) ? rule.length > 0 : rule !== undefined && rule !== false,
   );
@@ -72,6 +75,11 @@ export function compileRules(rules: Rules): CompiledRules {
     mtimeMs > (afterMs ?? -Infinity) &&
     mtimeMs < (beforeMs ?? Infinity);
 
+  async function contentOf(file: Place, name: string, signal?: AbortSignal) {
+    if (!rules.decompress || !codecOfName(name)) return file.device.read(file.path, { signal });
+    return (await import('../../devices/read-decompressed.ts')).readDecompressed(file, signal);
+  }
+
   return {
     needsStat: (larger ?? smaller ?? beforeMs ?? afterMs) !== undefined,
     readsContent,
@@ -85,7 +93,7 @@ export function compileRules(rules: Rules): CompiledRules {
       matchesEntry({ name, kind: stat.kind }) &&
       matchesStat(stat) &&
       (!rules.tags || (await hasTags({ device, path, stat }, rules.tags, signal))) &&
-      (!text || containsText(device.read(path, { signal }), text)),
+      (!text || containsText(await contentOf({ device, path }, name, signal), text)),
   };
 }
 

@@ -14,6 +14,7 @@ export interface TypedRules {
   readonly older?: string;
   readonly newer?: string;
   readonly contains?: string;
+  readonly decompress?: boolean;
   readonly tag?: readonly string[];
   readonly depth?: string;
   readonly oneFileSystem?: boolean;
@@ -53,6 +54,7 @@ export function parseRules(typed: TypedRules, label: (rule: keyof TypedRules) =>
     beforeMs: read('older', parseMoment),
     afterMs: read('newer', parseMoment),
     contains: read('contains', checkText),
+    decompress: typed.decompress,
     tags: read('tag', (rules) => rules.map((rule) => parseTagRule(checkText(rule)))),
     depth: read('depth', parseDepth),
     oneFileSystem: typed.oneFileSystem,

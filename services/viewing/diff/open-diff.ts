@@ -54,12 +54,12 @@ export async function openDiff(old: Place, next: Place, options: PreviewOptions)
   };
   return {
     kind: 'text',
-    gzip: false,
+    isCompressed: false,
     facts: [`${formatCount(removed, 'line')} removed, ${formatNumber(added)} added`, ...remarks],
     // A colour code that differs must be seen as what it is.
     pager: await openPager({ device, path: '/files.diff' }, stat, {
       ...options,
-      gzip: false,
+      isCompressed: false,
       spellsCodes: true,
     }),
   };

@@ -33,7 +33,7 @@ export interface Pager {
 export type Form = 'usual' | 'raw' | 'json';
 
 export interface PagerOptions extends Pick<ViewSettings, 'columns' | 'rows' | 'wrap'> {
-  readonly gzip: boolean;
+  readonly isCompressed: boolean;
   readonly form?: Form;
   /** Colour codes are spelled out, as they are in the raw form. */
   readonly spellsCodes?: boolean;
@@ -47,7 +47,7 @@ const FOLLOW_INTERVAL_MS = 250;
 const BUSY_REPORT_MS = 200;
 
 export async function openPager(file: SourceFile, stat: Stat, options: PagerOptions): Promise<Pager> {
-  const { columns, rows, wrap, gzip, form, signal, onChange } = options;
+  const { columns, rows, wrap, isCompressed, form, signal, onChange } = options;
   const waiting: Step[] = [];
   let working: Promise<void> | undefined;
   let isCancelled = false;
@@ -64,7 +64,11 @@ export async function openPager(file: SourceFile, stat: Stat, options: PagerOpti
     onChange();
   }
 
-  const source = openSource(file, stat, { gzip, onRead, rewrite: form === 'json' ? layOutJson : undefined });
+  const source = openSource(file, stat, {
+    isCompressed,
+    onRead,
+    rewrite: form === 'json' ? layOutJson : undefined,
+  });
   const head = await source.read(0, HEAD_BYTES);
   const { encoding, isBinary } = detectEncoding(head);
   const colors = form !== 'raw' && !options.spellsCodes;

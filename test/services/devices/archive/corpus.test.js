@@ -8,7 +8,7 @@ const open = (name) => openWorkspace().resolve(`${PURSER_CORPUS}/archives/${name
 
 // test/system/archives.test.js compares the content with what the reference tools extract.
 describe.skipIf(!PURSER_CORPUS)('the public archives', () => {
-  test('can all be read, but for the encrypted one', async () => {
+  test('can all be read, but for the one whose password is not published with it', async () => {
     const names = readdirSync(`${PURSER_CORPUS}/archives`, { recursive: true }).filter((name) =>
       /\.(zip|tar)$/.test(name),
     );
@@ -18,9 +18,7 @@ describe.skipIf(!PURSER_CORPUS)('the public archives', () => {
         .then(readPlace)
         .catch(({ message }) => failures.push(`${name}: ${message}`));
     expect(names.length).toBeGreaterThan(50);
-    expect(failures).toEqual([
-      expect.stringMatching(/traditional-encryption.zip: .*encrypted \(ZipCrypto\)/),
-    ]);
+    expect(failures).toEqual([expect.stringMatching(/traditional-encryption.zip: Wrong password/)]);
   });
 
   test('take the one valid Unicode name among several', async () => {

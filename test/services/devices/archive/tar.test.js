@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { collect, contentOf } from '../../../../services/base/files/content.ts';
-import { gunzip } from '../../../../services/devices/archive/gunzip.ts';
 import { transferJob } from '../../../../services/operations/transfer/transfer-job.ts';
+import { gunzip } from '../../../../services/system/codecs/gunzip.ts';
 import { buildTar, enter, noise, readPlace } from '../../../support/archives.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { runToEnd } from '../../../support/workspace.js';
@@ -225,7 +225,7 @@ test.runIf(process.platform === 'linux')('closing leaves no file open', async ()
 test.each([
   ['text', 'hello '.repeat(200), 'not a tar archive'],
   ['short text', 'hello', 'not a tar archive'],
-  ['xz', Buffer.from('fd377a585a00', 'hex'), 'compressed with xz'],
+  ['lzip under the name of a plain tar', 'LZIP\x01', 'compressed with lzip'],
   ['a header of a gigabyte', buildTar([{ name: 'pax', type: 'x', size: 2 ** 30 }]), "Purser's limit"],
   [
     'a malformed pax record',

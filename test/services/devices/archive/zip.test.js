@@ -47,10 +47,9 @@ test.each([
   ['more than a declared nothing', { size: 0 }, 'past its declared size of 0 bytes'],
   ['less than declared', { size: 99 }, 'shorter than its declared size'],
   ['no header at its offset', { offset: 7 }, 'no header'],
-  ['bzip2', { method: 12 }, 'compressed with bzip2'],
+  ['PPMd', { method: 98 }, 'compressed with PPMd'],
   ['an unknown method', { method: 77 }, 'compressed with method 77'],
-  ['ZipCrypto', { flags: 1 }, 'encrypted (ZipCrypto)'],
-  ['AES', { flags: 1, method: 99 }, 'encrypted (WinZip AES)'],
+  ['AES without its details', { flags: 1, method: 99 }, 'encrypted (WinZip AES)'],
   ['strong encryption', { flags: 0x41 }, 'encrypted (PKWARE strong encryption)'],
 ])('an entry with %s fails by name, and the others can be read', async (_, fault, message) => {
   const zip = await enter(

@@ -29,7 +29,7 @@ async function view(
     }
   }
   const device = { ...disk, read, can: { ...disk.can, seek } };
-  const defaults = { columns: 40, rows: 3, wrap: true, gzip: false, onChange() {} };
+  const defaults = { columns: 40, rows: 3, wrap: true, isCompressed: false, onChange() {} };
   const { signal } = new AbortController();
   const pager = await openPager({ device, path }, await disk.stat(path), { ...defaults, signal, ...options });
   onTestFinished(() => pager.close());
@@ -123,7 +123,7 @@ describe('what is shown', () => {
 describe.each([
   ['a file that seeks', (text) => text, {}],
   ['a file that reads only from its start', (text) => text, { seek: false, chunkBytes: 9999 }],
-  ['a gzipped file', gzipSync, { gzip: true }],
+  ['a gzipped file', gzipSync, { isCompressed: true }],
 ])('moving in %s', (_, pack, options) => {
   test('scroll, end, go to and search', async () => {
     const { take, goTo, find, pager } = await view(pack(numbered(200_000)), options);
@@ -216,7 +216,7 @@ describe('a 10 GB file', () => {
 
 describe('gzip', () => {
   test('a cut-off file shows what is there, and says so at its end', async () => {
-    const { take, pager } = await view(gzipSync(numbered(5000)).subarray(0, -8), { gzip: true });
+    const { take, pager } = await view(gzipSync(numbered(5000)).subarray(0, -8), { isCompressed: true });
     expect(pager.page.damage).toBeUndefined();
     expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('line 5000');
     expect(pager.page.damage).toMatch(/cut off or damaged/);
@@ -227,22 +227,24 @@ describe('gzip', () => {
     [
       'a wrong checksum',
       (packed) => packed.fill(0, packed.length - 8, packed.length - 4),
-      'The gzip checksum does not match, so any of this may be wrong.',
+      'The checksum does not match, so any of this may be wrong.',
     ],
   ])('a file with %s shows to its end', async (_, spoil, damage) => {
-    const { take, pager } = await view(spoil(gzipSync(numbered(5000))), { gzip: true });
+    const { take, pager } = await view(spoil(gzipSync(numbered(5000))), { isCompressed: true });
     expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('line 5000');
     expect(pager.page.damage).toBe(damage);
   });
 
   test('members are joined and padding is ignored', async () => {
     const content = Buffer.concat([gzipSync('one\n'), gzipSync('two\n'), Buffer.alloc(70_000)]);
-    const { lines, pager } = await view(content, { gzip: true });
+    const { lines, pager } = await view(content, { isCompressed: true });
     expect([lines(), pager.page.damage]).toEqual([['one', 'two'], undefined]);
   });
 
   test('going back past what is cached inflates again', async () => {
-    const { take, goTo } = await view(gzipSync(`first\n${'filler\n'.repeat(3e6)}last\n`), { gzip: true });
+    const { take, goTo } = await view(gzipSync(`first\n${'filler\n'.repeat(3e6)}last\n`), {
+      isCompressed: true,
+    });
     expect((await take((viewport) => viewport.toEnd())).at(-1)).toBe('last');
     expect((await goTo('1'))[0]).toBe('first');
   });
@@ -354,7 +356,7 @@ describe('syntax colours', () => {
 });
 
 test('JSON is laid out under a gzip, and can be searched', async () => {
-  const { lines, find } = await view(gzipSync('{"a":[1,2],"z":{}}'), { gzip: true, form: 'json' });
+  const { lines, find } = await view(gzipSync('{"a":[1,2],"z":{}}'), { isCompressed: true, form: 'json' });
   expect(lines()).toEqual(['{', '  "a": [', '    1,']);
   expect(await find('"z"')).toEqual(['  ],', '  "z": {}', '}']);
 });

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { constants, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { gunzip } from '../../../../services/devices/archive/gunzip.ts';
+import { gunzip } from '../../../../services/system/codecs/gunzip.ts';
 
 const unfinished = (text) => gzipSync(text, { finishFlush: constants.Z_SYNC_FLUSH });
 const BAD_BLOCK = Buffer.from([0x07, 1, 2, 3]);
@@ -14,7 +14,7 @@ async function unpack(packed) {
   const chunks = [];
   let code;
   try {
-    for await (const chunk of gunzip(readFrom, 'file.gz')) {
+    for await (const chunk of gunzip(readFrom, { location: 'file.gz' })) {
       chunks.push(chunk);
       for (let turn = 0; turn < 200 && chunk.length > 65_536; turn++) await setImmediate();
     }

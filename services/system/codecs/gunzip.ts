@@ -1,45 +1,42 @@
 // The framing of RFC 1952 around zlib's inflater. Node's own gunzip drops its last output when it
 // meets a wrong checksum or bytes after the end, which gzip ignores.
 import { crc32, createInflateRaw } from 'node:zlib';
-import { codeOf, Failure } from '../../base/errors/failure.ts';
+import { codeOf } from '../../base/errors/failure.ts';
 import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
 import type { Content } from '../../base/files/content.ts';
 import { pipeThrough } from '../../base/files/pipe-through.ts';
-import { cutOff, damaged } from './catalog.ts';
-
-const GZIP_MAGIC = '\x1f\x8b\x08';
+import { CODECS, codecOfHead, type DecompressOptions, type ReadFrom } from './codecs.ts';
+import { checksumMismatch, dataCutOff, dataDamaged, trailingBytes } from './errors.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 const HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 const HAS = { headerChecksum: 2, extra: 4, name: 8, comment: 16 };
 
-/** Reads the compressed file from an offset. */
-type ReadFrom = (start?: number) => Content;
-
-export const isGzip = (head: Buffer) => head.toString('latin1', 0, GZIP_MAGIC.length) === GZIP_MAGIC;
-
-/** Unlike other damage, it casts doubt on all that was read before. */
-export const isChecksumFailure = (error: unknown) => codeOf(error) === 'CHECKSUM';
-
 /** Gives all that precedes any damage, and then fails with `DAMAGED` or `CHECKSUM`. */
-export async function* gunzip(readFrom: ReadFrom, location: string): Content {
+export async function* gunzip(readFrom: ReadFrom, { location, isStrict }: DecompressOptions): Content {
   const reader = createByteReader(readFrom());
   try {
-    while (await skipHeader(reader)) yield* inflateMember(reader, readFrom, location);
+    let header = await reader.take(HEADER_BYTES);
+    for (; codecOfHead(header) === CODECS.gzip; header = await reader.take(HEADER_BYTES)) {
+      await skipOptionalFields(reader, header[3] ?? 0);
+      yield* inflateMember(reader, readFrom, location);
+    }
+    if (header[0] === 0x1f && (header[1] ?? 0x8b) === 0x8b)
+      throw (header.length < 3 ? dataCutOff : dataDamaged)('gzip', location);
+    // Zeros are the padding of a tape.
+    for (; isStrict && header.length > 0; header = await reader.take(CHUNK_BYTES)) {
+      if (header.some(Boolean)) throw trailingBytes('gzip', location);
+    }
   } catch (error) {
-    if (codeOf(error) === 'Z_BUF_ERROR') throw cutOff(location);
-    throw codeOf(error)?.startsWith('Z_') ? damaged(location, 'Part of it cannot be decompressed') : error;
+    if (codeOf(error) === 'Z_BUF_ERROR') throw dataCutOff('gzip', location);
+    throw codeOf(error)?.startsWith('Z_') ? dataDamaged('gzip', location) : error;
   } finally {
     await reader.close();
   }
 }
 
-/** False where no further member begins. */
-async function skipHeader(reader: ByteReader): Promise<boolean> {
-  const header = await reader.take(HEADER_BYTES);
-  if (!isGzip(header)) return false;
-  const flags = header[3] ?? 0;
+async function skipOptionalFields(reader: ByteReader, flags: number): Promise<void> {
   if (flags & HAS.extra) {
     const [low = 0, high = 0] = await reader.take(2);
     await reader.take(low + 256 * high);
@@ -48,10 +45,9 @@ async function skipHeader(reader: ByteReader): Promise<boolean> {
     if (flags & text) while ((await reader.take(1))[0]);
   }
   if (flags & HAS.headerChecksum) await reader.take(2);
-  return true;
 }
 
-async function* inflateMember(reader: ByteReader, readFrom: ReadFrom, location: string): Content {
+async function* inflateMember(reader: ByteReader, readFrom: ReadFrom, location: string | undefined): Content {
   const inflater = createInflateRaw({ chunkSize: CHUNK_BYTES });
   const start = reader.position;
   // What the inflater leaves of a chunk lies after the member, and stays in the reader.
@@ -77,10 +73,9 @@ async function* inflateMember(reader: ByteReader, readFrom: ReadFrom, location: 
     throw error;
   }
   const trailer = await reader.take(TRAILER_BYTES);
-  if (trailer.length < TRAILER_BYTES) throw cutOff(location);
+  if (trailer.length < TRAILER_BYTES) throw dataCutOff('gzip', location);
   if (trailer.readUInt32LE(0) !== crc || trailer.readUInt32LE(4) !== length % 2 ** 32) {
-    const { message } = damaged(location, 'Its checksum does not match, so any file from it may be wrong');
-    throw new Failure('CHECKSUM', location, message);
+    throw checksumMismatch('gzip', location);
   }
 }
 
