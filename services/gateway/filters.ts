@@ -81,7 +81,7 @@ const sandbox: Filter = {
 
 // Names are escaped in all that the gateway writes, so only a real link can look like one.
 const PAGE_LINK = /(?<= (?:href|src|action)=")\/[^"]*/g;
-const LIST_LINK = /(?<=^|<location>| location=")http:\/\/[^\s<"]+/gm;
+const LIST_LINK = /(?<=^|<location>|<image>|^#EXTIMG:| location=")http:\/\/[^\s<"]+/gm;
 
 /** Writes the session into the gateway's own links. Shared files never get it: they could pass it on. */
 const sessionLinks: Filter = {

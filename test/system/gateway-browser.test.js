@@ -4,7 +4,7 @@ import { PNG } from 'pngjs';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { mockUpstream, serve } from '../support/gateway.js';
 import { createSandbox, PASSWORD } from '../support/sandbox.js';
-import { waveOf } from '../support/tone.js';
+import { taggedWaveOf, waveOf } from '../support/tone.js';
 import { makeVault } from '../support/vault.js';
 
 const picture = PNG.sync.write(new PNG({ width: 30, height: 20 }));
@@ -141,4 +141,69 @@ test('a named user signs in, and a preview goes on to the next track', async () 
   await page.getByRole('link', { name: 'a.wav' }).click();
   await heading(page, 'b.wav');
   expect(page.url()).toBe(`${origin}/browse/b.wav`);
+});
+
+const song = (number) =>
+  taggedWaveOf({ TIT2: `Song ${number}`, TPE1: 'Ana Vell', TALB: 'Early', APIC: picture }, 120);
+const nowPlaying = (page, title) => page.locator('#playing').getByText(title).waitFor();
+
+test.each([1280, 360])(
+  "at a width of %i, a vault's album shows its tags, and plays by keys and lock screen",
+  async (width) => {
+    const sandbox = createSandbox();
+    await makeVault(
+      sandbox.path('safe.cdb'),
+      Object.fromEntries([1, 2, 3, 4].map((n) => [`${n}.wav`, song(n)])),
+    );
+    const { pageUrl, origin } = await serve(sandbox, 'safe.cdb/');
+    const page = await visit('about:blank', { viewport: { width, height: 700 } });
+    await page.addInitScript(
+      'window.actions = {}; navigator.mediaSession.setActionHandler = (name, run) => { actions[name] = run; }',
+    );
+    await page.goto(`${origin}/play${new URL(pageUrl).search}`);
+    await page.getByRole('link', { name: '4 Song 4 Ana Vell · Early 2:00' }).waitFor();
+    await expect
+      .poll(() => page.locator('#now img').evaluate((image) => image.naturalWidth), patiently)
+      .toBe(30);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+
+    await page.keyboard.press('n');
+    await nowPlaying(page, 'Song 2');
+    await page.evaluate('actions.nexttrack()');
+    await nowPlaying(page, 'Song 3');
+    await page.evaluate(
+      'document.querySelector("audio").pause(); document.querySelector("audio").currentTime = 0',
+    );
+    await page.getByRole('button', { name: 'Previous' }).click();
+    expect(
+      await page.evaluate(
+        '(({ title, artist, artwork }) => [title, artist, artwork[0].src])(navigator.mediaSession.metadata)',
+      ),
+    ).toEqual(['Song 2', 'Ana Vell', `${origin}/cover/2.wav`]);
+
+    await page.evaluate('{ let next = 1; Math.random = () => (next /= 2); }');
+    await page.keyboard.press('s');
+    await page.getByRole('button', { name: 'Shuffle', pressed: true }).waitFor();
+    for (const title of ['Song 4', 'Song 3', 'Song 1']) {
+      await page.keyboard.press('ArrowRight');
+      await nowPlaying(page, title);
+    }
+  },
+);
+
+test("a track's page goes on past a picture, a format that cannot be played says so, and all downloads", async () => {
+  const sandbox = createSandbox({ 'a.wav': blip, 'b.png': picture, 'c.wma': 'no sound', 'd.wav': song(4) });
+  const page = await visit((await serve(sandbox, '.')).pageUrl);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByText('Download as zip').click(),
+  ]);
+  expect(execFileSync('unzip', ['-p', await download.path(), 'b.png'])).toEqual(picture);
+  await page.getByRole('link', { name: 'a.wav' }).click();
+  await heading(page, 'c.wma');
+  await page.getByText('This browser cannot play the format of “c.wma”').waitFor();
+  await page.keyboard.press('Backspace');
+  await page.getByRole('link', { name: 'Play all' }).click();
+  await nowPlaying(page, 'Song 4');
+  await page.getByText('This browser cannot play the format of “c.wma”').waitFor();
 });

@@ -4,7 +4,7 @@ import { notShared } from './reply.ts';
 /** The names that lead from the top of a share to something in it. */
 export type Segments = readonly string[];
 
-export type Section = 'browse' | 'files' | 'list' | 'play' | 'relay';
+export type Section = 'browse' | 'cover' | 'files' | 'list' | 'play' | 'relay' | 'zip';
 
 /** Safe in HTML, XML and headers as it is. */
 export function urlOf(section: Section, segments: Segments): string {

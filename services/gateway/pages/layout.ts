@@ -25,6 +25,7 @@ const POLICY = [
   `script-src ${hashOf(SCRIPT)}`,
   `style-src ${hashOf(STYLE)}`,
   "img-src 'self' data:",
+  "connect-src 'self'",
   "media-src 'self'",
   "frame-src 'self'",
   "form-action 'self'",
@@ -62,8 +63,8 @@ ${summary && html`<p class="soft">${escapeText(summary)}</p>`}
 }
 
 /** A name as the panes show it, kept from reordering the text around it. */
-export function label(name: string, detail?: string): Markup {
-  return html`<bdi>${escapeText(name)}${detail && html`<small>${escapeText(detail)}</small>`}</bdi>`;
+export function label(name: string): Markup {
+  return html`<bdi>${escapeText(name)}</bdi>`;
 }
 
 export function formAction(path: string, { session }: RequestContext): string {
@@ -80,6 +81,7 @@ const OUTLINES = {
   video: 'M3 6h13v12H3zM16 11l5-3v8l-5-3',
   image: 'M4 4h16v16H4zM4 17l5-6 7 9M14 16l2-2 4 4M15.5 8.5h.1',
   play: 'M7 4l13 8-13 8z',
+  shuffle: 'M3 7h4l9 10h5M3 17h4l9-10h5M18 4l3 3-3 3M18 14l3 3-3 3',
   previous: 'M15 5l-7 7 7 7',
   next: 'M9 5l7 7-7 7',
 };

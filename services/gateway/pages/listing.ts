@@ -4,11 +4,17 @@ import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import type { RequestContext } from '../request-context.ts';
 import type { ListedEntry, OpenEntry } from '../share/share.ts';
-import { isPlayable, mediumOf, titleOf } from '../share/tracks.ts';
+import type { Tagged } from '../share/tags.ts';
+import { isPlayable, mediumOf } from '../share/tracks.ts';
 import { formAction, icon, label, type Markup, renderPage } from './layout.ts';
 import { type Paged, pager } from './paging.ts';
+import { captionOf, trackData } from './player.ts';
 
-export function listingPage(context: RequestContext, folder: OpenEntry, page: Paged<ListedEntry>): Reply {
+export function listingPage(
+  context: RequestContext,
+  folder: OpenEntry,
+  page: Paged<ListedEntry & Tagged>,
+): Reply {
   const { segments } = folder;
   const url = urlOf('browse', segments);
   const list = (name: string) => urlOf('list', [...segments, name]);
@@ -21,6 +27,7 @@ export function listingPage(context: RequestContext, folder: OpenEntry, page: Pa
     content: html`
 <nav class="bar" aria-label="The whole list">
 ${mayPlay && html`<a class="button main" href="${urlOf('play', segments)}">${icon('play')}Play all</a>`}
+${page.total > 0 && html`<a class="button" href="${urlOf('zip', segments)}">Download as zip</a>`}
 ${context.relay && html`<a class="button" href="/cookies">Cookies</a>`}
 <span class="lists">
 <a href="${list('playlist.m3u8')}" title="A playlist for mpv, VLC and most players">M3U8</a>
@@ -35,13 +42,15 @@ ${pager(url, page)}`,
   });
 }
 
-function row(item: ListedEntry): Markup {
+function row(item: ListedEntry & Tagged): Markup {
   const { stat, remote, kind } = item;
-  const name = html`${icon(kind === 'folder' ? kind : mediumOf(item))}${label(item.name, titleOf(item))}`;
+  const isTrack = item.track !== undefined || item.isPending === true;
+  const words = isTrack && html`<small><bdi data-shows="summary">${captionOf(item).summary}</bdi></small>`;
+  const name = html`${icon(kind === 'folder' ? kind : mediumOf(item))}<span>${label(item.name)}${words}</span>`;
   if (!stat && !remote) return html`<li class="row missing">${name}<small>missing</small></li>\n`;
   const size = stat ? kind === 'file' && formatSize(stat.size) : 'remote';
   const facts = html`<small>${size}</small><small class="date">${stat && formatDate(stat.mtimeMs)}</small>`;
-  return html`<li><a class="row" href="${urlOf('browse', item.segments)}">${name}${facts}</a></li>\n`;
+  return html`<li><a class="row" href="${urlOf('browse', item.segments)}"${item.isPending && trackData(item)}>${name}${facts}</a></li>\n`;
 }
 
 function uploadForm(context: RequestContext, url: string): Markup {

@@ -1,4 +1,4 @@
-import { html, raw } from 'hono/html';
+import { html } from 'hono/html';
 import { formatNumber } from '../../base/text/quantities.ts';
 import { icon, type Markup } from './layout.ts';
 
@@ -20,9 +20,10 @@ export function pageOf<T>(all: readonly T[], query: URLSearchParams): Paged<T> {
 export function pager(url: string, { offset, total }: Paged<unknown>): Markup | undefined {
   const [page, pages] = [offset / PAGE_SIZE + 1, Math.ceil(total / PAGE_SIZE)];
   if (pages <= 1) return undefined;
+  const pageUrl = (number: number) => `${url}${url.includes('?') ? '&' : '?'}page=${number}`;
   return stepper({
-    previous: page > 1 ? `${url}?page=${page - 1}` : undefined,
-    next: page < pages ? `${url}?page=${page + 1}` : undefined,
+    previous: page > 1 ? pageUrl(page - 1) : undefined,
+    next: page < pages ? pageUrl(page + 1) : undefined,
     position: `Page ${formatNumber(page)} of ${formatNumber(pages)}`,
   });
 }
@@ -31,16 +32,14 @@ export interface Steps {
   readonly previous?: string;
   readonly next?: string;
   readonly position: string;
-  /** Whether to go on by itself when this page's track ends. */
-  readonly nextPlays?: boolean;
 }
 
-export function stepper({ previous, next, position, nextPlays }: Steps): Markup {
+export function stepper({ previous, next, position }: Steps): Markup {
   const back = html`${icon('previous')}Previous`;
   const forward = html`Next${icon('next')}`;
   return html`<nav class="bar" aria-label="Previous and next">
 ${previous ? html`<a class="button" rel="prev" href="${previous}">${back}</a>` : html`<span class="button">${back}</span>`}
 <span class="soft">${position}</span>
-${next ? html`<a class="button" rel="next" href="${next}"${nextPlays && raw(' data-plays')}>${forward}</a>` : html`<span class="button">${forward}</span>`}
+${next ? html`<a class="button" rel="next" href="${next}">${forward}</a>` : html`<span class="button">${forward}</span>`}
 </nav>`;
 }

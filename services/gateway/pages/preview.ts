@@ -6,9 +6,11 @@ import type { Reply } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
 import type { RequestContext } from '../request-context.ts';
 import type { ShareEntry } from '../share/share.ts';
-import { contentPathOf, isPlayable, mediumOf, titleOf } from '../share/tracks.ts';
+import type { Tagged } from '../share/tags.ts';
+import { contentPathOf, mediumOf, titleOf } from '../share/tracks.ts';
 import { label, type Markup, renderPage } from './layout.ts';
 import { stepper } from './paging.ts';
+import { nowPlaying, TROUBLE, trackData } from './player.ts';
 
 export interface Text {
   readonly content: string;
@@ -16,11 +18,14 @@ export interface Text {
 }
 
 export interface Preview {
-  readonly item: ShareEntry;
+  readonly item: ShareEntry & Tagged;
   readonly stat?: Stat;
   readonly text?: Text;
   readonly previous?: ShareEntry;
   readonly next?: ShareEntry;
+  /** The nearest ones that play, past pictures and other files. */
+  readonly previousTrack?: ShareEntry;
+  readonly nextTrack?: ShareEntry;
   readonly position: number;
   readonly count: number;
 }
@@ -32,12 +37,13 @@ export function previewPage({ share, relay }: RequestContext, preview: Preview):
   const steps = stepper({
     previous: previous && urlOf('browse', previous.segments),
     next: next && urlOf('browse', next.segments),
-    nextPlays: next && isPlayable(next),
     position: `${formatNumber(position)} of ${formatNumber(count)}`,
   });
   return renderPage({
     title: item.name,
-    summary: [titleOf(item), ...facts].filter(Boolean).join(' · '),
+    summary: [mediumOf(item) !== 'audio' || !source ? titleOf(item) : '', ...facts]
+      .filter(Boolean)
+      .join(' · '),
     above: share.ancestors(item.segments),
     content: html`
 ${count > 1 && steps}
@@ -46,14 +52,17 @@ ${stat && html`<p class="bar"><a class="button main" href="${source}?download">D
   });
 }
 
-function view({ item, stat, text }: Preview, source: string): Markup {
+function view({ item, stat, text, previousTrack, nextTrack }: Preview, source: string): Markup {
+  const link = (id: string, track?: ShareEntry) =>
+    track && html`<a id="${id}" href="${urlOf('browse', track.segments)}" hidden></a>`;
+  const playing = html`${TROUBLE}${link('previous', previousTrack)}${link('next', nextTrack)}`;
   const name = escapeText(item.name);
   if (text) return textView(text, stat?.size ?? 0);
   switch (mediumOf(item)) {
     case 'audio':
-      return html`<div class="card padded"><audio controls autoplay src="${source}"></audio></div>`;
+      return html`<div class="card padded single"${trackData(item)}>${nowPlaying(item)}<audio controls autoplay src="${source}"></audio></div>${playing}`;
     case 'video':
-      return html`<video class="card" controls autoplay playsinline src="${source}"></video>`;
+      return html`<video class="card" controls autoplay playsinline src="${source}"${trackData(item)}></video>${playing}`;
     case 'image':
       return html`<div class="card"><img alt="${name}" src="${source}"></div>`;
     case 'html':

@@ -7,6 +7,7 @@ export const STYLE = `
     --line: #2e343e; --hover: #252b35; --accent: #7db7f5; --on-accent: #0d1b2a; --bad: #ff9b90; }
 }
 * { box-sizing: border-box; }
+[hidden] { display: none !important; }
 body { max-width: 60rem; margin: 0 auto; padding: 1.25rem 1rem 2rem; background: var(--page);
   color: var(--text); font: 1rem/1.45 system-ui, sans-serif; overflow-wrap: anywhere; }
 a { color: var(--accent); text-decoration: none; }
@@ -50,12 +51,27 @@ a.row:hover, a.row:focus-visible, .row[aria-current] { background: var(--hover);
 .row svg { color: var(--soft); }
 .row .folder, .row[aria-current] svg { color: var(--accent); }
 .row > small { text-align: right; font-variant-numeric: tabular-nums; }
-.row bdi small { display: block; }
+.row span small { display: block; font-weight: 400; }
 .track { grid-template-columns: minmax(1.25rem, auto) 1fr auto; scroll-margin-top: 55vh; }
 .missing bdi { color: var(--soft); text-decoration: line-through; }
 .missing small { color: var(--bad); }
 .stage { position: sticky; top: 0; padding: .75rem 0 .25rem; background: var(--page); }
-#playing { margin-top: .5rem; font-weight: 600; text-align: center; }
+.stage .bar { flex-wrap: nowrap; justify-content: center; margin: .5rem 0 .25rem; }
+.stage .notice { margin: .5rem 0 0; padding: .5rem .75rem; font-size: .875rem; }
+[aria-pressed=true] { border-color: var(--accent); background: var(--accent); color: var(--on-accent); }
+#trouble { border-left-color: var(--bad); }
+#now { display: flex; align-items: center; gap: 1rem; margin-bottom: .75rem; }
+#now p { min-width: 0; }
+#now bdi { display: block; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+#playing { font-size: 1.125rem; font-weight: 600; }
+.cover { position: relative; display: grid; flex: none; place-items: center; width: 6rem; height: 6rem;
+  overflow: hidden; border-radius: .5rem; background: var(--line); color: var(--soft); }
+.cover svg { width: 40%; height: 40%; }
+.cover img { position: absolute; inset: 0; width: 100%; height: 100%; object-fit: cover; }
+.single #now { flex-direction: column; text-align: center; }
+.single #now bdi { white-space: normal; }
+.single .cover:has(img:not([hidden])) { width: min(18rem, 70vw); height: min(18rem, 70vw); }
+.stage:has(video:not(.sound)) .cover { display: none; }
 audio { display: block; width: 100%; }
 video.card { max-height: max(50vh, 100vh - 17rem); background: #000; }
 .stage video { display: block; width: 100%; max-height: 45vh; border-radius: .75rem; background: #000; }
@@ -66,5 +82,10 @@ pre { font: .875rem/1.5 ui-monospace, monospace; white-space: pre-wrap; tab-size
 @media (max-width: 36rem) {
   .row:not(.track) { grid-template-columns: auto 1fr auto; }
   .row .date { display: none; }
+  .stage .bar > * { flex: 1; justify-content: center; gap: .2rem; padding: 0 .25rem; font-size: .875rem; }
+  .stage .cover { width: 4rem; height: 4rem; }
+}
+@media (max-height: 30rem) {
+  .stage { position: static; }
 }
 `;

@@ -59,13 +59,13 @@ function contentTypeOf(name: string): string {
   return /^text\/(?!html|xml)/.test(type) ? `${type}; charset=utf-8` : type;
 }
 
-function dispositionOf(name: string, download: boolean): string {
+export function dispositionOf(name: string, download: boolean): string {
   const text = name.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}]/gu, '_');
   return `${download ? 'attachment' : 'inline'}; filename*=UTF-8''${encodePath(text)}`;
 }
 
 /** A file that shrinks must break the connection, or the client would wait for the rest. */
-async function* readExactly(file: OpenEntry, range: ByteRange, signal: AbortSignal): Content {
+export async function* readExactly(file: OpenEntry, range: ByteRange, signal: AbortSignal): Content {
   let missing = range.end - range.start;
   for await (const chunk of readShared(file, range, signal)) {
     missing -= chunk.length;

@@ -10,10 +10,14 @@ import { notShared, type Reply } from '../http/reply.ts';
 import { type Segments, urlOf } from '../http/urls.ts';
 import type { RequestContext } from '../request-context.ts';
 import { type ListedEntry, type OpenEntry, type ShareEntry, statEntries } from '../share/share.ts';
+import { withTags } from '../share/tags.ts';
 import { contentPathOf, tracksOf } from '../share/tracks.ts';
 
 /** Every chunk is whole lines, which lets a filter rewrite them one chunk at a time. */
 type Writer = (context: RequestContext, folder: OpenEntry) => Promise<Content>;
+
+// Players give up on a server that is silent for much longer.
+const TAGS_PATIENCE_MS = 4000;
 
 const LISTS = new Map<string, { readonly type: string; readonly write: Writer }>([
   ['playlist.m3u8', { type: 'audio/x-mpegurl', write: playlistBy(writeM3u) }],
@@ -39,14 +43,27 @@ function addressOf(item: ShareEntry, { origin, relay }: RequestContext): string 
 function playlistBy(write: typeof writeM3u): Writer {
   return async (context, folder) => {
     const entries: NewReference[] = [];
-    for await (const items of inSlices(
+    const tracks = await withTags(
+      context,
       await tracksOf(context.share, folder, context.signal),
-      context.signal,
-    )) {
+      TAGS_PATIENCE_MS,
+    );
+    for await (const items of inSlices(tracks, context.signal)) {
       for (const item of items) {
         // Without a title, a player would show the URL, session and all.
         const track = { ...item.track, title: item.track?.title ?? escapeText(item.name) };
-        entries.push({ name: item.name, kind: 'file', handle: '', path: addressOf(item, context), track });
+        const cover = context.origin + urlOf('cover', item.segments);
+        const extras = item.hasCover
+          ? { m3u: [`#EXTIMG:${cover}`], xspf: [`<image>${cover}</image>`] }
+          : undefined;
+        entries.push({
+          name: item.name,
+          kind: 'file',
+          handle: '',
+          path: addressOf(item, context),
+          track,
+          extras,
+        });
       }
     }
     return write(entries, {

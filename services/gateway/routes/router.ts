@@ -4,6 +4,7 @@ import type { RequestContext } from '../request-context.ts';
 import { browse, play } from './browse.ts';
 import { serveFile } from './files.ts';
 import { serveList } from './lists.ts';
+import { serveCover, serveTags } from './tags.ts';
 
 type Handler = (context: RequestContext, segments: Segments) => Promise<Reply>;
 
@@ -12,6 +13,9 @@ const ROUTES = new Map<string, { readonly get: Handler; readonly post?: Handler 
   ['files', { get: serveFile }],
   ['play', { get: play }],
   ['list', { get: serveList }],
+  ['tags', { get: serveTags }],
+  ['cover', { get: serveCover }],
+  ['zip', { get: async (...args) => (await import('./zip.ts')).serveZip(...args) }],
   ['relay', { get: async (...args) => (await import('./relay.ts')).relayTrack(...args) }],
   [
     'cookies',

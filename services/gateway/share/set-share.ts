@@ -63,7 +63,8 @@ export async function shareSet(
       }
       const reference = referenceAt(segments);
       if (!reference || isRemote(reference)) throw notShared();
-      return confinement.descend(await placeOf(reference), segments.slice(2), segments);
+      const entry = await confinement.descend(await placeOf(reference), segments.slice(2), segments);
+      return segments.length === 2 ? { ...entry, track: reference.track } : entry;
     },
     list: async (folder) =>
       folder.segments.length === 0 ? references.all().map(itemOf) : confinement.list(folder, share.open),

@@ -1,4 +1,5 @@
-import type { Content } from '../../base/files/content.ts';
+import { Failure } from '../../base/errors/failure.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import { createPacer } from '../../base/jobs/pace.ts';
@@ -40,9 +41,21 @@ export interface Share {
 // A device's own chunks suit one fast copy. Many slow streams would hold too much memory with them.
 const CHUNK_BYTES = 128 * 1024;
 
-/** Someone who can write to a shared folder could put a symlink in a file's place after it was checked. */
 export function readShared({ place }: OpenEntry, range: ByteRange, signal: AbortSignal): Content {
-  return place.device.read(place.path, { ...range, chunkBytes: CHUNK_BYTES, refuseLinks: true, signal });
+  return readWithoutLinks(place, { ...range, chunkBytes: CHUNK_BYTES, signal });
+}
+
+/**
+ * Someone who can write to a shared folder could put a symlink in a file's place after it was checked.
+ * A server cannot say which file it has opened, so the path is also checked again once reading has begun.
+ */
+export async function* readWithoutLinks({ device, path }: Place, options?: ReadOptions): Content {
+  let isChecked = false;
+  for await (const chunk of device.read(path, { ...options, refuseLinks: true })) {
+    if (!isChecked && ((await device.realPath?.(path)) ?? path) !== path) throw new Failure('ELOOP', path);
+    isChecked = true;
+    yield chunk;
+  }
 }
 
 const STATS_AT_A_TIME = 16;

@@ -1,51 +1,15 @@
 import { mediaTypeOf } from '../../base/files/media-type.ts';
-import { createPacer } from '../../base/jobs/pace.ts';
-import { formatNumber } from '../../base/text/quantities.ts';
-import { Rejection } from '../http/reply.ts';
 import { urlOf } from '../http/urls.ts';
+import { entriesUnder } from './entries-under.ts';
 import type { OpenEntry, Share, ShareEntry } from './share.ts';
-
-const MAX_ENTRIES = 100_000;
 
 /**
  * What a folder's playlist holds, in the order of its listings: the sound and video at any depth, or
  * every file if there is none. The files of a result set were chosen one by one, and all stay.
  */
 export async function tracksOf(share: Share, top: OpenEntry, signal: AbortSignal): Promise<ShareEntry[]> {
-  const files: ShareEntry[] = [];
-  const wanted: ShareEntry[] = [];
-  const pace = createPacer(signal);
-  let seen = 0;
-
-  async function gather(folder: OpenEntry, above: readonly string[]): Promise<void> {
-    for (const item of await share.list(folder)) {
-      await pace();
-      if (++seen > MAX_ENTRIES) {
-        throw new Rejection(
-          422,
-          `There are over ${formatNumber(MAX_ENTRIES)} entries here. Choose a smaller folder.`,
-        );
-      }
-      if (item.kind === 'folder') {
-        await enter(item, above).catch(skipUnreadable);
-        continue;
-      }
-      files.push(item);
-      if (folder.place.device.references || isPlayable(item)) wanted.push(item);
-    }
-  }
-
-  async function enter(item: ShareEntry, above: readonly string[]): Promise<void> {
-    const folder = await share.open(item.segments);
-    // A link may lead back up.
-    if (!above.includes(folder.place.path)) await gather(folder, [...above, folder.place.path]);
-  }
-
-  function skipUnreadable(error: unknown): void {
-    if (signal.aborted || seen > MAX_ENTRIES) throw error;
-  }
-
-  await gather(top, top.place.device.references ? [] : [top.place.path]);
+  const files = (await entriesUnder(share, top, signal)).filter(({ kind }) => kind !== 'folder');
+  const wanted = files.filter((file) => (top.place.device.references && !file.parent) || isPlayable(file));
   return wanted.length > 0 ? wanted : files;
 }
 

@@ -33,7 +33,7 @@ test('no spelling of a path leaves the share', async () => {
     sandbox.path('secret.txt'),
     '%',
   ];
-  for (const section of ['files', 'browse', 'play', 'list', 'relay']) {
+  for (const section of ['files', 'browse', 'play', 'list', 'relay', 'tags', 'cover', 'zip']) {
     for (const path of paths) expect((await get(`/${section}/${path}`)).status, path).toBe(404);
   }
 });
@@ -69,6 +69,17 @@ test.runIf(process.platform === 'linux')(
     expect((await get('/files/sub/secret.txt')).status).toBe(404);
   },
 );
+
+test('nor is it on a device that cannot tell which file it has opened', async () => {
+  const { get, sandbox, workspace } = await shareTree({ ...OUTSIDE, 'sub/secret.txt': 'public' });
+  const { read } = workspace.disk;
+  workspace.disk.read = (path) => {
+    renameSync(sandbox.path('shared/sub'), sandbox.path('shared/old'));
+    symlinkSync('../shared-not', sandbox.path('shared/sub'));
+    return read(path);
+  };
+  expect((await get('/files/sub/secret.txt')).status).toBe(404);
+});
 
 test('hidden names are shared only on request', async () => {
   const tree = { '.env': 'key', '.git/config': 'git', alias: { link: '.env' } };

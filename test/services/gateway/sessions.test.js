@@ -50,6 +50,7 @@ test('a client without cookies can follow every link, and shared files never get
     const { status, text } = await ask(origin + link);
     expect([link, status]).toEqual([expect.stringMatching(/[?&]session=\w{25}$/), 200]);
     if (link.startsWith('/files/sub/')) expect(text).toBe(html);
+    else if (link.startsWith('/zip')) expect(text).not.toContain('session=');
     else for (const found of linksOf(text)) links.add(found);
   }
   expect(links.size).toBeGreaterThan(15);
