@@ -1,10 +1,17 @@
 // Each way of copying that a device may offer, with its general form for those that do not.
 import { collect, contentOf } from '../base/files/content.ts';
-import { mapLimited } from '../base/jobs/limit.ts';
+import { CALLS_AT_ONCE, mapLimited } from '../base/jobs/limit.ts';
 import type { Device, KnownFile, SmallFile } from './device.ts';
 
 /** Of one batch. Several batches are under way. */
 const FILES_AT_ONCE = 16;
+
+/** For work between two devices: as many as the one that is further away needs. */
+export function callsAtOnce(...devices: readonly Device[]): number {
+  const of = ({ mostCalls, container }: Device): number =>
+    mostCalls ?? (container ? of(container.device) : CALLS_AT_ONCE);
+  return Math.max(...devices.map(of));
+}
 
 /** Resolves once every call has ended. One that failed gives undefined. */
 function tryEach<T, R>(inputs: readonly T[], work: (input: T) => Promise<R>): Promise<(R | undefined)[]> {

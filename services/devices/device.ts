@@ -1,6 +1,6 @@
 import type { Track } from '../base/audio/track.ts';
 import type { Content, ReadOptions } from '../base/files/content.ts';
-import type { Attributes, Entry, FolderChange, Stat } from '../base/files/entry.ts';
+import type { Attributes, Entry, FolderChange, Metadata, Stat } from '../base/files/entry.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
 import type { Eraser, FillOptions } from './eraser.ts';
 import type { FolderReader, ReaderOptions } from './folder-reader.ts';
@@ -28,6 +28,9 @@ export interface CopyOptions extends WriteOptions {
   /** Is told of each step, and holds the copy up until it resolves. */
   onBytes(count: number): Promise<void>;
 }
+
+/** `end` is exclusive. */
+export type ByteRange = readonly [start: number, end: number];
 
 /** A file that is to be read only if it is still as `stat` says. */
 export interface KnownFile {
@@ -105,6 +108,8 @@ export interface Device {
   readonly confidential?: boolean;
   /** What is written reaches the medium by itself before long, so a plain copy needs no `flush`. */
   readonly writesBack?: boolean;
+  /** How many long calls may be under way before others have to wait. Asked through `callsAtOnce`. */
+  readonly mostCalls?: number;
 
   /** A damaged folder fails whole. With `onGap` it may give what is left, and the code `PARTIAL` for the rest. */
   list(folder: string, signal?: AbortSignal, onGap?: (lost: Error) => void): Promise<readonly Entry[]>;
@@ -143,10 +148,14 @@ export interface Device {
   hostPath?(path: string): string;
   /** Copies a regular file within the device, as `write` would make it. False if it cannot, and has done nothing. */
   copy?(from: string, to: string, options: CopyOptions): Promise<boolean>;
-  /** Copies small files within the device with their attributes, overwriting nothing. Gives those that it has copied. */
+  /** Copies small files within the device with all their metadata, overwriting nothing. Gives those that it has copied. */
   copyMany?(copies: readonly SmallCopy[], signal?: AbortSignal): Promise<ReadonlySet<SmallCopy>>;
   /** Reads small files whole. Gives undefined for one that has changed or cannot be read. */
   readMany?(files: readonly KnownFile[], signal?: AbortSignal): Promise<(Uint8Array | undefined)[]>;
+  /** One answer for each path. A device that offers this also stores the `metadata` of `Attributes`, where it can. */
+  readMetadata?(paths: readonly string[]): Promise<Metadata[]>;
+  /** The parts of a file that are not holes, in order. */
+  dataRanges?(path: string): AsyncIterable<ByteRange>;
   /** Gives the file `existing` the further name `path`. False where that cannot be done. */
   makeHardLink?(existing: string, path: string, options: WriteOptions): Promise<boolean>;
   /**

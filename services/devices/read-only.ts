@@ -37,6 +37,8 @@ const CHANGES_FILES: Record<OptionalMethod, boolean> = {
   pin: true,
   truncate: true,
   writeMany: true,
+  dataRanges: false,
+  readMetadata: false,
   home: false,
   hostPath: false,
   inspector: false,

@@ -23,6 +23,8 @@ export interface Traits {
   readonly showsHoles: boolean;
   /** `stat` never answers from a cache. */
   readonly freshFacts: boolean;
+  /** A time that is set may come back earlier by less than this. */
+  readonly timePrecisionMs: number;
   /** No entry has to be copied in order to be renamed. */
   readonly renamesInPlace: boolean;
   /** Two files may share blocks, which the first write to either separates. */
@@ -44,6 +46,7 @@ export const UNKNOWN_TRAITS: Traits = {
   trueLinkCounts: false,
   showsHoles: false,
   freshFacts: false,
+  timePrecisionMs: 1000,
   renamesInPlace: true,
   sharesBlocks: true,
   whyOverwritingMisses: 'nothing is known of how it stores files',
@@ -59,6 +62,7 @@ export const TRUSTED_TRAITS: Traits = {
   trueLinkCounts: true,
   showsHoles: true,
   freshFacts: true,
+  timePrecisionMs: 1,
   renamesInPlace: true,
   sharesBlocks: false,
   whyOverwritingMisses: undefined,

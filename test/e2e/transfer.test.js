@@ -7,8 +7,8 @@ import { makeVault } from '../support/vault.js';
 
 const { down, enter, escape: esc } = KEYS;
 
-async function start(box, right = 'out', shows = 'a') {
-  const env = { PURSER_PASSWORD_FILE: box.passwordFile };
+async function start(box, right = 'out', shows = 'a', more = {}) {
+  const env = { PURSER_PASSWORD_FILE: box.passwordFile, ...more };
   const session = startPurser(box, ['in', right], { columns: 80, rows: 24, env });
   await session.waitFor(new RegExp(`│> ${shows}\\b`));
   return session;
@@ -91,7 +91,8 @@ test('what failed is reported, and can be retried from the jobs view', async () 
 test('a job is paused, resumed and cancelled in the jobs view', async () => {
   const box = createSandbox({ 'in/a': '', 'out/': '' });
   truncateSync(box.path('in/a'), 2 ** 39);
-  const session = await start(box);
+  // Without the addon the hole has to be read, which takes long enough.
+  const session = await start(box, 'out', 'a', { PURSER_NATIVE: '0' });
   session.send('c', enter, 't');
   await session.waitFor(/Jobs[\s\S]*running[\s\S]*\/512G.*\/s.*left/);
   for (const [key, state] of [

@@ -1,6 +1,8 @@
+import { readlinkSync } from 'node:fs';
 import promises from 'node:fs/promises';
 import { syncBuiltinESMExports } from 'node:module';
 import { onTestFinished } from 'vitest';
+import { fileCalls } from '../../services/system/native/file-calls.ts';
 
 const PATH_CALLS = [
   'open',
@@ -41,6 +43,7 @@ export function systemError(code) {
 /**
  * Passes each call of `node:fs/promises` in this process through `around({ name, path, args }, proceed)`,
  * until the returned function is called or the test ends. For an open file, `path` is what was opened.
+ * The addon's rename counts as `rename`, and a step of the kernel's copy as `write`.
  */
 export function interceptCalls(around) {
   const originals = Object.fromEntries(PATH_CALLS.map((name) => [name, promises[name]]));
@@ -62,11 +65,16 @@ export function interceptCalls(around) {
   for (const name of PATH_CALLS)
     promises[name] = wrap(name, name === 'open' ? open : originals[name], (args) => args[0]);
   syncBuiltinESMExports();
+  const native = fileCalls() ?? {};
+  const { renameNoReplace, copyRange } = native;
+  native.copyRange = wrap('write', copyRange, (args) => readlinkSync(`/proc/self/fd/${args[1]}`));
+  native.renameNoReplace = wrap('rename', renameNoReplace, (args) => args[0]);
 
   function stop() {
     if (!isActive) return;
     isActive = false;
     Object.assign(promises, originals);
+    Object.assign(native, { renameNoReplace, copyRange });
     syncBuiltinESMExports();
   }
   onTestFinished(stop);

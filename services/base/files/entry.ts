@@ -15,9 +15,21 @@ export interface Attributes {
   readonly atimeMs?: number;
   readonly uid?: number;
   readonly gid?: number;
+  /** A device may ignore it. So `mode` must grant no more than the ACL in it does. */
+  readonly metadata?: Metadata;
 }
 
-export interface Stat extends Attributes {
+/** What `stat` leaves out. */
+export interface Metadata {
+  readonly atimeNs?: bigint;
+  readonly mtimeNs?: bigint;
+  /** All its extended attributes, among them ACLs and capabilities. Undefined where they cannot be read. */
+  readonly extended?: ReadonlyMap<string, Uint8Array>;
+  /** Without `extended`: whether it may have an ACL. Undefined where there is no way to look. */
+  readonly hasAcl?: boolean;
+}
+
+export interface Stat extends Omit<Attributes, 'metadata'> {
   readonly kind: EntryKind;
   readonly size: number;
   readonly mtimeMs: number;

@@ -2,11 +2,13 @@ import { homedir } from 'node:os';
 import { freeSpaceAt } from '../../system/mounts/free-space.ts';
 import { watchFolder } from '../../system/watch/watch-folder.ts';
 import type { Device } from '../device.ts';
+import { setAttributes } from './attributes.ts';
 import { listFolder } from './early-listing.ts';
 import { statPath } from './inspect.ts';
 import { mountsUnder, realPath, traitsAt } from './mount-traits.ts';
 import { readFile } from './read.ts';
-import { flushPaths, makeFolder, makeLink, renamePath, setAttributes, writeFile } from './write.ts';
+import { renamePath } from './rename.ts';
+import { flushPaths, makeFolder, makeLink, writeFile } from './write.ts';
 
 /** Everything that is mounted on this machine, as one device. */
 export function createDisk(): Device {
@@ -15,16 +17,22 @@ export function createDisk(): Device {
     handle: '',
     can: { write: true, change: true, seek: true },
     writesBack: true,
+    // Leaves one thread of Node's pool free, so that the panes still answer.
+    mostCalls: 3,
     list: listFolder,
     stat: statPath,
     read: readFile,
     write: writeFile,
     copy: async (from, to, options) => (await import('./copy.ts')).copyFile(from, to, options),
-    copyMany: async (copies) => (await import('./copy-workers.ts')).copyMany(copies),
-    readMany: async (files) => (await import('./copy-workers.ts')).readMany(files),
-    writeMany: async (files) => (await import('./copy-workers.ts')).writeMany(files),
+    copyMany: async (copies) => (await import('./small-files.ts')).copyMany(copies),
+    readMany: async (files) => (await import('./small-files.ts')).readMany(files),
+    writeMany: async (files) => (await import('./small-files.ts')).writeMany(files),
     makeHardLink: async (existing, path, options) =>
       (await import('./copy.ts')).makeHardLink(existing, path, options),
+    readMetadata: async (paths) => (await import('./metadata.ts')).readMetadata(paths),
+    async *dataRanges(path) {
+      yield* (await import('./copy.ts')).dataRanges(path);
+    },
     makeFolder,
     makeLink,
     setAttributes,

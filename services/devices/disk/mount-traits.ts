@@ -16,9 +16,12 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
   ],
   [/^(xfs|ocfs2)$/, () => ({ ...TRUSTED_TRAITS, sharesBlocks: true })],
   // These have no inodes. The driver makes the numbers up, and forgets them.
-  [/^(vfat|msdos|exfat)$/, () => ({ ...TRUSTED_TRAITS, lastingIdentities: false })],
+  [/^(vfat|msdos|exfat)$/, () => ({ ...TRUSTED_TRAITS, lastingIdentities: false, timePrecisionMs: 2000 })],
   // exFAT or NTFS through FUSE, where even two spellings of one name get a number each.
-  [/^fuseblk(\.|$)/, () => ({ ...TRUSTED_TRAITS, lastingIdentities: false, aliases: 'unknown' })],
+  [
+    /^fuseblk(\.|$)/,
+    () => ({ ...TRUSTED_TRAITS, lastingIdentities: false, aliases: 'unknown', timePrecisionMs: 2000 }),
+  ],
   [/^(squashfs|erofs|iso9660)$/, () => TRUSTED_TRAITS],
   [
     /^(btrfs|zfs|bcachefs|f2fs|nilfs2?|apfs|ubifs|jffs2)$/,
@@ -42,6 +45,7 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
       ...UNKNOWN_TRAITS,
       lastingIdentities: true,
       trueLinkCounts: true,
+      timePrecisionMs: 1,
       whyOverwritingMisses: serverDecides(type),
     }),
   ],

@@ -3,8 +3,6 @@ import { codeOf } from '../../base/errors/failure.ts';
 import type { Attributes } from '../../base/files/entry.ts';
 import { temporaryName } from '../../base/files/paths.ts';
 
-export const SET_ID_BITS = 0o6000;
-
 export function temporaryBeside(path: string): string {
   return `${path.slice(0, path.lastIndexOf('/'))}/${temporaryName()}`;
 }

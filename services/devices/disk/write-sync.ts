@@ -1,9 +1,10 @@
 // The blocking twin of write.ts, for a worker.
 import fs from 'node:fs';
 import { Failure } from '../../base/errors/failure.ts';
+import { modeWithoutGroup, modeWithoutOwner } from '../../base/files/access.ts';
 import type { Attributes } from '../../base/files/entry.ts';
 import { toDiskPath } from '../../base/text/names.ts';
-import { interimMode, isNotKept, SET_ID_BITS, temporaryBeside, timesOf } from './new-file.ts';
+import { interimMode, isNotKept, temporaryBeside, timesOf } from './new-file.ts';
 
 function whereKept(set: () => void): boolean {
   try {
@@ -17,8 +18,12 @@ function whereKept(set: () => void): boolean {
 
 function keepOwnerAndMode(file: number, { mode, uid = -1, gid = -1 }: Attributes): void {
   const isOwned = (uid < 0 && gid < 0) || whereKept(() => fs.fchownSync(file, uid, gid));
-  if (!isOwned) whereKept(() => fs.fchownSync(file, -1, gid));
-  if (mode !== undefined) whereKept(() => fs.fchmodSync(file, isOwned ? mode : mode & ~SET_ID_BITS));
+  const hasGroup =
+    isOwned || gid < 0 || whereKept(() => fs.fchownSync(file, -1, gid)) || fs.fstatSync(file).gid === gid;
+  if (mode === undefined) return;
+  whereKept(() =>
+    fs.fchmodSync(file, isOwned ? mode : hasGroup ? modeWithoutOwner(mode) : modeWithoutGroup(mode)),
+  );
 }
 
 /** Gives a function that writes one new file, whole or not at all. */

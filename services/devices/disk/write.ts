@@ -1,87 +1,18 @@
 import { constants } from 'node:fs';
-import {
-  chmod,
-  type FileHandle,
-  lchown,
-  link,
-  lstat,
-  lutimes,
-  mkdir,
-  open,
-  rename,
-  stat,
-  symlink,
-  unlink,
-} from 'node:fs/promises';
+import { type FileHandle, lchown, lstat, mkdir, open, stat, symlink, unlink } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
+import { codeOf, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { Attributes } from '../../base/files/entry.ts';
-import { foldName } from '../../base/files/paths.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import { toDiskPath } from '../../base/text/names.ts';
-import { readNames } from '../../system/files/read-folder.ts';
 import type { WriteOptions } from '../device.ts';
-import { interimMode, SET_ID_BITS, temporaryBeside, timesOf, whereKept } from './new-file.ts';
+import { keepAttributes, setAttributes } from './attributes.ts';
+import { interimMode, temporaryBeside, whereKept } from './new-file.ts';
+import { explainingName, move, refuseExisting, renameAtomically, renameByLink } from './rename.ts';
 import { writeContent, writeSparseContent } from './write-content.ts';
 
 const SYNCS_IN_FLIGHT = 3;
-
-async function refuseExisting(path: string): Promise<void> {
-  if (await unlessMissing(lstat(toDiskPath(path)))) throw new Failure('EEXIST', path);
-}
-
-/** Whether `to` exists only as another spelling of `from`, on a file system that ignores case. */
-async function isRespelling(from: string, to: string): Promise<boolean> {
-  if (posix.dirname(from) !== posix.dirname(to)) return false;
-  const names = [from, to].map((path) => posix.basename(path));
-  if (from === to || foldName(from) !== foldName(to)) return false;
-  // Inode numbers cannot tell: through FUSE, each spelling may get its own.
-  return (await readNames(posix.dirname(to))).filter((listed) => names.includes(listed)).length < 2;
-}
-
-/** FAT, exFAT and Windows shares refuse these, and their drivers say ENOENT or EINVAL for it. */
-const REFUSED_BY_SOME = /["*:<>?\\|\x00-\x1f\udc80-\udcff]/u;
-
-/** Gives the real cause where the file system has no way to spell the last name of `path`. */
-async function explainingName<T>(path: string, making: Promise<T>, source?: string): Promise<T> {
-  try {
-    return await making;
-  } catch (error) {
-    const [character] = REFUSED_BY_SOME.exec(posix.basename(path)) ?? [];
-    if (!character || !['ENOENT', 'EINVAL', 'EILSEQ'].includes(codeOf(error) ?? '')) throw error;
-    for (const needed of [posix.dirname(path), source ?? '/']) await lstat(toDiskPath(needed));
-    const what = /^[!-~]$/.test(character)
-      ? `"${character}"`
-      : 'control characters or bytes that are not UTF-8';
-    throw refusal(`This file system does not allow ${what} in a name. Choose another name.`, path);
-  }
-}
-
-export async function renamePath(from: string, to: string, { overwrite = false } = {}): Promise<void> {
-  const move = (one: string, other: string) =>
-    explainingName(other, rename(toDiskPath(one), toDiskPath(other)), one);
-  if (overwrite || !(await unlessMissing(lstat(toDiskPath(to))))) return move(from, to);
-  if (!(await isRespelling(from, to))) throw new Failure('EEXIST', to);
-  // Renaming a file to what counts as its own name would do nothing.
-  const detour = `${temporaryBeside(from)}.renaming`;
-  await move(from, detour);
-  await move(detour, to).catch(async (error) => {
-    await move(detour, from);
-    throw error;
-  });
-}
-
-/** Unlike a rename, a link never replaces a file that someone else has just made. */
-async function takeFreeName(temporary: string, path: string): Promise<void> {
-  try {
-    await link(toDiskPath(temporary), toDiskPath(path));
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new Failure('EEXIST', path);
-    return renamePath(temporary, path);
-  }
-  await unlink(toDiskPath(temporary));
-}
 
 /** Makes the entry under a temporary name, so that `path` appears whole or not at all. */
 export async function publish(
@@ -94,18 +25,15 @@ export async function publish(
   try {
     await make(temporary);
     options.signal?.throwIfAborted();
-    await (options.overwrite ? renamePath(temporary, path, options) : takeFreeName(temporary, path));
+    if (!options.overwrite) {
+      if ((await renameAtomically(temporary, path)) || (await renameByLink(temporary, path))) return;
+      await refuseExisting(path);
+    }
+    await move(temporary, path);
   } catch (error) {
     await unlink(toDiskPath(temporary)).catch(() => {});
     throw error;
   }
-}
-
-async function keepAttributes(file: FileHandle, { mode, mtimeMs, atimeMs, uid = -1, gid = -1 }: Attributes) {
-  const isOwned = (uid < 0 && gid < 0) || (await whereKept(file.chown(uid, gid)));
-  if (!isOwned) await whereKept(file.chown(-1, gid));
-  if (mode !== undefined) await whereKept(file.chmod(isOwned ? mode : mode & ~SET_ID_BITS));
-  if (mtimeMs !== undefined) await whereKept(file.utimes(...timesOf(mtimeMs, atimeMs)));
 }
 
 export function publishFile(path: string, options: WriteOptions, fill: (file: FileHandle) => Promise<void>) {
@@ -130,7 +58,7 @@ export function writeFile(path: string, content: Content, options: WriteOptions 
 
 export function makeLink(path: string, target: string, options: WriteOptions = {}): Promise<void> {
   return publish(path, options, async (temporary) => {
-    const { uid = -1, gid = -1, mtimeMs, atimeMs } = options.attributes ?? {};
+    const { uid = -1, gid = -1, mtimeMs, atimeMs, metadata } = options.attributes ?? {};
     const diskPath = toDiskPath(temporary);
     await symlink(toDiskPath(target), diskPath).catch((error) => {
       if (!['ENOSYS', 'EPERM', 'ENOTSUP'].includes(codeOf(error) ?? '')) throw error;
@@ -140,21 +68,13 @@ export function makeLink(path: string, target: string, options: WriteOptions = {
       );
     });
     await whereKept(lchown(diskPath, uid, gid));
-    if (mtimeMs !== undefined) await whereKept(lutimes(diskPath, ...timesOf(mtimeMs, atimeMs)));
+    if (mtimeMs !== undefined) await whereKept(setAttributes(temporary, { mtimeMs, atimeMs, metadata }));
   });
 }
 
 export async function makeFolder(path: string, attributes: Attributes = {}): Promise<void> {
   await explainingName(path, mkdir(toDiskPath(path), attributes.mode));
   await whereKept(setAttributes(path, attributes));
-}
-
-export async function setAttributes(path: string, { mode, mtimeMs, atimeMs, uid, gid }: Attributes) {
-  const diskPath = toDiskPath(path);
-  const current = await lstat(diskPath);
-  if (uid !== undefined || gid !== undefined) await lchown(diskPath, uid ?? -1, gid ?? -1);
-  if (mode !== undefined && !current.isSymbolicLink()) await chmod(diskPath, mode);
-  if (mtimeMs !== undefined) await lutimes(diskPath, ...timesOf(mtimeMs, atimeMs));
 }
 
 /** A folder that holds something may be reached through a symlink. */

@@ -3,12 +3,13 @@ import { refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { checkName, joinPath } from '../../base/files/paths.ts';
 import type { Conflict, JobControl } from '../../base/jobs/control.ts';
-import type { Device } from '../../devices/device.ts';
+import type { Device, Place } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
+import { traitsOf } from '../../devices/traits.ts';
 import type { SourceEntry, TargetFolder } from './entries.ts';
 import { twinName } from './names.ts';
 import type { Run } from './run.ts';
-import { folderKey, type Target } from './target.ts';
+import { folderKey, slotOf, type Target } from './target.ts';
 
 /** A name at the target that an entry may take. */
 export interface Claim {
@@ -16,12 +17,22 @@ export interface Claim {
   /** The file to overwrite, or the folder to merge with. */
   readonly existing?: Stat;
   readonly isOurs?: boolean;
+  /** Of a name that "keep both" has chosen. No other entry is given it until this is called. */
+  release?(): void;
 }
 
-export async function freeTwinPath(device: Device, folder: string, name: string): Promise<string> {
+export async function freeTwinPath(
+  device: Device,
+  folder: string,
+  name: string,
+  reserved = new Set<string>(),
+): Promise<string> {
   for (let number = 2; ; number++) {
-    const path = joinPath(folder, twinName(name, number));
-    if (!(await unlessMissing(device.stat(path)))) return path;
+    const twin = twinName(name, number);
+    const path = joinPath(folder, twin);
+    if ((await unlessMissing(device.stat(path))) || reserved.has(slotOf(folder, twin))) continue;
+    reserved.add(slotOf(folder, twin));
+    return path;
   }
 }
 
@@ -37,6 +48,7 @@ export function kindObstacle(source: Stat, existing: Stat): string | undefined {
 export async function decide(
   control: JobControl,
   conflict: Conflict,
+  folder: Place,
   fail: (error: unknown) => void,
 ): Promise<'overwrite' | 'rename' | 'skip'> {
   const { source, target, obstacle } = conflict;
@@ -52,25 +64,37 @@ export async function decide(
     fail(refusal(`${target.location} already exists. ${advice} or skip it (--on-conflict).`));
     return 'skip';
   }
-  // Devices keep times to different precision.
-  const isNewer = source.stat.mtimeMs - target.stat.mtimeMs >= 1;
-  return choice === 'overwrite' || isNewer ? 'overwrite' : skip();
+  return choice === 'overwrite' || (await isNewer(source.stat, target.stat, folder)) ? 'overwrite' : skip();
+}
+
+/** exFAT's, the coarsest of those that keep parts of a second. */
+const COARSEST_FRACTION_MS = 10;
+
+/** An earlier copy is not older just because its file system has cut its time short. */
+async function isNewer(source: Stat, target: Stat, folder: Place): Promise<boolean> {
+  const leadMs = source.mtimeMs - target.mtimeMs;
+  if (leadMs < 1) return false;
+  const isWholeSecond = target.mtimeMs % 1000 === 0;
+  if (!isWholeSecond && leadMs >= COARSEST_FRACTION_MS) return true;
+  return leadMs >= (await traitsOf(folder)).timePrecisionMs;
 }
 
 /**
  * Undefined where the entry is to be left out. A symlink at the target is a conflict like any other
  * entry, and never a way through: so nothing is written outside the target, whatever a source lists.
+ * `known` is what has just been found under the name.
  */
 export async function claimName(
   { request, control, failures }: Run,
-  { device, guards, written, earlierFolders }: Target,
+  { device, guards, written, reserved, earlierFolders }: Target,
   entry: SourceEntry,
   folder: TargetFolder,
+  known?: { readonly existing: Stat | undefined },
 ): Promise<Claim | undefined> {
   checkName(entry.name);
   const earlier = entry.stat.kind === 'folder' ? earlierFolders.get(folderKey(entry)) : undefined;
   const path = joinPath(folder.path, earlier ? posix.basename(earlier.path) : entry.name);
-  const existing = await unlessMissing(device.stat(path));
+  const existing = known ? known.existing : await unlessMissing(device.stat(path));
   if (!existing) return { path };
 
   const isOurs = await written.isOurs(folder, path, existing);
@@ -88,9 +112,14 @@ export async function claimName(
     kindObstacle(entry.stat, existing);
   const target = { location: locationOf({ device, path }), stat: existing };
   const conflict = { source: { location: locationOf(entry.source), stat: entry.stat }, target, obstacle };
-  const decision = await decide(control, conflict, (error) => failures.fail(entry.source, error));
+  const decision = await decide(control, conflict, { device, path: folder.path }, (error) =>
+    failures.fail(entry.source, error),
+  );
   if (decision === 'skip') return undefined;
-  if (decision === 'rename') return { path: await freeTwinPath(device, folder.path, entry.name) };
+  if (decision === 'rename') {
+    const twin = await freeTwinPath(device, folder.path, entry.name, reserved);
+    return { path: twin, release: () => reserved.delete(slotOf(folder.path, posix.basename(twin))) };
+  }
   await guards.checkOverwrite(entry, { device, path }, existing);
   return { path, existing };
 }

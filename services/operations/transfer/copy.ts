@@ -1,23 +1,30 @@
-import { collect, contentOf } from '../../base/files/content.ts';
-import { bytesOf, type Copy, isHardLinked, type SourceEntry, versionOf } from './entries.ts';
+import { collect } from '../../base/files/content.ts';
+import { createBatches } from './batches.ts';
+import {
+  bytesOf,
+  type Copy,
+  isHardLinked,
+  type PendingFile,
+  type SourceEntry,
+  versionOf,
+} from './entries.ts';
 import type { Run } from './run.ts';
-import { copySingleFile } from './single-file.ts';
-import { createBatches, type PendingFile } from './small-files.ts';
+import { copySingleFiles } from './single-files.ts';
 import type { Target } from './target.ts';
-import { ensureFolder, finishFolders, folderFor } from './target-folders.ts';
+import { ensureFolder, finishFolders, folderFor, makeFoldersFor } from './target-folders.ts';
 
 const SMALL_BYTES = 256 * 1024;
 const ROUND_FILES = 2000;
 const ROUND_BYTES = 256 * 1024 * 1024;
 
 /**
- * Copies entries as they come: small files in batches, and the others one by one. Gives the copies in rounds,
+ * Copies entries as they come: small files in batches, and the others each by itself. Gives the copies in rounds,
  * so that a move frees space as it goes. The last round comes once the folders have their attributes.
  */
 export async function* copyInRounds(
   run: Run,
   target: Target,
-  entries: AsyncIterable<SourceEntry>,
+  entries: AsyncIterable<readonly SourceEntry[]>,
 ): AsyncIterable<Copy[]> {
   const { device } = target;
   const { progress } = run.control;
@@ -46,39 +53,40 @@ export async function* copyInRounds(
     round.bytes += bytesOf(entry);
   }
 
-  async function copyAlone(file: PendingFile): Promise<void> {
-    const { entry, folder, data } = file;
-    if (data) entry.content = contentOf(data);
-    const copy = await copySingleFile(run, target, entry, folder, firstCopies);
-    if (copy) arrived(file, copy);
-    else leaveOut(entry);
+  const batches = createBatches(run, target, {
+    arrived,
+    copySingly: (files) =>
+      copySingleFiles(run, target, files, firstCopies, (file, copy) =>
+        copy ? arrived(file, copy) : leaveOut(file.entry),
+      ),
+  });
+
+  async function add(entry: SourceEntry): Promise<void> {
+    const folder =
+      typeof entry.parent?.made === 'object' ? entry.parent.made : await folderFor(run, target, entry);
+    if (!folder) return leaveOut(entry);
+    if (isSmallAndPlain(target, entry)) {
+      const data = entry.content && (await collect(entry.content).catch(() => undefined));
+      if (entry.content) entry.content = undefined;
+      return batches.addSmall({ entry, folder, data });
+    }
+    const isInPassing = entry.source.device.scan !== undefined;
+    // In an archive, a further name of a file refers to an earlier entry.
+    if (isInPassing && isHardLinked(entry.stat)) await batches.drain();
+    return batches.addSingle({ entry, folder }, isInPassing);
   }
 
-  const batches = createBatches(run, device, { arrived, copyAlone });
   try {
-    for await (const entry of entries) {
-      if (entry.stat.kind === 'folder') {
-        if (!entry.onlyHolds) await ensureFolder(run, target, entry);
-        continue;
+    for await (const some of entries) {
+      if (some.length > 1 && !device.oneShot) await makeFoldersFor(run, target, some);
+      for (const entry of some) {
+        if (entry.stat.kind !== 'folder') await add(entry);
+        else if (!entry.onlyHolds) await ensureFolder(run, target, entry);
+        if (device.oneShot || (round.copies.length < ROUND_FILES && round.bytes < ROUND_BYTES)) continue;
+        const { copies } = round;
+        round = { copies: [], bytes: 0 };
+        yield copies;
       }
-      const folder = await folderFor(run, target, entry);
-      if (!folder) {
-        leaveOut(entry);
-      } else if (isSmallAndPlain(target, entry)) {
-        const data = entry.content && (await collect(entry.content).catch(() => undefined));
-        entry.content = undefined;
-        await batches.add({ entry, folder, data });
-      } else {
-        // In an archive, a further name of a file refers to an earlier entry.
-        await (entry.source.device.scan && isHardLinked(entry.stat)
-          ? batches.drain()
-          : batches.makeWayFor({ entry, folder }));
-        await copyAlone({ entry, folder });
-      }
-      if (device.oneShot || (round.copies.length < ROUND_FILES && round.bytes < ROUND_BYTES)) continue;
-      const { copies } = round;
-      round = { copies: [], bytes: 0 };
-      yield copies;
     }
     await batches.drain();
   } finally {

@@ -1,5 +1,5 @@
 import type { Content } from '../../base/files/content.ts';
-import type { Attributes, Stat } from '../../base/files/entry.ts';
+import type { Metadata, Stat } from '../../base/files/entry.ts';
 import type { Place } from '../../devices/device.ts';
 
 /** One entry to transfer. Entries come in an order that has each folder before its content. */
@@ -7,6 +7,8 @@ export interface SourceEntry {
   readonly source: Place;
   /** As last seen. For a file that has been copied, as it was when it was read. */
   stat: Stat;
+  /** From when it has been read until its copy has been checked. */
+  metadata?: Metadata;
   /** Its name at the target. */
   readonly name: string;
   readonly parent?: SourceEntry;
@@ -36,14 +38,6 @@ export interface Copy {
   readonly digest?: string;
 }
 
-const SET_IDS = 0o6000;
-
-/** A set-user-ID bit without its owner would give the rights of whoever copies. */
-export function attributesOf({ mode, mtimeMs, atimeMs, uid, gid }: Stat): Attributes {
-  const isOwned = uid !== undefined && gid !== undefined;
-  return { mode: mode === undefined || isOwned ? mode : mode & ~SET_IDS, mtimeMs, atimeMs, uid, gid };
-}
-
 export function isHardLinked(stat: Stat): stat is Stat & { identity: string } {
   return stat.kind === 'file' && (stat.hardLinks ?? 1) > 1 && stat.identity !== undefined;
 }
@@ -59,4 +53,27 @@ export function versionOf({ source, stat }: SourceEntry): string {
 
 export function bytesOf({ stat }: SourceEntry): number {
   return stat.kind === 'file' ? stat.size : 0;
+}
+
+/** Folders, grouped by how deep they lie, from the top. Those of one group can be dealt with at the same time. */
+export function byDepth<Folder>(
+  folders: Iterable<Folder>,
+  entryOf: (folder: Folder) => SourceEntry,
+): Folder[][] {
+  const levels: Folder[][] = [];
+  for (const folder of folders) {
+    let depth = 0;
+    for (let above = entryOf(folder).parent; above; above = above.parent) depth++;
+    levels[depth] ??= [];
+    levels[depth]?.push(folder);
+  }
+  return levels.filter(Boolean);
+}
+
+/** A file or link, and the folder that it is to go to. */
+export interface PendingFile {
+  readonly entry: SourceEntry;
+  readonly folder: TargetFolder;
+  /** Already read, from a device that hands its files out in passing. */
+  readonly data?: Uint8Array;
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { type Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
-import { joinPath } from '../../base/files/paths.ts';
+import { joinPath, upwardsFrom } from '../../base/files/paths.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { locationOf, parentOf } from '../../devices/place.ts';
 import { type Comparer, createComparer } from '../../devices/same-place.ts';
@@ -58,7 +58,7 @@ async function nearestExisting(place: Place): Promise<Place> {
 function createSourceTest(roots: readonly Root[], top: Place, comparer: Comparer) {
   const { device } = top;
   const paths = createPathSet(device);
-  const examined = new Set<string>();
+  const begun = new Map<string, Promise<void>>();
   const holders = new Map<string, { place: Place; names: string[] }>();
   function expect(place: Place, name: string): void {
     const holder = holders.get(locationOf(place)) ?? { place, names: [] };
@@ -77,15 +77,28 @@ function createSourceTest(roots: readonly Root[], top: Place, comparer: Comparer
     }
   }
 
+  async function examine(folder: Place): Promise<void> {
+    for (const { names } of await comparer.sameFolders(folder, [...holders.values()])) {
+      const { path } = await realPlace(folder);
+      for (const name of names) paths.add(posix.join(path, name));
+    }
+  }
+
+  /** Whoever asks meanwhile waits for the same work. What has failed is tried again. */
+  function once(key: string, work: () => Promise<void>): Promise<void> {
+    const forget = (error: unknown) => {
+      begun.delete(key);
+      throw error;
+    };
+    if (!begun.has(key)) begun.set(key, work().catch(forget));
+    return begun.get(key) as Promise<void>;
+  }
+
   return async (target: Place): Promise<boolean> => {
-    if (holders.size === 0) await findHolders();
-    for (let at = folderOf(target); !examined.has(at.path); at = folderOf(at)) {
-      for (const { names } of await comparer.sameFolders(at, [...holders.values()])) {
-        const { path } = await realPlace(at);
-        for (const name of names) paths.add(posix.join(path, name));
-      }
-      examined.add(at.path);
-      if (at.path === top.path) break;
+    await once('holders', findHolders);
+    for (const path of upwardsFrom(posix.dirname(target.path))) {
+      await once(path, () => examine({ device, path }));
+      if (path === top.path) break;
     }
     const real = joinPath((await realPlace(folderOf(target))).path, posix.basename(target.path));
     for (const above of lineageOf(real)) if (await paths.has(above)) return true;

@@ -9,9 +9,10 @@ import { locationOf, nameOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { decide, freeTwinPath, kindObstacle } from './conflicts.ts';
 import { checkTarget } from './destination.ts';
-import { metered } from './single-file.ts';
+import { digesting, digestOf } from './digest.ts';
+import { countingIn, metered } from './single-files.ts';
 import { writingTo } from './transfer-job.ts';
-import { digesting, digestOfCopy, mismatch, reopened } from './verify.ts';
+import { mismatch, reopened } from './verify.ts';
 
 export interface InputRequest {
   /** Called once, when the target is ready for it. */
@@ -34,7 +35,7 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
     if (!claim) return;
     const { path, overwrite } = claim;
     const { signal } = control;
-    const content = metered(request.open(signal), control);
+    const content = metered(request.open(signal), countingIn(control));
     const checked = verify ? digesting(content) : undefined;
     await device.write(path, checked?.content ?? content, { overwrite, signal });
     await device.flush([path]);
@@ -42,7 +43,8 @@ export function inputJob(workspace: Workspace, request: InputRequest): Job {
     workspace.changes.announce({ title }, [{ kind: 'written', place: { device, path } }]);
     if (!checked) return;
     const copy = { device: await reopened(workspace, device), path };
-    if (checked.digest() !== (await digestOfCopy(copy, signal))) throw mismatch(locationOf(copy));
+    if (checked.digest() !== (await digestOf(copy.device.read(path, { signal, uncached: true }))))
+      throw mismatch(locationOf(copy));
   }
 
   return {
@@ -66,7 +68,9 @@ async function claimFile(target: Place, control: JobControl) {
   const stat = { kind: 'file', size: 0, mtimeMs: Date.now() } as const;
   const obstacle = kindObstacle(stat, existing);
   const conflict = { source: { location: SOURCE, stat }, target: { location, stat: existing }, obstacle };
-  const decision = await decide(control, conflict, (error) => control.fail(SOURCE, error));
+  const decision = await decide(control, conflict, { device, path: posix.dirname(path) }, (error) =>
+    control.fail(SOURCE, error),
+  );
   if (decision === 'skip') return undefined;
   if (decision === 'overwrite') return { path, overwrite: true };
   return { path: await freeTwinPath(device, posix.dirname(path), nameOf(target)), overwrite: false };

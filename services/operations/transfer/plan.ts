@@ -2,11 +2,17 @@ import { posix } from 'node:path';
 import { isCancellation, refusal } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { checkName, isWithin, joinPath } from '../../base/files/paths.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import { callsAtOnce } from '../../devices/copying.ts';
 import type { Device, StoredEntry } from '../../devices/device.ts';
 import { bytesOf, type SourceEntry, versionOf } from './entries.ts';
+import { readMetadata } from './metadata.ts';
 import type { Run } from './run.ts';
 import { selectTree } from './select.ts';
 import type { Target } from './target.ts';
+
+/** Each walk keeps many calls under way by itself. */
+const WALKS_AT_ONCE = 16;
 
 /** Counts what there is to copy, and has a new archive check it. Nothing is written yet. */
 export async function planCopies(
@@ -24,7 +30,13 @@ export async function planCopies(
   const scanned = new Map<Device, SourceEntry[]>();
   progress.totalFiles = progress.files;
   const trees = new Map(roots.map((root): [SourceEntry, SourceEntry[]] => [root, []]));
-  for (const [root, tree] of trees) await selectTree(run, root, (entry) => void tree.push(entry));
+  const most = Math.min(
+    WALKS_AT_ONCE,
+    callsAtOnce(device, ...new Set(roots.map(({ source }) => source.device))),
+  );
+  await mapLimited([...trees], most, ([root, tree]) =>
+    selectTree(run, root, (entry) => void tree.push(entry)),
+  );
   for (const [root, error] of await guards.findSelfCopies(trees)) {
     run.failures.fail(root.source, error);
     trees.delete(root);
@@ -39,6 +51,8 @@ export async function planCopies(
       progress.totalBytes += bytesOf(entry);
     }
   }
+  // A move is about to change their times.
+  await readMetadata(entries.filter(({ stat }) => stat.kind === 'folder'));
   const pathOf = ({ made, parent, name }: SourceEntry): string =>
     typeof made === 'object' ? made.path : joinPath(parent ? pathOf(parent) : top.path, name);
   device.oneShot?.check(

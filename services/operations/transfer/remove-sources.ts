@@ -1,13 +1,18 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, isCancellation, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import { callsAtOnce } from '../../devices/copying.ts';
 import { locationOf } from '../../devices/place.ts';
-import type { Copy } from './entries.ts';
+import { byDepth, type Copy } from './entries.ts';
 import type { Run } from './run.ts';
 import { isSearched } from './select.ts';
-import type { Target } from './target.ts';
+import type { TakenFolder, Target } from './target.ts';
 
 const modeOf = ({ request, workspace }: Run) => request.mode ?? workspace.config.wipe.mode;
+
+const callsFor = ({ device }: Target, copies: readonly Copy[]) =>
+  callsAtOnce(device, ...new Set(copies.map(({ entry }) => entry.source.device)));
 
 /** The wipe checks the identity, as far as the file system keeps one. */
 function isUnchanged(read: Stat, now: Stat): boolean {
@@ -35,14 +40,15 @@ export async function removeSources(run: Run, target: Target, copies: readonly C
   const { device } = target;
   const mode = modeOf(run);
   if (mode === 'none') return;
-  const removable: Copy[] = [];
-  for (const copy of copies) {
+  const isRemovable: (boolean | undefined)[] = [];
+  await mapLimited(copies, callsFor(target, copies), async (copy, index) => {
     await control.checkpoint();
-    await checkRemovable(target, copy).then(
-      () => removable.push(copy),
-      (error) => run.failures.fail(copy.entry.source, error),
+    isRemovable[index] = await checkRemovable(target, copy).then(
+      () => true,
+      (error) => void run.failures.fail(copy.entry.source, error),
     );
-  }
+  });
+  const removable = copies.filter((_, index) => isRemovable[index]);
   const sources = removable.map(({ entry }) => ({ place: entry.source, stat: entry.stat }));
   const { wipeMoved } = await import('../wipe/moved.ts');
   const { holdersOf } = await import('../wipe/warnings.ts');
@@ -69,23 +75,24 @@ export async function removeEmptiedFolders(run: Run, target: Target): Promise<vo
   const { device } = target;
   const configured = modeOf(run);
   const removed = new Map<typeof device, string[]>();
-  for (const { entry, path, how } of target.folders.toReversed()) {
+
+  async function remove({ entry, path, how }: TakenFolder): Promise<void> {
     const { source } = entry;
-    if (configured === 'none' && how !== 'merged-by-rename') continue;
-    if (isSearched(run.request, entry)) continue;
+    if ((configured === 'none' && how !== 'merged-by-rename') || isSearched(run.request, entry)) return;
     await control.checkpoint();
     try {
-      if ((await source.device.list(source.path)).length > 0) continue;
+      if ((await source.device.list(source.path)).length > 0) return;
       await source.device.destroy(source.path, { mode: configured === 'none' ? 'unlink' : configured });
       run.changes.push({ kind: 'moved', from: source, to: { device, path } });
-      removed
-        .set(source.device, removed.get(source.device) ?? [])
-        .get(source.device)
-        ?.push(source.path);
+      if (!removed.has(source.device)) removed.set(source.device, []);
+      removed.get(source.device)?.push(source.path);
     } catch (error) {
       if (isCancellation(error)) throw error;
       if (codeOf(error) !== 'ENOTEMPTY' && codeOf(error) !== 'ENOENT') run.failures.fail(source, error);
     }
   }
+
+  for (const level of byDepth(target.folders, ({ entry }) => entry).reverse())
+    await mapLimited(level, callsFor(target, level), remove);
   for (const [from, paths] of removed) await from.flush(paths);
 }

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { CALLS_AT_ONCE, createLimiter, mapLimited } from '../../base/jobs/limit.ts';
 import { byName, sortInTurns } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
@@ -39,19 +40,23 @@ export async function findRoots(run: Run<Selection>, named: readonly Source[]): 
   const { request, workspace } = run;
   const spell = createSpeller();
   const roots: Root[] = [];
-  for (const [index, entry] of named.entries()) {
-    await run.failures.attempt(entry, async () => {
-      const source = await workspace.target(entry);
+  // One at a time, since it may ask for a vault's password.
+  const inTurn = createLimiter(1);
+  await mapLimited(named, CALLS_AT_ONCE, (entry, index) =>
+    run.failures.attempt(entry, async () => {
+      const source = entry.device.references
+        ? await inTurn(() => workspace.target(entry))
+        : await workspace.target(entry);
       if (!run.failures.isWanted(source)) return;
       const referenced = entry.device.references !== undefined;
       const contentsOnly = entry.contentsOnly === true || source.path === '/';
       const stat = await source.device.stat(source.path);
       const own = entry.name ?? (posix.basename(source.path) || nameOf(entry));
       const name = request.numbered ? numberedName(own, index, named.length) : own;
-      roots.push({ source, stat, name, referenced, contentsOnly, spelling: await spell(source) });
-    });
-  }
-  return withoutRepeats(roots, run);
+      roots[index] = { source, stat, name, referenced, contentsOnly, spelling: await spell(source) };
+    }),
+  );
+  return withoutRepeats(roots.filter(Boolean), run);
 }
 
 /** What `--numbered` counts: for `folder/.`, the folder's entries. */

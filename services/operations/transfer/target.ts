@@ -1,6 +1,6 @@
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
-import { joinPath, temporaryName } from '../../base/files/paths.ts';
+import { foldName, joinPath, temporaryName } from '../../base/files/paths.ts';
 import type { Device } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { SourceEntry, TargetFolder } from './entries.ts';
@@ -15,6 +15,8 @@ export interface Target {
   readonly top: TargetFolder;
   readonly guards: Guards;
   readonly written: WrittenPaths;
+  /** By `slotOf`, the names that are about to be written, which "keep both" must not choose. */
+  readonly reserved: Set<string>;
   /** The source folders that have a counterpart here, outermost first. */
   readonly folders: TakenFolder[];
   /** In a retry, the same of the runs before, by `folderKey`. */
@@ -28,6 +30,9 @@ export interface TakenFolder {
 }
 
 export const folderKey = ({ source, name }: SourceEntry) => `${locationOf(source)}\0${name}`;
+
+/** Two entries whose names may count as one must not be written at the same time. */
+export const slotOf = (folder: string, name: string) => foldName(joinPath(folder, name));
 
 const FROM_WRITING = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
 

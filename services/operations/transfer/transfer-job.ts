@@ -12,6 +12,7 @@ import { checkTarget, type Destination, findDestination } from './destination.ts
 import type { SourceEntry } from './entries.ts';
 import { createGuards } from './guards.ts';
 import { createFlusher } from './make-durable.ts';
+import { createLossReporter } from './metadata.ts';
 import { planCopies } from './plan.ts';
 import { transferReferences } from './references.ts';
 import { removeEmptiedFolders, removeSources } from './remove-sources.ts';
@@ -30,6 +31,8 @@ interface Decisions {
   /** By `folderKey`. */
   readonly folders: Map<string, TakenFolder>;
 }
+
+const ENTRIES_PER_SLICE = 2048;
 
 /** Copies or moves. `only` limits it to these locations: those that failed before, or that a preview showed. */
 export function transferJob(
@@ -117,7 +120,15 @@ async function transferFiles(run: Run, operation: Operation, decisions: Decision
   if (roots.length === 0) return;
 
   const written = trackWrittenPaths(device);
-  const target: Target = { device, top, guards, written, folders: [], earlierFolders: decisions.folders };
+  const target: Target = {
+    device,
+    top,
+    guards,
+    written,
+    reserved: new Set(),
+    folders: [],
+    earlierFolders: decisions.folders,
+  };
   const announce = () => workspace.changes.announce(operation, changes.splice(0));
   try {
     for (const place of destination.isMissing ? await makeFolders(folder) : [])
@@ -135,30 +146,33 @@ async function* leftToCopy(
   run: Run,
   target: Target,
   roots: readonly SourceEntry[],
-): AsyncIterable<SourceEntry> {
+): AsyncIterable<readonly SourceEntry[]> {
   const { rules } = run.request;
   const rename = await createRenamer(run, target);
-  const rest = rules ? [...roots] : [];
-  for (const root of rules ? [] : roots) for await (const left of rename(root)) rest.push(left);
-  for (const part of await planCopies(run, target, rest)) {
-    if (!rules || !Array.isArray(part)) yield* part;
-    else for (const entry of part) yield* entry.stat.kind === 'folder' ? [entry] : rename(entry);
+  for (const part of await planCopies(run, target, rules ? roots : await rename(roots))) {
+    if (!Array.isArray(part)) for await (const entry of part) yield [entry];
+    while (Array.isArray(part) && part.length > 0) {
+      const some = part.splice(0, ENTRIES_PER_SLICE);
+      yield rules ? await rename(some) : some;
+    }
   }
 }
 
 async function copyAndRemove(
   run: Run,
   target: Target,
-  entries: AsyncIterable<SourceEntry>,
+  entries: AsyncIterable<readonly SourceEntry[]>,
   announce: () => void,
 ) {
   const { move, verify } = run.request;
   // Like cp, a plain copy leaves it to the kernel when to write.
   const needsFlush = move || verify || !target.device.writesBack;
   const makeDurable = createFlusher(run, target);
+  const reportLosses = createLossReporter(run, target);
   let isDurable = false;
   for await (const copies of copyInRounds(run, target, entries)) {
     announce();
+    await reportLosses(copies);
     isDurable = needsFlush && (await makeDurable(copies));
     if (!isDurable) continue;
     // Of the versions that an archive holds under one path, only the last is still there.
@@ -167,5 +181,6 @@ async function copyAndRemove(
     if (move) await during(run, 'wiping originals', () => removeSources(run, target, sound));
     announce();
   }
+  await reportLosses(target.folders.filter(({ how }) => how === 'made'));
   if (move && isDurable) await removeEmptiedFolders(run, target);
 }

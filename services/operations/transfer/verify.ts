@@ -1,11 +1,15 @@
-import { createHash } from 'node:crypto';
 import { Failure } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
-import type { Device, Place } from '../../devices/device.ts';
+import { mapLimited } from '../../base/jobs/limit.ts';
+import { callsAtOnce } from '../../devices/copying.ts';
+import type { Device } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import { digestOf, digestOfFile } from './digest.ts';
 import type { Copy } from './entries.ts';
 import { during, type Run } from './run.ts';
+
+/** Each holds a few megabytes. */
+const MOST_READS = 16;
 
 /** Reads durable copies back, and gives those that equal their sources. */
 export function verifyCopies(run: Run, writtenTo: Device, copies: readonly Copy[]): Promise<Copy[]> {
@@ -17,46 +21,21 @@ export function verifyCopies(run: Run, writtenTo: Device, copies: readonly Copy[
       if (stat.kind === 'file') scanned.set(path, await digestOf(content));
     }
     const sound: Copy[] = [];
-    for (const copy of copies) {
+    // The kernel's cache would only repeat what was written.
+    const options = { signal, uncached: true };
+    await mapLimited(copies, Math.min(callsAtOnce(device), MOST_READS), async (copy) => {
       const { entry, path, digest } = copy;
       await run.failures.attempt(entry.source, async () => {
         const isSame =
           entry.stat.kind === 'link'
             ? (await device.stat(path)).linkTarget === entry.stat.linkTarget
-            : digest === (scanned.get(path) ?? (await digestOfCopy({ device, path }, signal)));
+            : digest === (scanned.get(path) ?? (await digestOfFile({ device, path }, entry.stat, options)));
         if (isSame) sound.push(copy);
         else run.failures.fail(entry.source, mismatch(locationOf({ device, path })));
       });
-    }
+    });
     return sound;
   });
-}
-
-/** `digest` may be asked for once `content` has been read to its end. */
-export function digesting(source: Content): { content: Content; digest(): string } {
-  const hash = createHash('sha256');
-  async function* content(): Content {
-    for await (const chunk of source) {
-      hash.update(chunk);
-      yield chunk;
-    }
-  }
-  return { content: content(), digest: () => hash.digest('base64') };
-}
-
-export async function digestOf(content: Content): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const chunk of content) hash.update(chunk);
-  return hash.digest('base64');
-}
-
-/** The kernel's cache would only repeat what was written. */
-export function digestOfCopy({ device, path }: Place, signal: AbortSignal): Promise<string> {
-  return digestOf(device.read(path, { signal, uncached: true }));
-}
-
-export function digestOfBytes(data: Uint8Array): string {
-  return createHash('sha256').update(data).digest('base64');
 }
 
 export function mismatch(copy: string): Failure {

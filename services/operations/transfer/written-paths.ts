@@ -1,6 +1,8 @@
 import { unlessMissing } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { foldName } from '../../base/files/paths.ts';
+import { createLimiter, mapLimited } from '../../base/jobs/limit.ts';
+import { callsAtOnce } from '../../devices/copying.ts';
 import type { Device } from '../../devices/device.ts';
 import { isSpellingOf } from '../../devices/same-place.ts';
 import type { TargetFolder } from './entries.ts';
@@ -31,6 +33,17 @@ export function trackWrittenPaths(device: Device): WrittenPaths {
   const paths = createPathSet(device);
   const identities = new Set<string | undefined>();
   const unidentified: string[] = [];
+  const inTurn = createLimiter(1);
+
+  async function identify(): Promise<void> {
+    const count = unidentified.length;
+    const stats = await mapLimited(unidentified.slice(), callsAtOnce(device), (path) =>
+      unlessMissing(device.stat(path)),
+    );
+    for (const stat of stats) identities.add(stat?.identity);
+    unidentified.splice(0, count);
+  }
+
   return {
     record(folder, path) {
       if (folder.isOurs) return;
@@ -41,10 +54,7 @@ export function trackWrittenPaths(device: Device): WrittenPaths {
       if (folder.isOurs || (await paths.has(path))) return true;
       if (stat.identity === undefined) return false;
       // FAT also knows an entry by a short name, such as LONGNA~1.TXT.
-      for (let last = unidentified.at(-1); last !== undefined; last = unidentified.at(-1)) {
-        identities.add((await unlessMissing(device.stat(last)))?.identity);
-        unidentified.pop();
-      }
+      await inTurn(identify);
       return identities.has(stat.identity);
     },
   };
