@@ -4,12 +4,14 @@ import type { Job } from '../services/devices/jobs/job.ts';
 import type { Queue } from '../services/devices/jobs/queue.ts';
 import type { Task } from '../services/devices/jobs/task.ts';
 import type { Workspace } from '../services/devices/workspace.ts';
+import type { VisitedFolders } from '../services/operations/bookmarks/visited-folders.ts';
 import type { Config } from '../services/system/config/config.ts';
 import type { Command, Feature } from './commands/command.ts';
 import type { Dialogs } from './dialogs/stack.ts';
 import type { AnswerGuard } from './input/answer-guard.ts';
 import type { NameStyler } from './panes/name-styles.ts';
 import type { Pane } from './panes/pane.ts';
+import type { Tabs } from './panes/tabs.ts';
 import type { View } from './screen/view.ts';
 import type { Terminal } from './terminal/terminal.ts';
 
@@ -27,11 +29,14 @@ export interface App {
   readonly passwordFile?: string;
   readonly styleOfName: NameStyler;
 
-  /** Left, right. */
-  panes: readonly [Pane, Pane];
+  readonly tabs: Tabs;
+  readonly visitedFolders: VisitedFolders;
+  /** The tabs on show: left, right. */
+  readonly panes: readonly [Pane, Pane];
   /** The one that has the keyboard. */
   readonly pane: Pane;
   readonly otherPane: Pane;
+  /** Gives a pane the keyboard, and shows it if it is a tab in the background. */
   activate(pane: Pane): void;
 
   readonly view: View | undefined;

@@ -6,6 +6,7 @@ import { describeError } from '../services/base/errors/describe.ts';
 import { isCancellation } from '../services/base/errors/failure.ts';
 import { locationOf, parentOf } from '../services/devices/place.ts';
 import { createWorkspace } from '../services/devices/workspace.ts';
+import { trackVisitedFolders } from '../services/operations/bookmarks/visited-folders.ts';
 import { keepLog } from '../services/operations/history/log.ts';
 import { forgetTagsOfWipedFiles } from '../services/operations/tags/forget-wiped.ts';
 import type { Config } from '../services/system/config/config.ts';
@@ -21,11 +22,12 @@ import { createTurns, createTypeAhead } from './input/type-ahead.ts';
 import { createTyping } from './input/typing.ts';
 import { createJobs } from './jobs.ts';
 import { createLifecycle } from './lifecycle.ts';
-import { fallBackTo, followWorkspace } from './panes/follow-changes.ts';
+import { fallBackTo } from './panes/follow-changes.ts';
 import { applyTheme } from './panes/name-styles.ts';
 import { createPane, type Pane, type PaneHost } from './panes/pane.ts';
+import { createTabs } from './panes/tabs.ts';
 import { isTooSmall, renderScreen } from './screen/screen.tsx';
-import type { View } from './screen/view.ts';
+import { tabRowsOf, type View } from './screen/view.ts';
 import { resize } from './state/pane.ts';
 import { createRenderer } from './terminal/renderer.ts';
 import { openTerminal } from './terminal/terminal.ts';
@@ -70,7 +72,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   }
 
   function fitPanes(): void {
-    const height = Math.max(1, terminal.size().rows - BOTTOM_ROWS - ROWS_AROUND_ENTRIES);
+    const height = Math.max(1, terminal.size().rows - BOTTOM_ROWS - ROWS_AROUND_ENTRIES - tabRowsOf(app));
     for (const pane of app.panes)
       if (pane.state.height !== height) pane.update((state) => resize(state, height));
   }
@@ -92,9 +94,11 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   });
   keepLog(workspace);
   forgetTagsOfWipedFiles(workspace);
+  const visitedFolders = trackVisitedFolders(workspace);
   const host: PaneHost = {
     workspace,
     redraw,
+    onArrive: visitedFolders.visit,
     lensFor: (pane, folder) => features.map((feature) => feature.lensFor?.(app, pane, folder)).find(Boolean),
     async onLost(pane, error) {
       if (pane.loading) return;
@@ -102,8 +106,8 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
       await fallBackTo(pane, parentOf(pane.place));
     },
   };
-  const panes = [createPane(host), createPane(host)] as const;
-  let active: Pane = panes[0];
+  const tabs = createTabs(workspace, () => createPane(host));
+  let active: Pane = tabs.shown()[0];
 
   const turns = createTurns(() => {
     redraw();
@@ -125,7 +129,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   const typing = createTyping();
 
   const app: App = {
-    ...{ config, workspace, terminal, passwordFile, panes, badges, redraw },
+    ...{ config, workspace, terminal, passwordFile, tabs, visitedFolders, badges, redraw },
     styleOfName: applyTheme(config.theme, terminal.display.colors !== 'none', process.env.LS_COLORS),
     queue: jobs.queue,
     dialogs,
@@ -135,17 +139,22 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     commands,
     notice: undefined,
     lastInputMs: Date.now(),
+    get panes() {
+      return tabs.shown();
+    },
     get pane() {
       return active;
     },
     get otherPane() {
-      return active === panes[0] ? panes[1] : panes[0];
+      const [left, right] = tabs.shown();
+      return active === left ? right : left;
     },
     get view() {
       return view;
     },
     activate(pane) {
-      active = pane;
+      tabs.show(pane);
+      if (tabs.shown().includes(pane)) active = pane;
       redraw();
     },
     setView(next) {
@@ -183,13 +192,13 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
       turns.giveUp();
       return jobs.start(job, options);
     },
-    handOver: (work) => terminal.handOver(work).finally(() => panes.map((pane) => pane.refresh('names'))),
+    handOver: (work) =>
+      terminal.handOver(work).finally(() => tabs.all().map((pane) => pane.refresh('names'))),
     exit: () => lifecycle.quit(),
   };
 
   const route = createRouter(app, typing);
   const lifecycle = createLifecycle(app, { cdFile, onUnattended: jobs.leaveUnattended });
-  for (const pane of panes) followWorkspace(pane, workspace);
   fitPanes();
   return app;
 }

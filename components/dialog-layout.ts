@@ -1,3 +1,4 @@
+import { fit, textWidth } from '../services/base/text/width.ts';
 import { buttonRows, type DialogRow, fieldRows, listRow, paragraphRows } from './dialog-parts.ts';
 import type { DialogProps, ListProps } from './dialog-props.ts';
 import { edge, framed } from './frame.tsx';
@@ -35,10 +36,20 @@ function listRows(list: ListProps, width: number, room: number): DialogRow[] {
   const note = list.hasNotes && room > 3 * NOTE_ROWS ? padded(remark, NOTE_ROWS) : [];
   const count = Math.max(1, Math.min(list.height, room - query.length - note.length));
   const [start, page] = pageAround(list.items, list.cursor, count);
-  const rows = page.map((item, index) => ({
-    item: start + index,
-    spans: listRow(item, start + index === list.cursor, width),
-  }));
+  const widest = list.showsGroups
+    ? list.items.reduce((most, { group = '' }) => Math.max(most, textWidth(group)), 0)
+    : 0;
+  const indent = widest && Math.min(widest + 1, Math.floor(width / 4));
+  const rows = page.map((item, index): DialogRow => {
+    const group = item.group === page[index - 1]?.group ? '' : (item.group ?? '');
+    return {
+      item: start + index,
+      spans: [
+        { text: fit(group, indent), role: 'heading' },
+        ...listRow(item, start + index === list.cursor, width - indent),
+      ],
+    };
+  });
   return [...query, ...padded(current ? rows : paragraphRows(list.empty, width), count), ...note];
 }
 

@@ -13,11 +13,15 @@ const OWN_INDENT = /^ *(! )?/;
 
 export function paragraphRows(paragraph: Paragraph | undefined, width: number): DialogRow[] {
   if (paragraph === undefined) return [];
-  const { text, hang, ...style } = typeof paragraph === 'string' ? { text: paragraph } : paragraph;
+  if (typeof paragraph === 'object' && 'spans' in paragraph) return [paragraph];
+  const { text, hang, hangRole, ...style } = typeof paragraph === 'string' ? { text: paragraph } : paragraph;
   const wanted = hang ?? OWN_INDENT.exec(text)?.[0].length ?? 0;
   const indent = wanted > width / 2 ? 0 : wanted;
   return wrap(text.slice(indent), width - indent).map((rest, row) => ({
-    spans: [{ ...style, text: fit(row === 0 ? text.slice(0, indent) : '', indent) + rest }],
+    spans: [
+      { ...style, role: hangRole ?? style.role, text: fit(row === 0 ? text.slice(0, indent) : '', indent) },
+      { ...style, text: rest },
+    ],
   }));
 }
 

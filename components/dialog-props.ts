@@ -1,8 +1,12 @@
-import type { Style } from './spans.ts';
+import type { Span, Style } from './spans.ts';
 import type { TextFieldProps } from './text-field.ts';
 
 /** Wrapped to the dialog's width. Further rows keep the first one's indent, or start at column `hang`. */
-export type Paragraph = string | (Style & { readonly text: string; readonly hang?: number });
+export type Paragraph =
+  | string
+  | (Style & { readonly text: string; readonly hang?: number; readonly hangRole?: Style['role'] })
+  /** One row, which is cut where it is too long. */
+  | { readonly spans: readonly Span[] };
 
 export type FieldProps = {
   readonly label: string;
@@ -19,6 +23,8 @@ export interface ListItemProps {
   readonly label: string;
   /** At the right: a key, a size, a state. */
   readonly detail?: string;
+  /** Named at the left of the first item that belongs to it. */
+  readonly group?: string;
   /** `detail` is a key. */
   readonly isKey?: boolean;
   /** Why it cannot be chosen. */
@@ -33,6 +39,7 @@ export interface ListProps {
   readonly query?: TextFieldProps;
   /** Rows to reserve, so that the dialog keeps its size while the list is filtered. */
   readonly height: number;
+  readonly showsGroups?: boolean;
   readonly hasNotes: boolean;
   readonly empty: string;
 }

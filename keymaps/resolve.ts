@@ -10,6 +10,8 @@ export interface Keys {
   commandFor(context: string, keys: string): string | undefined;
   /** Whether a longer binding starts with these keys. */
   continues(context: string, keys: string): boolean;
+  /** Whether a binding of the user's starts with this key. */
+  isOwn(context: string, key: string): boolean;
   keysFor(context: string, command: string): readonly string[];
 }
 
@@ -25,6 +27,12 @@ function override(preset: Bindings, overrides: Bindings = {}): Map<string, strin
   return new Map([...new Map([...kept, ...own])].filter(([, command]) => command !== UNBOUND));
 }
 
+/** Alt+5 is F5, and Alt+0 is F10. */
+function functionKeyFor(keys: string): string | undefined {
+  const digit = /^alt\+(\d)$/.exec(keys)?.[1];
+  return digit && `f${Number(digit) || 10}`;
+}
+
 export function resolveKeymap(preset: keyof typeof PRESETS, overrides: Keymap): Keys {
   const contexts = new Map(
     Object.entries(PRESETS[preset]).map(([context, bindings]) => [
@@ -38,8 +46,14 @@ export function resolveKeymap(preset: keyof typeof PRESETS, overrides: Keymap): 
       byCommand.set(`${context} ${command}`, [...(byCommand.get(`${context} ${command}`) ?? []), keys]);
     }
   }
+  const isOwn = (context: string, keys: string) =>
+    Object.keys(overrides[context] ?? {}).some((own) => normalizeKeys(own)?.split(' ')[0] === keys);
   return {
-    commandFor: (context, keys) => contexts.get(context)?.get(keys),
+    isOwn,
+    commandFor(context, keys) {
+      const functionKey = functionKeyFor(keys);
+      return contexts.get(context)?.get(functionKey && !isOwn(context, keys) ? functionKey : keys);
+    },
     continues: (context, keys) =>
       [...(contexts.get(context)?.keys() ?? [])].some((bound) => bound.startsWith(`${keys} `)),
     keysFor: (context, command) => byCommand.get(`${context} ${command}`) ?? [],

@@ -63,6 +63,6 @@ describe.each(PAGES)('%s', (page) => {
 });
 
 test('the list of commands is complete', () => {
-  const listed = found('docs/keys-and-config.md', /^\| `([a-z]+\.[a-z-]+)` /gm);
+  const listed = found('docs/keys-and-config.md', /^\| `([a-z]+\.[a-z\d-]+)` /gm);
   expect([...COMMANDS.keys()].filter((id) => !listed.includes(id))).toEqual([]);
 });

@@ -3,11 +3,12 @@ import { codeOf } from '../../services/base/errors/failure.ts';
 import { compilePattern } from '../../services/base/files/name-pattern.ts';
 import { inSlices } from '../../services/base/jobs/pace.ts';
 import { escapeText, toJson } from '../../services/base/text/escape.ts';
-import { formatDate, formatSize } from '../../services/base/text/quantities.ts';
+import { formatDate, formatPermissions, formatSize } from '../../services/base/text/quantities.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import { type Found, findUnder } from '../../services/operations/find/find.ts';
 import { type ListingRecord, recordOf } from '../../services/operations/listing/record.ts';
+import { accountName } from '../../services/system/accounts.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, showsLines, writeLines } from './shell/output.ts';
 import { tagLine } from './shell/tag-lines.ts';
@@ -69,15 +70,33 @@ async function list(start: Place, options: Options): Promise<void> {
   }
   const passes = compilePattern(filter ?? '*');
   const lineOf = (found: Found) => {
-    if (json) return toJson(recordOf(found));
     const marksFolder = found.kind === 'folder' && (long || showsLines);
     const path = pathOf(found) + (marksFolder ? '/' : '');
     const line = long ? longLine(found, path) : path;
     return tags ? tagLine(found, line) : line;
   };
   for await (const batch of batches) {
-    await writeLines(batch.filter(({ kind, name }) => kind === 'folder' || passes(name)).map(lineOf));
+    const shown = batch.filter(({ kind, name }) => kind === 'folder' || passes(name));
+    await writeLines(json ? await jsonLines(shown) : shown.map(lineOf));
   }
+}
+
+async function jsonLines(batch: readonly Found[]): Promise<string[]> {
+  const lines: string[] = [];
+  for (const found of batch) {
+    const { device, path, stat } = found;
+    // The numbers in an archive or on a server are not those of this machine's accounts.
+    const isOnDisk = (device.references?.at(path) ?? device).handle === '';
+    const nameFor = (database: 'passwd' | 'group', id: number | undefined) =>
+      id === undefined ? undefined : isOnDisk ? accountName(database, id) : String(id);
+    const record = recordOf(found);
+    const mode = stat?.mode === undefined ? undefined : formatPermissions(stat.mode);
+    const owner = stat?.owner ?? (await nameFor('passwd', stat?.uid));
+    // In a saved list of duplicates, `group` has always been the number that copies share.
+    const group = record.group ?? stat?.group ?? (await nameFor('group', stat?.gid));
+    lines.push(toJson(Object.assign(record, { mode, owner, group })));
+  }
+  return lines;
 }
 
 function longLine(found: Found, path: string): string {

@@ -36,6 +36,8 @@ export interface Feature {
   openFile?(app: App, item: PaneEntry): Promise<void>;
   /** The lens that a pane gets by itself in this folder. */
   lensFor?(app: App, pane: Pane, folder: Place): Lens | undefined;
+  /** A tab was closed, so whatever is kept for its pane can go. */
+  onTabClosed?(pane: Pane): void;
   /** Who answers the questions of jobs. */
   answers?(app: App): Answers;
   /** Shows a task that ended with problems or remarks. */

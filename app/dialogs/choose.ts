@@ -38,7 +38,7 @@ export function choose<const T>(
         if (input.kind !== 'key') return;
         const choice = choices.find(({ key }) => key === input.key);
         if (choice) close(choice.value);
-        else if (input.key === 'q' && buttons.length === 1) close();
+        else if (input.key === 'q' && (buttons.length === 1 || choices[0]?.label === 'Close')) close();
         else if (input.key === 'n' && choices.some(({ key }) => key === 'y')) close();
       },
     }),

@@ -27,6 +27,9 @@ export interface Picker<T> extends Pick<DialogProps, 'title' | 'wide'> {
   readonly items: readonly PickItem<T>[] | (() => readonly PickItem<T>[]);
   /** Whether typing narrows the list. It does by default. */
   readonly filter?: boolean;
+  /** The items that fit what is typed, the best first. By default each word must stand in the label. */
+  narrow?(items: readonly PickItem<T>[], query: string): readonly PickItem<T>[];
+  readonly placeholder?: string;
   readonly cursor?: number;
   /** The label of Enter. */
   readonly action?: string;
@@ -47,9 +50,10 @@ const STEPS: Readonly<Record<string, number>> = {
 };
 const PLAIN_STEPS: Readonly<Record<string, number>> = { k: -1, j: 1, home: -Infinity, end: Infinity };
 
-function narrow<T>(items: readonly PickItem<T>[], query: string): readonly PickItem<T>[] {
+const listed = <T>(items: readonly PickItem<T>[]) => items.filter(({ unlisted }) => !unlisted);
+
+function narrowByWords<T>(items: readonly PickItem<T>[], query: string): readonly PickItem<T>[] {
   const wanted = query.trim().toLowerCase();
-  if (wanted === '') return items.filter(({ unlisted }) => !unlisted);
   const words = wanted.split(/ +/);
   const rank = ({ id, label, disabled }: PickItem<T>) => {
     if (id === wanted) return 0;
@@ -65,12 +69,13 @@ function narrow<T>(items: readonly PickItem<T>[], query: string): readonly PickI
 /** One of a list. Undefined when cancelled. */
 export function pick<T>(app: App, picker: Picker<T>): Promise<T | undefined> {
   const { title, wide, text, filter = true, actions = [], action = 'Choose' } = picker;
+  const { narrow = narrowByWords, placeholder = 'type to narrow the list' } = picker;
   let query = lineOf('');
   let wantedCursor = picker.cursor ?? 0;
 
   function look() {
     const all = typeof picker.items === 'function' ? picker.items() : picker.items;
-    const items = narrow(all, query.text);
+    const items = query.text.trim() === '' ? listed(all) : narrow(all, query.text);
     const cursor = Math.max(0, Math.min(wantedCursor, items.length - 1));
     return { all, items, cursor, current: items[cursor] };
   }
@@ -86,8 +91,8 @@ export function pick<T>(app: App, picker: Picker<T>): Promise<T | undefined> {
       props() {
         const { all, items, cursor } = look();
         const list = {
-          ...{ items, cursor, height: narrow(all, '').length },
-          query: filter ? { ...query, placeholder: 'type to narrow the list' } : undefined,
+          ...{ items, cursor, height: listed(all).length, showsGroups: query.text.trim() === '' },
+          query: filter ? { ...query, placeholder } : undefined,
           hasNotes: (query.text === '' ? items : all).some(({ note, disabled }) => note ?? disabled),
           empty: all.length > 0 ? 'Nothing matches.' : (picker.empty ?? 'Nothing here.'),
         };

@@ -1,10 +1,12 @@
 import { keyBar } from '../../components/key-bar.ts';
+import { tabRow } from '../../components/pane.tsx';
 import { headerRow } from '../../components/pane-row.ts';
 import { spanAt } from '../../components/spans.ts';
 import type { App } from '../app.ts';
 import { rowLayoutOf } from '../panes/columns.ts';
+import { tabProps } from '../panes/pane-props.ts';
 import { keyBarButtons } from '../screen/key-bar-buttons.ts';
-import { regionsOf } from '../screen/view.ts';
+import { regionsOf, tabRowsOf } from '../screen/view.ts';
 import { setMarks } from '../state/marks.ts';
 import { moveCursorTo, scrollBy } from '../state/pane.ts';
 import type { Input } from '../terminal/input.ts';
@@ -50,11 +52,15 @@ export function createMouse(app: App, press: (keys: string) => void): (input: Mo
 
     app.activate(pane);
     const isDouble = input.button === 'left' && isDoubleClick(`${region.column} ${input.row}`);
-    if (input.row === 0) return isDouble ? app.run('pane.parent') : undefined;
     const column = input.column - region.column;
-    if (input.row === 1)
-      return sortBy(app, spanAt(headerRow(rowLayoutOf(pane, region.width)), column - 1)?.press);
-    const row = pane.state.top + input.row - 2;
+    const line = input.row - tabRowsOf(app);
+    if (line < 0) {
+      const tab = spanAt(tabRow(tabProps(app, pane), region.width), column)?.press;
+      return tab ? app.run(`tab.${tab}`) : undefined;
+    }
+    if (line === 0) return isDouble ? app.run('pane.parent') : undefined;
+    if (line === 1) return sortBy(app, spanAt(headerRow(rowLayoutOf(pane, region.width)), column - 1)?.press);
+    const row = pane.state.top + line - 2;
     const entry = pane.state.rows[row];
     if (!entry) return;
     pane.update((state) =>

@@ -4,6 +4,7 @@ import type { OpenDialog } from '../dialogs/stack.ts';
 import { isEditingKey } from '../state/line-editor.ts';
 import { type Input, typedBy } from '../terminal/input.ts';
 import { sendToDialog } from './dialog-input.ts';
+import { createEscapeDigit } from './escape-digit.ts';
 import { createMouse } from './mouse.ts';
 import type { Typing } from './typing.ts';
 
@@ -15,6 +16,7 @@ const BROWSING = /^(cursor|mark)\./;
 /** Sends each input to the dialog on top, or through the keymap to a command. Returns what to take in its place. */
 export function createRouter(app: App, typing: Typing): (input: Input) => readonly Input[] {
   const mouse = createMouse(app, pressKeys);
+  const escapeDigit = createEscapeDigit(app);
   let prefix = '';
   let lastBrowsedMs = 0;
 
@@ -23,6 +25,8 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
     const command = app.keys.commandFor(context, keys);
     prefix = !command && app.keys.continues(context, keys) ? `${keys} ` : '';
     lastBrowsedMs = command && BROWSING.test(command) ? Date.now() : 0;
+    // A digit with no tab to go to is as stray as a key that is bound to nothing.
+    if (command?.startsWith('tab.') && app.commands.get(command)?.blocked?.(app)) typing.noteStray();
     if (command) app.run(command);
     else if (prefix) app.notify(`${labelOfKeys(keys)} … waits for its next key.`);
     else if (keys === 'ctrl+c')
@@ -45,6 +49,14 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
     return app.view?.context !== undefined && !app.keys.commandFor(app.view.context, key);
   }
 
+  /** A digit that may stand for a function key after Esc. One that the user has bound keeps that meaning. */
+  function digitOf(input: Input): string | undefined {
+    if (input.kind !== 'key' || !/^\d$/.test(input.key) || prefix || app.dialogs.top()) return undefined;
+    const context = app.view?.context ?? 'pane';
+    const isTaken = [input.key, `alt+${input.key}`].some((key) => app.keys.isOwn(context, key));
+    return isTaken || !app.keys.commandFor(context, `alt+${input.key}`) ? undefined : input.key;
+  }
+
   function route(input: Input): readonly Input[] {
     const dialog = app.dialogs.top();
     const command =
@@ -52,7 +64,9 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
     if (command && EVERYWHERE.includes(command)) app.run(command);
     else if (dialog) {
       if (!ignoresKeys(dialog)) return sendToDialog(app, dialog, input);
-    } else if (input.kind === 'key') pressKeys(prefix + input.key);
+    } else if (input.kind === 'key' && input.key === 'escape' && !prefix)
+      escapeDigit.onEscape(() => pressKeys('escape'));
+    else if (input.kind === 'key') pressKeys(prefix + input.key);
     else if (input.kind === 'paste')
       app.notify('Pasted text goes into a field, never to the keys. Open one first.');
     else mouse(input);
@@ -61,6 +75,9 @@ export function createRouter(app: App, typing: Typing): (input: Input) => readon
 
   return (input) => {
     app.lastInputMs = Date.now();
+    const digit = digitOf(input);
+    if (escapeDigit.completes(digit !== undefined)) return [{ kind: 'key', key: `alt+${digit}` }];
+    if (escapeDigit.release()) return [input];
     if (input.kind === 'key' && isEscapeThenKey(input.key)) {
       return ['escape', input.key.slice('alt+'.length)].map((key) => ({ kind: 'key', key }));
     }

@@ -48,8 +48,13 @@ function followDevices(pane: Pane, workspace: Workspace): void {
   void fallBackTo(pane, fallback, file && posix.basename(locationOf(file))).then(forgetClosed);
 }
 
-/** Keeps a pane true to what Purser itself changes, opens and closes. */
-export function followWorkspace(pane: Pane, workspace: Workspace): void {
-  workspace.changes.subscribe((_, changes) => followChanges(pane, changes));
-  workspace.subscribe(() => followDevices(pane, workspace));
+/** Keeps a pane true to what Purser itself changes, opens and closes, until the returned function is called. */
+export function followWorkspace(pane: Pane, workspace: Workspace): () => void {
+  const subscriptions = [
+    workspace.changes.subscribe((_, changes) => followChanges(pane, changes)),
+    workspace.subscribe(() => followDevices(pane, workspace)),
+  ];
+  return () => {
+    for (const unsubscribe of subscriptions) unsubscribe();
+  };
 }

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { posix } from 'node:path';
 import type { EntryLineProps } from '../../components/entry-line.ts';
-import type { PaneProps } from '../../components/pane.tsx';
+import type { PaneProps, TabProps } from '../../components/pane.tsx';
 import type { RowProps } from '../../components/pane-row.ts';
 import type { Entry } from '../../services/base/files/entry.ts';
 import { isWithin } from '../../services/base/files/paths.ts';
@@ -114,6 +114,18 @@ function messageOf({ state, lens }: Pane): string | undefined {
   return (
     lens?.whenEmpty?.() ?? (place.device.references ? 'Empty. Copy files here to refer to them.' : 'Empty.')
   );
+}
+
+export function tabProps({ tabs }: App, pane: Pane): TabProps[] {
+  return tabs.beside(pane).map((tab) => {
+    const title = titleOf(tab.place);
+    const host = /^sftp:\/\/(?:[^/]*@)?([^/]*)/.exec(title)?.[1];
+    const folder = tab.place.device.references ? title : posix.basename(title) || '/';
+    return {
+      name: host ? `${host}:${posix.basename(tab.place.path) || '/'}` : folder,
+      isShown: tab === pane,
+    };
+  });
 }
 
 export function paneProps(app: App, pane: Pane, size: { width: number; height: number }): PaneProps {

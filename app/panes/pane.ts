@@ -43,11 +43,14 @@ export interface Pane {
   marked(): PaneEntry[];
   /** What a command acts on: the marked entries, or else the one under the cursor. */
   selection(): PaneEntry[];
+  /** For a tab that is closed. */
+  close(): void;
 }
 
 export interface PaneHost {
   readonly workspace: Workspace;
   redraw(): void;
+  onArrive(folder: Place): void;
   lensFor(pane: Pane, folder: Place): Lens | undefined;
   /** The folder on show can no longer be listed. */
   onLost(pane: Pane, error: unknown): Promise<void>;
@@ -70,6 +73,7 @@ export function createPane(host: PaneHost): Pane {
   let lens: Lens | undefined;
   let opening: { place: Place; abort: AbortController } | undefined;
   let unwatch: (() => void) | undefined;
+  let isClosed = false;
   let latestListing = 0;
   let listing: readonly Entry[] = [];
 
@@ -103,6 +107,7 @@ export function createPane(host: PaneHost): Pane {
     facts = nextFacts;
     unwatch = next.place.device.watch?.(next.place.path, pane.refresh) ?? (() => {});
     if (!lens?.covers(next.place)) replaceLens(undefined);
+    host.onArrive(next.place);
   }
 
   const reloadSoon = coalesce(() => pane.reload());
@@ -164,7 +169,7 @@ export function createPane(host: PaneHost): Pane {
           nextFacts.stats.load(next.rows.slice(next.top, next.top + next.height)),
           delay(WAIT_FOR_STATS_MS),
         ]);
-        if (abort.signal.aborted) return;
+        if (abort.signal.aborted || isClosed) return;
         listing = listed;
         latestListing++;
         arrive(next, nextFacts, direction);
@@ -180,6 +185,7 @@ export function createPane(host: PaneHost): Pane {
     },
 
     async reload(focus) {
+      if (isClosed) return;
       const { place } = state;
       try {
         const listed = await place.device.list(place.path, undefined, warnOfGap(place));
@@ -205,6 +211,15 @@ export function createPane(host: PaneHost): Pane {
     async setLens(next) {
       replaceLens(next);
       await pane.rearrange();
+    },
+
+    close() {
+      isClosed = true;
+      pane.stopLoading();
+      unwatch?.();
+      facts.close();
+      lens?.onDrop?.();
+      lens = undefined;
     },
 
     current() {

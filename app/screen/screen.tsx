@@ -14,10 +14,10 @@ import { hasEnded } from '../../services/devices/jobs/task.ts';
 import type { App } from '../app.ts';
 import { button } from '../dialogs/buttons.ts';
 import { rowLayoutOf } from '../panes/columns.ts';
-import { paneProps, rowNameOf } from '../panes/pane-props.ts';
+import { paneProps, rowNameOf, tabProps } from '../panes/pane-props.ts';
 import type { Size } from '../terminal/terminal.ts';
 import { keyBarButtons } from './key-bar-buttons.ts';
-import { type Region, regionsOf } from './view.ts';
+import { type Region, regionsOf, tabRowsOf } from './view.ts';
 
 const LEAST = { columns: 20, rows: 8 };
 const PROMPT_BUTTONS = [button('enter', 'Accept'), button('escape', 'Cancel')];
@@ -52,7 +52,13 @@ function renderRegion(app: App, { pane, view, width, height }: Region, side: num
     );
   }
   pane.facts.loadAround(pane.state);
-  return <Pane key={side} {...paneProps(app, pane, { width, height })} />;
+  return (
+    <Pane
+      key={side}
+      {...paneProps(app, pane, { width, height })}
+      tabs={tabRowsOf(app) ? tabProps(app, pane) : undefined}
+    />
+  );
 }
 
 export const isTooSmall = ({ columns, rows }: Size) => columns < LEAST.columns || rows < LEAST.rows;

@@ -41,3 +41,8 @@ export function regionsOf({ terminal, view, panes, pane }: App): Region[] {
     view: shown === pane ? undefined : view,
   }));
 }
+
+/** The row of tabs is on both sides if either has several, so that the frames stay level. */
+export function tabRowsOf({ tabs }: App): 0 | 1 {
+  return tabs.all().length > 2 ? 1 : 0;
+}

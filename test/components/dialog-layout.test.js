@@ -57,5 +57,7 @@ test.each([
   [{ text: 'F1  one two three', hang: 4 }, ['F1  one two', '    three']],
   [{ text: 'Ctrl+PgDn one two', hang: 10 }, ['Ctrl+PgDn', 'one two']],
 ])('a wrapped paragraph keeps its indent where there is room: %j', (paragraph, rows) => {
-  expect(paragraphRows(paragraph, 12).map(({ spans }) => spans[0].text)).toEqual(rows);
+  expect(paragraphRows(paragraph, 12).map(({ spans }) => spans.map(({ text }) => text).join(''))).toEqual(
+    rows,
+  );
 });

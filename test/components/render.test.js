@@ -6,7 +6,7 @@ import { button } from '../../app/dialogs/buttons.ts';
 import { layOutDialog } from '../../components/dialog-layout.ts';
 import { Pane } from '../../components/pane.tsx';
 import { Screen } from '../../components/screen.tsx';
-import { promptLine } from '../../components/status-line.ts';
+import { promptLine, statusLine } from '../../components/status-line.ts';
 import { Viewer } from '../../components/viewer/viewer.tsx';
 import { textWidth } from '../../services/base/text/width.ts';
 
@@ -81,6 +81,19 @@ describe.each([40, 100])('at %i columns', (width) => {
     expect(lines[3]).toMatch(/^│ \*start-.*….*\.txt +5B/);
     expect(lines.at(-2)).toMatch(/^└ 3 items ─+ 9G free ┘$/);
     expect(lines.at(-1).trim()).toBe('rw-r-----  ana:staff  5 B');
+  });
+
+  test('a pane on another host differs without colour, and keeps the host in its title', () => {
+    const lines = linesOf(pane({ location: `sftp://ana@web1/${'deep/'.repeat(30)}here` }));
+    expectFramed(lines.slice(0, -1), ROWS - 3);
+    expect(lines[0]).toMatch(/^╔ REMOTE {2}ana@web1….*here ═*╗$/);
+    expect(lines[2]).toMatch(/^║> first.*║$/);
+  });
+
+  test('the progress line names the key that leads to the job', () => {
+    const job = { title: 'Copy a to b', fraction: 0.5, summary: 'figures '.repeat(20), key: 't' };
+    const status = statusLine(job, '', [], width);
+    expect(linesOf(screen({ status })).at(-2)).toMatch(/^Copy a.* t .*cancel/);
   });
 
   test('a pane shows the escape sequence in a name as text', () => {

@@ -35,7 +35,7 @@ test('enters a folder and comes back to it, with keys typed ahead', async () => 
   send(KEYS.backspace, 'j', KEYS.backspace, 'j', KEYS.enter, '[', '[');
   await waitForRows('  sub/|> a9.txt|  a10.log|  b.log');
   send('H');
-  await waitFor(/History[\s\S]*left\/sub/);
+  await waitFor(/Jump to a folder[\s\S]*left\/sub/);
 });
 
 test('sorts, shows hidden files, and swaps the panes', async () => {
@@ -134,7 +134,7 @@ test('follows the mouse', async () => {
   send(mouse(0, 60, 3));
   await waitFor('> other');
   send(mouse(0, 1, 30));
-  await waitFor('Getting around');
+  await waitFor('Get around');
 });
 
 test('says why a folder cannot be read, and goes on, with a read-only home', async () => {
@@ -172,12 +172,12 @@ test('shows awkward names as text, in straight columns', async () => {
 test('takes the vim keymap and overrides from the config, and shows them in the help', async () => {
   const sandbox = createSandbox(TREE);
   sandbox.configure('keymap = "vim"\n[keys.pane]\n"Ctrl-X" = "view.hidden"\nq = "none"\n');
-  const { send, waitFor, waitForRows } = await start(sandbox, { rows: 70 });
+  const { send, waitFor, waitForRows } = await start(sandbox, { rows: 90 });
   send('qG', KEYS.ctrl('x'));
   await waitForRows('  sub/|  .secret|  a9.txt|  a10.log|> b.log');
   send('ggl');
   await waitForRows('> deep.txt');
-  send('?');
+  send('?a');
   await waitFor(/Ctrl\+X +Show or hide hidden files/);
 });
 
@@ -191,7 +191,7 @@ test('does not start on a config with a mistake', async () => {
 
 test('the help scrolls by pages and to its ends, and q closes it', async () => {
   const { send, waitFor, waitForGone } = await start();
-  send('?');
+  send('?a');
   await waitFor(/ 24\/\d+ lines/);
   send(' ', 'j');
   await waitFor(/ 48\/\d+ lines/);

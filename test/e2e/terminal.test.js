@@ -113,7 +113,7 @@ test('uses only ASCII and no colour under LANG=C and NO_COLOR', async () => {
   });
   await session.waitFor('|> cafe');
   session.send(' ?');
-  await session.waitFor('Getting around');
+  await session.waitFor('Get around');
   expect(session.output).not.toMatch(/[^\0-\x7f]|[[;][34]\d[\d;]*m/);
 });
 

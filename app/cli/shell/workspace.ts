@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { describeError } from '../../../services/base/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
+import { trackVisitedFolders } from '../../../services/operations/bookmarks/visited-folders.ts';
 import { keepLog } from '../../../services/operations/history/log.ts';
 import { forgetTagsOfWipedFiles } from '../../../services/operations/tags/forget-wiped.ts';
 import { loadConfig } from '../../../services/system/config/load.ts';
@@ -41,6 +42,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   });
   keepLog(workspace);
   forgetTagsOfWipedFiles(workspace);
+  const visitedFolders = trackVisitedFolders(workspace);
   try {
     await work(workspace);
   } finally {
@@ -48,6 +50,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
     for (const device of workspace.devices()) {
       if (device.references?.unsaved) await device.flush(['/']).catch((error) => reportError(error));
     }
+    await visitedFolders.close();
     await workspace.closeAll();
   }
 }

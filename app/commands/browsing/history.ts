@@ -1,7 +1,4 @@
-import { isSamePlace } from '../../../services/devices/place.ts';
-import { pick } from '../../dialogs/pick.ts';
 import type { History } from '../../panes/history.ts';
-import { titleOf } from '../../panes/pane-props.ts';
 import type { Command } from '../command.ts';
 
 function step(direction: keyof History, title: string): Command {
@@ -21,28 +18,10 @@ function step(direction: keyof History, title: string): Command {
   };
 }
 
-const list: Command = {
+const jump: Command = {
   id: 'pane.history',
-  title: 'Folders visited',
-  async run(app) {
-    const { pane } = app;
-    const places = [...pane.history.back.toReversed(), ...pane.history.forward].map(({ place }) => place);
-    const distinct = places.filter(
-      (place, index) => places.findIndex((other) => isSamePlace(other, place)) === index,
-    );
-    const items = distinct.map((place) => ({
-      label: titleOf(place),
-      detail: place.device.label,
-      value: place,
-    }));
-    const chosen = await pick(app, {
-      title: 'History',
-      items,
-      action: 'Go',
-      empty: 'This pane has been nowhere else yet.',
-    });
-    if (chosen) await pane.go(chosen);
-  },
+  title: 'Jump to a folder visited before',
+  run: async (app) => (await import('./jump.ts')).jump(app),
 };
 
-export const historyCommands = [step('back', 'Back'), step('forward', 'Forward'), list];
+export const historyCommands = [step('back', 'Back'), step('forward', 'Forward'), jump];

@@ -4,6 +4,7 @@ import { deviceCommands } from './devices.ts';
 import { historyCommands } from './history.ts';
 import { goTo, open, parent } from './open.ts';
 import { cursorCommands, paneCommands } from './panes.ts';
+import { tabCommands } from './tabs.ts';
 
 export const browsing: Feature = {
   title: 'Getting around',
@@ -16,5 +17,7 @@ export const browsing: Feature = {
     ...historyCommands,
     ...bookmarkCommands,
     ...paneCommands,
+    ...tabCommands,
   ],
+  stop: (app) => app.visitedFolders.close(),
 };

@@ -8,7 +8,7 @@ export const paneCommands: readonly Command[] = [
     id: 'pane.swap',
     title: 'Swap the panes',
     run(app) {
-      app.panes = [app.panes[1], app.panes[0]];
+      app.tabs.swapSides();
       app.activate(app.otherPane);
     },
   },

@@ -14,6 +14,7 @@ import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import { clearMarks, setMarks } from '../../state/marks.ts';
+import { searchResults } from '../search/running-searches.ts';
 import { groupLens } from './duplicates-lens.ts';
 
 const KEYS_WAIT_MS = 2000;
@@ -42,6 +43,7 @@ export async function findDuplicates(app: App): Promise<void> {
 
   void collectSooner();
   const set = createResultSet(workspace, 'duplicates');
+  searchResults.add(set);
   let groups = 0;
   let spareBytes = 0;
   const waiting: DuplicateGroup[] = [];

@@ -138,6 +138,7 @@ export const cleanup: Feature = {
   title: 'Cleanup',
   commands: [...usageCommands, ...duplicateCommands, ...fileCommands],
   start: (app) => histories.set(app, keepHistory(app.workspace)),
+  onTabClosed: (pane) => usageModes.get(pane)?.end(),
   lensFor(app, pane, folder) {
     const lens = usageModes.get(pane)?.lens;
     if (lens?.covers(folder)) return lens;

@@ -8,6 +8,7 @@ import { largestFiles } from '../../../services/operations/usage/largest.ts';
 import { openUsage, scanJob, type Usage } from '../../../services/operations/usage/usage.ts';
 import type { App } from '../../app.ts';
 import { moveCursorTo } from '../../state/pane.ts';
+import { searchResults } from '../search/running-searches.ts';
 import { usageModes } from './state.ts';
 import { startUsageMode, type UsageMode } from './usage-mode.ts';
 
@@ -76,6 +77,7 @@ export async function showLargest(app: App): Promise<void> {
         const wanted = { count: LARGEST_COUNT, measure: mode?.measure ?? 'allocated' };
         const files = await largestFiles(usage, top, wanted, control);
         const set = createResultSet(workspace, title);
+        searchResults.add(set);
         set.references.gather(files.map((file) => referenceTo(file, 'file')));
         await otherPane.go({ device: set, path: '/' });
       },

@@ -1,11 +1,17 @@
 import type { Feature } from '../command.ts';
-import { help, menu, palette } from './command-lists.ts';
+import { menu, palette } from './menu.ts';
 import { quit } from './quit.ts';
 
 export const program: Feature = {
   title: 'The program',
   commands: [
-    help,
+    {
+      id: 'app.help',
+      title: 'Help',
+      label: 'Help',
+      menu: false,
+      run: async (app) => (await import('./help.ts')).showHelp(app),
+    },
     menu,
     palette,
     {

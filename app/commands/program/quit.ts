@@ -4,6 +4,7 @@ import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { mayClose } from '../browsing/devices.ts';
 import type { Command } from '../command.ts';
+import { isUneditedSearch } from '../search/running-searches.ts';
 
 /** False if the user chose to stay, or if a job has a failure to show. */
 async function waitForJobs(app: App): Promise<boolean> {
@@ -35,7 +36,8 @@ export const quit: Command = {
   menu: false,
   async run(app) {
     if (!(await waitForJobs(app))) return;
-    for (const device of app.workspace.devices().toReversed()) if (!(await mayClose(app, device))) return;
+    for (const device of app.workspace.devices().toReversed())
+      if (!isUneditedSearch(device) && !(await mayClose(app, device))) return;
     for (const task of app.queue.tasks()) if (!task.job.changesFiles) task.cancel();
     await app.exit();
   },

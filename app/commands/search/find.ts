@@ -12,7 +12,7 @@ import { titleOf } from '../../panes/pane-props.ts';
 import type { CheckField, Option } from '../../state/form.ts';
 import { markedRows } from '../../state/marks.ts';
 import { type ChosenRules, readRuleFields, ruleFields, withNames } from './rules-form.ts';
-import { searches } from './running-searches.ts';
+import { searches, searchResults } from './running-searches.ts';
 
 export async function find(app: App): Promise<void> {
   const { pane } = app;
@@ -34,6 +34,7 @@ export async function find(app: App): Promise<void> {
 
 async function search(app: App, pane: Pane, scopes: readonly Scope[], request: ChosenRules): Promise<void> {
   const results = createResultSet(app.workspace, `find ${request.summary}`);
+  searchResults.add(results);
   await pane.go({ device: results, path: '/' });
   let compressed = 0;
   const job = findJob(`Find ${request.summary}`, scopes, request.rules, results, () => compressed++);

@@ -17,6 +17,8 @@ export interface ReferenceList extends Pick<References, 'all' | 'at' | 'insert' 
   /** Takes back the last `insert` or `edit`. False if there is none. A wiped file does not come back. */
   undo(): boolean;
   follow(changes: readonly Change[]): void;
+  /** Whether there has been an `insert` or an `edit`, even one that was undone. */
+  wasEdited(): boolean;
   count(): number;
   /** Equal at two times only if the list is. */
   revision(): number;
@@ -37,6 +39,7 @@ export function createReferenceList(onChange: () => void): ReferenceList {
   let appended: Reference[] = [];
   let moves = createMoveLog();
   let history: UndoStep[] = [];
+  let wasEdited = false;
   let revision = 0;
   let lastRevision = 0;
 
@@ -102,6 +105,7 @@ export function createReferenceList(onChange: () => void): ReferenceList {
   }
 
   function changed(undo?: Omit<UndoStep, 'revisions'>): void {
+    wasEdited ||= undo !== undefined;
     if (undo) history = withinBounds([...history, { ...undo, revisions: [revision, lastRevision + 1] }]);
     revision = ++lastRevision;
     onChange();
@@ -109,6 +113,7 @@ export function createReferenceList(onChange: () => void): ReferenceList {
 
   return {
     all,
+    wasEdited: () => wasEdited,
     at(path) {
       const id = Number(path.slice(1));
       return isListed[id] && path === `/${id}` ? traced(known[id]) : undefined;

@@ -35,6 +35,7 @@ export interface Config {
     /** By default, names follow LS_COLORS unless the theme gives the pane a background. */
     readonly ls_colors?: boolean;
   };
+  readonly remember_folders: boolean;
   readonly mouse: boolean;
   readonly confirm_irreversible: boolean;
   /** Context, then key, then command id. */
@@ -68,6 +69,7 @@ export const DEFAULT_CONFIG: Config = {
   show_hidden: false,
   columns: ['size', 'modified'],
   theme: { name: 'default' },
+  remember_folders: true,
   mouse: true,
   confirm_irreversible: true,
   keys: {},

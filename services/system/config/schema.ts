@@ -82,6 +82,7 @@ export const configSchema: v.GenericSchema<unknown, Config> = v.strictObject({
   show_hidden: flag(defaults.show_hidden),
   columns: v.optional(columns, [...defaults.columns]),
   theme: v.optional(theme, {}),
+  remember_folders: flag(defaults.remember_folders),
   mouse: flag(defaults.mouse),
   confirm_irreversible: flag(defaults.confirm_irreversible),
   keys: v.optional(v.record(v.string(), v.record(v.string(), v.string())), {}),

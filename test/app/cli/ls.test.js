@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { createSandbox } from '../../support/sandbox.js';
 
 const TREE = { 'z/in.mp3': '', '10.mp3': 'ten', '9 <&>\udcff.txt': '', link: { link: 'z' } };
+const ACCESS = { mode: expect.stringMatching(/^rw-/), owner: expect.any(String), group: expect.any(String) };
 const EPOCH = '1970-01-01T00:00:00.000Z';
 const recordsOf = ({ stdout }) =>
   stdout
@@ -34,7 +35,7 @@ test('--json on a playlist keeps its order, repeats, missing files and remote tr
     'a.m3u': '#EXTINF:2,Bee\nb\ngone\nhttp://radio.invalid/live\nb\n',
   });
   lutimesSync(sandbox.path('b'), 0, 0);
-  const here = { name: 'b', kind: 'file', size: 2, mtime: EPOCH, location: sandbox.path('b') };
+  const here = { name: 'b', kind: 'file', size: 2, mtime: EPOCH, location: sandbox.path('b'), ...ACCESS };
   const unknown = { kind: 'file', size: null, mtime: null };
   const listing = sandbox.run(['ls', 'a.m3u/', '--json']);
   expect(listing.status).toBe(0);
