@@ -115,8 +115,21 @@ async function besideCat(inScratch, cwd) {
   }
 }
 
+/** The film is text here, so that it is really deflated. */
+function packZip(scratch) {
+  mkdirSync(join(scratch, 'text'));
+  const block = randomBytes(2 ** 19).toString('hex');
+  for (let count = 0; count < 64; count++) appendFileSync(join(scratch, 'text/film.mkv'), block);
+  for (const name of ['a.txt', 'b.txt']) writeFileSync(join(scratch, 'text', name), name);
+  const [program, ...args] = purser('cp', 'text', 'media.zip/');
+  const { status, stderr } = spawnSync(program, args, { cwd: scratch });
+  if (status !== 0) throw new Error(String(stderr));
+}
+
 export async function run(scratch) {
   needPrograms({ curl: 'curl' });
+  packZip(scratch);
+  reportCrowd('a deflated zip', await withShare(purser('media.zip/text'), scratch, crowd));
   const inScratch = prepare(scratch);
   reportCrowd('a disk', await withShare(inScratch('media'), scratch, crowd));
   rmSync(join(scratch, 'media'), { recursive: true });

@@ -7,7 +7,7 @@ const QUEUED_BYTES = 2 * 1024 * 1024;
  * Reads a Node stream a little ahead of the caller. Unlike the stream's own iterator, it hands over
  * what came out before an error, which is all there is to save of a damaged file.
  */
-export async function* readQueued(stream: Readable): Content {
+export async function* readQueued(stream: Readable, aheadBytes = QUEUED_BYTES): Content {
   const queue: Buffer[] = [];
   let queued = 0;
   let outcome: { error?: unknown } | undefined;
@@ -20,7 +20,7 @@ export async function* readQueued(stream: Readable): Content {
     .on('data', (chunk: Buffer) => {
       queue.push(chunk);
       queued += chunk.length;
-      if (queued > QUEUED_BYTES) stream.pause();
+      if (queued >= aheadBytes) stream.pause();
       wake();
     })
     .on('end', () => finish({}))
@@ -34,7 +34,7 @@ export async function* readQueued(stream: Readable): Content {
     const chunk = queue.shift();
     if (chunk) {
       queued -= chunk.length;
-      if (queued <= QUEUED_BYTES && !outcome) stream.resume();
+      if (queued < aheadBytes && !outcome) stream.resume();
       yield chunk;
     } else if (!outcome) {
       await new Promise<void>((resolve) => {
@@ -46,10 +46,10 @@ export async function* readQueued(stream: Readable): Content {
 }
 
 /** Runs content through a Node transform, and gives its output as `readQueued` does. */
-export async function* pipeThrough(content: Content, transform: Transform): Content {
+export async function* pipeThrough(content: Content, transform: Transform, aheadBytes?: number): Content {
   const fed = feed(content, transform).catch((error) => transform.destroy(error));
   try {
-    yield* readQueued(transform);
+    yield* readQueued(transform, aheadBytes);
   } finally {
     transform.destroy();
     await fed;

@@ -33,8 +33,8 @@ export function withReadAhead(source: Source): Source {
 
   return {
     close: source.close,
-    async *read({ start = 0, end = Infinity, signal } = {}) {
-      if (end - start > WINDOW_BYTES) return yield* source.read({ start, end, signal });
+    async *read({ start = 0, end = Infinity, chunkBytes, signal } = {}) {
+      if (end - start > WINDOW_BYTES) return yield* source.read({ start, end, chunkBytes, signal });
       for (let position = start; position < end; ) {
         const from = position % WINDOW_BYTES;
         const piece = (await windowAt(position - from)).subarray(from, from + end - position);

@@ -36,7 +36,7 @@ export interface Unpacking {
 /** Size and checksum are verified when the range reaches the end; for a stored entry, from its start. */
 export async function* unpack(unpacking: Unpacking, options: ReadOptions): Content {
   const { source, entry, location } = unpacking;
-  const { start = 0, end = Infinity, signal } = options;
+  const { start = 0, end = Infinity, chunkBytes, signal } = options;
   const reason = whyUnreadable(entry);
   if (reason) throw refusal(reason, location);
   if (end <= start || (start > 0 && start >= entry.size)) return;
@@ -46,15 +46,17 @@ export async function* unpack(unpacking: Unpacking, options: ReadOptions): Conte
     return yield* source.read({
       start: dataAt + start,
       end: dataAt + Math.min(end, entry.packedSize),
+      chunkBytes,
       signal,
     });
   }
   // The second version of WinZip's AES has a checksum of its own in place of the CRC.
   const declared = entry.aes?.version === 2 ? { size: entry.size, crc: undefined } : entry;
-  const whole = (packed: Content) => verified(decompressed(packed, unpacking), declared, location);
+  const whole = (packed: Content) =>
+    verified(decompressed(packed, unpacking, chunkBytes), declared, location);
   if (!isEncrypted && entry.method !== METHOD.deflate64) {
     return yield* rangeOf(
-      whole(source.read({ start: dataAt, end: dataAt + entry.packedSize, signal })),
+      whole(source.read({ start: dataAt, end: dataAt + entry.packedSize, chunkBytes, signal })),
       options,
     );
   }
@@ -79,21 +81,21 @@ async function findData({ source, entry, limit, location }: Unpacking) {
 }
 
 /** Deflate64 has been undone already, by the library. */
-function decompressed(packed: Content, { entry, location }: Unpacking): Content {
+function decompressed(packed: Content, { entry, location }: Unpacking, chunkBytes?: number): Content {
   const { method } = entry;
   if (entry.packedSize === 0) return packed;
-  if (method === METHOD.deflate) return inflate(packed, entry, location);
+  if (method === METHOD.deflate) return inflate(packed, entry, location, chunkBytes);
   if (method === METHOD.lzma)
     return decompressByProgram(CODECS.xz, asLzmaFile(packed, entry), { location }, ['--format=lzma']);
   const codec = CODEC_OF_METHOD[method];
   return codec ? decompress(codec, () => packed, { location }) : packed;
 }
 
-async function* inflate(packed: Content, entry: ZipEntry, location: string): Content {
+async function* inflate(packed: Content, entry: ZipEntry, location: string, chunkBytes?: number): Content {
   const { size, packedSize } = entry;
   try {
     if (Math.max(size, packedSize) > INLINE_BYTES)
-      yield* pipeThrough(packed, createInflateRaw({ chunkSize: CHUNK_BYTES }));
+      yield* pipeThrough(packed, createInflateRaw({ chunkSize: chunkBytes ?? CHUNK_BYTES }), chunkBytes);
     else {
       const bytes = await collect(packed);
       if (bytes.length > 0) yield inflateRawSync(bytes, { maxOutputLength: size + 1, chunkSize: size + 64 });
