@@ -3,6 +3,7 @@ import { appendFileSync, readFileSync, renameSync, rmSync, truncateSync } from '
 import { gzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
+import { buildEncryptedZip } from '../support/archives.js';
 import { startPurser } from '../support/commander.js';
 import { pngOf } from '../support/pictures.js';
 import { KEYS } from '../support/pty.js';
@@ -85,6 +86,15 @@ test('the quick view tracks the cursor and the file, and never opens a pipe', as
   await session.step('v', 'F10 Close');
   await session.step('q', /The file is empty[\s\S]*F3 View/);
   await session.step('V', (screen) => screen.split('a.txt').length === 3);
+});
+
+test('the quick view asks for no password in an encrypted zip', async () => {
+  const session = await start(createSandbox({ 'a.zip': await buildEncryptedZip({ a: 'secret' }) }), [
+    'a.zip/',
+  ]);
+  await session.step('V', 'This entry is encrypted');
+  await session.step('v', /^secret/m);
+  await session.step('q', /secret.*F3 View/s);
 });
 
 test('a long search can be stopped, and the window resized', async () => {

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf } from '../../../services/base/errors/describe.ts';
 import { isCancellation, refusal } from '../../../services/base/errors/failure.ts';
 import { createLimiter } from '../../../services/base/jobs/limit.ts';
-import { isReference, type Place } from '../../../services/devices/device.ts';
+import { type Device, isReference, type Place } from '../../../services/devices/device.ts';
 import { isRemote } from '../../../services/devices/result-set/reference.ts';
 import { openDiff } from '../../../services/viewing/diff/open-diff.ts';
 import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
@@ -44,6 +44,11 @@ const MAX_SHARP_SIDE = 1920;
 // One slow file then delays no other, and a hung mount cannot take the whole thread pool.
 const limitLoads = createLimiter(2);
 
+function withoutQuestions({ device, path }: Place): Place {
+  const read: Device['read'] = (file, options) => device.read(file, { ...options, neverAsks: true });
+  return { device: { ...device, read }, path };
+}
+
 export function showFile(
   app: App,
   item: PaneEntry,
@@ -75,7 +80,9 @@ export function showFile(
     const opened = await limitLoads<Preview | string>(() => {
       signal.throwIfAborted();
       const all = { ...options, signal, sharpSide, onChange: app.redraw };
-      return comparedWith ? openDiff(comparedWith, target, all) : openPreview(target, all);
+      return comparedWith
+        ? openDiff(comparedWith, target, all)
+        : openPreview(isQuick ? withoutQuestions(target) : target, all);
     });
     if (typeof opened === 'string') problem = opened;
     else preview = opened;

@@ -9,6 +9,8 @@ export interface ReadOptions {
   readonly chunkBytes?: number;
   /** Fail with `ELOOP` if a symlink was followed anywhere in the path, where the device can tell. */
   readonly refuseLinks?: boolean;
+  /** Nobody is there to ask: content that needs a password which has not been given is refused. */
+  readonly neverAsks?: boolean;
   /** From the medium itself, past every cache, where that can be done. */
   readonly uncached?: boolean;
   readonly signal?: AbortSignal;

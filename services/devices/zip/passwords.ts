@@ -1,5 +1,5 @@
 import { codeOf, Failure } from '../../base/errors/failure.ts';
-import type { Content } from '../../base/files/content.ts';
+import type { Content, ReadOptions } from '../../base/files/content.ts';
 import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
 import { encodeName } from '../../base/text/names.ts';
 import { unseenPartOf } from '../../system/config/password-file.ts';
@@ -7,7 +7,7 @@ import type { Workspace } from '../workspace.ts';
 
 /** The passwords of one zip. Each entry may have its own, so one is asked for only when no known one fits. */
 export interface Passwords {
-  read(readWith: (password: Uint8Array) => Content, location: string, signal?: AbortSignal): Content;
+  read(readWith: (password: Uint8Array) => Content, location: string, options: ReadOptions): Content;
 }
 
 const REJECTED = 'EKEYREJECTED';
@@ -56,11 +56,17 @@ export function createPasswords({ askPassword }: Workspace, archive: string): Pa
   }
 
   return {
-    async *read(readWith, location, signal) {
+    async *read(readWith, location, { neverAsks, signal }) {
       const tried = new Set<Uint8Array>();
       for (let hasAsked = false; ; ) {
         const password = [...proven, ...known].find((candidate) => !tried.has(candidate));
         if (!password) {
+          if (neverAsks)
+            throw new Failure(
+              'EACCES',
+              location,
+              'This entry is encrypted. View it in Purser to give its password.',
+            );
           await unlessCancelled(ask(location, hasAsked || tried.size > 0), signal);
           hasAsked = true;
           continue;

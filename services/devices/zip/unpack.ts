@@ -63,7 +63,7 @@ export async function* unpack(unpacking: Unpacking, options: ReadOptions): Conte
   const { readThroughLibrary } = await import('./library.ts');
   const read = (password?: Uint8Array) =>
     whole(readThroughLibrary({ source, entry, header, dataAt, location }, password));
-  yield* rangeOf(isEncrypted ? unpacking.passwords.read(read, location, signal) : read(), options);
+  yield* rangeOf(isEncrypted ? unpacking.passwords.read(read, location, options) : read(), options);
 }
 
 async function findData({ source, entry, limit, location }: Unpacking) {

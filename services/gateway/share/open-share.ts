@@ -7,6 +7,7 @@ import { notShared } from '../http/reply.ts';
 import { type Confinement, createConfinement, resolveLinks } from './confinement.ts';
 import { shareSet } from './set-share.ts';
 import type { Share } from './share.ts';
+import { askForPasswordNow } from './unlock.ts';
 
 /** The place that the user named may itself be a symlink. Where it leads now is what is shared. */
 export async function openShare(workspace: Workspace, named: Place, showHidden: boolean): Promise<Share> {
@@ -15,6 +16,7 @@ export async function openShare(workspace: Workspace, named: Place, showHidden: 
   const { device } = target;
   if (device.references) return shareSet(workspace, device, device.references, confinement);
   const real = await resolveLinks(target);
+  await askForPasswordNow(real);
   const { kind } = await device.stat(real.path);
   if (kind === 'folder') return shareFolder(real, confinement);
   if (kind === 'file') return shareFile(real, nameOf(named), confinement);

@@ -8,6 +8,7 @@ import type { Segments } from '../http/urls.ts';
 import { type Confinement, resolveLinks } from './confinement.ts';
 import { createRealFolders } from './real-folders.ts';
 import type { Share, ShareEntry } from './share.ts';
+import { askForPasswordNow } from './unlock.ts';
 
 /**
  * Follows the set as it is edited. An entry's path segments are its id and then its name, so that URLs survive
@@ -26,7 +27,11 @@ export async function shareSet(
       .all()
       .filter((reference) => reference.handle === handle && !isRemote(reference))
       .map(({ path }) => path);
-  for (const [handle, device] of devices) await realFolders.note(device, pathsOn(handle));
+  for (const [handle, device] of devices) {
+    const paths = pathsOn(handle);
+    await realFolders.note(device, paths);
+    if (paths[0]) await askForPasswordNow({ device, path: paths[0] });
+  }
 
   function referenceAt([id, name]: Segments): Reference | undefined {
     const reference = references.at(`/${id}`);

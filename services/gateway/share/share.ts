@@ -51,7 +51,7 @@ export function readShared({ place }: OpenEntry, range: ByteRange, signal: Abort
  */
 export async function* readWithoutLinks({ device, path }: Place, options?: ReadOptions): Content {
   let isChecked = false;
-  for await (const chunk of device.read(path, { ...options, refuseLinks: true })) {
+  for await (const chunk of device.read(path, { ...options, refuseLinks: true, neverAsks: true })) {
     if (!isChecked && ((await device.realPath?.(path)) ?? path) !== path) throw new Failure('ELOOP', path);
     isChecked = true;
     yield chunk;

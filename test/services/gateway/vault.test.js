@@ -4,6 +4,7 @@ import { get as httpGet } from 'node:http';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { collect } from '../../../services/base/files/content.ts';
 import { vaultOf } from '../../../services/devices/vault/vault.ts';
+import { buildEncryptedZip } from '../../support/archives.js';
 import {
   ask,
   multipart,
@@ -106,4 +107,24 @@ test("a set's vault is unlocked at the start, never by a request, and ends the s
   expect(askPassword).toHaveBeenCalledTimes(1);
   await workspace.close(workspace.find(handle));
   expect(await ended).toBe('closed');
+});
+
+test("an encrypted zip's password is asked for at the start, and never by a request", async () => {
+  const zip = await buildEncryptedZip([
+    { name: 'd/a', data: 'one' },
+    { name: 'd/b', data: 'two', password: 'another' },
+  ]);
+  const askPassword = vi.fn(async () => PASSWORD);
+  const workspace = workspaceWith({}, { askPassword });
+  const { get } = await sharePlace(
+    workspace,
+    await workspace.resolve(`${createSandbox({ 'a.zip': zip }).path('a.zip')}/`),
+  );
+  expect(askPassword).toHaveBeenCalledOnce();
+  expect((await get('/files/d/a')).text).toBe('one');
+  expect(await get('/files/d/b')).toMatchObject({
+    status: 403,
+    text: expect.stringContaining('is encrypted'),
+  });
+  expect(askPassword).toHaveBeenCalledOnce();
 });
