@@ -67,6 +67,7 @@ export const classic: Bindings = {
   'shift+f4': 'file.create',
   f8: 'file.wipe',
   w: 'file.wipe',
+  T: 'file.trash',
   f9: 'app.palette',
   ':': 'app.palette',
   f10: 'app.quit',

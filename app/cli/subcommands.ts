@@ -11,6 +11,7 @@ export const SUBCOMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['mv', () => import('./mv.ts')],
   ['mkdir', () => import('./mkdir.ts')],
   ['wipe', () => import('./wipe.ts')],
+  ['trash', () => import('./trash.ts')],
   ['find', () => import('./find.ts')],
   ['pack', () => import('./pack.ts')],
   ['du', () => import('./du.ts')],

@@ -1,32 +1,18 @@
 import { type Command, Option } from 'commander';
-import { badUsage, cancellation, refusal } from '../../services/base/errors/failure.ts';
+import { badUsage, refusal } from '../../services/base/errors/failure.ts';
 import { formatSize } from '../../services/base/text/quantities.ts';
-import { describeMode, parseWipeMode } from '../../services/base/wiping/modes.ts';
-import type { Place } from '../../services/devices/device.ts';
+import { parseWipeMode } from '../../services/base/wiping/modes.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
-import type { Rules } from '../../services/operations/find/rules.ts';
-import {
-  describeAmount,
-  describeReach,
-  listChosen,
-  NO_UNDO,
-} from '../../services/operations/wipe/describe.ts';
 import { checkFreeSpace, FILLS_THE_DISK, freeSpaceJob } from '../../services/operations/wipe/free-space.ts';
-import { type WipeChoice, wipeJob } from '../../services/operations/wipe/job.ts';
-import { planWipe, type WipePlan } from '../../services/operations/wipe/plan.ts';
-import {
-  describeDoubts,
-  doubtFilling,
-  findWarnings,
-  modeToOffer,
-} from '../../services/operations/wipe/warnings.ts';
+import { doubtFilling } from '../../services/operations/wipe/warnings.ts';
 import { addExamples } from './shell/examples.ts';
-import { reportError, warn, writeLines } from './shell/output.ts';
-import { canPrompt, prompt } from './shell/prompt.ts';
+import { warn } from './shell/output.ts';
+import { canPrompt } from './shell/prompt.ts';
 import { addRules, readRules } from './shell/rules.ts';
 import { runJob } from './shell/run-job.ts';
-import { forEachLocation, withWorkspace } from './shell/workspace.ts';
+import { confirm, resolveAsLinks, type WipeRequest, wipePlaces } from './shell/wiping.ts';
+import { withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
 interface Options {
@@ -37,10 +23,6 @@ interface Options {
   readonly resume?: boolean;
   readonly freeSpace?: string;
 }
-
-type Request = Omit<Options, 'mode'> & WipeChoice & { readonly rules: Rules | undefined };
-
-const LINES_AT_ONCE = 1000;
 
 export const define: Define = (command) => {
   command
@@ -91,58 +73,16 @@ function run(command: Command, locations: readonly string[], options: Options): 
   });
 }
 
-async function wipe(workspace: Workspace, locations: readonly string[], request: Request): Promise<void> {
+async function wipe(workspace: Workspace, locations: readonly string[], request: WipeRequest): Promise<void> {
   if (!request.yes && !request.dryRun && !canPrompt())
     throw refusal(
       'There is no terminal to ask on. Add --yes to wipe, or --dry-run to see what would go.',
       locations[0],
     );
-  const places: Place[] = [];
-  await forEachLocation(
-    locations,
-    async (location) => void places.push(await resolveAsLink(workspace, location)),
-  );
-  const plan = await planWipe(workspace, places, { rules: request.rules });
-  for (const [location, error] of plan.refused) reportError(error, location);
-  if (plan.parents.length === 0) {
-    if (!process.exitCode && process.stderr.isTTY)
-      warn(request.rules ? 'Nothing matches.' : 'There is nothing to wipe.');
-    return;
-  }
-  const asks = !request.yes && workspace.config.confirm_irreversible;
-  const { lastCopies, heldOpen, overwriting } = await findWarnings(workspace, plan);
-  if (request.dryRun) await printChosen(plan);
-  // Unasked, the report says what the default mode has unlinked.
-  const details =
-    asks || request.dryRun
-      ? [...describeReach(plan), ...describeDoubts(overwriting, request)]
-      : describeDoubts({ ...overwriting, unlinked: [], others: [] }, request);
-  const mode = request.isDefaultMode ? modeToOffer(overwriting, request.mode) : request.mode;
-  for (const sentence of [...details, ...heldOpen, ...lastCopies]) warn(sentence);
-  const what = `${describeAmount(plan)}, mode ${mode} (${describeMode(mode)})`;
-  if (request.dryRun) return warn(`Would wipe ${what}.`);
-  if (asks) await confirm(`Wipe ${what}? ${NO_UNDO}`);
-  const task = await runJob(wipeJob(workspace, { ...plan, refused: new Map() }, request));
-  if (task.status === 'done' && process.stderr.isTTY) warn(`Wiped ${describeAmount(plan)}.`);
+  await wipePlaces(workspace, await resolveAsLinks(workspace, locations), request);
 }
 
-/** Shells complete a link's name with a slash. It still means the link, even where that leads to a vault. */
-async function resolveAsLink(workspace: Workspace, location: string): Promise<Place> {
-  const bare = location.replace(/(?<=[^/])\/+$/, '');
-  const place = await workspace.resolve(bare);
-  if (bare === location || (await place.device.stat(place.path)).kind === 'link') return place;
-  return workspace.resolve(location);
-}
-
-async function printChosen(plan: WipePlan): Promise<void> {
-  const lines: string[] = [];
-  for (const { location } of listChosen(plan)) {
-    if (lines.push(location) === LINES_AT_ONCE) await writeLines(lines.splice(0));
-  }
-  await writeLines(lines);
-}
-
-async function wipeFreeSpace(workspace: Workspace, location: string, request: Request): Promise<void> {
+async function wipeFreeSpace(workspace: Workspace, location: string, request: WipeRequest): Promise<void> {
   const named = await workspace.resolve(location);
   const folder = { ...named, path: (await named.device.realPath?.(named.path)) ?? named.path };
   const job = freeSpaceJob(workspace, folder, request.mode);
@@ -153,8 +93,4 @@ async function wipeFreeSpace(workspace: Workspace, location: string, request: Re
   if (!request.yes && workspace.config.confirm_irreversible && canPrompt())
     await confirm(`Wipe ${what}? ${FILLS_THE_DISK}`);
   await runJob(job);
-}
-
-async function confirm(question: string): Promise<void> {
-  if (!/^y(es)?$/i.test((await prompt(`${question} [y/N] `)).trim())) throw cancellation();
 }

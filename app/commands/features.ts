@@ -14,6 +14,7 @@ import { search } from './search/index.ts';
 import { sets } from './sets/index.ts';
 import { shell, userCommands } from './shell/index.ts';
 import { transfer } from './transfer/index.ts';
+import { trash } from './trash/index.ts';
 import { vault } from './vault/index.ts';
 import { viewer } from './viewer/index.ts';
 import { wipe } from './wipe/index.ts';
@@ -25,6 +26,7 @@ export const FEATURES: readonly Feature[] = [
   listing,
   transfer,
   files,
+  trash,
   wipe,
   viewer,
   helpers,

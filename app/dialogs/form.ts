@@ -34,6 +34,12 @@ export interface Form<F extends Fields, Result> extends Pick<DialogProps, 'title
   readonly action: string;
   /** `y` for what cannot be undone, which guards it against stray typing. It works where the keyboard is not in a text field. */
   readonly actionKey?: 'enter' | 'y';
+  /** Further keys, which work where the keyboard is not in a text field. `run` may give new values for choices. */
+  readonly shortcuts?: readonly {
+    readonly key: string;
+    readonly label: string;
+    run(): Partial<Values<F>> | Promise<void>;
+  }[];
   /** What it throws is shown in the form, which stays open. */
   submit(values: Values<F>): Result | Promise<Result>;
   readonly signal?: AbortSignal;
@@ -46,7 +52,7 @@ export function askForm<F extends Fields, Result>(
   app: App,
   form: Form<F, Result>,
 ): Promise<Result | undefined> {
-  const { title, danger, wide, text, action, actionKey = 'enter' } = form;
+  const { title, danger, wide, text, action, actionKey = 'enter', shortcuts = [] } = form;
   const names = Object.keys(form.fields);
   let fields = Object.values(form.fields).map(startField);
   let focus = 0;
@@ -86,11 +92,19 @@ export function askForm<F extends Fields, Result>(
     }
   }
 
+  async function runShortcut({ run }: (typeof shortcuts)[number]): Promise<void> {
+    const changed: Record<string, unknown> = (await run()) ?? {};
+    fields = fields.map((field, index) =>
+      field.kind === 'choice' ? { ...field, value: changed[names[index] as string] ?? field.value } : field,
+    );
+  }
+
   function buttons() {
     const field = fields[focus];
     return [
       button(actionKey, submitting ? 'Working…' : action),
       button('escape', 'Cancel'),
+      ...shortcuts.map(({ key, label }) => button(key, label)),
       ...(field?.kind === 'text' && field.complete ? [button('tab', 'Complete')] : []),
       ...(field && field.kind !== 'text' ? [button('space', 'Change')] : []),
       ...(fields.length > 1 ? [button('down', 'Next field')] : []),
@@ -119,7 +133,9 @@ export function askForm<F extends Fields, Result>(
         const key = input.kind === 'key' ? input.key : '';
         const step = FOCUS_STEPS[key];
         const inText = fields[focus]?.kind === 'text';
-        if (key === actionKey && (key === 'enter' || !inText)) app.perform(() => submit(close));
+        const shortcut = inText ? undefined : shortcuts.find((one) => one.key === key);
+        if (shortcut) app.perform(() => runShortcut(shortcut));
+        else if (key === actionKey && (key === 'enter' || !inText)) app.perform(() => submit(close));
         else if (key === 'n' && actionKey === 'y' && !inText) close();
         else if (key === 'tab') app.perform(complete);
         else if (step) moveFocus(step);

@@ -15,6 +15,8 @@ export interface AnswerGuard {
   judge(dialog: OpenDialog, input: Input, facts: { isUsed: boolean; isClick: boolean }): Verdict;
   /** False if the last input was one that no text holds, such as F8. */
   mayBeTyping(): boolean;
+  /** The keys since the last pause include a character that nothing had a use for. */
+  seemsToBeTyping(): boolean;
   /** The dialog's props, showing whether its irreversible answers count yet. */
   showReadiness(dialog: OpenDialog, props: DialogProps): DialogProps;
 }
@@ -104,6 +106,7 @@ export function createAnswerGuard(
 
   return {
     mayBeTyping: typing.isPossible,
+    seemsToBeTyping: typing.isLikely,
 
     onDrawn(dialog, seen) {
       if (watched?.dialog === dialog) return;

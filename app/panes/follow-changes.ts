@@ -20,7 +20,12 @@ function placesOf(change: Change): Place[] {
 function followChanges(pane: Pane, changes: readonly Change[]): void {
   const { device, path } = pane.place;
   for (const change of changes) {
-    if (change.kind !== 'renamed' || change.from.device !== device || !isWithin(path, change.from.path))
+    if (
+      change.kind !== 'renamed' ||
+      change.isTrashing ||
+      change.from.device !== device ||
+      !isWithin(path, change.from.path)
+    )
       continue;
     void fallBackTo(pane, { device, path: change.to.path + path.slice(change.from.path.length) });
     return;

@@ -15,6 +15,7 @@ import {
 import { isReference, type Place } from '../../services/devices/device.ts';
 import { locationOf } from '../../services/devices/place.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';
+import { beingWiped } from '../../services/operations/wipe/under-way.ts';
 import { accountNameSoFar } from '../../services/system/accounts.ts';
 import type { App } from '../app.ts';
 import { keyOf } from '../state/pane.ts';
@@ -80,6 +81,12 @@ function entryLineOf(app: App, pane: Pane): EntryLineProps {
 export function rowNameOf({ name, kind }: Entry, stat: RowStat | undefined): string {
   if (kind === 'link') return `${name} -> ${stat?.linkTarget ?? ''}`;
   return kind === 'folder' ? `${name}/` : name;
+}
+
+/** An entry that has its random name is shown by the name that the user knows. */
+function whileWiped(entry: Entry, folder: Place): Partial<RowProps> | undefined {
+  const chosen = beingWiped(folder, entry.name);
+  return chosen && { name: `wiping ${chosen.name}${entry.kind === 'folder' ? '/' : ''}`, dimmed: true };
 }
 
 function sizeOf({ kind }: Entry, stat: RowStat | undefined): string {
@@ -156,6 +163,7 @@ export function paneProps(app: App, pane: Pane, size: { width: number; height: n
       cursor: row === state.cursor ? (active ? 'active' : 'inactive') : undefined,
       ...(known && showsAccess && { mode: modeOf(known), ...ownersOf(app, pane, entry, known) }),
       ...lens?.row?.(entry, place, stat),
+      ...whileWiped(entry, place),
     };
   });
 

@@ -4,7 +4,14 @@ import type { Place } from './device.ts';
 /** Something that Purser did. Result sets, panes, undo and the log follow these. */
 export type Change =
   /** Within one device. What lies under `from` came along. */
-  | { readonly kind: 'renamed'; readonly from: Place; readonly to: Place; readonly replaced?: boolean }
+  | {
+      readonly kind: 'renamed';
+      readonly from: Place;
+      readonly to: Place;
+      readonly replaced?: boolean;
+      /** Into the trash. Result sets and panes stay with the old place, where an undo brings it back. */
+      readonly isTrashing?: boolean;
+    }
   /** Copied, then wiped. Says nothing of what lies under `from`. */
   | { readonly kind: 'moved'; readonly from: Place; readonly to: Place }
   /** Gone, with all that lay under it. */

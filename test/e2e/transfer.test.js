@@ -32,14 +32,15 @@ test('F5 copies to the other pane, and F6 moves to a name that is typed', async 
   expect(box.tree()).toEqual({ 'in/': '', 'out/a': 'alpha', 'out/renamed': 'alpha' });
 });
 
-test('a move into a vault shows the wipe mode, lets it be changed and waits for y', async () => {
+test('a move into a vault shows the wipe mode once, lets it be changed and waits for y', async () => {
   const box = createSandbox({ 'in/a': 'alpha' });
   await makeVault(box.path('v.cdb'));
   const session = await start(box, 'v.cdb/');
   session.send('m');
-  await session.waitFor(/Wipe mode.*fips/);
-  session.send(down, KEYS.left, enter, enter);
-  await session.waitFor(/Move and wipe[\s\S]*Wipe mode.*simple/);
+  await session.waitFor('Verify');
+  expect(session.screen()).not.toContain('Wipe mode');
+  session.send(enter, enter, KEYS.left);
+  await session.waitFor(/Move and wipe[\s\S]*Wipe mode.*Overwrite once/);
   expect(existsSync(box.path('in/a'))).toBe(true);
   await session.confirm();
   await session.waitFor('Done: Move a');

@@ -1,4 +1,4 @@
-import { readdirSync, utimesSync } from 'node:fs';
+import { linkSync, readdirSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
@@ -7,20 +7,50 @@ import { ALIAS, createGate, journalsOf, until } from '../support/wiping.js';
 
 const SMALL = { columns: 80, rows: 24 };
 
-test('asks with count, size and mode, takes y and never Enter, and lets the mode be changed', async () => {
-  const sandbox = createSandbox({ 'folder/a': 'alpha', 'folder/b': 'beta', keep: 'k' });
+test('shows totals, space and modes, takes y and never Enter, and keeps the choice for the run', async () => {
+  const tree = { 'folder/a': 'a'.repeat(1 << 20), 'folder/b': 'b'.repeat(1 << 20), keep: 'k', next: 'n' };
+  const sandbox = createSandbox(tree);
+  linkSync(sandbox.path('folder/b'), sandbox.path('other'));
   const session = startPurser(sandbox, [], SMALL);
   await session.waitFor('keep');
   session.send(KEYS.f8);
-  await session.waitFor('Wipe 2 files and 1 folder, 9B? A wipe cannot be undone.');
-  expect(session.screen()).toMatch(/Folders go with all[\s\S]*folder\/b[\s\S]*fips: overwrites in 3 passes/);
+  await session.waitFor('Wipe 2 files and 1 folder? A wipe cannot be undone.');
+  expect(session.screen()).toMatch(
+    /Frees 1\.0M\. Another 1\.0M[\s\S]*other hard links[\s\S]*folder\/ +2 files[\s\S]*Overwrite 3 times: a moment/,
+  );
   expect(session.screen()).toContain(`In ${sandbox.root}/`);
-  session.send(KEYS.enter, KEYS.left);
-  await session.waitFor('simple: overwrites in 1 pass');
-  expect(sandbox.tree()['folder/a']).toBe('alpha');
+  session.send('l');
+  await session.waitFor(/folder\/a[\s\S]*folder\/b/);
+  session.send(KEYS.enter, KEYS.enter, 'u');
+  await session.waitFor('Remove without overwriting');
+  session.send(KEYS.left);
+  await session.waitFor('Overwrite 35 times');
+  session.send(KEYS.right, KEYS.right);
+  await session.waitFor('Overwrite once');
+  expect(Object.keys(sandbox.tree('folder'))).toEqual(['a', 'b']);
   await session.confirm();
-  await session.waitFor('Done: Wipe 2 files (simple)');
-  expect(sandbox.tree()).toEqual({ keep: 'k' });
+  await session.waitFor('Unlinked, not overwritten');
+  session.send(KEYS.enter, KEYS.home, KEYS.down, KEYS.f8);
+  await session.waitFor(/Wipe 1 file\?[\s\S]*Overwrite once/);
+  await session.confirm();
+  await session.waitFor('Done: Wipe 1 file (simple)');
+  expect(Object.keys(sandbox.tree())).toEqual(['keep', 'other']);
+});
+
+test('the usage view shows a folder that is being wiped by its name, with what is left of it', async () => {
+  const tree = { 'logs/small': 's'.repeat(3 << 20), 'logs/large': 'l'.repeat(5 << 20), keep: 'k' };
+  const sandbox = createSandbox(tree);
+  sandbox.configure('[wipe]\nmode = "simple"\npause_ms = 3000');
+  const session = startPurser(sandbox, [], SMALL);
+  await session.waitFor('keep');
+  session.send('u');
+  await session.waitFor('8.0M total');
+  session.send('w');
+  await session.waitFor('cannot be undone');
+  await session.confirm();
+  await session.waitFor(/wiping logs\/ +5\.0M[\s\S]*5\.0M total/);
+  expect(session.screen()).not.toContain('.wipe-');
+  await session.waitFor(/\dK total/);
 });
 
 test('wipes by rules after a preview, even with confirmations off', async () => {
@@ -32,7 +62,7 @@ test('wipes by rules after a preview, even with confirmations off', async () => 
   session.command('file.wipe-matching');
   await session.waitFor('Older than');
   session.send('*.gz', KEYS.down.repeat(6), '30d', KEYS.enter);
-  await session.waitFor(/Wipe 1 file, 1B[\s\S]*1970-01-01 00:00 +logs\/old\.gz/);
+  await session.waitFor(/Wipe 1 file\?[\s\S]*logs\/old\.gz +1970-01-01 00:00/);
   await session.confirm();
   await session.waitFor('Done: Wipe');
   expect(sandbox.tree()).toEqual({ 'logs/new.gz': 'n', 'logs/old.txt': 't' });
@@ -47,7 +77,7 @@ test('with confirmations off, asks only about the last copy of a duplicate', asy
   session.send('w');
   await session.waitFor('Done: Wipe 1 file');
   session.send('w');
-  await session.waitFor(/No copy will be left[\s\S]*the references point to/);
+  await session.waitFor(/references[\s\S]*No copy will be left/);
   expect(Object.values(sandbox.tree('d'))).toEqual(['same']);
 });
 

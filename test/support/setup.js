@@ -13,6 +13,7 @@ process.env.HOME = home;
 for (const name of [
   'XDG_CONFIG_HOME',
   'XDG_STATE_HOME',
+  'XDG_DATA_HOME',
   'XDG_CACHE_HOME',
   'PURSER_TAG_CACHE',
   'XDG_RUNTIME_DIR',

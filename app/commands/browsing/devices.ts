@@ -5,6 +5,7 @@ import type { App } from '../../app.ts';
 import { type PickItem, pick } from '../../dialogs/pick.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import type { Command } from '../command.ts';
+import { isTrash, showTrash } from '../trash/index.ts';
 
 const NOT_STORAGE = /^\/(proc|sys|dev(?!\/shm$))(\/|$)/;
 const DISK_STAYS_OPEN = 'A disk is always open. Only vaults, result sets and archives close.';
@@ -74,18 +75,30 @@ function deviceItem(device: Device): PickItem<Place> {
   return { label: titleOf(root), detail: device.label + count, value: root };
 }
 
+/** Until it has been opened, the trash is listed without being read. */
+function trashItems({ workspace }: App): PickItem<'trash'>[] {
+  return workspace.devices().some(isTrash) ? [] : [{ label: 'Trash', detail: 'trash', value: 'trash' }];
+}
+
 const list: Command = {
   id: 'pane.devices',
   title: 'Devices: disks, open vaults and result sets',
   async run(app) {
     const mounts = await mountItems(app);
-    const chosen = await pick(app, {
+    const chosen = await pick<Place | 'trash'>(app, {
       title: 'Devices',
-      items: () => [...app.workspace.devices().map(deviceItem), ...mounts()],
+      items: () => [...app.workspace.devices().map(deviceItem), ...mounts(), ...trashItems(app)],
       action: 'Show',
-      actions: [{ key: 'delete', label: 'Close device', run: ({ device }) => closeDevice(app, device) }],
+      actions: [
+        {
+          key: 'delete',
+          label: 'Close device',
+          run: (item) => item !== 'trash' && closeDevice(app, item.device),
+        },
+      ],
     });
-    if (chosen) await app.pane.go(chosen);
+    if (chosen === 'trash') await showTrash(app);
+    else if (chosen) await app.pane.go(chosen);
   },
 };
 

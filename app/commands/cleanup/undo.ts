@@ -11,7 +11,8 @@ import { reveal } from '../../panes/go-to.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import { histories } from './state.ts';
 
-const SCOPE = 'Undo takes back renames, moves within a file system and new folders. Wipes cannot be undone.';
+const SCOPE =
+  'Undo takes back trashing, renames, moves within a file system and new folders. Wipes cannot be undone.';
 const LATER_SHOWN = 3;
 const STEPS_SHOWN = 5;
 

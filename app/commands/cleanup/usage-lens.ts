@@ -26,6 +26,8 @@ export interface UsageSource {
   readonly isScanning: boolean;
   /** The files of a folder by name, once it has been listed. */
   filesIn(folder: string): ReadonlyMap<string, UsageRow> | undefined;
+  /** What the trash holds on this file system. */
+  trashBytes(): number;
   /** The pane knows something that the last listing did not. */
   relist(): void;
 }
@@ -140,9 +142,11 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
 
     space(usual) {
       const space = pane.facts.space();
-      if (!space?.totalInodes || space.freeInodes === undefined) return usual;
-      if (width >= 1.5 * WIDE_PANE) return describeSpace(space);
-      return `free: ${formatSize(space.free)}, ${shortCount(space.freeInodes)} inodes`;
+      const trash = source.trashBytes() > 0 ? `trash ${formatSize(source.trashBytes())}, ` : '';
+      if (trash && space && width < WIDE_PANE) return `${trash}${formatSize(space.free)} free`;
+      if (!space?.totalInodes || space.freeInodes === undefined) return trash + usual;
+      if (width >= 1.5 * WIDE_PANE + trash.length) return trash + describeSpace(space);
+      return `${trash}free: ${formatSize(space.free)}, ${shortCount(space.freeInodes)} inodes`;
     },
   };
 }

@@ -1,8 +1,10 @@
 import { isWithin } from '../../../services/base/files/paths.ts';
+import type { Change } from '../../../services/devices/changes.ts';
 import { hasEnded, type Task } from '../../../services/devices/jobs/task.ts';
 import type { Measure } from '../../../services/operations/usage/reading.ts';
 import { fileRows, type UsageRow } from '../../../services/operations/usage/rows.ts';
 import { scanJob, type Usage } from '../../../services/operations/usage/usage.ts';
+import { isAnyWipeUnderWay } from '../../../services/operations/wipe/under-way.ts';
 import type { App } from '../../app.ts';
 import { coalesce } from '../../panes/coalesce.ts';
 import type { Lens } from '../../panes/lens.ts';
@@ -25,6 +27,11 @@ export interface UsageMode {
 }
 
 const TICK_MS = 250;
+
+const mayConcernTrash = (change: Change) =>
+  ('place' in change ? [change.place] : [change.from, change.to]).some(({ path }) =>
+    /\/\.?Trash\b/.test(path),
+  );
 
 export function startUsageMode(
   app: App,
@@ -85,8 +92,27 @@ export function startUsageMode(
     });
   }
 
+  /** While a wipe runs the totals fall. Its last step is seen one tick later. */
+  let wasWiping = false;
+  const wipeTicker = setInterval(() => {
+    if (!wasWiping && !isAnyWipeUnderWay()) return;
+    wasWiping = isAnyWipeUnderWay();
+    usage.followWipes();
+    void catchUp();
+    reorderSoon();
+  }, TICK_MS).unref();
+
+  let trashBytes = 0;
+  const ended = new AbortController();
+  const measureTrash = coalesce(async () => {
+    const { trashSizeAt } = await import('../../../services/operations/trash/contents.ts');
+    trashBytes = await trashSizeAt(app.workspace, usage.root, ended.signal).catch(() => 0);
+    app.redraw();
+  });
+
   const lens = usageLens(pane, {
     usage,
+    trashBytes: () => trashBytes,
     // The pane asks while it is still on its way to the folder.
     relist: () => void setTimeout(relist),
     filesIn: (folder) => listings.get(folder),
@@ -103,6 +129,7 @@ export function startUsageMode(
       for (const change of changes) {
         for (const place of 'place' in change ? [change.place] : [change.from, change.to]) usage.touch(place);
       }
+      if (changes.some(mayConcernTrash)) measureTrash();
       void catchUp();
     }),
     app.workspace.subscribe(() => app.workspace.find(usage.root.device.handle) || mode.end()),
@@ -124,12 +151,15 @@ export function startUsageMode(
     },
     rescan() {
       usage.touch(pane.place);
+      measureTrash();
       relist();
       if (hasEnded(task)) scan();
     },
     end() {
       usageModes.delete(pane);
       for (const unsubscribe of subscriptions) unsubscribe();
+      clearInterval(wipeTicker);
+      ended.abort();
       task.cancel();
       usage.close();
     },
@@ -137,5 +167,6 @@ export function startUsageMode(
   usageModes.get(pane)?.end();
   usageModes.set(pane, mode);
   scan();
+  measureTrash();
   return mode;
 }

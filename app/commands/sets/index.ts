@@ -30,7 +30,7 @@ export const sets: Feature = {
       label: 'Drop',
       blocked: (app) =>
         needsSet(app)
-          ? `Delete only drops entries from a result set. To destroy files, use Wipe (${app.keyLabel('file.wipe')}).`
+          ? `Delete only drops entries from a result set. Use ${app.pane.place.device === app.workspace.disk ? `Trash (${app.keyLabel('file.trash')}) or ` : ''}Wipe (${app.keyLabel('file.wipe')}).`
           : needsEntry(app),
     },
     edit('set.move-up', 'Move up in the result set', 'moveUp'),

@@ -12,7 +12,7 @@ import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import type { CheckField, ChoiceField, TextField } from '../../state/form.ts';
-import { wipeModeField } from '../wipe/mode-field.ts';
+import { usualMode, wipeModeField } from '../wipe/mode-field.ts';
 
 export interface Order {
   readonly request: TransferRequest;
@@ -69,7 +69,9 @@ async function fieldsFor(app: App, request: TransferRequest, offered: string): P
   const isOrdered = request.sources.length > 1 || pane.place.device.references !== undefined;
   return {
     to: { kind: 'text', label: 'To', value: offered, complete: completeLocation(workspace, pane.place) },
-    ...((await wipesSources(workspace, request)) && { mode: wipeModeField(config.wipe.mode) }),
+    // Otherwise the confirmation that follows has this field.
+    ...(!config.confirm_irreversible &&
+      (await wipesSources(workspace, request)) && { mode: wipeModeField(usualMode(app)) }),
     ...(isForSet && { where: WHERE }),
     ...(!isForSet &&
       isOrdered && { numbered: { kind: 'check', label: 'Number the names, to keep their order' } }),

@@ -1,3 +1,4 @@
+import type { WipeMode } from '../../../services/base/wiping/modes.ts';
 import type { Job } from '../../../services/devices/jobs/job.ts';
 import {
   onOpenDevices,
@@ -6,12 +7,14 @@ import {
 } from '../../../services/operations/transfer/rename-or-wipe.ts';
 import type { TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
+import type { WipeChoice } from '../../../services/operations/wipe/job.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
+import type { ChoiceField } from '../../state/form.ts';
 import { clearMarks } from '../../state/marks.ts';
-import { modeChosen, wipeModeField } from '../wipe/mode-field.ts';
+import { keepForRun, modeChosen, usualMode, wipeModeField } from '../wipe/mode-field.ts';
 import { askOrder, describeSources, type Order } from './form.ts';
 import { findPreview, type Preview } from './preview.ts';
 
@@ -54,10 +57,11 @@ async function confirmedJob(app: App, order: Order): Promise<Job | undefined> {
     return choice && transferJob(workspace, { ...request, ...choice }, preview?.locations);
   }
   if (preview && !(await confirmPreview(app, request, preview))) return undefined;
-  const mode = request.mode === config.wipe.mode ? undefined : request.mode;
+  const usual = usualMode(app);
+  const choice = keepForRun(app, modeChosen(app, request.mode ?? usual, usual));
   return transferJob(
     workspace,
-    { ...request, mode, asksBeforeWiping: request.move && isToBeAsked },
+    { ...request, ...choice, asksBeforeWiping: request.move && isToBeAsked },
     preview?.locations,
   );
 }
@@ -80,25 +84,28 @@ async function confirmWiping(app: App, request: TransferRequest, preview?: Previ
   const isThroughSet = app.pane.place.device.references !== undefined;
   const doubts = await doubtOverwriting(sampleSources(app.workspace, sources));
   const holders = await holdersOf(onOpenDevices(app.workspace, sources));
-  const configured = app.config.wipe.mode;
-  const offered = modeToOffer(doubts, configured);
-  return askForm(app, {
+  // The first form may have had the field. It is not shown twice.
+  const offered = request.mode === undefined ? modeToOffer(doubts, usualMode(app)) : usualMode(app);
+  const choiceOf = (mode: unknown) => modeChosen(app, request.mode ?? (mode as WipeMode), offered);
+  return askForm<{ mode?: ChoiceField<WipeMode> }, WipeChoice>(app, {
     title: 'Move and wipe',
     danger: true,
     wide: preview !== undefined,
     text: ({ mode }) => [
       { text: `Move ${preview?.amount ?? describeSources(sources)} to ${titleOf(target)}?`, bold: true },
-      mode === 'none'
+      choiceOf(mode).mode === 'none'
         ? 'In this mode the originals stay.'
         : `Each ${isThroughSet ? 'file that the set refers to' : 'original'} is wiped once its copy is safely stored.`,
-      ...[...holders, ...describeDoubts(doubts, modeChosen(mode, offered, configured))].map(
-        (doubt) => `! ${doubt}`,
-      ),
+      ...[...holders, ...describeDoubts(doubts, choiceOf(mode))].map((doubt) => `! ${doubt}`),
       ...(preview?.text ?? []),
     ],
-    fields: { mode: wipeModeField(request.mode === configured ? offered : (request.mode ?? offered)) },
+    fields: request.mode === undefined ? { mode: wipeModeField(offered) } : {},
     action: 'Move',
     actionKey: 'y',
-    submit: ({ mode }) => ({ mode: mode === offered ? undefined : mode }),
+    shortcuts:
+      request.mode === undefined
+        ? [{ key: 'u', label: 'No overwriting', run: () => ({ mode: 'unlink' }) }]
+        : [],
+    submit: ({ mode }) => keepForRun(app, choiceOf(mode)),
   });
 }

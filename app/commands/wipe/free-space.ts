@@ -23,9 +23,9 @@ export async function wipeFreeSpace(app: App): Promise<void> {
     text: [
       { text: `Overwrite the ${free} that are free at ${path}?`, bold: true },
       'No file is touched. It covers what deleted files left behind, except in blocks that the file system reserves.',
-      ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, color: 'magenta' as const })),
+      ...[FILLS_THE_DISK, ...doubts].map((text) => ({ text: `! ${text}`, role: 'caution' as const })),
     ],
-    fields: { mode: wipeModeField(modes.includes(configured) ? configured : 'simple', modes) },
+    fields: { mode: wipeModeField(modes.includes(configured) ? configured : 'simple', { modes }) },
     action: 'Wipe',
     actionKey: 'y',
     submit: ({ mode }) => freeSpaceJob(app.workspace, folder, mode),

@@ -3,6 +3,7 @@ import { describeError } from '../../../services/base/errors/describe.ts';
 import { refusal } from '../../../services/base/errors/failure.ts';
 import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
+import type { Task } from '../../../services/devices/jobs/task.ts';
 import type { Rules } from '../../../services/operations/find/rules.ts';
 import { wipeJob } from '../../../services/operations/wipe/job.ts';
 import { planWipe } from '../../../services/operations/wipe/plan.ts';
@@ -10,17 +11,19 @@ import { findWarnings } from '../../../services/operations/wipe/warnings.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { clearMarks } from '../../state/marks.ts';
+import { isTrash } from '../trash/index.ts';
 import { confirmWipe, type PlannedWipe, presumeWipe } from './confirm.ts';
 
 const QUIET_MS = 700;
 const REDRAW_MS = 200;
 
 export async function wipeSelection(app: App): Promise<void> {
-  const planned = await planInForeground(
-    app,
-    app.pane.selection().map(({ place }) => place),
-  );
-  await confirmAndStart(app, planned);
+  const places = app.pane.selection().map(({ place }) => place);
+  // To the user, what is in the trash is the file itself and not a reference to one.
+  const chosen = isTrash(app.pane.place.device)
+    ? await Promise.all(places.map(app.workspace.target))
+    : places;
+  await confirmAndStart(app, await planInForeground(app, chosen));
 }
 
 /** Finds what a wipe would take, and throws if that is nothing. When it takes long, Esc stops it. */
@@ -58,13 +61,18 @@ export async function planInForeground(
   throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing to wipe.');
 }
 
-export async function confirmAndStart(app: App, planned: PlannedWipe): Promise<void> {
+/** With a `title`, the wipe is of something that the pane does not show. */
+export async function confirmAndStart(
+  app: App,
+  planned: PlannedWipe,
+  title?: string,
+): Promise<Task | undefined> {
   const { pane, config, workspace } = app;
   const { plan, warnings } = planned;
   // The setting spares the question about what the user can see, not about what they cannot.
-  const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0;
-  const choice = mustAsk ? await confirmWipe(app, planned) : await presumeWipe(app, plan);
-  if (!choice) return;
-  pane.update(clearMarks);
-  app.start(wipeJob(workspace, plan, choice));
+  const mustAsk = config.confirm_irreversible || plan.byRules || warnings.lastCopies.length > 0 || title;
+  const choice = mustAsk ? await confirmWipe(app, planned, title) : await presumeWipe(app, plan);
+  if (!choice) return undefined;
+  if (!title) pane.update(clearMarks);
+  return app.start(wipeJob(workspace, plan, choice));
 }

@@ -69,7 +69,7 @@ export function createMoveLog(): MoveLog {
     add(changes) {
       for (const change of changes) {
         if (change.kind === 'wiped' && change.mode !== 'none') record(change.place, { takesContent: true });
-        if (change.kind === 'renamed' || change.kind === 'moved') {
+        if ((change.kind === 'renamed' && !change.isTrashing) || change.kind === 'moved') {
           record(change.from, { to: targetOf(change.to), takesContent: change.kind === 'renamed' });
         }
       }

@@ -60,7 +60,7 @@ export async function removeSources(run: Run, target: Target, copies: readonly C
   const arrived = `Its copy has arrived in ${locationOf({ device, path: target.top.path })}`;
   const fail = (location: string, error: unknown) =>
     control.fail(location, refusal(`${arrived}, but the original could not be removed. ${causeOf(error)}`));
-  const choice = { mode, isDefaultMode: run.request.mode === undefined };
+  const choice = { mode, isDefaultMode: run.request.isDefaultMode ?? run.request.mode === undefined };
   const gone = new Set(await wipeMoved(run.workspace, { ...control, fail }, sources, choice));
   for (const { entry, path } of removable) {
     if (gone.has(entry.source)) run.changes.push({ kind: 'moved', from: entry.source, to: { device, path } });

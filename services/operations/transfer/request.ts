@@ -21,6 +21,8 @@ export interface TransferRequest {
   readonly move?: boolean;
   /** How a move between devices wipes its sources. Without it, as the default mode does. */
   readonly mode?: WipeMode;
+  /** `mode` stands in for the configured one, and like that gives way where overwriting does no good. */
+  readonly isDefaultMode?: boolean;
   /** The user has agreed to a rename only. */
   readonly asksBeforeWiping?: boolean;
   readonly rules?: Rules;

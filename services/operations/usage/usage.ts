@@ -6,8 +6,10 @@ import type { Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
+import { countEntries } from '../wipe/chosen.ts';
+import { beingWiped, foldersBeingWiped } from '../wipe/under-way.ts';
 import type { Folder } from './folder.ts';
-import type { Reading } from './reading.ts';
+import { type Reading, startReading } from './reading.ts';
 import { type ReadingOptions, readFolders, type Scope, scopeAt } from './scope.ts';
 import { createUsageTree } from './tree.ts';
 
@@ -30,6 +32,8 @@ export interface Usage {
   list(key: string): Promise<Reading>;
   /** Has the next scan look again at a place that changed, and at all that is under it. */
   touch(place: Place): void;
+  /** Brings the totals of the folders that are being wiped up to date. */
+  followWipes(): void;
   close(): void;
 }
 
@@ -46,11 +50,27 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
   /** Single levels are read, and folders reset, in turn, so that an older reading never replaces a newer one. */
   const inTurn = createLimiter(1);
 
+  /** The folders whose totals a wipe has given. */
+  const wiped = new Set<string>();
+
   const scopeOf = (key: string) => targets.get(key.split('/', 2).join('/')) ?? start;
+
+  const wipedAt = (key: string) => beingWiped({ device, path: posix.dirname(key) }, posix.basename(key));
+
+  /** A folder that is being wiped is not read: the wipe knows what is left of it. */
+  function readingOfWiped(key: string): Reading | undefined {
+    const entry = wipedAt(key);
+    if (!entry) return undefined;
+    const { files, bytes: size, allocated } = countEntries([{ entries: [entry] }]);
+    wiped.add(key);
+    return { ...startReading(key, true), files, size, allocated };
+  }
 
   async function* read(keys: readonly string[], options: ReadingOptions): AsyncIterable<readonly Reading[]> {
     const byScope = new Map<Scope, string[]>();
-    for (const key of keys) if (!byScope.get(scopeOf(key))?.push(key)) byScope.set(scopeOf(key), [key]);
+    yield keys.flatMap((key) => readingOfWiped(key) ?? []);
+    for (const key of keys.filter((one) => !wipedAt(one)))
+      if (!byScope.get(scopeOf(key))?.push(key)) byScope.set(scopeOf(key), [key]);
     for (const [scope, own] of byScope) {
       const isSet = scope.device.references !== undefined;
       const maxDepth = isSet ? 1 : options.maxDepth;
@@ -133,6 +153,14 @@ export async function openUsage(workspace: Workspace, root: Place, { crosses = f
     },
     isBehind: () => stale.size > 0 || tree.unread.size > 0,
     close: () => closed.abort(),
+
+    followWipes() {
+      for (const key of [...foldersBeingWiped(device), ...wiped]) {
+        const reading = tree.at(key) && readingOfWiped(key);
+        if (reading) tree.record(reading);
+        else if (wiped.delete(key)) touchKey(key);
+      }
+    },
 
     async scan(control) {
       while (stale.size > 0 || tree.unread.size > 0) {

@@ -14,7 +14,7 @@ export function createAnnouncer(
   mode: WipeMode,
 ) {
   const operation = { title };
-  const untold = new Set(plan.parents);
+  let untold = plan.parents;
   let announcedMs = Date.now();
 
   function announce(parents: readonly Parent[]): void {
@@ -24,16 +24,24 @@ export function createAnnouncer(
       for (const place of spellingsOf(plan, folder, entry))
         changes.push({ kind: 'wiped', place, mode: entry.state === 'unlinked' ? 'unlink' : mode });
     }
-    for (const parent of parents) untold.delete(parent);
     workspace.changes.announce(operation, changes);
     announcedMs = Date.now();
   }
 
+  const whichRemain = (wanted: boolean) =>
+    untold.flatMap((parent) => {
+      const entries = parent.entries.filter((entry) => remains(entry) === wanted);
+      return entries.length > 0 ? { ...parent, entries } : [];
+    });
+
   return {
+    /** Tells of the chosen entries that are wholly gone. */
     sometimes(): void {
-      if (Date.now() - announcedMs >= ANNOUNCE_EVERY_MS)
-        announce([...untold].filter(({ entries }) => !entries.some(remains)));
+      if (Date.now() - announcedMs < ANNOUNCE_EVERY_MS) return;
+      const gone = whichRemain(false);
+      untold = whichRemain(true);
+      announce(gone);
     },
-    atLast: () => announce([...untold]),
+    atLast: () => announce(untold),
   };
 }

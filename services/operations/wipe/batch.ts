@@ -8,7 +8,7 @@ import type { Device, Place } from '../../devices/device.ts';
 import { type Eraser, type OpenFolder, openEraser } from '../../devices/eraser.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import { type Traits, whyNotOverwrite } from '../../devices/traits.ts';
-import { type ChosenEntry, currentName, type Parent, remains } from './chosen.ts';
+import { type ChosenEntry, currentName, groupByFileSystem, type Parent, remains } from './chosen.ts';
 
 export interface WipeSettings {
   readonly mode: WipeMode;
@@ -76,12 +76,7 @@ export function modeOn(
 }
 
 export function openFileSystems(parents: readonly Parent[]): Promise<FileSystem[]> {
-  const groups = new Map<string, [Parent, ...Parent[]]>();
-  for (const parent of parents) {
-    const key = parent.folder.device.handle + parent.traits.mount;
-    if (!groups.get(key)?.push(parent)) groups.set(key, [parent]);
-  }
-  return mapLimited([...groups.values()], CALLS_AT_ONCE, async (group) => {
+  return mapLimited(groupByFileSystem(parents), CALLS_AT_ONCE, async (group) => {
     const [{ folder, traits }] = group;
     return { device: folder.device, eraser: await openEraser(folder.device, traits), traits, parents: group };
   });

@@ -95,6 +95,39 @@ export function countEntries(parents: readonly Pick<Parent, 'entries'>[]) {
   return total;
 }
 
+/** The chosen files that keep a name which was not chosen: their bytes, and the chosen names' share of those. */
+export function linkedElsewhere(parents: readonly Parent[]) {
+  const linked = new Map<string, { readonly entry: ChosenEntry; names: number }>();
+  const pending = parents.map(({ entries }) => entries);
+  for (let entries = pending.pop(); entries; entries = pending.pop()) {
+    for (const entry of entries) {
+      if (entry.children) pending.push(entry.children);
+      if (entry.kind !== 'file' || entry.hardLinks < 2) continue;
+      linked.set(linkKeyOf(entry), { entry, names: (linked.get(linkKeyOf(entry))?.names ?? 0) + 1 });
+    }
+  }
+  const total = { files: 0, allocated: 0, share: 0 };
+  for (const { entry, names } of linked.values()) {
+    if (names >= entry.hardLinks) continue;
+    total.files++;
+    total.allocated += entry.allocated * entry.hardLinks;
+    total.share += entry.allocated * names;
+  }
+  return total;
+}
+
+/** Equal for the names of one file. Without identities, also for files that merely look alike. */
+export const linkKeyOf = ({ identity, size, mtimeMs }: ChosenEntry) => identity ?? `${size} ${mtimeMs}`;
+
+export function groupByFileSystem(parents: readonly Parent[]): [Parent, ...Parent[]][] {
+  const groups = new Map<string, [Parent, ...Parent[]]>();
+  for (const parent of parents) {
+    const key = parent.folder.device.handle + parent.traits.mount;
+    if (!groups.get(key)?.push(parent)) groups.set(key, [parent]);
+  }
+  return [...groups.values()];
+}
+
 /** Gathers entries under their parents, asking about each folder only once. Many calls may be under way. */
 export function collectParents() {
   const realFolders = new Map<string, Promise<Place>>();

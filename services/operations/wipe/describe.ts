@@ -12,11 +12,13 @@ export interface ListedEntry {
   readonly mtimeMs: number;
 }
 
-/** "3 files and 1 folder, 1.5G" */
-export function describeAmount({ files, folders, bytes }: WipePlan): string {
-  const withFolders = folders > 0 ? ` and ${formatCount(folders, 'folder')}` : '';
-  return `${formatCount(files, 'file')}${withFolders}, ${formatSize(bytes)}`;
+/** "3 files and 1 folder" */
+export function describeCount({ files, folders }: WipePlan): string {
+  return formatCount(files, 'file') + (folders > 0 ? ` and ${formatCount(folders, 'folder')}` : '');
 }
+
+/** "3 files and 1 folder, 1.5G" */
+export const describeAmount = (plan: WipePlan) => `${describeCount(plan)}, ${formatSize(plan.bytes)}`;
 
 /** What the count alone does not say. */
 export function describeReach({ folders, byRules, throughReferences }: WipePlan): string[] {

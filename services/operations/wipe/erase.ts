@@ -16,7 +16,7 @@ import {
   type Reached,
   reach,
 } from './batch.ts';
-import { type ChosenEntry, remains } from './chosen.ts';
+import { type ChosenEntry, linkKeyOf, remains } from './chosen.ts';
 import { createBatchSteps, type EraseRequest, isLarge } from './erase-batch.ts';
 
 /** A folder whose chosen entries are about to go. */
@@ -120,8 +120,8 @@ function oneLinkAtATime(files: readonly Reached[]): Reached[][] {
   const rounds: Reached[][] = [];
   const namesSeen = new Map<string | undefined, number>();
   for (const reached of files) {
-    const { kind, hardLinks, identity, size, mtimeMs } = reached.entry;
-    const key = kind === 'file' && hardLinks > 1 ? (identity ?? `${size} ${mtimeMs}`) : undefined;
+    const { entry } = reached;
+    const key = entry.kind === 'file' && entry.hardLinks > 1 ? linkKeyOf(entry) : undefined;
     const round = namesSeen.get(key) ?? 0;
     if (key !== undefined) namesSeen.set(key, round + 1);
     if (!rounds[round]?.push(reached)) rounds[round] = [reached];

@@ -1,6 +1,7 @@
 import type { JobControl } from '../../base/jobs/control.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { passCount, type WipeMode } from '../../base/wiping/modes.ts';
+import { randomNameFor } from '../../base/wiping/random-name.ts';
 import type { Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { childOf } from '../../devices/place.ts';
@@ -10,7 +11,8 @@ import { modeOn } from './batch.ts';
 import { countEntries, remains } from './chosen.ts';
 import { placesInUse } from './in-use.ts';
 import type { WipePlan } from './plan.ts';
-import { type BegunWipe, beginWipe, finishWipe } from './run.ts';
+import { type BegunWipe, beginWipe, finishWipe, getsRandomNames } from './run.ts';
+import { registerWipe } from './under-way.ts';
 
 export interface WipeChoice {
   readonly mode: WipeMode;
@@ -31,11 +33,15 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, choice: WipeChoice
   const shownMode = modes.size > 0 && !modes.has(mode) ? 'unlink' : mode;
   const what = files > 0 || folders === 0 ? formatCount(files, 'file') : formatCount(folders, 'folder');
   const title = `Wipe ${what} (${shownMode})`;
+  let unregister = () => {};
   let begun: Promise<BegunWipe> | undefined;
 
   async function begin(control: JobControl, ahead: readonly Job[]): Promise<BegunWipe> {
     const totalBytes = bytes * passCount(mode);
     Object.assign(control.progress, { totalFiles: files, totalBytes, passes: passCount(shownMode) });
+    for (const { entries } of inPlace ? [] : parents.filter(getsRandomNames))
+      for (const entry of entries) entry.randomName ??= randomNameFor(entry.name);
+    unregister = registerWipe(parents);
     const isInUse = await placesInUse(workspace, ahead);
     const waits = ahead.some(({ changesFiles }) => changesFiles);
     return beginWipe({ workspace, parents, settings, control }, (entry, folder, traits) => {
@@ -61,6 +67,7 @@ export function wipeJob(workspace: Workspace, plan: WipePlan, choice: WipeChoice
       try {
         await finishWipe(await (begun ?? begin(control, [])), announcer.sometimes);
       } finally {
+        unregister();
         announcer.atLast();
       }
     },

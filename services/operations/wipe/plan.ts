@@ -16,6 +16,8 @@ export interface WipePlan {
   readonly files: number;
   readonly folders: number;
   readonly bytes: number;
+  /** On the medium. */
+  readonly allocated: number;
   /** Every device that was looked at, also where nothing goes from it. */
   readonly devices: readonly Device[];
   readonly byRules: boolean;

@@ -9,7 +9,7 @@ import type { Workspace } from '../../devices/workspace.ts';
 import { isOnFlash } from '../../system/mounts/flash.ts';
 import { listMounts, type Mount } from '../../system/mounts/mounts.ts';
 import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
-import { collectParents, everyEntry } from './chosen.ts';
+import { collectParents, groupByFileSystem, linkedElsewhere } from './chosen.ts';
 import type { WipeChoice } from './job.ts';
 import { spellingsOf, type WipePlan } from './plan.ts';
 
@@ -44,10 +44,7 @@ export async function findWarnings(
       tops.add(locationOf(place));
   const isChosen = (handle: string, path: string) =>
     [...upwardsFrom(path)].some((at) => tops.has(handle + at));
-  const byMount = new Map(
-    plan.parents.map(({ folder, traits }) => [folder.device.handle + traits.mount, folder]),
-  );
-  const doubts = await doubtOverwriting([...byMount.values()]);
+  const doubts = await doubtOverwriting(groupByFileSystem(plan.parents).map(([{ folder }]) => folder));
   const holders = await nameHolders((path) => isChosen('', path), signal);
   const caveat = 'Space in an open file may not come back until its process ends.';
   return {
@@ -134,12 +131,7 @@ async function nameHolders(isChosen: (path: string) => boolean, signal?: AbortSi
 }
 
 function otherLinks({ parents }: WipePlan): string[] {
-  const unchosen = new Map<string | undefined, number>();
-  for (const { entry } of everyEntry(parents)) {
-    if (entry.kind === 'file' && entry.hardLinks > 1)
-      unchosen.set(entry.identity, (unchosen.get(entry.identity) ?? entry.hardLinks) - 1);
-  }
-  const count = [...unchosen.values()].filter((links) => links > 0).length;
+  const count = linkedElsewhere(parents).files;
   return count > 0
     ? [`${formatCount(count, 'file')} with other hard links will be unlinked, not overwritten.`]
     : [];
