@@ -9,7 +9,6 @@ import type { Invocation } from './invocation.ts';
 import { fallBackTo } from './panes/follow-changes.ts';
 import { goToLocation } from './panes/go-to.ts';
 import type { Pane } from './panes/pane.ts';
-import { layoutEngineLoaded } from './terminal/ink/yoga-layout.ts';
 
 /** A location that cannot be shown is reported, and the pane opens nearby. */
 async function openPane(app: App, pane: Pane, location: string): Promise<void> {
@@ -26,7 +25,6 @@ export async function runCommander({ locations, readOnly, passwordFile, cdFile }
   const config = await loadConfig((context, keys, command, userCommands) =>
     checkBinding(context, keys, command, (id) => COMMANDS.has(id) || userCommands.includes(id)),
   );
-  await layoutEngineLoaded;
   const app = createApp({
     config,
     readOnly,

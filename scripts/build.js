@@ -43,7 +43,7 @@ const imports = { '#native/*': './native/*', '#purser': './purser.js', '#workers
 const files = new Map([
   ['package.json', JSON.stringify({ type: 'commonjs', imports })],
   ['launcher.js', launcher.outputFiles[0].text],
-  ['purser.js', "#!/usr/bin/env node\nrequire('./launcher.js').loadChunk('main.js');\n"],
+  ['purser.js', `#!/usr/bin/env node\n${launcher.outputFiles[0].text}loadChunk('main.js');\n`],
   ['THIRD-PARTY-LICENSES.txt', licensesOf(bundle.metafile)],
 ]);
 for (const { out } of workers) {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { transform } from 'esbuild';
+import { withPlainImports } from './shared-chunks.js';
 
 /** An ES module as the function that app/launcher.ts calls. */
 async function toFunction(module) {
@@ -26,8 +27,11 @@ const STARTS = {
 
 /** The text of each chunk's script, by its name. A script is an object of one or more chunks. */
 export async function scriptsOf({ outputFiles, metafile: { outputs } }) {
+  const modules = await withPlainImports(
+    new Map(outputFiles.map(({ path, text }) => [basename(path), text])),
+  );
   const functions = new Map(
-    await Promise.all(outputFiles.map(async ({ path, text }) => [basename(path), await toFunction(text)])),
+    await Promise.all([...modules].map(async ([name, text]) => [name, await toFunction(text)])),
   );
   const chunkOf = (source) => Object.keys(outputs).find((path) => outputs[path].entryPoint === source);
 

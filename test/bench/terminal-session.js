@@ -18,6 +18,7 @@ export function openSession([program, ...args], { cwd, bytesPerSecond = Infinity
   let onArrival = () => {};
 
   const session = {
+    pid: child.pid,
     startedMs,
     output: '',
     lastOutputMs: startedMs,
