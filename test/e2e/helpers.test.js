@@ -102,3 +102,36 @@ test('a gateway helper gets the URL of a file, or of a whole result set', async 
   if (process.platform === 'linux' && process.getuid() === 0)
     expect(await statusForUser(65534, tracks[1])).toBe(403);
 });
+
+test('o gives one run all the marked files, and a template with two @ a run for each', async () => {
+  const box = createSandbox({ a: '1', b: '2', c: '3' });
+  const session = startPurser(box);
+  await session.waitFor('> a');
+  session.send(' ', ' ', 'o');
+  await session.waitFor('Open 2 files with');
+  session.send('sh -c "cat $0 $1 > joined"', KEYS.enter);
+  await session.waitFor(/│.* joined /);
+  session.send('o', 'cp @ @.bak', KEYS.enter);
+  await session.waitFor(/│.* b\.bak /);
+  expect(box.tree()).toEqual({ a: '1', b: '2', c: '3', joined: '12', 'a.bak': '1', 'b.bak': '2' });
+});
+
+test("a failing program's own error stays on the screen until a key", async () => {
+  const session = startPurser(createSandbox({ 'not.gz': 'plain' }));
+  await session.waitFor('> not.gz');
+  session.send('o', 'gzip -t', KEYS.enter);
+  await session.waitFor(/not in gzip format[\s\S]*gzip ended with status 1[\s\S]*Press any key/);
+  session.send(' ');
+  await session.waitFor('> not.gz');
+});
+
+test('the edits of several files of a vault are all written back', async () => {
+  const box = createSandbox({ a: 'old a', b: 'old b' });
+  box.run(['vault', 'create', 'safe.cdb']);
+  box.run(['cp', 'a', 'b', 'safe.cdb/']);
+  const session = startPurser(box, ['--password-file', box.passwordFile, 'safe.cdb/']);
+  await session.waitFor(/vault:[\s\S]*> a/);
+  session.send(KEYS.ctrl('a'), 'o', 'sed -i s/old/newer/', KEYS.enter);
+  await session.waitFor(/a +7B[\s\S]*b +7B/);
+  expect(box.run(['cat', 'safe.cdb/a', 'safe.cdb/b']).stdout).toBe('newer anewer b');
+});

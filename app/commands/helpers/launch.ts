@@ -1,6 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { refusal } from '../../../services/base/errors/failure.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Place } from '../../../services/devices/device.ts';
+import { locationOf } from '../../../services/devices/place.ts';
 import type { HelperConfig } from '../../../services/system/config/config.ts';
 import { editorTemplate, helpersFor } from '../../../services/viewing/helpers/choose-program.ts';
 import { type Helper, type HelperHost, helperJob } from '../../../services/viewing/helpers/helper-job.ts';
@@ -23,6 +25,7 @@ function hostOf(app: App): HelperHost {
       while (app.terminal.isHandedOver()) await delay(TERMINAL_POLL_MS);
       return app.handOver(work);
     },
+    showFailure: app.terminal.waitForKey,
     mayUseDisk: (parent) =>
       confirm(app, {
         title: 'Decrypt to a disk?',
@@ -41,8 +44,15 @@ const helperOf = ({ command, input, writes }: HelperConfig): Helper => ({
   template: parseTemplate(command),
 });
 
-async function launch(app: App, helper: Helper, place: Place): Promise<void> {
-  app.start(helperJob(hostOf(app), helper, await app.workspace.target(place)), { quiet: true });
+async function launch(app: App, helper: Helper, places: readonly Place[]): Promise<void> {
+  // A result set may hold a file twice.
+  const files = new Map<string, Place>();
+  for (const place of places) {
+    const file = await app.workspace.target(place);
+    files.set(locationOf(file), file);
+  }
+  const [first, ...others] = files.values();
+  if (first) app.start(helperJob(hostOf(app), helper, [first, ...others]), { quiet: true });
 }
 
 const editor = async (): Promise<Helper> => ({
@@ -52,13 +62,13 @@ const editor = async (): Promise<Helper> => ({
 });
 
 export async function edit(app: App, { place }: PaneEntry): Promise<void> {
-  await launch(app, await editor(), place);
+  await launch(app, await editor(), [place]);
 }
 
 /** False if no helper is configured for the file. */
 export async function openInFirstHelper(app: App, { entry, place }: PaneEntry): Promise<boolean> {
   const [first] = helpersFor(app.config.helpers, entry.name);
-  if (first) await launch(app, helperOf(first), place);
+  if (first) await launch(app, helperOf(first), [place]);
   return first !== undefined;
 }
 
@@ -72,7 +82,7 @@ function askForHelper(app: App, title: string, only?: HelperConfig['input']): Pr
       command: {
         kind: 'text',
         label: 'Command',
-        note: '@ is the file; without one it comes last. No shell is used.',
+        note: '@ is the files; without one they come last. No shell is used.',
       },
       input: { kind: 'choice', label: 'Give it', value: only ?? 'path', options },
     },
@@ -85,7 +95,7 @@ function askForHelper(app: App, title: string, only?: HelperConfig['input']): Pr
 async function chooseAndLaunch(
   app: App,
   title: string,
-  place: Place,
+  places: readonly Place[],
   offered: readonly HelperConfig[],
   only?: HelperConfig['input'],
 ) {
@@ -98,14 +108,23 @@ async function chooseAndLaunch(
   if (chosen === 'typed' && app.workspace.readOnly)
     throw refusal('Under --read-only, only the helpers of config.toml run: a command could change anything.');
   const helper = chosen === 'typed' ? await askForHelper(app, title, only) : chosen && helperOf(chosen);
-  if (helper) await launch(app, helper, place);
+  if (helper) await launch(app, helper, places);
 }
 
-export function openWith(app: App, { entry, place }: PaneEntry): Promise<void> {
-  return chooseAndLaunch(app, `Open ${entry.name} with`, place, helpersFor(app.config.helpers, entry.name));
+export function openWith(app: App, current: PaneEntry): Promise<void> {
+  // A viewer on the whole screen hides the marks.
+  const chosen = app.view?.placement === 'full' ? [current] : app.pane.selection();
+  const what = chosen.length > 1 ? formatCount(chosen.length, 'file') : chosen[0]?.entry.name;
+  const suitAll = chosen.reduce((left, { entry }) => helpersFor(left, entry.name), app.config.helpers);
+  return chooseAndLaunch(
+    app,
+    `Open ${what} with`,
+    chosen.map(({ place }) => place),
+    suitAll,
+  );
 }
 
 export function openSetWith(app: App): Promise<void> {
   const offered = app.config.helpers.filter(({ input }) => input === 'gateway');
-  return chooseAndLaunch(app, 'Open the result set with', app.pane.place, offered, 'gateway');
+  return chooseAndLaunch(app, 'Open the result set with', [app.pane.place], offered, 'gateway');
 }

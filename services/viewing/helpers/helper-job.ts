@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { Failure, refusal } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import type { JobControl } from '../../base/jobs/control.ts';
+import { formatCount } from '../../base/text/quantities.ts';
 import type { Place } from '../../devices/device.ts';
 import { openRegularFile } from '../../devices/disk/read.ts';
 import type { Job } from '../../devices/jobs/job.ts';
@@ -12,8 +13,8 @@ import type { Workspace } from '../../devices/workspace.ts';
 import type { HelperConfig } from '../../system/config/config.ts';
 import { type CommandLine, type ProgramOptions, startProgram } from '../../system/programs/program.ts';
 import { withoutTraces } from './choose-program.ts';
-import { localFileOf } from './local-file.ts';
-import { fillTemplate, type Template } from './template.ts';
+import { type LocalFile, localFileOf } from './local-file.ts';
+import { fillTemplate, type Template, takesManyFiles } from './template.ts';
 import { writeBack } from './write-back.ts';
 
 export interface Helper extends Pick<HelperConfig, 'input' | 'writes'> {
@@ -24,6 +25,8 @@ export interface Helper extends Pick<HelperConfig, 'input' | 'writes'> {
 export interface HelperHost {
   readonly workspace: Workspace;
   handOver<T>(work: () => Promise<T>): Promise<T>;
+  /** While the terminal is still handed over, and shows what the program said. */
+  showFailure(trouble: string): Promise<void>;
   mayUseDisk(parent: string): Promise<boolean>;
   shareUrl(place: Place): Promise<string>;
 }
@@ -35,20 +38,35 @@ async function statOfFile(file: Place): Promise<Stat> {
   throw refusal('This is a pipe, socket or device, and Purser never opens those.', locationOf(file));
 }
 
-/** `file` is not a reference. It may be a folder or a result set only for a helper that takes a gateway's URL. */
-export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
+type Files = readonly [Place, ...Place[]];
+
+interface GivenFile extends LocalFile {
+  readonly file: Place;
+  readonly stat: Stat;
+  mayWipe: boolean;
+}
+
+/** No file is a reference. One may be a folder or a result set only for a helper that takes a gateway's URL. */
+export function helperJob(host: HelperHost, helper: Helper, chosen: Files): Job {
   const { workspace } = host;
   const { input, writes } = helper;
+  const devices = [...new Set(chosen.map(({ device }) => device))];
   const template = async () =>
-    isConfidential(file.device) ? withoutTraces(helper.template) : helper.template;
+    devices.some(isConfidential) ? withoutTraces(helper.template) : helper.template;
+  let hasFailed = false;
 
   async function execute(control: JobControl, command: CommandLine, options: ProgramOptions): Promise<void> {
     await control.checkpoint();
-    const trouble = await host.handOver(() => startProgram(command, options).ended);
+    const trouble = await host.handOver(async () => {
+      const ending = await startProgram(command, options).ended;
+      if (ending) await host.showFailure(ending);
+      return ending;
+    });
+    hasFailed = trouble !== undefined;
     if (trouble) workspace.warn(trouble);
   }
 
-  async function withStandardInput(control: JobControl): Promise<void> {
+  async function withStandardInput([file]: Files, control: JobControl): Promise<void> {
     await statOfFile(file);
     const command = fillTemplate(await template(), '-', { append: false });
     const hostPath = file.device.hostPath?.(file.path);
@@ -63,40 +81,55 @@ export function helperJob(host: HelperHost, helper: Helper, file: Place): Job {
     );
   }
 
-  async function withPath(control: JobControl): Promise<void> {
-    const stat = await statOfFile(file);
-    if (writes && workspace.readOnly) throw new Failure('EROFS', locationOf(file), READ_ONLY_REASON);
-    const { path, folder, hasEdit, digest } = await localFileOf(file, stat, {
-      writes,
-      control,
-      mayUseDisk: host.mayUseDisk,
-    });
-    let mayWipe = true;
+  async function takeBack(given: GivenFile, control: JobControl): Promise<void> {
+    const { file, stat, digest, folder, path } = given;
+    // Where it cannot be told whether there is an edit, there may be one.
+    if (!folder || !(await given.hasEdit().catch(() => true)))
+      return announceIfChanged(workspace, file, stat);
+    given.mayWipe = false;
+    given.mayWipe = await writeBack(workspace, { file, stat, digest, folder, path }, control);
+  }
+
+  async function withPaths(files: Files, control: JobControl): Promise<void> {
+    const given: GivenFile[] = [];
     try {
-      const command = fillTemplate(await template(), input === 'url' ? pathToFileURL(path).href : path);
-      await execute(control, command, { stdio: 'inherit', cwd: posix.dirname(path) });
-      // Where it cannot be told whether there is an edit, there may be one.
-      if (folder && writes && (await hasEdit().catch(() => true))) {
-        mayWipe = false;
-        mayWipe = await writeBack(workspace, { file, stat, digest, folder, path }, control);
-      } else if (writes) {
-        await announceIfChanged(workspace, file, stat);
+      for (const file of files) {
+        const stat = await statOfFile(file);
+        if (writes && workspace.readOnly) throw new Failure('EROFS', locationOf(file), READ_ONLY_REASON);
+        const local = await localFileOf(file, stat, { writes, control, mayUseDisk: host.mayUseDisk });
+        given.push({ ...local, file, stat, mayWipe: true });
       }
+      const names = given.map(({ path }) => (input === 'url' ? pathToFileURL(path).href : path));
+      const cwd = posix.dirname(given[0]?.path ?? '/');
+      await execute(control, fillTemplate(await template(), names), { stdio: 'inherit', cwd });
+      // Stopping the job at one file must not drop the edits of the others.
+      const errors: unknown[] = [];
+      for (const each of writes ? given : [])
+        await takeBack(each, control).catch((error) => errors.push(error));
+      if (errors.length > 0) throw errors[0];
     } finally {
-      if (mayWipe) await folder?.wipe();
+      for (const { folder, mayWipe } of given) if (mayWipe) await folder?.wipe();
     }
   }
 
-  async function withGateway(control: JobControl): Promise<void> {
-    await execute(control, fillTemplate(await template(), await host.shareUrl(file)), { stdio: 'inherit' });
+  async function withGateway(files: Files, control: JobControl): Promise<void> {
+    const urls: string[] = [];
+    for (const file of files) urls.push(await host.shareUrl(file));
+    await execute(control, fillTemplate(await template(), urls), { stdio: 'inherit' });
   }
 
+  const runWith = { path: withPaths, url: withPaths, stdin: withStandardInput, gateway: withGateway }[input];
+  const what =
+    chosen.length > 1 ? formatCount(chosen.length, 'file') : nameOf(chosen[0]) || chosen[0].device.label;
   return {
-    title: `${writes ? 'Edit' : 'Open'} ${nameOf(file) || file.device.label} in ${posix.basename(helper.template[0].join('@'))}`,
+    title: `${writes ? 'Edit' : 'Open'} ${what} in ${posix.basename(helper.template[0].join('@'))}`,
     // It must not wait behind a long copy. A write-back checks for itself that the file is unchanged.
     changesFiles: false,
-    uses: [file.device],
-    run: { path: withPath, url: withPath, stdin: withStandardInput, gateway: withGateway }[input],
+    uses: devices,
+    async run(control) {
+      if (input !== 'stdin' && takesManyFiles(helper.template)) return runWith(chosen, control);
+      for (const file of chosen) if (!hasFailed) await runWith([file], control);
+    },
   };
 }
 

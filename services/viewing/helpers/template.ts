@@ -26,12 +26,26 @@ function splitAtFile(word: string): Word {
   return pieces;
 }
 
+const isLoneFile = (word: Word) => word.length === 2 && word.join('') === '';
+
+/** Given a list, a template such as `sort -o @ @` or `cp @ @.bak` would act on the wrong files. */
+export function takesManyFiles([program, ...args]: Template): boolean {
+  const withFile = args.filter((word) => word.length > 1);
+  return program.length === 1 && withFile.length <= 1 && withFile.every(isLoneFile);
+}
+
 /**
- * `file` is an absolute path or a URL, which no program takes for an option. Where the template has no `@`,
- * it is appended, unless `append` is false.
+ * Each of `files` is an absolute path or a URL, which no program takes for an option. Where the template has
+ * no `@`, they are appended, unless `append` is false.
  */
-export function fillTemplate(template: Template, file: string, { append = true } = {}): CommandLine {
+export function fillTemplate(
+  template: Template,
+  files: string | readonly string[],
+  { append = true } = {},
+): CommandLine {
+  const list = [files].flat();
   const [program, ...args] = template;
-  const appended = append && template.every((word) => word.length === 1) ? [file] : [];
-  return [program.join(file), ...args.map((word) => word.join(file)), ...appended];
+  const fill = (word: Word) => (word.length === 1 ? word : list.map((file) => word.join(file)));
+  const appended = append && template.every((word) => word.length === 1) ? list : [];
+  return [program.join(list[0]), ...args.flatMap(fill), ...appended];
 }

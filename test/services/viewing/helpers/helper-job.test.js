@@ -53,7 +53,12 @@ function setUp(tree, workspaceOptions) {
   const [script, report] = ['recorder.cjs', 'report'].map((name) => `${sandbox.home}/${name}`);
   writeFileSync(script, RECORDER);
   const workspace = openWorkspace(workspaceOptions);
-  const host = { workspace, handOver: (work) => work(), mayUseDisk: async () => true };
+  const host = {
+    workspace,
+    handOver: (work) => work(),
+    showFailure: async () => {},
+    mayUseDisk: async () => true,
+  };
   const quoted = [process.execPath, script, report]
     .map((word) => `"${word.replaceAll('@', '@@')}"`)
     .join(' ');
@@ -61,7 +66,7 @@ function setUp(tree, workspaceOptions) {
   async function run(action, file, { input = 'path', writes = false, answers, command, ...overrides } = {}) {
     const helper = { template: parseTemplate(command ?? `${quoted} ${action}`), input, writes };
     const place = typeof file === 'string' ? { device: workspace.disk, path: sandbox.path(file) } : file;
-    const task = await runToEnd(helperJob({ ...host, ...overrides }, helper, place), answers);
+    const task = await runToEnd(helperJob({ ...host, ...overrides }, helper, [place].flat()), answers);
     const seen = existsSync(report) ? JSON.parse(readFileSync(report, 'utf8')) : undefined;
     if (seen?.cwd.includes('/purser-') && !seen.cwd.startsWith(sandbox.root))
       onTestFinished(async () => (await wipeAbandonedFolders()).kept.forEach(removeTree));
