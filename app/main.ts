@@ -1,5 +1,5 @@
 import { badUsage } from '../services/base/errors/failure.ts';
-import { startReading } from '../services/devices/disk/early-listing.ts';
+import { startReading } from '../services/devices/disk/list-by-name.ts';
 import { processArguments } from './cli/shell/arguments.ts';
 import { commanderInvocation } from './invocation.ts';
 
@@ -12,9 +12,9 @@ async function main(): Promise<void> {
   const args = processArguments();
   const invocation = commanderInvocation(args);
   if (!invocation) return (await import('./cli/program.ts')).runProgram(args);
+  startReading(invocation.locations[0] ?? '.');
   if (!process.stdin.isTTY || !process.stdout.isTTY || process.env.TERM === 'dumb')
     throw badUsage(NO_TERMINAL);
-  startReading(invocation.locations[0] ?? '.');
   return (await import('./commander.ts')).runCommander(invocation);
 }
 

@@ -39,9 +39,8 @@ compileFunction(launcher.outputFiles[0].text, ['module', 'require'])(
 );
 const { BYTECODE_SUFFIX } = launcherModule.exports;
 
-const imports = { '#native/*': './native/*', '#purser': './purser.js', '#workers/*': './workers/*.js' };
 const files = new Map([
-  ['package.json', JSON.stringify({ type: 'commonjs', imports })],
+  ['package.json', JSON.stringify({ type: 'commonjs' })],
   ['launcher.js', launcher.outputFiles[0].text],
   ['purser.js', `#!/usr/bin/env node\n${launcher.outputFiles[0].text}loadChunk('main.js');\n`],
   ['THIRD-PARTY-LICENSES.txt', licensesOf(bundle.metafile)],

@@ -119,6 +119,9 @@ export function createPane(host: PaneHost): Pane {
 
   const warnOfGap = (place: Place) => (lost: Error) => workspace.warn(describeError(lost, locationOf(place)));
 
+  const list = (place: Place, signal?: AbortSignal) =>
+    place.device.listByName?.(place.path) ?? place.device.list(place.path, signal, warnOfGap(place));
+
   const pane: Pane = {
     get state() {
       return state;
@@ -149,7 +152,7 @@ export function createPane(host: PaneHost): Pane {
       opening = { place, abort };
       try {
         const nextFacts = createFolderFacts(workspace, place, redraw);
-        const listed = await place.device.list(place.path, abort.signal, warnOfGap(place));
+        const listed = await list(place, abort.signal);
         const entries = await arrange(listed, place, nextFacts, abort.signal);
         const filter = { ...state.filter, text: '' };
         const lensShowsHidden = lens?.covers(place) && lens.showsHidden;
@@ -188,7 +191,7 @@ export function createPane(host: PaneHost): Pane {
       if (isClosed) return;
       const { place } = state;
       try {
-        const listed = await place.device.list(place.path, undefined, warnOfGap(place));
+        const listed = await list(place);
         if (state.place !== place) return;
         listing = listed;
         facts.expire();

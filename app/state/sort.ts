@@ -1,5 +1,5 @@
 import type { Entry } from '../../services/base/files/entry.ts';
-import { byName, type Order, sortInTurns } from '../../services/base/sorting/sort.ts';
+import { byName, isInNameOrder, type Order, sortInTurns } from '../../services/base/sorting/sort.ts';
 import type { Sort } from './pane.ts';
 
 type Measure = (entry: Entry) => { readonly size: number; readonly mtimeMs: number } | undefined;
@@ -20,7 +20,12 @@ function orderOf({ by }: Sort, measure: Measure): Order<Entry> {
 }
 
 /** Folders first; the largest or newest first. */
-export async function sortEntries(entries: readonly Entry[], sort: Sort, measure: Measure): Promise<Entry[]> {
+export async function sortEntries(
+  entries: readonly Entry[],
+  sort: Sort,
+  measure: Measure,
+): Promise<readonly Entry[]> {
+  if (sort.by === 'name' && !sort.reverse && isInNameOrder(entries)) return entries;
   const order = orderOf(sort, measure);
   const sorted = await sortInTurns(entries, (key, entry) =>
     order(key.last((entry.kind === 'folder') === sort.reverse), entry),

@@ -129,6 +129,8 @@ export interface Device {
   flush(paths: readonly string[]): Promise<void>;
   close(): Promise<void>;
 
+  /** As `list`, for a pane: what it gives may already be sorted, which `isInNameOrder` tells. */
+  listByName?(folder: string): Promise<readonly Entry[]>;
   /** Asked through `traitsOf`, which knows what to assume without it. */
   traits?(path: string): Promise<Traits>;
   /** Where something is mounted under a folder, as paths that begin with `folder`. */

@@ -40,6 +40,7 @@ const CHANGES_FILES: Record<OptionalMethod, boolean> = {
   dataRanges: false,
   readMetadata: false,
   home: false,
+  listByName: false,
   hostPath: false,
   inspector: false,
   mountsUnder: false,

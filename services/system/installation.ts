@@ -1,14 +1,19 @@
 // Where the parts of the running Purser are: in the files of dist/, or inside the single file.
-import { closeSync, constants, openSync, unlinkSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { closeSync, constants, existsSync, openSync, unlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { getAsset, isSea } from 'node:sea';
+import { fileURLToPath } from 'node:url';
 import type { Worker, WorkerOptions } from 'node:worker_threads';
-import { codeOf } from '../base/errors/failure.ts';
 
 const ADDON_PATH = 'purser addon path';
 
-const find = (name: string) => createRequire(import.meta.url).resolve(name);
+/** In a chunk, `import.meta.url` is its path in dist/chunks. It is a URL where the source runs unbundled. */
+function inDist(name: string): string {
+  const url = import.meta.url;
+  return url.startsWith('file:')
+    ? fileURLToPath(new URL(`../../dist/${name}`, url))
+    : join(url, '../..', name);
+}
 // Most runs that need the addon need no worker, and loading this module takes 2 ms.
 const threads = () => process.getBuiltinModule('node:worker_threads');
 
@@ -16,12 +21,12 @@ export const isSingleFile = isSea;
 
 /** The command line that starts this same Purser again. Arguments go after it. */
 export function ownCommandLine(): [string, ...string[]] {
-  return isSingleFile() ? [process.execPath] : [process.execPath, find('#purser')];
+  return isSingleFile() ? [process.execPath] : [process.execPath, inDist('purser.js')];
 }
 
 export function createWorker(name: string, options?: WorkerOptions): Worker {
   const { Worker } = threads();
-  if (!isSingleFile()) return new Worker(find(`#workers/${name}`), options);
+  if (!isSingleFile()) return new Worker(inDist(`workers/${name}.js`), options);
   const source = `${getAsset('launcher.js', 'utf8')}\nmodule.exports.loadChunk('${name}.worker.js');`;
   return new Worker(source, { ...options, eval: true });
 }
@@ -75,10 +80,6 @@ export function loadAddonFile(name: string): unknown {
     if (typeof loaded === 'string') return loadLibrary(loaded);
     return loadEmbedded(new Uint8Array(getAsset(`native/${name}`)));
   }
-  try {
-    return loadLibrary(find(`#native/${name}`));
-  } catch (error) {
-    if (codeOf(error) === 'MODULE_NOT_FOUND') return undefined;
-    throw error;
-  }
+  const path = inDist(`native/${name}`);
+  return existsSync(path) ? loadLibrary(path) : undefined;
 }

@@ -33,12 +33,14 @@ function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]>
 const FEW = 64;
 const fewKeys = new Keys(FEW);
 
+function keyText<T>(item: T, order: Order<T>): string {
+  fewKeys.length = 0;
+  order(fewKeys, item);
+  return fewKeys.bytes.toString('latin1', 0, fewKeys.length);
+}
+
 function sortFew<T>(items: readonly T[], order: Order<T>): T[] {
-  const keys = items.map((item) => {
-    fewKeys.length = 0;
-    order(fewKeys, item);
-    return { item, key: fewKeys.bytes.toString('latin1', 0, fewKeys.length) };
-  });
+  const keys = items.map((item) => ({ item, key: keyText(item, order) }));
   return keys
     .sort(({ key: one }, { key: other }) => (one < other ? -1 : Number(one > other)))
     .map(({ item }) => item);
@@ -64,4 +66,27 @@ export async function sortInTurns<T>(
     if (step.done) return step.value;
     await pace();
   }
+}
+
+const inNameOrder = new WeakSet<readonly Entry[]>();
+const MOST_INSERTED = 100;
+
+/** Whether the list is known to be in the order of `foldersFirst`. */
+export const isInNameOrder = (entries: readonly Entry[]) => inNameOrder.has(entries);
+
+/** `sorted` is in the order of `foldersFirst`, and is changed. Too many `others` are left for a whole sort. */
+export function insertByName(sorted: Entry[], others: readonly Entry[]): readonly Entry[] {
+  if (others.length > MOST_INSERTED) return sorted.concat(others);
+  for (const entry of others) {
+    const key = keyText(entry, foldersFirst);
+    let [low, high] = [0, sorted.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (key < keyText(sorted[middle] as Entry, foldersFirst)) high = middle;
+      else low = middle + 1;
+    }
+    sorted.splice(low, 0, entry);
+  }
+  inNameOrder.add(sorted);
+  return sorted;
 }

@@ -1,10 +1,11 @@
 import { homedir } from 'node:os';
+import { readFolder } from '../../system/files/read-folder.ts';
 import { freeSpaceAt } from '../../system/mounts/free-space.ts';
 import { watchFolder } from '../../system/watch/watch-folder.ts';
 import type { Device } from '../device.ts';
 import { setAttributes } from './attributes.ts';
-import { listFolder } from './early-listing.ts';
 import { statPath } from './inspect.ts';
+import { listByName } from './list-by-name.ts';
 import { mountsUnder, realPath, traitsAt } from './mount-traits.ts';
 import { readFile } from './read.ts';
 import { renamePath } from './rename.ts';
@@ -19,7 +20,8 @@ export function createDisk(): Device {
     writesBack: true,
     // Leaves one thread of Node's pool free, so that the panes still answer.
     mostCalls: 3,
-    list: listFolder,
+    list: (folder) => readFolder(folder),
+    listByName,
     stat: statPath,
     read: readFile,
     write: writeFile,
