@@ -83,6 +83,12 @@ export async function run(scratch) {
     folderWith(scratch, 'line', (file) => writeFileSync(file, FIRST + 'some words'.repeat(1e7) + LAST)),
   );
 
+  const source = `#!/usr/bin/env python3\n${FIRST}\n${'def add(a, b): return a + b  # "sum"\n'.repeat(3e6)}${LAST}\n`;
+  await besideMc(
+    '110 MB of Python',
+    folderWith(scratch, 'source', (file) => writeFileSync(file, source)),
+  );
+
   await alone('Search through the 10 GB log', log, async (timeOf) => {
     await timeOf(F3, FIRST);
     return timeOf(`${HOME}/${LAST.toLowerCase()}\r`, LAST);

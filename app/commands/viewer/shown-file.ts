@@ -4,7 +4,6 @@ import { isCancellation, refusal } from '../../../services/base/errors/failure.t
 import { createLimiter } from '../../../services/base/jobs/limit.ts';
 import { type Device, isReference, type Place } from '../../../services/devices/device.ts';
 import { isRemote } from '../../../services/devices/result-set/reference.ts';
-import { openDiff } from '../../../services/viewing/diff/open-diff.ts';
 import { openPreview, type Preview } from '../../../services/viewing/preview.ts';
 import type { Form, Step } from '../../../services/viewing/text/pager.ts';
 import type { App } from '../../app.ts';
@@ -77,11 +76,11 @@ export function showFile(
       throw refusal(`${entry.handle} is not open. Press ${app.keyLabel('file.view')} to open it.`);
     const target = await workspace.target(place);
     file = target;
-    const opened = await limitLoads<Preview | string>(() => {
+    const opened = await limitLoads<Preview | string>(async () => {
       signal.throwIfAborted();
       const all = { ...options, signal, sharpSide, onChange: app.redraw };
       return comparedWith
-        ? openDiff(comparedWith, target, all)
+        ? (await import('../../../services/viewing/diff/open-diff.ts')).openDiff(comparedWith, target, all)
         : openPreview(isQuick ? withoutQuestions(target) : target, all);
     });
     if (typeof opened === 'string') problem = opened;
