@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { alternate, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
+import { alternate, makeLog, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
 
 const MIB = 1024 * 1024;
 const FOLDERS = 100;
@@ -19,16 +19,6 @@ export async function run(scratch) {
   await largeEntry(log);
   largeAttachment();
   process.chdir(join(scratch, '..'));
-}
-
-/** Compresses about four to one, as real logs do. */
-function makeLog(length) {
-  const lines = Array.from(
-    { length: length / 64 },
-    (_, line) =>
-      `10.0.${line % 251}.${line % 97} - - [${1_700_000_000 + line}] "GET /items/${randomBytes(12).toString('hex')} HTTP/1.1" 200 ${line % 9973}\n`,
-  );
-  return Buffer.from(lines.join('')).subarray(0, length);
 }
 
 /** As the system sees it, in all threads. */
@@ -107,7 +97,7 @@ async function largeEntry(log) {
     const title = `a ${kind} of one ${LARGE_MIB} MiB log`;
     const theirs = timeCommand([...peer, `large.${kind}`, 'large.log']);
     const ours = timeCommand(purser('cp', 'large.log', `ours.${kind}/`));
-    reportRatio(`Pack ${title}`, { ours: ours.ms, peer: peer.join(' '), theirs: theirs.ms });
+    reportRatio(`Pack ${title}`, { ours: ours.ms, peer: peer.join(' '), theirs: theirs.ms, atMost: kind === 'zip' ? undefined : 0.6 });
     reportFigure(`Memory to pack ${title}`, { ours: ours.megabytes, ...MEMORY });
     await compareExtraction(title, `large.${kind}`, 'large.log', kind === 'zip' ? 1 : 3);
   }

@@ -1,8 +1,19 @@
 import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 
 export const BIN = fileURLToPath(new URL('../../dist/purser.js', import.meta.url));
 export const purser = (...args) => [process.execPath, BIN, ...args];
+
+/** Compresses about four to one, as real logs do. */
+export function makeLog(length) {
+  const lines = Array.from(
+    { length: length / 64 },
+    (_, line) =>
+      `10.0.${line % 251}.${line % 97} - - [${1_700_000_000 + line}] "GET /items/${randomBytes(12).toString('hex')} HTTP/1.1" 200 ${line % 9973}\n`,
+  );
+  return Buffer.from(lines.join('')).subarray(0, length);
+}
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
