@@ -11,6 +11,8 @@ export const SUBCOMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['mv', () => import('./mv.ts')],
   ['mkdir', () => import('./mkdir.ts')],
   ['wipe', () => import('./wipe.ts')],
+  ['compress', () => import('./compress.ts')],
+  ['decompress', () => import('./decompress.ts')],
   ['trash', () => import('./trash.ts')],
   ['find', () => import('./find.ts')],
   ['pack', () => import('./pack.ts')],

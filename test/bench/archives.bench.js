@@ -2,7 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { alternate, makeLog, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
+import {
+  alternate,
+  makeLog,
+  needPrograms,
+  purser,
+  reportFigure,
+  reportRatio,
+  timeCommand,
+} from './measure.js';
 
 const MIB = 1024 * 1024;
 const FOLDERS = 100;
@@ -97,7 +105,12 @@ async function largeEntry(log) {
     const title = `a ${kind} of one ${LARGE_MIB} MiB log`;
     const theirs = timeCommand([...peer, `large.${kind}`, 'large.log']);
     const ours = timeCommand(purser('cp', 'large.log', `ours.${kind}/`));
-    reportRatio(`Pack ${title}`, { ours: ours.ms, peer: peer.join(' '), theirs: theirs.ms, atMost: kind === 'zip' ? undefined : 0.6 });
+    reportRatio(`Pack ${title}`, {
+      ours: ours.ms,
+      peer: peer.join(' '),
+      theirs: theirs.ms,
+      atMost: kind === 'zip' ? undefined : 0.6,
+    });
     reportFigure(`Memory to pack ${title}`, { ours: ours.megabytes, ...MEMORY });
     await compareExtraction(title, `large.${kind}`, 'large.log', kind === 'zip' ? 1 : 3);
   }

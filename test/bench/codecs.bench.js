@@ -1,7 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { alternate, makeLog, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
+import {
+  alternate,
+  makeLog,
+  needPrograms,
+  purser,
+  reportFigure,
+  reportRatio,
+  timeCommand,
+} from './measure.js';
 
 const MB = 1e6;
 const LOGS = 20;
@@ -42,13 +50,19 @@ async function search() {
   const ours = purser('find', 'logs', '--contains', 'needle', '--decompress');
   const found = execFileSync(ours[0], ours.slice(1), { encoding: 'utf8' });
   if (found !== `logs/${LOGS - 1}.log.gz\n`) throw new Error(`The search found: ${found}`);
-  const contenders = { ours: () => timeCommand(ours), theirs: () => timeCommand(['rg', '-zliF', 'needle', 'logs']) };
+  const contenders = {
+    ours: () => timeCommand(ours),
+    theirs: () => timeCommand(['rg', '-zliF', 'needle', 'logs']),
+  };
   await compare(`Search ${LOGS * LOG_MB} MB of logs in .gz and .zst`, contenders, 'rg -z', 1.2);
   rmSync('logs', { recursive: true });
 }
 
 async function extract() {
-  execFileSync('sh', ['-ec', 'mkdir tree; split -b 50000 -a 4 large.log tree/; tar caf tree.tar.zst tree; tar caf large.tar.zst large.log']);
+  execFileSync('sh', [
+    '-ec',
+    'mkdir tree; split -b 50000 -a 4 large.log tree/; tar caf tree.tar.zst tree; tar caf large.tar.zst large.log',
+  ]);
   // The copies stay until the end, because ext4 is slow to make files where many were just removed.
   let copies = 0;
   const into = (command) => () => {
@@ -56,9 +70,15 @@ async function extract() {
     execFileSync('sync', ['-f', '.']);
     return timeCommand([...command, `out-${copies}`]);
   };
-  for (const [title, source] of [['5,000 files, 250 MB', 'tree'], ['one 250 MB log', 'large.log']]) {
+  for (const [title, source] of [
+    ['5,000 files, 250 MB', 'tree'],
+    ['one 250 MB log', 'large.log'],
+  ]) {
     const archive = `${source.replace('.log', '')}.tar.zst`;
-    const contenders = { theirs: into(['tar', 'xf', archive, '-C']), ours: into(purser('cp', `${archive}/`)) };
+    const contenders = {
+      theirs: into(['tar', 'xf', archive, '-C']),
+      ours: into(purser('cp', `${archive}/`)),
+    };
     await compare(`Extract a tar.zst of ${title}`, contenders, 'tar xf', 1.5);
     execFileSync('diff', ['-r', source, `out-${copies}/${source}`]);
   }
@@ -73,7 +93,9 @@ async function compress(format, program, source, rounds) {
     return timeCommand(command);
   };
   const contenders = {
-    theirs: on(shell(`${program} -q ${program === 'zstd' ? '--rm' : ''} work.log; ${program} -qt work.log.${format}`)),
+    theirs: on(
+      shell(`${program} -q ${program === 'zstd' ? '--rm' : ''} work.log; ${program} -qt work.log.${format}`),
+    ),
     ours: on(purser('compress', 'work.log', '--format', format, '--mode', 'unlink')),
   };
   const size = { 'large.log': 10 * LOG_MB, 'one.log': LOG_MB, 'small.log': 10 }[source];

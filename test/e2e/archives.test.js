@@ -1,10 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { buildMessage, buildTar, buildZip } from '../support/archives.js';
+import { buildEncryptedZip, buildMessage, buildTar, buildZip } from '../support/archives.js';
 import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
-import { createSandbox } from '../support/sandbox.js';
+import { createSandbox, PASSWORD } from '../support/sandbox.js';
 
 const SMALL = { columns: 80, rows: 24 };
 const namesIn = (sandbox, archive) =>
@@ -69,4 +69,30 @@ test('enters a zip in a message in a tar.gz, and chooses the encoding of its nam
   await session.waitFor('Cyrillic');
   session.send('cp866', KEYS.enter);
   await session.waitFor('отчёт.txt');
+});
+
+test('compresses from the Do menu, and reports the space won', async () => {
+  const log = 'connection refused\n'.repeat(5000);
+  const sandbox = createSandbox({ 'a.log': log });
+  const session = startPurser(sandbox, [], SMALL);
+  await session.waitFor('a.log');
+  session.send(`.compress files${KEYS.enter}`);
+  await session.waitFor('Compress a.log in place');
+  session.send(KEYS.enter);
+  await session.waitFor('Compress 1 file, 93K, to .gz?');
+  await session.confirm();
+  await session.waitFor('which won');
+  expect(Object.keys(sandbox.tree())).toEqual(['a.log.gz']);
+});
+
+test('asks for the password of a zip when an entry is viewed', async () => {
+  const sandbox = createSandbox({ 'a.zip': await buildEncryptedZip({ 'note.txt': 'the secret text' }) });
+  const session = startPurser(sandbox, ['a.zip/', '.'], SMALL);
+  await session.waitFor('note.txt');
+  session.send(KEYS.enter);
+  await session.waitFor('Password');
+  session.send(`wrong${KEYS.enter}`);
+  await session.waitFor('Wrong password');
+  session.send(PASSWORD + KEYS.enter);
+  await session.waitFor('the secret text');
 });

@@ -3,7 +3,7 @@ import type { App } from '../../app.ts';
 import { type Feature, needsEntry } from '../command.ts';
 
 /** A result set cannot be changed itself, but what it refers to can. */
-function needsWipeable(app: App): string | undefined {
+export function needsWipeable(app: App): string | undefined {
   const { can, references, whyReadOnly, label } = app.pane.place.device;
   if (can.change || references) return needsEntry(app);
   return whyReadOnly ?? `Nothing in this ${label} can be changed.`;

@@ -58,7 +58,7 @@ export async function planInForeground(
   if (plan.parents.length > 0) return planned;
   const [first] = plan.refused;
   if (first) throw refusal(describeError(first[1], first[0]));
-  throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing to wipe.');
+  throw refusal(rules ? 'Nothing matches these rules.' : 'There is nothing here to act on.');
 }
 
 /** With a `title`, the wipe is of something that the pane does not show. */

@@ -27,7 +27,10 @@ const exactTime = (ns: bigint | undefined, ms: number) =>
   ns !== undefined && Math.abs(Number(ns) / 1e6 - ms) < 1 ? ns : BigInt(Math.round(ms * 1e3)) * 1000n;
 
 /** The mode is one that is safe by itself. Where `device` keeps an ACL, that restores the rest. */
-export function attributesOf({ stat, metadata }: SourceEntry, device: Device): Attributes {
+export function attributesOf(
+  { stat, metadata }: Pick<SourceEntry, 'stat' | 'metadata'>,
+  device: Device,
+): Attributes {
   const { mtimeMs, atimeMs, uid, gid } = stat;
   let { mode } = stat;
   if (mode !== undefined && (uid === undefined || gid === undefined)) mode = modeWithoutOwner(mode);
@@ -44,6 +47,14 @@ const valuedIn = (metadata?: Metadata) =>
   metadata?.extended?.size
     ? [...metadata.extended].filter(([name, value]) => isWorthKeeping(name, value))
     : [];
+
+/** Whether a copy lacks an extended attribute of its source that a user would miss. */
+export function losesExtended(source: Metadata | undefined, copy: Metadata | undefined): boolean {
+  return valuedIn(source).some(([name, value]) => {
+    const kept = copy?.extended?.get(name);
+    return !kept || Buffer.compare(kept, value) !== 0;
+  });
+}
 
 const WITHOUT_ADDON = 'Purser is running without its addon (see purser --version --verbose)';
 const WARNINGS = {
@@ -92,12 +103,7 @@ export function createLossReporter({ control, request }: Run, { device, top, fol
   async function checkExtended(copies: readonly Copy[]): Promise<void> {
     const valued = said.has('lost') ? [] : copies.filter(({ entry }) => valuedIn(entry.metadata).length > 0);
     const found = valued.length > 0 ? await device.readMetadata?.(valued.map(({ path }) => path)) : [];
-    const lost = valued.find(({ entry }, index) =>
-      valuedIn(entry.metadata).some(([name, value]) => {
-        const kept = found?.[index]?.extended?.get(name);
-        return !kept || Buffer.compare(kept, value) !== 0;
-      }),
-    );
+    const lost = valued.find(({ entry }, index) => losesExtended(entry.metadata, found?.[index]));
     if (lost) say('lost', locationOf(lost.entry.source));
   }
 

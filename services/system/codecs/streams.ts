@@ -14,7 +14,7 @@ const THREADS: Partial<Record<Codec['name'], string[]>> = { xz: ['-T1'], zstd: [
 const SAYS_CUT_OFF = /unexpected end|premature end|ends unexpectedly|unfinished|truncated|cannot read/i;
 const SAYS_NO_MEMORY = /memory/i;
 
-const isInNode = ({ name }: Codec) => name === 'gzip' || (name === 'zstd' && NODE_HAS_ZSTD);
+export const isInNode = ({ name }: Codec) => name === 'gzip' || (name === 'zstd' && NODE_HAS_ZSTD);
 
 function notInstalled({ name, package: wanted }: Codec, location?: string): Error {
   return refusal(

@@ -1,4 +1,4 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { constants, lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { createPacer } from '../../base/jobs/pace.ts';
@@ -28,6 +28,8 @@ export interface OpenFilesOptions {
   readonly signal?: AbortSignal;
   /** Also the files that are mapped but have no descriptor, which takes longer. */
   readonly withMapped?: boolean;
+  /** Only the descriptors that were opened for writing. */
+  readonly onlyWritten?: boolean;
   /** Files that it turns down are not examined, which keeps a hung mount from stalling the search. */
   wanted?(path: string, seemsDeleted: boolean): boolean;
 }
@@ -48,7 +50,10 @@ export async function listOpenFiles(options: OpenFilesOptions = {}): Promise<Ope
   return files.flat();
 }
 
-async function filesOf(pid: number, { wanted, withMapped, signal }: OpenFilesOptions): Promise<OpenFile[]> {
+async function filesOf(
+  pid: number,
+  { wanted, withMapped, onlyWritten, signal }: OpenFilesOptions,
+): Promise<OpenFile[]> {
   const files = new Map<string, Omit<OpenFile, 'pid' | 'command'>>();
   const isWanted = (target: string) =>
     target.startsWith('/') && wanted?.(target.replace(DELETED, ''), DELETED.test(target)) !== false;
@@ -57,7 +62,7 @@ async function filesOf(pid: number, { wanted, withMapped, signal }: OpenFilesOpt
     await pace();
     const link = `/proc/${pid}/fd/${descriptor}`;
     const target = targetOf(link);
-    const stats = isWanted(target) ? await tryStats(link) : undefined;
+    const stats = isWanted(target) && (!onlyWritten || isForWriting(link)) ? await tryStats(link) : undefined;
     if (stats?.isFile()) files.set(stats.identity, { descriptor, ...factsOf(target, stats) });
   }
   for (const mapped of withMapped ? await listMappedFiles(pid).catch(() => []) : []) {
@@ -77,6 +82,10 @@ function targetOf(link: string): string {
     return '';
   }
 }
+
+/** The mode of a descriptor's link shows how it was opened. */
+const isForWriting = (link: string) =>
+  ((lstatSync(link, { throwIfNoEntry: false })?.mode ?? 0) & constants.S_IWUSR) !== 0;
 
 const tryStats = (path: string) => exactStats(path, { follow: true }).catch(() => undefined);
 
