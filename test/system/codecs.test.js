@@ -1,6 +1,7 @@
 // Purser against the programs that make these formats.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { CODECS } from '../../services/system/codecs/codecs.ts';
 import { buildZip, noise } from '../support/archives.js';
@@ -113,7 +114,53 @@ const MAKERS = {
   'a.tlz': 'bsdtar -cf a.tlz --lzip d',
 };
 
+/** Version 4, with one entry that is stored as it is. No free program writes RAR. */
+function buildRar(name, text) {
+  const block = (body) => Buffer.concat([Buffer.from(Uint32Array.of(crc32(body)).buffer, 0, 2), body]);
+  const header = Buffer.concat([Buffer.from('740080', 'hex'), Buffer.alloc(27), Buffer.from(name)]);
+  header.writeUInt16LE(header.length + 2, 3);
+  for (const [value, at] of [
+    [text.length, 5],
+    [text.length, 9],
+    [crc32(text), 14],
+    [0x50210000, 18],
+    [0o100644, 26],
+  ]) {
+    header.writeUInt32LE(value, at);
+  }
+  header.set([3], 13);
+  header.set([20, 0x30, name.length], 22);
+  const start = [Buffer.from('Rar!\x1a\x07\0'), block(Buffer.from('7300000d00000000000000', 'hex'))];
+  return Buffer.concat([...start, block(header), Buffer.from(text), block(Buffer.from('7b00400700', 'hex'))]);
+}
+
 describe('through another program', () => {
+  test('a RAR archive is read, and its checksum verified', () => {
+    const rar = buildRar('a.txt', 'in a rar');
+    const box = createSandbox({
+      'a.rar': rar,
+      'bad.rar': Buffer.from(rar.toString('latin1').replace('in a', 'on a'), 'latin1'),
+    });
+    expect(box.run(['cat', 'a.rar/a.txt'])).toMatchObject({ ...OK, stdout: 'in a rar' });
+    expect(box.run(['cat', 'bad.rar/a.txt'])).toMatchObject({ status: 1, stdout: '' });
+  });
+
+  test('a self-extracting 7z opens, and a disc image does through 7z, with a warning', () => {
+    const box = createSandbox(TREE);
+    shell(
+      box,
+      `${MAKERS['a.7z']}; ${MAKERS['a.iso']}; (printf MZ; head -c 5000 /dev/zero; cat a.7z) > setup.exe`,
+    );
+    const only = onlyWith(box, '7z');
+    expect(box.run(['cp', 'setup.exe/', 'out'], only)).toMatchObject(OK);
+    expect(box.tree('out')).toEqual(TREE);
+    expect(box.run(['cp', 'a.iso/', 'disc'], only)).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('symlinks'),
+    });
+    expect(box.tree('disc')['d/a.log']).toBe(TREE['d/a.log']);
+  });
+
   test.each([...Object.keys(MAKERS).map((name) => [name, 'bsdtar']), ['a.7z', '7z'], ['a.cpio', '7z']])(
     '%s is listed, read and extracted by %s, with its hard links',
     (name, program) => {

@@ -1,7 +1,7 @@
 import { describeError } from '../../../services/base/errors/describe.ts';
 import { refusal } from '../../../services/base/errors/failure.ts';
 import { formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
-import { WIPE_MODES } from '../../../services/base/wiping/modes.ts';
+import type { WipeMode } from '../../../services/base/wiping/modes.ts';
 import { locationOf } from '../../../services/devices/place.ts';
 import { compressionJob } from '../../../services/operations/compress/job.ts';
 import {
@@ -24,7 +24,7 @@ import { askForm } from '../../dialogs/form.ts';
 import { clearMarks } from '../../state/marks.ts';
 import { askRules } from '../search/rules-form.ts';
 import { describeSources } from '../transfer/form.ts';
-import { modeChosen, wipeModeField } from '../wipe/mode-field.ts';
+import { keepForRun, modeChosen, usualMode, wipeModeField } from '../wipe/mode-field.ts';
 import { planInForeground } from '../wipe/wipe.ts';
 
 const FORMAT_OPTIONS = [
@@ -79,8 +79,10 @@ async function replace(app: App, direction: Direction, rules?: Rules): Promise<v
 function confirm(app: App, plan: CompressionPlan, remarks: readonly string[], doubts: OverwritingDoubts) {
   const { direction, files } = plan;
   const verb = direction === 'decompress' ? 'Decompress' : 'Compress';
-  const configured = app.config.wipe.mode === 'none' ? 'unlink' : app.config.wipe.mode;
-  const offered = modeToOffer(doubts, configured);
+  const usual = modeToOffer(doubts, usualMode(app));
+  // The mode "none" would keep the originals.
+  const offered = usual === 'none' ? 'unlink' : usual;
+  const choiceOf = (mode: WipeMode) => (usual === 'none' ? { mode } : modeChosen(app, mode, offered));
   const largest = files.toSorted((a, b) => b.entry.size - a.entry.size).slice(0, MOST_LISTED);
   return askForm(app, {
     title: verb,
@@ -91,21 +93,16 @@ function confirm(app: App, plan: CompressionPlan, remarks: readonly string[], do
         bold: true,
       },
       'Each original is wiped once its new form has been read back.',
-      ...describeDoubts({ ...doubts, others: [] }, modeChosen(mode, offered, configured)).map(
-        (doubt) => `! ${doubt}`,
-      ),
+      ...describeDoubts({ ...doubts, others: [] }, choiceOf(mode)).map((doubt) => `! ${doubt}`),
       ...largest.map(({ place, entry }) => `${formatSize(entry.size).padStart(6)}  ${locationOf(place)}`),
       ...(files.length > MOST_LISTED ? [`        and ${formatNumber(files.length - MOST_LISTED)} more`] : []),
       ...remarks,
     ],
     fields: {
-      mode: wipeModeField(
-        offered,
-        WIPE_MODES.filter((mode) => mode !== 'none'),
-      ),
+      mode: wipeModeField(offered),
     },
     action: verb,
     actionKey: 'y',
-    submit: ({ mode }) => modeChosen(mode, offered, configured),
+    submit: ({ mode }) => keepForRun(app, choiceOf(mode)),
   });
 }

@@ -41,7 +41,9 @@ export async function offerToPrograms(file: Place, format: ExternalFormat): Prom
       const opened = copy ?? (await open(toDiskPath(hostPath ?? '')));
       try {
         const judge = (ending: Ending) => failureOf(ending, command[0], format, location);
-        yield* outputOf(command, { descriptor: opened.fd, judge });
+        // 7-Zip lists times without their zone.
+        const env = command[0] === 'bsdtar' ? undefined : { TZ: 'UTC' };
+        yield* outputOf(command, { descriptor: opened.fd, env, judge });
       } finally {
         if (!copy) await opened.close();
       }

@@ -56,3 +56,11 @@ async function openProgram(file: Place, workspace: Workspace, head: Buffer): Pro
     'Not a folder, but a program with no zip in it. Check the path.',
   );
 }
+
+export async function create(file: Place): Promise<Device> {
+  throw new Failure(
+    'ENOENT',
+    locationOf(file),
+    'There is no such archive, and Purser makes only zip and tar archives. Check the name.',
+  );
+}

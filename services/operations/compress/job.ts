@@ -9,7 +9,7 @@ import type { Change } from '../../devices/changes.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { checkAvailable, isInNode } from '../../system/codecs/streams.ts';
+import { checkAvailable } from '../../system/codecs/streams.ts';
 import type { WipeChoice } from '../wipe/job.ts';
 import { wipeMoved } from '../wipe/moved.ts';
 import { type Converted, changed, isUnchanged, spaceTaken, verifyResult, writeResult } from './convert.ts';
@@ -36,7 +36,7 @@ interface Run {
 const BATCH = { files: 1000, bytes: 64 * 1024 * 1024 };
 /** A larger file keeps the cores busy by itself, or needs the codec's full memory. */
 const SMALL_BYTES = 1024 * 1024;
-const SMALL_AT_ONCE = { inNode: 16, byProgram: 4 };
+const SMALL_AT_ONCE = { gzip: 16, others: 4 };
 
 const isFull = (error: unknown) => codeOf(error) === 'ENOSPC' || codeOf(error) === 'EDQUOT';
 
@@ -128,7 +128,7 @@ async function replaceBatch(run: Run, batch: readonly PlannedFile[], withoutRoom
   const { control, direction } = run;
   const isSmall = batch.every(({ entry }) => entry.size <= SMALL_BYTES);
   const atOnce = isSmall
-    ? SMALL_AT_ONCE[batch.every(({ codec }) => isInNode(codec)) ? 'inNode' : 'byProgram']
+    ? SMALL_AT_ONCE[batch.every(({ codec }) => codec.name === 'gzip') ? 'gzip' : 'others']
     : 1;
   const fail = (file: PlannedFile, error: unknown): undefined => {
     if (isCancellation(error)) throw error;

@@ -14,7 +14,7 @@ const THREADS: Partial<Record<Codec['name'], string[]>> = { xz: ['-T1'], zstd: [
 const SAYS_CUT_OFF = /unexpected end|premature end|ends unexpectedly|unfinished|truncated|cannot read/i;
 const SAYS_NO_MEMORY = /memory/i;
 
-export const isInNode = ({ name }: Codec) => name === 'gzip' || (name === 'zstd' && NODE_HAS_ZSTD);
+const isInNode = ({ name }: Codec) => name === 'gzip' || (name === 'zstd' && NODE_HAS_ZSTD);
 
 function notInstalled({ name, package: wanted }: Codec, location?: string): Error {
   return refusal(
@@ -55,10 +55,12 @@ export function decompressByProgram(
 }
 
 /** At the usual level of the format's own program. */
-export function compress(codec: Codec, input: Content): Content {
-  if (isInNode(codec)) return codec.name === 'gzip' ? gzip(input) : zstd(input);
+export async function* compress(codec: Codec, input: Content): Content {
+  if (codec.name === 'gzip') return yield* gzip(input);
+  // Node compresses zstd on one core, and the program on two.
+  if (isInNode(codec) && !(await firstInstalled([codec.name]))) return yield* zstd(input);
   const command: CommandLine = [codec.name, '-c', ...(THREADS[codec.name] ?? [])];
-  return outputOf(command, {
+  yield* outputOf(command, {
     input,
     notInstalled: () => notInstalled(codec),
     judge: ({ failed, said }) => (failed ? refusal(`${failed} ${said}`.trim()) : undefined),

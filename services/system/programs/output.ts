@@ -16,6 +16,7 @@ export interface OutputOptions {
   readonly input?: Content;
   /** An open file, which the program reaches as /dev/fd/3. */
   readonly descriptor?: number;
+  readonly env?: Readonly<Record<string, string>>;
   notInstalled?(): Error;
   /** The error that follows the output, if any. */
   judge(ending: Ending): Error | undefined;
@@ -32,7 +33,7 @@ export async function* outputOf([name, ...args]: CommandLine, options: OutputOpt
       ...process.env,
       LC_ALL: process.platform === 'darwin' ? 'en_US.UTF-8' : 'C.UTF-8',
       LANGUAGE: '',
-      TZ: 'UTC',
+      ...options.env,
     },
     // Away from the terminal: Ctrl+C and a hang-up are Purser's to handle, and nothing can ask for a password.
     detached: true,
