@@ -14,6 +14,7 @@ import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
 import { featuresFor } from './commands/features.ts';
 import { showWait } from './dialogs/choose.ts';
+import { askLogin, showConnecting } from './dialogs/login.ts';
 import { askPassword } from './dialogs/password.ts';
 import { createDialogs } from './dialogs/stack.ts';
 import { createAnswerGuard } from './input/answer-guard.ts';
@@ -86,6 +87,8 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     config,
     readOnly,
     askPassword: (location, problem) => askPassword(app, location, problem),
+    askLogin: (handle, question) => askLogin(app, handle, question),
+    showConnecting: (...args) => void showConnecting(app, ...args),
     requiresEncryption,
     offerNewPassword: async (vault) =>
       (await import('./commands/vault/forgotten-password.ts')).offerNewPassword(app, vault),

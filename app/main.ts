@@ -10,6 +10,12 @@ async function main(): Promise<void> {
   // Read on first use. With the usual four threads, two stuck panes would stop every job.
   process.env.UV_THREADPOOL_SIZE ??= '12';
   const args = processArguments();
+  const askpassSocket = process.env.PURSER_ASKPASS_SOCKET;
+  if (askpassSocket)
+    return (await import('../services/devices/remote/askpass.ts')).passQuestionOn(
+      askpassSocket,
+      args[0] ?? '',
+    );
   const invocation = commanderInvocation(args);
   if (!invocation) return (await import('./cli/program.ts')).runProgram(args);
   startReading(invocation.locations[0] ?? '.');

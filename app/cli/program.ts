@@ -13,6 +13,11 @@ export async function createProgram(only?: string): Promise<Command> {
     .version(manifest.version, '-V, --version', 'print the version; with --verbose, also what it runs on')
     .option('--read-only', 'refuse every change')
     .option('--password-file <FILE>', 'read vault passwords from FILE (or set PURSER_PASSWORD_FILE)')
+    .option(
+      '--connect <SERVER>',
+      'let result sets reach sftp://SERVER; may be repeated',
+      (one, all: string[] = []) => [...all, one],
+    )
     .option('--cd-file <FILE>', 'when the commander ends, write its folder to FILE')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({

@@ -4,6 +4,7 @@ import { containerTypeByName } from '../../services/devices/containers.ts';
 import type { Place } from '../../services/devices/device.ts';
 import { resolveLocation } from '../../services/devices/locations.ts';
 import { childOf, locationOf, parentOf } from '../../services/devices/place.ts';
+import type { Address } from '../../services/devices/remote/address.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import { workingFolder } from '../../services/system/files/working-folder.ts';
 
@@ -38,11 +39,13 @@ export function resolveTyped(
   return resolveLocation(workspace, location, { from: baseFolder(workspace, pane), create });
 }
 
-/** For a text field's `complete`. It opens no device, so it never asks for a password. */
+/** For a text field's `complete`. It opens no device, so it never connects or asks for a password. */
 export function completeLocation(workspace: Workspace, pane: Place): (typed: string) => Promise<string[]> {
   const openOnly = {
     ...workspace,
     open: (file: Place) => Promise.reject(refusal('Not open.', locationOf(file))),
+    connect: async ({ handle }: Address) =>
+      workspace.find(handle) ?? Promise.reject(refusal('Not connected.', handle)),
   };
   return async (typed) => {
     const folderText = typed.slice(0, typed.lastIndexOf('/') + 1);

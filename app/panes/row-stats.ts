@@ -31,7 +31,7 @@ async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promi
   // Looking at a list must never ask for a password.
   if (isReference(entry) && !workspace.find(entry.handle)) return troubled('closed');
   try {
-    const stat = await unlessMissing(folder.device.stat(childOf(folder, entry).path));
+    const stat = entry.stat ?? (await unlessMissing(folder.device.stat(childOf(folder, entry).path)));
     return stat ?? troubled('missing');
   } catch {
     return troubled('unreadable');

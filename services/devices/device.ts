@@ -131,6 +131,8 @@ export interface Device {
 
   /** As `list`, for a pane: what it gives may already be sorted, which `isInNameOrder` tells. */
   listByName?(folder: string): Promise<readonly Entry[]>;
+  /** Fails the calls that wait for a server that does not answer, so that a cancelled job can end. */
+  stopWaiting?(): void;
   /** Asked through `traitsOf`, which knows what to assume without it. */
   traits?(path: string): Promise<Traits>;
   /** Where something is mounted under a folder, as paths that begin with `folder`. */

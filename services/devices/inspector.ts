@@ -81,10 +81,14 @@ export function createInspector(options: InspectorOptions = {}): Inspector {
   };
 }
 
-function createGeneralInspector(device: Device, { signal, onBytes }: InspectorOptions): Inspector {
+export function createGeneralInspector(
+  device: Device,
+  { signal, onBytes }: InspectorOptions,
+  filesAtOnce = FILES_READ_AT_ONCE,
+): Inspector {
   const limitStats = createLimiter(CALLS_AT_ONCE);
   // A container is unpacked in this thread, where several files at once would gain nothing.
-  const limitReads = createLimiter(device.container ? 1 : FILES_READ_AT_ONCE);
+  const limitReads = createLimiter(device.container ? 1 : filesAtOnce);
   const pace = createPacer(signal);
 
   function answerEach<File, T>(files: readonly File[], limit: Limiter, answer: (file: File) => Promise<T>) {

@@ -1,8 +1,10 @@
+import { posix } from 'node:path';
 import { Failure, refusal, unlessMissing } from '../base/errors/failure.ts';
 import { workingFolder } from '../system/files/working-folder.ts';
 import { containerTypeByName } from './containers.ts';
 import type { Place } from './device.ts';
 import { childOf, locationOf, parentOf } from './place.ts';
+import { isOnServer, splitAddress } from './remote/address.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface ResolveOptions {
@@ -23,6 +25,7 @@ export async function resolveLocation(
 ): Promise<Place> {
   if (location === '') throw refusal('The location is empty. Name a file or a folder.');
   if (location.includes('\0')) throw refusal('A location cannot hold a NUL character.', location);
+  if (isOnServer(location)) return resolveOnServer(workspace, location, create);
   const { disk } = workspace;
   let place = location.startsWith('/') ? { device: disk, path: '/' } : from;
   place ??= { device: disk, path: workingFolder() };
@@ -37,6 +40,20 @@ export async function resolveLocation(
     if (index < names.length - 1) place = await enter(workspace, place, name, create);
   }
   return place;
+}
+
+async function resolveOnServer(workspace: Workspace, location: string, create: boolean): Promise<Place> {
+  const { address, path: typed } = splitAddress(location);
+  const device = await workspace.connect(address);
+  const path = /^\/~(\/|$)/.test(typed) ? `${await device.home?.()}${typed.slice(2)}` : typed;
+  // One question in place of one for each name, where the path leads through folders alone.
+  const cut = path.lastIndexOf('/');
+  const folder = posix.resolve(path.slice(0, cut) || '/');
+  const isPlain =
+    !/\/\.\.(\/|$)/.test(path.slice(0, cut)) &&
+    (await device.stat(folder, { follow: true }).catch(() => undefined))?.kind === 'folder';
+  const from = { device, path: isPlain ? folder : '/' };
+  return resolveLocation(workspace, `.${path.slice(isPlain ? cut : 0)}`, { from, create });
 }
 
 /** As for the kernel, `link/..` is the parent of the link's target. Anything else would name another file. */

@@ -49,6 +49,7 @@ const CHANGES_FILES: Record<OptionalMethod, boolean> = {
   realPath: false,
   scan: false,
   space: false,
+  stopWaiting: false,
   targetOf: false,
   traits: false,
   walk: false,

@@ -21,6 +21,8 @@ export interface Traits {
   readonly trueLinkCounts: boolean;
   /** `allocated` shows whether a file has holes. */
   readonly showsHoles: boolean;
+  /** `flush` can make what was written durable. */
+  readonly confirmsWrites: boolean;
   /** `stat` never answers from a cache. */
   readonly freshFacts: boolean;
   /** A time that is set may come back earlier by less than this. */
@@ -45,6 +47,7 @@ export const UNKNOWN_TRAITS: Traits = {
   lastingIdentities: false,
   trueLinkCounts: false,
   showsHoles: false,
+  confirmsWrites: true,
   freshFacts: false,
   timePrecisionMs: 1000,
   renamesInPlace: true,
@@ -61,6 +64,7 @@ export const TRUSTED_TRAITS: Traits = {
   lastingIdentities: true,
   trueLinkCounts: true,
   showsHoles: true,
+  confirmsWrites: true,
   freshFacts: true,
   timePrecisionMs: 1,
   renamesInPlace: true,

@@ -8,6 +8,8 @@ import { createDisk } from './disk/disk.ts';
 import { type ResolveOptions, resolveLocation } from './locations.ts';
 import { locationOf, nameOf } from './place.ts';
 import { lockAgainstChanges, READ_ONLY_REASON } from './read-only.ts';
+import { type Address, serverOf } from './remote/address.ts';
+import type { LoginQuestion } from './remote/askpass.ts';
 import { isRemote, type Target } from './result-set/reference.ts';
 
 export interface WorkspaceOptions {
@@ -19,6 +21,10 @@ export interface WorkspaceOptions {
   readonly requiresEncryption?: boolean;
   /** After a recovery key has opened a vault. */
   offerNewPassword?(vault: Device): Promise<void>;
+  /** What ssh wants to know to log in to a server. Throws to give up. Left out where nobody can be asked. */
+  askLogin?(handle: string, question: LoginQuestion): Promise<string>;
+  /** Shows that Purser is connecting, and lets the user give up through `abort`. */
+  showConnecting?(handle: string, until: Promise<unknown>, abort: AbortController): void;
   /** Shows that `work`, such as trying a password, takes a moment. */
   showWait?<T>(text: string, work: Promise<T>): Promise<T>;
   /** Something the user should know that stops nothing. */
@@ -41,6 +47,8 @@ export interface Workspace extends WorkspaceOptions {
   /** The device inside a container file. A file is open at most once. */
   open(file: Place): Promise<Device>;
   create(file: Place): Promise<Device>;
+  /** Only for a location that the user has named: no file may make Purser connect. */
+  connect(address: Address): Promise<Device>;
   /** Takes in a device that was made elsewhere, such as a new result set. */
   add<D extends Device>(device: D): D;
   /** Also closes what was opened from inside it. */
@@ -62,6 +70,14 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
     for (const listener of listeners) listener();
   }
 
+  async function unlessOpen(handle: string, open: () => Promise<Device>): Promise<Device> {
+    const known = workspace.find(handle) ?? opening.get(handle);
+    if (known) return known;
+    const pending = open().finally(() => opening.delete(handle));
+    opening.set(handle, pending);
+    return pending;
+  }
+
   async function openOnce(file: Place): Promise<Device> {
     const twin = await findUnderAnotherName(devices, file);
     if (twin) return twin;
@@ -79,6 +95,12 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
     async reach(target) {
       if (isRemote(target))
         throw refusal('This is a remote track, and Purser does not fetch it.', target.path);
+      const server = serverOf(target.handle);
+      if (!workspace.find(server))
+        throw refusal(
+          `Its server is not connected. Go to ${server} first, or add --connect ${server}.`,
+          target.handle + target.path,
+        );
       const device =
         workspace.find(target.handle) ?? (await workspace.open(await workspace.resolve(target.handle)));
       return { device, path: target.path };
@@ -89,14 +111,17 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
       return reference ? workspace.reach(reference) : place;
     },
 
-    async open(file) {
-      const handle = locationOf(file);
-      const known = workspace.find(handle) ?? opening.get(handle);
-      if (known) return known;
-      const pending = openOnce(file).finally(() => opening.delete(handle));
-      opening.set(handle, pending);
-      return pending;
-    },
+    open: (file) => unlessOpen(locationOf(file), () => openOnce(file)),
+
+    connect: (address) =>
+      unlessOpen(address.handle, async () => {
+        const abort = new AbortController();
+        const connecting = import('./remote/remote.ts').then(({ connect }) =>
+          connect(address, workspace, abort.signal),
+        );
+        options.showConnecting?.(address.handle, connecting, abort);
+        return workspace.add(await connecting);
+      }),
 
     async create(file) {
       if (options.readOnly) throw new Failure('EROFS', locationOf(file), READ_ONLY_REASON);

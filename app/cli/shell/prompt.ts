@@ -2,7 +2,8 @@ import { openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
 import { cancellation } from '../../../services/base/errors/failure.ts';
 import { escapeText } from '../../../services/base/text/escape.ts';
-import { quieted } from './output.ts';
+import type { LoginQuestion } from '../../../services/devices/remote/askpass.ts';
+import { quieted, warn } from './output.ts';
 
 let prompting = false;
 
@@ -46,4 +47,11 @@ export async function prompt(question: string, { hidden = false } = {}): Promise
     lines.close();
     input.destroy();
   }
+}
+
+/** Passes on what ssh asks. */
+export function askLogin(_handle: string, { prompt: text, kind }: LoginQuestion): Promise<string> {
+  const lines = text.split('\n');
+  for (const line of lines.slice(0, -1)) warn(line);
+  return prompt(`${lines.at(-1)} `, { hidden: kind === 'secret' });
 }

@@ -1,6 +1,8 @@
+import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { describeError } from '../../../services/base/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
+import { isOnServer } from '../../../services/devices/remote/address.ts';
 import { createWorkspace, type Workspace } from '../../../services/devices/workspace.ts';
 import { trackVisitedFolders } from '../../../services/operations/bookmarks/visited-folders.ts';
 import { keepLog } from '../../../services/operations/history/log.ts';
@@ -13,7 +15,11 @@ const PASSWORD_TRIES = 3;
 
 /** Runs a subcommand's work, then closes whatever it opened. */
 export async function withWorkspace(command: Command, work: (workspace: Workspace) => Promise<void>) {
-  const options = command.optsWithGlobals<{ readOnly?: boolean; passwordFile?: string }>();
+  const options = command.optsWithGlobals<{
+    readOnly?: boolean;
+    passwordFile?: string;
+    connect?: string[];
+  }>();
   const passwordFile = passwordFileOf(options.passwordFile);
   let wrongPasswords = 0;
 
@@ -33,6 +39,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
     config,
     readOnly: options.readOnly ?? false,
     askPassword,
+    askLogin: isatty(2) ? async (...args) => (await import('./prompt.ts')).askLogin(...args) : undefined,
     warn,
     requiresEncryption: options.passwordFile !== undefined,
     // With a file, nobody may be there to answer.
@@ -44,6 +51,8 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   forgetTagsOfWipedFiles(workspace);
   const visitedFolders = trackVisitedFolders(workspace);
   try {
+    for (const server of options.connect ?? [])
+      await workspace.resolve(isOnServer(server) ? server : `sftp://${server}`);
     await work(workspace);
   } finally {
     // A playlist whose files were moved or wiped through it must stay true.

@@ -8,7 +8,7 @@ import type { Command } from '../command.ts';
 import { isTrash, showTrash } from '../trash/index.ts';
 
 const NOT_STORAGE = /^\/(proc|sys|dev(?!\/shm$))(\/|$)/;
-const DISK_STAYS_OPEN = 'A disk is always open. Only vaults, result sets and archives close.';
+const DISK_STAYS_OPEN = 'A disk is always open. Only servers, vaults, result sets and archives close.';
 // A mount that hangs is asked once, and keeps one thread instead of one for each look at the list.
 const unanswered = new Set<string>();
 
@@ -67,6 +67,16 @@ async function mountItems(app: App): Promise<() => PickItem<Place>[]> {
     });
 }
 
+async function serverItems(): Promise<PickItem<string>[]> {
+  const { configuredServers, recentServers } = await import('../../../services/devices/remote/hosts.ts');
+  const recent = await recentServers();
+  return [...new Set([...recent, ...(await configuredServers())])].map((handle) => ({
+    label: handle,
+    detail: recent.includes(handle) ? 'server, recent' : 'server',
+    value: handle,
+  }));
+}
+
 function deviceItem(device: Device): PickItem<Place> {
   const root = { device, path: '/' };
   const count = device.references
@@ -82,23 +92,30 @@ function trashItems({ workspace }: App): PickItem<'trash'>[] {
 
 const list: Command = {
   id: 'pane.devices',
-  title: 'Devices: disks, open vaults and result sets',
+  title: 'Devices: disks, servers, open vaults and result sets',
   async run(app) {
-    const mounts = await mountItems(app);
-    const chosen = await pick<Place | 'trash'>(app, {
+    const { workspace } = app;
+    const [mounts, servers] = await Promise.all([mountItems(app), serverItems()]);
+    const unconnected = () => servers.filter(({ value }) => !workspace.find(value));
+    const chosen = await pick<Place | string>(app, {
       title: 'Devices',
-      items: () => [...app.workspace.devices().map(deviceItem), ...mounts(), ...trashItems(app)],
+      items: () => [
+        ...app.workspace.devices().map(deviceItem),
+        ...mounts(),
+        ...trashItems(app),
+        ...unconnected(),
+      ],
       action: 'Show',
       actions: [
         {
           key: 'delete',
           label: 'Close device',
-          run: (item) => item !== 'trash' && closeDevice(app, item.device),
+          run: async (item) => (typeof item === 'string' ? undefined : closeDevice(app, item.device)),
         },
       ],
     });
     if (chosen === 'trash') await showTrash(app);
-    else if (chosen) await app.pane.go(chosen);
+    else if (chosen) await app.pane.go(typeof chosen === 'string' ? await workspace.resolve(chosen) : chosen);
   },
 };
 

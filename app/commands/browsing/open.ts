@@ -31,6 +31,8 @@ export const open: Command = {
     const item = pane.current();
     if (!item) return;
     const target = await workspace.target(item.place);
+    // Asking first would cost a server's round trip, and on a dead mount the pane would not say that it waits.
+    if (target === item.place && item.entry.kind === 'folder') return pane.go(target);
     const { kind } = await statThroughLinks(target);
     if (kind === 'folder') return pane.go(target);
     if (kind !== 'file')

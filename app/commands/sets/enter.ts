@@ -1,5 +1,6 @@
 import { unlessMissing } from '../../../services/base/errors/failure.ts';
 import { inSlices } from '../../../services/base/jobs/pace.ts';
+import { isOnServer } from '../../../services/devices/remote/address.ts';
 import { stampOf } from '../../../services/devices/result-set/playlists/save-set.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import type { App } from '../../app.ts';
@@ -21,6 +22,6 @@ export async function enterPlaylist(app: App, pane: Pane, set: ResultSet): Promi
   entered.add(set);
   const handles = new Set<string>();
   for await (const slice of inSlices(set.references.all()))
-    for (const { handle } of slice) handles.add(handle);
+    for (const { handle } of slice) if (!isOnServer(handle)) handles.add(handle);
   for (const handle of handles) await unlessMissing(workspace.reach({ handle, path: '/' })).catch(app.report);
 }

@@ -6,6 +6,8 @@ export interface Entry {
   readonly kind: EntryKind;
   /** Stands for the entry in paths on a device whose names may repeat. */
   readonly id?: string;
+  /** Where the listing brought it along, as a server's does. It may hold less than `stat` gives. */
+  readonly stat?: Stat;
 }
 
 export interface Attributes {

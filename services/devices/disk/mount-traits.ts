@@ -74,14 +74,23 @@ function nearestRealPath(path: string): Promise<string> {
   return realPath(path).catch(() => (path === '/' ? path : nearestRealPath(posix.dirname(path))));
 }
 
-export async function traitsAt(path: string): Promise<Traits> {
-  const mount = mountOf(await nearestRealPath(path), await listMounts());
+/** `real` is free of symlinks. */
+export function traitsAmong(mounts: readonly Mount[], real: string): Traits {
+  const mount = mountOf(real, mounts);
   return mount ? traitsOfMount(mount) : UNKNOWN_TRAITS;
 }
 
+export async function traitsAt(path: string): Promise<Traits> {
+  return traitsAmong(await listMounts(), await nearestRealPath(path));
+}
+
 export async function mountsUnder(folder: string): Promise<string[]> {
-  const real = await realPath(folder);
-  return (await listMounts())
+  return mountsBelow(await listMounts(), await realPath(folder), folder);
+}
+
+/** The mount points under the folder whose real path is `real`, as paths that begin with `folder`. */
+export function mountsBelow(mounts: readonly Mount[], real: string, folder: string): string[] {
+  return mounts
     .filter(({ path }) => path !== real && isWithin(path, real))
     .map(({ path }) => joinPath(folder, posix.relative(real, path)));
 }

@@ -2,6 +2,7 @@ import { cancellation, isCancellation } from '../../base/errors/failure.ts';
 import type { Answers, JobControl, Problem, Progress } from '../../base/jobs/control.ts';
 import { createQuestions } from '../../base/jobs/questions.ts';
 import { createStopwatch } from '../../base/jobs/stopwatch.ts';
+import type { Device } from '../device.ts';
 import type { Job } from './job.ts';
 
 export type TaskStatus = 'queued' | 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
@@ -30,6 +31,9 @@ export interface Task {
 export function hasEnded({ status }: Task): boolean {
   return status === 'done' || status === 'failed' || status === 'cancelled';
 }
+
+const outermost = (device: Device): Device =>
+  device.container ? outermost(device.container.device) : device;
 
 export function createTask(job: Job, answers: Answers, onStatus: () => void = () => {}): Task {
   const abort = new AbortController();
@@ -127,6 +131,7 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     },
     cancel() {
       abort.abort();
+      if (status !== 'queued') for (const device of job.uses) outermost(device).stopWaiting?.();
       if (status !== 'queued') task.resume();
       else if (job.prepare) task.start();
       else end('cancelled');

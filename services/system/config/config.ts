@@ -48,6 +48,7 @@ export interface Config {
     readonly trial_max_bytes: number;
   };
   readonly log: { readonly enabled: boolean };
+  readonly remote: { readonly ssh?: string };
   readonly helpers: readonly HelperConfig[];
   readonly commands: Readonly<Record<string, CommandConfig>>;
   readonly gateway: {
@@ -76,6 +77,7 @@ export const DEFAULT_CONFIG: Config = {
   wipe: { mode: 'fips', pause_ms: 0 },
   vault: { lock_after_minutes: 15, trial_min_bytes: 256, trial_max_bytes: 1024 * 1024 },
   log: { enabled: false },
+  remote: {},
   helpers: [],
   commands: {},
   gateway: {

@@ -89,6 +89,7 @@ export const configSchema: v.GenericSchema<unknown, Config> = v.strictObject({
   wipe: v.optional(wipe, {}),
   vault: v.optional(vault, {}),
   log: v.optional(v.strictObject({ enabled: flag(defaults.log.enabled) }), {}),
+  remote: v.optional(v.strictObject({ ssh: v.optional(words) }), {}),
   helpers: v.optional(v.array(helper), []),
   commands: v.optional(v.record(commandName, command), {}),
   gateway: v.optional(gateway, {}),

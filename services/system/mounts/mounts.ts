@@ -25,6 +25,9 @@ export async function listMounts(): Promise<Mount[]> {
   return [...new Map(mounts.map((mount) => [mount.path, mount])).values()];
 }
 
+/** A server's table may lead in a circle. */
+const MOST_NESTING = 256;
+
 interface MountRecord extends Mount {
   readonly id: string;
   readonly parentId: string;
@@ -36,13 +39,13 @@ function withoutCovered(records: readonly MountRecord[]): Mount[] {
   const taken = new Set(
     records.flatMap(({ id, parentId, path }) => (id === parentId ? [] : parentId + path)),
   );
-  function isReached({ id, parentId, path }: MountRecord): boolean {
+  function isReached({ id, parentId, path }: MountRecord, depth = 0): boolean {
     for (let above = path; above !== '/'; ) {
       above = posix.dirname(above);
       if (taken.has(parentId + above)) return false;
     }
     const parent = id === parentId ? undefined : byId.get(parentId);
-    return !parent || isReached(parent);
+    return !parent || (depth < MOST_NESTING && isReached(parent, depth + 1));
   }
   return records.filter((record) => isReached(record) && !taken.has(record.id + record.path));
 }
@@ -61,11 +64,14 @@ export function isKernelInterface({ type }: Mount): boolean {
   return KERNEL_INTERFACES.has(type);
 }
 
-async function readKernelTable(): Promise<Mount[]> {
+const readKernelTable = () => readFile('/proc/self/mountinfo', 'latin1').then(parseMountTable);
+
+/** The visible mounts of a Linux `mountinfo`, which is read as Latin-1. */
+export function parseMountTable(table: string): Mount[] {
   const fromOctal = (_: string, digits: string) => String.fromCharCode(Number.parseInt(digits, 8));
   const decode = (field: string) =>
     decodeName(Buffer.from(field.replace(/\\([0-7]{3})/g, fromOctal), 'latin1'));
-  const records = (await readFile('/proc/self/mountinfo', 'latin1')).split('\n').flatMap((line) => {
+  const records = table.split('\n').flatMap((line) => {
     const [id = '', parentId = '', , , path, ...rest] = line.split(' ');
     const [type, source = ''] = rest.slice(rest.indexOf('-') + 1);
     return path?.startsWith('/') && type

@@ -1,0 +1,26 @@
+// Where the holes of a file cannot be asked for, its blocks of zeros count as holes.
+
+export interface Range {
+  readonly start: number;
+  /** Exclusive. */
+  end: number;
+}
+
+export const BLOCK_BYTES = 4096;
+const ZEROS = Buffer.alloc(BLOCK_BYTES);
+
+/** Adds to `ranges` the blocks of `bytes` that hold more than zeros. `bytes` lie at `position` of their file. */
+export function addDataBlocks(
+  ranges: Range[],
+  bytes: Uint8Array,
+  position: number,
+  step = BLOCK_BYTES,
+): void {
+  for (let at = 0; at < bytes.length; at += step) {
+    const end = Math.min(at + step, bytes.length);
+    if (ZEROS.compare(bytes, at, end, 0, end - at) === 0) continue;
+    const last = ranges.at(-1);
+    if (last?.end === position + at) last.end = position + end;
+    else ranges.push({ start: position + at, end: position + end });
+  }
+}
