@@ -1,4 +1,4 @@
-import { fit, textWidth } from '../services/base/text/width.ts';
+import { fit, spaces, textWidth } from '../services/base/text/width.ts';
 import { buttonRows, type DialogRow, fieldRows, listRow, paragraphRows } from './dialog-parts.ts';
 import type { DialogProps, ListProps } from './dialog-props.ts';
 import { edge, framed } from './frame.tsx';
@@ -16,6 +16,7 @@ export interface DialogLayout {
 }
 
 const BLANK: DialogRow = { spans: [] };
+const MOST_MARGIN = 4;
 const NOTE_ROWS = 2;
 const LEAST_TEXT_ROWS = 3;
 
@@ -100,10 +101,13 @@ export function layOutDialog(dialog: DialogProps, columns: number, screenRows: n
       ),
     },
   ];
+  // Blank cells set the frame off from the panes. Where only scraps of them would show, they cover those too.
+  const beside = Math.floor((columns - width) / 2);
+  const margin = { text: spaces(beside <= MOST_MARGIN ? beside - 1 : 1) };
   return {
-    column: Math.floor((columns - width) / 2),
+    column: beside - margin.text.length,
     row: Math.max(0, Math.floor((screenRows - 1 - rows.length) / 2)),
-    rows,
+    rows: rows.map((row) => ({ ...row, spans: [margin, ...row.spans, margin] })),
     maxScroll,
     textRows: textRoom,
   };

@@ -89,7 +89,21 @@ export function paneRow(row: RowProps, layout: RowLayout): Span[] {
   ];
 }
 
+/** Spelled out, because it runs for every row of every frame. */
 export function isSameRow(one: RowProps, other: RowProps): boolean {
-  const keys = Object.keys(one) as (keyof RowProps)[];
-  return keys.length === Object.keys(other).length && keys.every((key) => one[key] === other[key]);
+  return (
+    one.cursor === other.cursor &&
+    one.name === other.name &&
+    one.size === other.size &&
+    one.modified === other.modified &&
+    one.mode === other.mode &&
+    one.owner === other.owner &&
+    one.group === other.group &&
+    one.bar === other.bar &&
+    one.detail === other.detail &&
+    one.position === other.position &&
+    one.nameStyle === other.nameStyle &&
+    one.dimmed === other.dimmed &&
+    one.marked === other.marked
+  );
 }

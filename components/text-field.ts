@@ -23,6 +23,6 @@ export function textField({ text, cursor, hidden, placeholder = '' }: TextFieldP
     { text: before, role: 'field' },
     { text: caret, inverse: true },
     { text: after, role: 'field', dim: text === '' },
-    { text: spaces(room - textWidth(before) - textWidth(after)), role: 'field' },
+    { text: spaces(room - textWidth(before) - textWidth(after)), role: 'field', dim: true },
   ];
 }

@@ -3,7 +3,7 @@ import type { Pane } from './pane.ts';
 
 const WIDTHS = { size: 6, modified: 16, mode: 9, owner: 8, group: 8 };
 const HEADERS = { size: 'Size', modified: 'Modified', mode: 'Mode', owner: 'Owner', group: 'Group' };
-const DAY_WIDTH = 10;
+export const DAY_WIDTH = 10;
 const NAME_WIDTH = { least: 9, wanted: 22 };
 const WIDTH_FOR_FOLDERS = 38;
 /** Where the name has too little room, columns go in this order. */

@@ -19,7 +19,7 @@ import { beingWiped } from '../../services/operations/wipe/under-way.ts';
 import { accountNameSoFar } from '../../services/system/accounts.ts';
 import type { App } from '../app.ts';
 import { keyOf } from '../state/pane.ts';
-import { rowLayoutOf } from './columns.ts';
+import { DAY_WIDTH, rowLayoutOf } from './columns.ts';
 import type { Pane } from './pane.ts';
 import type { RowStat } from './row-stats.ts';
 
@@ -45,6 +45,19 @@ export function titleOf(place: Place): string {
     : shortLocation(locationOf(place));
 }
 
+const texts = new WeakMap<RowStat, Readonly<Record<'size' | 'time' | 'day', string>>>();
+
+/** Formatted once, and not at every frame. */
+function textsOf(stat: RowStat) {
+  let known = texts.get(stat);
+  if (!known) {
+    const time = formatDate(stat.mtimeMs);
+    known = { size: formatSize(stat.size), time, day: time.slice(0, DAY_WIDTH) };
+    texts.set(stat, known);
+  }
+  return known;
+}
+
 function folderOf(entry: Entry): string | undefined {
   if (!isReference(entry)) return undefined;
   return isRemote(entry) ? entry.path : shortLocation(posix.dirname(entry.handle + entry.path));
@@ -63,7 +76,7 @@ function ownersOf({ workspace, redraw }: App, { place }: Pane, entry: Entry, sta
 
 const modeOf = ({ mode }: RowStat) => (mode === undefined ? undefined : formatPermissions(mode));
 
-function entryLineOf(app: App, pane: Pane): EntryLineProps {
+function entryLineOf(app: App, pane: Pane, showsTime: boolean): EntryLineProps {
   const entry = pane.state.rows[pane.state.cursor];
   const stat = entry && pane.facts.stats.of(entry);
   if (!entry || !stat) return {};
@@ -72,7 +85,7 @@ function entryLineOf(app: App, pane: Pane): EntryLineProps {
     mode: modeOf(stat),
     ...ownersOf(app, pane, entry, stat),
     size: `${formatNumber(stat.size)} B`,
-    modified: formatDate(stat.mtimeMs),
+    modified: showsTime ? undefined : textsOf(stat).time,
     linkTarget: stat.linkTarget,
     ...pane.lens?.describeEntry?.(entry, pane.place),
   };
@@ -91,7 +104,7 @@ function whileWiped(entry: Entry, folder: Place): Partial<RowProps> | undefined 
 
 function sizeOf({ kind }: Entry, stat: RowStat | undefined): string {
   if (stat?.trouble) return TROUBLES[stat.trouble][0];
-  if (kind === 'file') return stat ? formatSize(stat.size) : '';
+  if (kind === 'file') return stat ? textsOf(stat).size : '';
   return kind === 'other' ? 'special' : kind;
 }
 
@@ -140,7 +153,7 @@ export function paneProps(app: App, pane: Pane, size: { width: number; height: n
   const { references } = place.device;
   const active = pane === app.pane;
   const layout = rowLayoutOf(pane, size.width);
-  const dateWidth = layout.columns.find(({ name }) => name === 'modified')?.width;
+  const showsTime = layout.columns.some(({ name, width }) => name === 'modified' && width > DAY_WIDTH);
   const showsAccess = layout.columns.some(
     ({ name }) => name === 'mode' || name === 'owner' || name === 'group',
   );
@@ -154,7 +167,7 @@ export function paneProps(app: App, pane: Pane, size: { width: number; height: n
     return {
       name: rowNameOf(entry, stat),
       size: sizeOf(entry, stat),
-      modified: known && dateWidth ? formatDate(known.mtimeMs).slice(0, dateWidth) : undefined,
+      modified: known && textsOf(known)[showsTime ? 'time' : 'day'],
       detail: folderOf(entry),
       position: references && String(positionOf(entry, row)),
       nameStyle: app.styleOfName(entry, stat),
@@ -177,7 +190,7 @@ export function paneProps(app: App, pane: Pane, size: { width: number; height: n
     height: size.height,
     active,
     rows,
-    entry: entryLineOf(app, pane),
+    entry: entryLineOf(app, pane, showsTime),
     device: place.device.label,
     location: titleOf(place),
     settings: settingsOf(pane),

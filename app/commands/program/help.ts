@@ -17,9 +17,9 @@ const EVERYDAY: Readonly<Record<string, readonly (readonly Line[])[]>> = {
       ['Parent folder', 'pane.parent'],
       ['Other pane', 'pane.switch'],
       ['Go to a location', 'pane.go-to'],
-      ['Jump to a visited folder', 'pane.history'],
+      ['Jump to a folder', 'pane.history'],
       ['Disks, vaults, sets', 'pane.devices'],
-      ['New tab; digits switch', 'tab.new'],
+      ['New tab; 1-9 switch', 'tab.new'],
       '',
       'Look',
       ['Filter', 'view.filter'],
@@ -31,7 +31,7 @@ const EVERYDAY: Readonly<Record<string, readonly (readonly Line[])[]>> = {
     ],
     [
       'Work on files',
-      ['Mark; by pattern', 'mark.toggle', 'mark.pattern'],
+      ['Mark, by pattern', 'mark.toggle', 'mark.pattern'],
       ['View', 'file.view'],
       ['Edit', 'file.edit'],
       ['Copy', 'file.copy'],
@@ -44,7 +44,7 @@ const EVERYDAY: Readonly<Record<string, readonly (readonly Line[])[]>> = {
       '',
       'More',
       ['What can be done here', 'app.menu'],
-      ['Run a command', 'app.run'],
+      ['Run a command', 'shell.run'],
       ['Quit', 'app.quit'],
     ],
   ],
@@ -106,11 +106,8 @@ function columnOf(app: App, lines: readonly Line[]): Span[][] {
     const all = ids.map((id) => keysOf(app, id));
     const [only = []] = all;
     // A function key comes with its letter.
-    return (
-      all.length === 1 && /^F\d/.test(only[0] ?? '')
-        ? only.slice(0, 2)
-        : all.flatMap((keys) => keys.slice(0, 1))
-    ).join(' ');
+    if (all.length === 1 && /^F\d/.test(only[0] ?? '')) return only.slice(0, 2).join(' ');
+    return all.flatMap((keys) => keys.slice(0, 1)).join(', ');
   };
   const rows = lines.map((line) =>
     typeof line === 'string' ? { text: line } : { text: line[0], keys: keysFor(line.slice(1)) },

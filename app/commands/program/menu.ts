@@ -26,12 +26,21 @@ const FOR_MANY: Readonly<Record<string, string>> = {
 };
 const GROUPS: Readonly<Record<string, readonly string[]>> = {
   New: ['file.mkdir', 'file.create', 'file.symlink', 'vault.create', 'set.new'],
-  Look: ['search.find', 'usage.toggle', 'usage.largest', 'usage.held', 'duplicates.find', 'panes.compare'],
-  Tools: ['history.undo', 'jobs.show', 'app.run', 'app.shell', 'gateway.share'],
+  Look: [
+    'search.find',
+    'usage.toggle',
+    'usage.largest',
+    'usage.held',
+    'trash.show',
+    'duplicates.find',
+    'panes.compare',
+    'file.diff',
+  ],
+  Tools: ['history.undo', 'trash.empty', 'jobs.show', 'shell.run', 'app.shell', 'gateway.share'],
 };
 /** These apply only in a certain place or on a certain kind of file, so where they apply they are wanted. */
 const SPECIAL =
-  /^(set\.(?!new)|vault\.(?!create)|trash\.|device\.|archive\.(?!pack)|search\.stop|gateway\.(show|stop))/;
+  /^(set\.(?!new)|vault\.(?!create)|device\.|archive\.(?!pack)|search\.stop|gateway\.(show|stop))/;
 
 const contextOf = (app: App) => app.view?.context ?? 'pane';
 
@@ -75,11 +84,11 @@ function groupsOf(app: App, commands: readonly Command[]): Map<string, string> {
     commands.filter((command) => command.menu !== false && test(command)).map(({ id }) => id);
   if (contextOf(app) !== 'pane') return new Map(idsOf(() => true).map((id) => [id, '']));
   const special = ['Here', idsOf(({ id }) => SPECIAL.test(id))] as const;
-  // Inside a vault or an archive, its upkeep is rarer than work on its files.
-  const isAboutPlace = app.pane.place.device.references || app.pane.place.device === app.workspace.disk;
+  // On a disk they are about the file under the cursor. Elsewhere they are about the device, and come second.
+  const fitsSelection = app.pane.place.device === app.workspace.disk;
   const groups = [
     ['Here', idsOf(({ menu }) => menu === 'first')] as const,
-    ...(isAboutPlace ? [special, selectionGroup(app)] : [selectionGroup(app), special]),
+    ...(fitsSelection ? [special, selectionGroup(app)] : [selectionGroup(app), special]),
     ...Object.entries(GROUPS),
     ['Yours', idsOf(({ id }) => id.startsWith('user.'))] as const,
   ];

@@ -106,13 +106,13 @@ function colorCode(base: 30 | 40, color: Color): string | number {
   return `${base + 8};5;${index}`;
 }
 
-/** The SGR parameters for `style`, which takes from `under` what it does not set itself. */
-export function toSgr(style: TextStyle, ...under: readonly TextStyle[]): string {
-  const get = <Key extends keyof TextStyle>(key: Key) =>
-    under.reduce((value, other) => value ?? other[key], style[key]);
-  const [color, background] = [get('color'), get('background')];
+/** The SGR parameters for `style`, which takes from `under`, and then from `base`, what it does not set itself. */
+export function toSgr(style: TextStyle, under = style, base = under): string {
+  const color = style.color ?? under.color ?? base.color;
+  const background = style.background ?? under.background ?? base.background;
   let codes = '';
-  for (const name of ATTRIBUTES) if (get(name)) codes += `;${ATTRIBUTE_CODES[name]}`;
+  for (const name of ATTRIBUTES)
+    if (style[name] ?? under[name] ?? base[name]) codes += `;${ATTRIBUTE_CODES[name]}`;
   if (color !== undefined) codes += `;${colorCode(30, color)}`;
   if (background !== undefined) codes += `;${colorCode(40, background)}`;
   return codes.slice(1);
