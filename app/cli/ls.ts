@@ -1,5 +1,6 @@
 import { Option } from 'commander';
-import { codeOf } from '../../services/base/errors/failure.ts';
+import { causeOf } from '../../services/base/errors/describe.ts';
+import { codeOf, Failure, refusal } from '../../services/base/errors/failure.ts';
 import { compilePattern } from '../../services/base/files/name-pattern.ts';
 import { inSlices } from '../../services/base/jobs/pace.ts';
 import { escapeText, toJson } from '../../services/base/text/escape.ts';
@@ -51,7 +52,8 @@ async function list(start: Place, options: Options): Promise<void> {
     withTags: tags,
     mayBlock: true,
     onUnreadable(location, error) {
-      if (location === locationOf(start) && codeOf(error) !== 'PARTIAL') throw error;
+      if (location === locationOf(start) && codeOf(error) !== 'PARTIAL')
+        throw error instanceof Failure ? error : refusal(causeOf(error), location);
       reportError(error, location);
     },
   });

@@ -37,7 +37,9 @@ test('a dialog fits any screen, and its buttons show', () => {
       (props, columns, rows) => {
         const layout = layOutDialog(props, columns, rows);
         expect(layout.row + layout.rows.length).toBeLessThanOrEqual(rows);
-        expect(new Set(layout.rows.map(({ spans }) => widthOf(spans)))).toEqual(
+        expect(layout.column + widthOf(layout.rows[0].spans)).toBeLessThanOrEqual(columns);
+        // Without the margin on either side.
+        expect(new Set(layout.rows.map(({ spans }) => widthOf(spans.slice(1, -1))))).toEqual(
           new Set([Math.min(72, columns)]),
         );
         expect(
