@@ -25,7 +25,7 @@ const shell = (box, script) =>
 function onlyWith(box, ...programs) {
   shell(
     box,
-    `mkdir ~/bin; for p in ${programs.join(' ')}; do printf '#!/bin/sh\nexec %s "$@"\n' "$(command -v $p)" > ~/bin/$p; done; chmod +x ~/bin/*`,
+    `mkdir -p ~/bin; rm -f ~/bin/*; for p in ${programs.join(' ')}; do printf '#!/bin/sh\nexec %s "$@"\n' "$(command -v $p)" > ~/bin/$p; done; chmod +x ~/bin/*`,
   );
   return { env: { PATH: `${box.home}/bin` } };
 }
@@ -135,14 +135,21 @@ function buildRar(name, text) {
 }
 
 describe('through another program', () => {
-  test('a RAR archive is read, and its checksum verified', () => {
+  test('a RAR archive is read, with its checksum verified or else a warning', () => {
     const rar = buildRar('a.txt', 'in a rar');
     const box = createSandbox({
       'a.rar': rar,
       'bad.rar': Buffer.from(rar.toString('latin1').replace('in a', 'on a'), 'latin1'),
     });
-    expect(box.run(['cat', 'a.rar/a.txt'])).toMatchObject({ ...OK, stdout: 'in a rar' });
-    expect(box.run(['cat', 'bad.rar/a.txt'])).toMatchObject({ status: 1, stdout: '' });
+    const byBsdtar = box.run(['cat', 'a.rar/a.txt'], onlyWith(box, 'bsdtar'));
+    expect(byBsdtar).toMatchObject({
+      status: 0,
+      stdout: 'in a rar',
+      stderr: expect.stringContaining('does not verify'),
+    });
+    const only = onlyWith(box, '7z');
+    expect(box.run(['cat', 'a.rar/a.txt'], only)).toMatchObject({ ...OK, stdout: 'in a rar' });
+    expect(box.run(['cat', 'bad.rar/a.txt'], only)).toMatchObject({ status: 1, stdout: '' });
   });
 
   test('a self-extracting 7z opens, and a disc image does through 7z, with a warning', () => {

@@ -2,6 +2,7 @@
 // and what it prints passes through the same tree as a zip's names, so it can write nothing anywhere.
 import { Failure, refusal } from '../../base/errors/failure.ts';
 import { collect } from '../../base/files/content.ts';
+import { outputOf } from '../../system/programs/output.ts';
 import { firstInstalled } from '../../system/programs/program.ts';
 import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
@@ -14,8 +15,15 @@ import { openWith7z } from './seven-zip.ts';
 const PROGRAMS = { bsdtar: ['bsdtar'], '7z': ['7zz', '7z'] };
 const PACKAGES = { bsdtar: 'libarchive-tools (bsdtar)', '7z': '7zip or p7zip-full (7z)' };
 
+async function programFor({ readers, codecOf7z }: ExternalFormat): Promise<string | undefined> {
+  const best = await firstInstalled(readers.flatMap((reader) => PROGRAMS[reader]));
+  if (!best || best === 'bsdtar' || !codecOf7z) return best;
+  const abilities = await collect(outputOf([best, 'i'], { judge: () => undefined }));
+  return codecOf7z.test(abilities.toString()) ? best : firstInstalled(['bsdtar', best]);
+}
+
 async function openAs(format: ExternalFormat, file: Place, workspace: Workspace): Promise<Device> {
-  const program = await firstInstalled(format.readers.flatMap((reader) => PROGRAMS[reader]));
+  const program = await programFor(format);
   if (!program) {
     const packages = format.readers.map((reader) => PACKAGES[reader]).join(', or ');
     throw refusal(
@@ -28,6 +36,8 @@ async function openAs(format: ExternalFormat, file: Place, workspace: Workspace)
     const device = await (program === 'bsdtar'
       ? openWithBsdtar(archive, workspace)
       : openWith7z(archive, workspace, program));
+    const caveat = format.caveats?.[program === 'bsdtar' ? 'bsdtar' : '7z'];
+    if (caveat) workspace.warn(`${device.handle}: ${caveat}`);
     const { close } = device;
     return Object.assign(device, { close: () => close().finally(archive.close) });
   } catch (error) {

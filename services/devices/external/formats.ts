@@ -4,12 +4,14 @@ export interface ExternalFormat {
   readonly description: string;
   /** The better one first. */
   readonly readers: readonly ('bsdtar' | '7z')[];
-  /** Its entries have checksums. */
+  /** Its entries have checksums that bsdtar can verify. */
   readonly hasChecksums?: boolean;
   /** It may keep the content of a hard-linked file with the last of its names. */
   readonly isCpio?: boolean;
-  /** What 7-Zip gets wrong in it. */
-  readonly caveatOf7z?: string;
+  /** Matches what `7z i` prints, where 7-Zip can unpack it and not merely list it. */
+  readonly codecOf7z?: RegExp;
+  /** What a program gets wrong in it. */
+  readonly caveats?: { readonly bsdtar?: string; readonly '7z'?: string };
 }
 
 const EITHER = ['bsdtar', '7z'] as const;
@@ -28,12 +30,21 @@ export const SELF_EXTRACTOR: ExternalFormat = {
 };
 
 const CPIO: ExternalFormat = { label: 'cpio', description: 'a cpio archive', readers: EITHER, isCpio: true };
+const RAR: ExternalFormat = {
+  label: 'RAR',
+  description: 'a RAR archive',
+  readers: ['7z', 'bsdtar'],
+  hasChecksums: true,
+  codecOf7z: / 4030[35] +Rar[35]/,
+};
 const UDF: ExternalFormat = { label: 'ISO', description: 'a disc image (UDF)', readers: ['7z'] };
 const ISO: ExternalFormat = {
   label: 'ISO',
   description: 'a disc image (ISO 9660)',
   readers: EITHER,
-  caveatOf7z: '7z may show its symlinks as empty files. Install libarchive-tools (bsdtar) to get them.',
+  caveats: {
+    '7z': '7z may show its symlinks as empty files. Install libarchive-tools (bsdtar) to get them.',
+  },
 };
 
 const tarIn = (ending: string, compression: string): ExternalFormat => ({
@@ -47,7 +58,18 @@ const BY_MAGIC: readonly (readonly [RegExp, ExternalFormat])[] = [
     /^7z\xbc\xaf\x27\x1c/,
     { label: '7z', description: 'a 7z archive', readers: ['7z', 'bsdtar'], hasChecksums: true },
   ],
-  [/^Rar!\x1a\x07/, { label: 'RAR', description: 'a RAR archive', readers: EITHER, hasChecksums: true }],
+  [
+    /^Rar!\x1a\x07\0/,
+    {
+      ...RAR,
+      hasChecksums: false,
+      caveats: {
+        bsdtar:
+          'bsdtar does not verify the checksums of this version of RAR. For that, install 7zip and 7zip-rar.',
+      },
+    },
+  ],
+  [/^Rar!\x1a\x07/, RAR],
   [/^!<arch>\n/, { label: 'deb', description: 'a Debian package', readers: EITHER }],
   [/^\xed\xab\xee\xdb/, { label: 'rpm', description: 'an RPM package', readers: EITHER, isCpio: true }],
   [/^(07070[127]|\xc7\x71|\x71\xc7)/, CPIO],

@@ -65,7 +65,6 @@ export async function openWith7z(
   }
 
   async function load({ location, container, signal, warn }: LoadContext): Promise<Listing> {
-    if (archive.format.caveatOf7z) warn(archive.format.caveatOf7z);
     const tree = createTree<ListedMember>({ location, laterReplaces: false, warn });
     const stored: Listing['stored'][number][] = [];
     let type = '';

@@ -72,3 +72,11 @@ test('a users file survives an editor', () => {
   sandbox.configure(`[gateway]\nusers_file = "${sandbox.path('users')}"`);
   expect(sandbox.run(['users', 'list']).stdout).toBe('guest\n');
 });
+
+test("a password file's blank last line is pointed out", () => {
+  const sandbox = createSandbox({ blank: `${PASSWORD}\n\n` });
+  expect(sandbox.run(['users', 'add', 'one', '--password-file', 'blank']).stderr).toMatch(
+    'a blank last line',
+  );
+  expect(sandbox.run(['users', 'add', 'two']).stderr).not.toMatch('blank');
+});
