@@ -24,7 +24,14 @@ export function readSmallFiles(
   files: readonly KnownFile[],
   signal: AbortSignal,
 ): Promise<(Uint8Array | undefined)[]> {
-  if (device.readMany) return device.readMany(files, signal);
+  return device.readMany ? device.readMany(files, signal) : readEach(device, files, signal);
+}
+
+export function readEach(
+  device: Device,
+  files: readonly KnownFile[],
+  signal?: AbortSignal,
+): Promise<(Uint8Array | undefined)[]> {
   return tryEach(files, async ({ path, stat }) => {
     const data = await collect(device.read(path, { end: stat.size + 1, signal }));
     return data.length === stat.size ? data : undefined;

@@ -11,7 +11,8 @@ export const MAX_DEPTH = 256;
 /** One entry, as its format stores it. */
 export interface Member {
   readonly kind: EntryKind;
-  stat(): Stat | Promise<Stat>;
+  /** With `isBrief`, it may leave out the `details`. */
+  stat(isBrief?: boolean): Stat | Promise<Stat>;
   /** Of a file. `location` is for errors. */
   read?(options: ReadOptions, location: string): Content;
 }

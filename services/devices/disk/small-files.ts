@@ -9,7 +9,7 @@ import type { KnownFile, SmallCopy, SmallFile } from '../device.ts';
 import type { FileVersion, inWorker as InWorker } from './copy-workers.ts';
 import { readMetadata } from './metadata.ts';
 
-const FACTS_PER_FILE = 10;
+const FACTS_PER_FILE = 11;
 /** Leaves a thread of the pool free, so that the panes still answer. */
 const inTurn = createLimiter(3);
 
@@ -19,7 +19,12 @@ const versionOf = ({ path, stat }: KnownFile): FileVersion => [path, stat.size, 
 const hasHoles = ({ allocated = Infinity, size }: Stat) => allocated < size;
 
 /** As `Facts` in copy-calls.c. */
-function factsOf(file: Attributes & Pick<Stat, 'ctimeMs'>, size: number, isSparse = false): number[] {
+function factsOf(
+  file: Attributes & Pick<Stat, 'ctimeMs'>,
+  offset: number,
+  size: number,
+  isSparse = false,
+): number[] {
   const {
     mode = -1,
     uid = -1,
@@ -29,17 +34,17 @@ function factsOf(file: Attributes & Pick<Stat, 'ctimeMs'>, size: number, isSpars
     ctimeMs = Number.NaN,
   } = file;
   const [ownerless, groupless] = mode < 0 ? [mode, mode] : [modeWithoutOwner(mode), modeWithoutGroup(mode)];
-  return [size, mtimeMs, ctimeMs, atimeMs, uid, gid, mode, ownerless, groupless, Number(isSparse)];
+  return [offset, size, mtimeMs, ctimeMs, atimeMs, uid, gid, mode, ownerless, groupless, Number(isSparse)];
 }
 
 /** Gives, for each file, whether the addon has dealt with it. */
 async function inAddon<File>(
   files: readonly File[],
-  describe: (file: File) => number[],
+  describe: (file: File, index: number) => number[],
   call: (facts: Float64Array, errors: Int32Array) => Promise<void>,
 ): Promise<boolean[]> {
   const facts = new Float64Array(files.length * FACTS_PER_FILE);
-  for (const [index, file] of files.entries()) facts.set(describe(file), index * FACTS_PER_FILE);
+  for (const [index, file] of files.entries()) facts.set(describe(file, index), index * FACTS_PER_FILE);
   const errors = new Int32Array(files.length);
   await inTurn(() => call(facts, errors));
   return Array.from(errors, (error) => error === 0);
@@ -50,40 +55,53 @@ const pathsOf = (files: readonly { path: string }[]) => files.map(({ path }) => 
 export async function readMany(files: readonly KnownFile[]): Promise<(Uint8Array | undefined)[]> {
   const native = copyCalls();
   if (!native) return inWorker('read', files.map(versionOf));
-  const data = Buffer.allocUnsafeSlow(files.reduce((total, { stat }) => total + stat.size, 1));
+  const offsets = offsetsOf(files.map(({ stat }) => stat.size));
+  const data = Buffer.allocUnsafeSlow((offsets.at(-1) ?? 0) + 1);
   const isRead = await inAddon(
     files,
-    ({ stat }) => factsOf(stat, stat.size),
+    ({ stat }, index) => factsOf(stat, offsets[index] ?? 0, stat.size),
     (facts, errors) => native.readFiles(pathsOf(files), facts, errors, data),
   );
+  return isRead.map((isWhole, index) =>
+    isWhole ? data.subarray(offsets[index], offsets[index + 1]) : undefined,
+  );
+}
+
+/** Where each begins, and lastly where all end. */
+function offsetsOf(sizes: readonly number[]): number[] {
   let end = 0;
-  return files.map(({ stat }, index) => {
-    end += stat.size;
-    return isRead[index] ? data.subarray(end - stat.size, end) : undefined;
-  });
+  return [0, ...sizes.map((size) => (end += size))];
+}
+
+/** Files that were read together mostly lie in one buffer already. */
+function inOneBuffer(contents: readonly Uint8Array[]): { data: Uint8Array; offsets: number[] } {
+  const buffer = contents[0]?.buffer;
+  if (buffer && contents.every((content) => content.buffer === buffer))
+    return { data: new Uint8Array(buffer), offsets: contents.map(({ byteOffset }) => byteOffset) };
+  return { data: Buffer.concat(contents), offsets: offsetsOf(contents.map(({ length }) => length)) };
 }
 
 export async function writeMany(files: readonly SmallFile[]): Promise<Set<SmallFile>> {
   const native = copyCalls();
-  const plain = files.filter(({ sparse, attributes }) => (native ? !attributes?.metadata : !sparse));
-  const isWritten = native
-    ? await inAddon(
-        plain,
-        ({ data, attributes = {}, sparse }) => factsOf(attributes, data.length, sparse),
-        (facts, errors) =>
-          native.writeFiles(
-            pathsOf(plain),
-            facts,
-            errors,
-            Buffer.concat(plain.map(({ data }) => data)),
-            temporaryName(),
-          ),
-      )
-    : await inWorker(
-        'write',
-        plain.map(({ path, data, attributes = {} }) => [path, data, attributes]),
-      );
+  if (!native) return writeInWorker(files);
+  const plain = files.filter(({ attributes }) => !attributes?.metadata);
+  const { data, offsets } = inOneBuffer(plain.map(({ data }) => data));
+  const isWritten = await inAddon(
+    plain,
+    ({ data, attributes = {}, sparse }, index) =>
+      factsOf(attributes, offsets[index] ?? 0, data.length, sparse),
+    (facts, errors) => native.writeFiles(pathsOf(plain), facts, errors, data, temporaryName()),
+  );
   return new Set(plain.filter((_, index) => isWritten[index]));
+}
+
+async function writeInWorker(files: readonly SmallFile[]): Promise<Set<SmallFile>> {
+  const dense = files.filter(({ sparse }) => !sparse);
+  const isWritten = await inWorker(
+    'write',
+    dense.map(({ path, data, attributes = {} }) => [path, data, attributes]),
+  );
+  return new Set(dense.filter((_, index) => isWritten[index]));
 }
 
 export async function copyMany(copies: readonly SmallCopy[]): Promise<Set<SmallCopy>> {
@@ -92,7 +110,7 @@ export async function copyMany(copies: readonly SmallCopy[]): Promise<Set<SmallC
   const paths = copies.map(({ from, path }) => `${from.path}\0${path}`).join('\0');
   const isCopied = await inAddon(
     copies,
-    ({ from: { stat } }) => factsOf(stat, stat.size, hasHoles(stat)),
+    ({ from: { stat } }) => factsOf(stat, 0, stat.size, hasHoles(stat)),
     (facts, errors) => native.copyFiles(paths, facts, errors, temporaryName(), SELINUX_LABEL),
   );
   return new Set(copies.filter((_, index) => isCopied[index]));

@@ -14,10 +14,10 @@ import { METHOD } from './records.ts';
 import { unpack } from './unpack.ts';
 
 const MAX_LINK_BYTES = 4096;
-const MANY_ENTRIES = 5000;
+const MANY_ENTRIES = 50_000;
 
 // A class, so that a million entries share their methods.
-class ZipMember implements Member {
+export class ZipMember implements Member {
   readonly entry: ZipEntry;
   readonly archive: { readonly source: Source; readonly passwords: Passwords; readonly location: string };
   limit = 0;
@@ -35,12 +35,16 @@ class ZipMember implements Member {
       : kind;
   }
 
-  async stat(): Promise<Stat> {
+  get source() {
+    return this.archive.source;
+  }
+
+  stat(isBrief = false): Stat | Promise<Stat> {
     const { kind, entry } = this;
     const { size, mode, mtimeMs } = entry;
     if (kind === 'folder') return { kind, size: 0, mode, mtimeMs };
-    const linkTarget = kind === 'link' ? await this.readTarget() : undefined;
-    return { kind, size, mode, mtimeMs, linkTarget, details: detailsOf(entry) };
+    const stat = { kind, size, mode, mtimeMs, details: isBrief ? undefined : detailsOf(entry) };
+    return kind === 'link' ? this.readTarget().then((linkTarget) => ({ ...stat, linkTarget })) : stat;
   }
 
   /** Without its password, an encrypted link must still be listed. */

@@ -3,23 +3,47 @@ import { openArchive } from '../archive/archive-device.ts';
 import type { LoadContext } from '../archive/catalog.ts';
 import { createNewArchive } from '../archive/new-archive.ts';
 import { sourceOf } from '../archive/source.ts';
-import type { Device, Place } from '../device.ts';
+import { lookUp } from '../archive/tree.ts';
+import { createCatalogReader } from '../archive/walk.ts';
+import { readEach } from '../copying.ts';
+import type { Device, KnownFile, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import type { Workspace } from '../workspace.ts';
-import { loadZip } from './catalog.ts';
+import { loadZip, ZipMember } from './catalog.ts';
 import { findDirectory } from './find-directory.ts';
 import { createZipPacker } from './packer.ts';
 import { createPasswords } from './passwords.ts';
+import { readPlainEntries } from './read-many.ts';
 
 export async function open(file: Place, workspace: Workspace): Promise<Device> {
   const passwords = createPasswords(workspace, locationOf(file));
   const load = (context: LoadContext) => loadZip(context, passwords);
-  const { device, legacyNames, catalog } = await openArchive(file, workspace, {
+  const archive = await openArchive(file, workspace, {
     label: 'zip',
     canSeek: false,
     load,
   });
-  return Object.assign(device, { legacyNames, confidential: (await catalog()).isEncrypted });
+  const { device, legacyNames, catalog } = archive;
+  const walk: Device['walk'] = async (_roots, options) => createCatalogReader(archive, options);
+
+  async function readMany(files: readonly KnownFile[], signal?: AbortSignal) {
+    const { root } = await catalog(signal);
+    const members: (ZipMember | undefined)[] = [];
+    for (const { path } of files) {
+      const { member } = (await lookUp(root, path, false, path)).node;
+      members.push(member instanceof ZipMember && member.kind === 'file' ? member : undefined);
+    }
+    const plain = await readPlainEntries(members.filter((member) => member !== undefined));
+    const contents = members.map((member) => member && plain.get(member));
+    const others = await readEach(
+      device,
+      files.filter((_, index) => !contents[index]),
+      signal,
+    );
+    return contents.map((content) => content ?? others.shift());
+  }
+
+  return Object.assign(device, { legacyNames, walk, readMany, confidential: (await catalog()).isEncrypted });
 }
 
 /** Whether a zip lies at the end of the file, as in a self-extracting program. */

@@ -7,7 +7,7 @@
 
 // What TypeScript says of one file. A negative mode or owner, and a time that is NaN, is not given.
 typedef struct {
-  double size, mtime_ms, ctime_ms, atime_ms, uid, gid, mode, mode_without_owner, mode_without_group, is_sparse;
+  double offset, size, mtime_ms, ctime_ms, atime_ms, uid, gid, mode, mode_without_owner, mode_without_group, is_sparse;
 } Facts;
 
 typedef struct {
@@ -170,18 +170,19 @@ static struct timespec time_of(double ms) {
 
 static int64_t close_folder(const Folder *folder) { return folder->descriptor >= 0 ? close(folder->descriptor), 0 : 0; }
 
-static size_t total_size(const Batch *batch) {
-  size_t total = 0;
-  for (size_t index = 0; index < batch->count; index++) total += (size_t)batch->facts[index].size;
-  return total;
+// Whether `data` holds each file at its offset, and `spare` bytes after it.
+static bool holds_all(const Argument *data, const Batch *batch, int spare) {
+  for (const Facts *facts = batch->facts; facts < batch->facts + batch->count; facts++)
+    if (!(facts->offset >= 0 && facts->offset + facts->size + spare <= (double)data->length)) return false;
+  return true;
 }
 
 CALL(readFiles, "tbbb", RETURNS_NUMBER) {
   Batch batch;
-  if (!open_batch(args, &batch) || args[3].length <= total_size(&batch)) return -EINVAL;
+  if (!open_batch(args, &batch) || !holds_all(&args[3], &batch, 1)) return -EINVAL;
   Folder folder = {.descriptor = -1};
-  char *data = args[3].bytes;
-  for (size_t index = 0; index < batch.count; data += (size_t)batch.facts[index++].size) {
+  for (size_t index = 0; index < batch.count; index++) {
+    char *data = args[3].bytes + (size_t)batch.facts[index].offset;
     int64_t result = 0;
     struct stat now;
     const char *name = next_name(&batch, &folder, &result);
@@ -194,12 +195,12 @@ CALL(readFiles, "tbbb", RETURNS_NUMBER) {
 
 CALL(writeFiles, "tbbbp", RETURNS_NUMBER) {
   Batch batch;
-  if (!open_batch(args, &batch) || args[3].length < total_size(&batch)) return -EINVAL;
+  if (!open_batch(args, &batch) || !holds_all(&args[3], &batch, 0)) return -EINVAL;
   Folder folder = {.descriptor = -1};
-  char *data = args[3].bytes;
   bool may_clone = false;
-  for (size_t index = 0; index < batch.count; data += (size_t)batch.facts[index++].size) {
+  for (size_t index = 0; index < batch.count; index++) {
     const Facts *facts = &batch.facts[index];
+    char *data = facts->size > 0 ? args[3].bytes + (size_t)facts->offset : NULL;
     Origin origin = {.source = -1, .data = data, .times = {time_of(facts->atime_ms), time_of(facts->mtime_ms)}};
     int64_t result = 0;
     const char *name = next_name(&batch, &folder, &result);

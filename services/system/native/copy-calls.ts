@@ -6,7 +6,7 @@ import { nativeCalls } from './addon.ts';
  * written as `temporary` in its folder, and then takes its name if that is free.
  */
 interface CopyCalls {
-  /** Into `data`, one after the other. It must have one byte to spare. */
+  /** Into `data`, each at its offset, in order. The byte after each may be written too. */
   readFiles(paths: string, facts: Float64Array, errors: Int32Array, data: Uint8Array): void;
   writeFiles(
     paths: string,
