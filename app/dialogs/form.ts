@@ -76,8 +76,8 @@ export function askForm<F extends Fields, Result>(
     const found = await field.complete(field.line.text).catch(() => []);
     if (fields[focus] !== field) return;
     const longer = commonStart(found);
-    if (longer.length > field.line.text.length)
-      fields = fields.with(focus, { ...field, line: lineOf(longer) });
+    const line = longer.length > field.line.text.length ? lineOf(longer) : field.line;
+    fields = fields.with(focus, { ...field, line, selected: false });
     if (found.length !== 1) candidates = describeCandidates(found);
   }
 

@@ -8,6 +8,8 @@ export interface TextField {
   readonly value?: string;
   /** Where the cursor starts. At the end by default. */
   readonly cursor?: number;
+  /** `value` starts out selected: typing replaces it, and any other edit or motion keeps it. */
+  readonly selected?: boolean;
   readonly hidden?: boolean;
   readonly placeholder?: string;
   readonly note?: string;
@@ -52,12 +54,13 @@ export function fieldValue(field: FieldState): unknown {
   return field.kind === 'check' ? (field.value ?? false) : field.value;
 }
 
-/** An absolute location typed first thing replaces the one that the field offers. */
+/** Even where it is not selected, an offered location gives way to an absolute one that is typed first thing. */
 function editText(field: TextFieldState, input: Input): TextFieldState {
   const typed = input.kind === 'paste' ? input.text : input.kind === 'key' ? typedBy(input.key) : undefined;
-  const startsOver = field.complete && field.line.text === field.value && /^[/~]/.test(typed ?? '');
+  const isAbsolute = field.complete && field.line.text === field.value && /^[/~]/.test(typed ?? '');
+  const startsOver = isAbsolute || (field.selected && typed);
   const line = editLine(startsOver ? lineOf('') : field.line, input);
-  return line ? { ...field, line, value: undefined } : field;
+  return line ? { ...field, line, value: undefined, selected: false } : field;
 }
 
 export function editField(field: FieldState, input: Input): FieldState {
@@ -85,6 +88,7 @@ export function fieldProps(field: FieldState, focused: boolean): FieldProps {
       hidden,
       placeholder,
       text: line.text,
+      selected: focused && field.selected,
       cursor: focused ? line.cursor : undefined,
     };
   }

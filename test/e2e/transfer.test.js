@@ -22,14 +22,16 @@ async function answer(session, question, key) {
     .not.toContain(question);
 }
 
-test('F5 copies to the other pane, and F6 moves to a name that is typed', async () => {
+test('F5 copies to the other pane, and F6 renames in this folder when a name is typed', async () => {
   const box = createSandbox({ 'in/a': 'alpha', 'out/': '' });
   const session = await start(box);
   session.send(KEYS.f5, enter);
   await session.waitFor('Done: Copy a');
+  session.send(KEYS.f5, KEYS.right, 'second', enter);
+  await session.waitFor(/Done: Copy a to.*second/s);
   session.send(KEYS.f6, 'renamed', enter);
   await session.waitFor('Done: Move a');
-  expect(box.tree()).toEqual({ 'in/': '', 'out/a': 'alpha', 'out/renamed': 'alpha' });
+  expect(box.tree()).toEqual({ 'in/renamed': 'alpha', 'out/a': 'alpha', 'out/second': 'alpha' });
 });
 
 test('a move into a vault shows the wipe mode once, lets it be changed and waits for y', async () => {
@@ -121,9 +123,9 @@ test('under rules a move takes what the preview showed, and nothing that came la
 test('a playlist that is typed as the target is saved, each time', async () => {
   const box = createSandbox({ 'in/a': 'a', 'in/b': 'b', 'out/': '' });
   const session = await start(box);
-  session.send('c', 'mix.m3u/', enter);
+  session.send('c', KEYS.right, 'mix.m3u/', enter);
   await session.waitFor('Done: Copy a');
-  session.send(down, 'c', 'mix.m3u/', enter);
+  session.send(down, 'c', KEYS.right, 'mix.m3u/', enter);
   await session.waitFor('Done: Copy b');
   expect(box.run(['cat', 'out/mix.m3u/']).stdout).toBe('ab');
 });
@@ -135,7 +137,7 @@ test('a result set takes references at its end or its cursor, and is copied out 
   await session.waitFor('Done: Copy a');
   session.send(down, 'c', down, ' ', enter);
   await session.waitFor(/2 b[\s\S]*3 a[\s\S]*Done: Copy b/);
-  session.send(KEYS.tab, KEYS.ctrl('a'), 'c', '../stick/', down, ' ', enter);
+  session.send(KEYS.tab, KEYS.ctrl('a'), 'c', 'stick/', down, ' ', enter);
   await session.waitFor('Done: Copy 3 items');
   expect(box.tree('stick')).toEqual({ '01 c': 'c', '02 b': 'b', '03 a': 'a' });
   expect(box.tree()['mix.m3u']).toBe('in/c\n');

@@ -72,9 +72,11 @@ test('make and Enter wipe no original, even with confirmations off', async () =>
   await makeVault(box.path('v.cdb'));
   const session = await start(box, 'v.cdb/');
   session.send('make\r');
+  await session.waitFor('Done: Move a');
+  session.send('m../v.cdb/\r');
   await session.waitFor('Move and wipe');
   await quit(session);
-  expect(existsSync(box.path('in/a'))).toBe(true);
+  expect(existsSync(box.path('in/ake'))).toBe(true);
 });
 
 test('a click on the button answers', async () => {

@@ -39,6 +39,8 @@ const WHERE: TransferFields['where'] = {
   ],
 };
 
+const HOW_TO_TYPE = 'Typing replaces it, End keeps it. A bare name means this folder.';
+
 export function describeSources(sources: readonly Place[]): string {
   return sources.length === 1 && sources[0] ? nameOf(sources[0]) : formatCount(sources.length, 'item');
 }
@@ -68,7 +70,14 @@ async function fieldsFor(app: App, request: TransferRequest, offered: string): P
   const isTree = request.sources.length > 1 || pane.selection()[0]?.entry.kind === 'folder';
   const isOrdered = request.sources.length > 1 || pane.place.device.references !== undefined;
   return {
-    to: { kind: 'text', label: 'To', value: offered, complete: completeLocation(workspace, pane.place) },
+    to: {
+      kind: 'text',
+      label: 'To',
+      value: offered,
+      selected: true,
+      note: HOW_TO_TYPE,
+      complete: completeLocation(workspace, pane.place),
+    },
     // Otherwise the confirmation that follows has this field.
     ...(!config.confirm_irreversible &&
       (await wipesSources(workspace, request)) && { mode: wipeModeField(usualMode(app)) }),

@@ -50,7 +50,7 @@ async function confirmedJob(app: App, order: Order): Promise<Job | undefined> {
     preview = chosen && (await findPreview(app, request));
     if (!preview) return undefined;
   }
-  // `make` and Enter, meant for a shell, read as a move to the name `ake`.
+  // Typing that was meant for a shell can read as a move to a typed target.
   const isToBeAsked = config.confirm_irreversible || request.mode === undefined || order.isTargetTyped;
   if (isToBeAsked && (await wipesSources(workspace, request))) {
     const choice = await confirmWiping(app, request, preview);

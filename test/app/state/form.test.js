@@ -15,6 +15,16 @@ test.each([
   expect(after(location, ...inputs)).toBe(expected);
 });
 
+test.each([
+  ['typing replaces it', [key('a'), key('b')], 'ab'],
+  ['pasting replaces it', [{ kind: 'paste', text: 'b.json' }], 'b.json'],
+  ['End keeps it', [key('end'), key('a')], '/srv/a'],
+  ['Right keeps it', [key('right'), key('a')], '/srv/a'],
+  ['Backspace edits it', [key('backspace'), key('2')], '/srv2'],
+])('where the offered location is selected, %s', (_, inputs, expected) => {
+  expect(after({ ...location, selected: true }, ...inputs)).toBe(expected);
+});
+
 test('an offered text that is no location is kept', () => {
   expect(after({ kind: 'text', label: 'Name', value: 'notes' }, key('~'))).toBe('notes~');
 });
