@@ -10,6 +10,8 @@ import { fallBackTo } from './panes/follow-changes.ts';
 import { goToLocation } from './panes/go-to.ts';
 import type { Pane } from './panes/pane.ts';
 
+const GUARD_AFTER_MS = 50;
+
 /** A location that cannot be shown is reported, and the pane opens nearby. */
 async function openPane(app: App, pane: Pane, location: string): Promise<void> {
   try {
@@ -32,6 +34,11 @@ export async function runCommander({ locations, readOnly, passwordFile, cdFile }
     passwordFile: passwordFileOf(passwordFile),
     requiresEncryption: passwordFile !== undefined,
   });
+  // After the start, which it would slow, and before a pane can try a dead mount for the second time.
+  setTimeout(
+    async () => (await import('../services/system/mounts/guard-calls.ts')).guardCalls(),
+    GUARD_AFTER_MS,
+  );
   app.perform(async () => {
     const [left, right] = app.panes;
     await openPane(app, left, locations[0] ?? '.');

@@ -10,6 +10,7 @@ import { trackVisitedFolders } from '../services/operations/bookmarks/visited-fo
 import { keepLog } from '../services/operations/history/log.ts';
 import { forgetTagsOfWipedFiles } from '../services/operations/tags/forget-wiped.ts';
 import type { Config } from '../services/system/config/config.ts';
+import { remoteCalls } from '../services/system/mounts/remote-calls.ts';
 import type { App } from './app.ts';
 import { whyBlocked } from './commands/command.ts';
 import { featuresFor } from './commands/features.ts';
@@ -119,7 +120,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
   const typeAhead = createTypeAhead(
     turns,
     (input) => route(input),
-    () => active.loading !== undefined,
+    () => active.loading !== undefined || remoteCalls.running > 0,
   );
   const terminal = openTerminal(config, {
     onInput: typeAhead.add,

@@ -62,13 +62,22 @@ export function createLifecycle(app: App, { cdFile, onUnattended }: LifecycleOpt
     }
     await endJobs(reason);
     if (wasStopping) return;
-    await tryTo(() => app.setView(undefined));
+    const { endProcess } = await import('../services/system/processes/end-process.ts');
+    const { waitUnlessMountIsDead } = await import('../services/system/mounts/dead-mounts.ts');
+    let dead: string | undefined;
+    // A step that hangs on a dead mount must not keep a vault elsewhere from being closed.
+    const close = async (step: () => unknown) => {
+      dead = (await waitUnlessMountIsDead(tryTo(step))) ?? dead;
+    };
+    await close(() => app.setView(undefined));
     if (cdFile && reason === 'quit') {
       await tryTo(() => writeFileSync(toDiskPath(absolute(cdFile)), encodeName(hostFolderOf(app.pane))));
     }
-    for (const feature of app.features) await tryTo(() => feature.stop?.(app, reason));
-    await tryTo(() => app.workspace.closeAll());
-    process.exit(status || Number(failed));
+    for (const feature of app.features) await close(() => feature.stop?.(app, reason));
+    for (const device of app.workspace.devices().toReversed()) await close(() => app.workspace.close(device));
+    if (dead !== undefined)
+      complain(new Error(`${dead} does not answer, so what is open there was not closed.`));
+    await endProcess(status || Number(failed), { hasGivenUp: dead !== undefined });
   }
 
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGQUIT'] as const) {

@@ -7,8 +7,8 @@ const NO_TERMINAL =
   'The commander needs a terminal (over SSH, use ssh -t). In a script, use a subcommand such as ls, cp, find or wipe: see purser --help.';
 
 async function main(): Promise<void> {
-  // Read on first use. With the usual four threads, two stuck panes would stop every job.
-  process.env.UV_THREADPOOL_SIZE ??= '12';
+  // Read on first use. The usual four threads are too few to share out among mounts that may hang.
+  process.env.UV_THREADPOOL_SIZE ??= '20';
   const args = processArguments();
   const askpassSocket = process.env.PURSER_ASKPASS_SOCKET;
   if (askpassSocket)

@@ -50,6 +50,8 @@ function parseHost(text: string): string {
 
 async function serve(workspace: Workspace, location: string, options: GatewayOptions): Promise<void> {
   const { startGateway } = await import('../../services/gateway/gateway.ts');
+  (await import('../../services/system/mounts/guard-calls.ts')).guardCalls();
+  const { endIfMountIsDead } = await import('../../services/system/processes/end-process.ts');
   const gateway = await startGateway(workspace, await workspace.resolve(location), options);
   for (const signal of STOP_SIGNALS) process.once(signal, gateway.stop);
   try {
@@ -57,6 +59,7 @@ async function serve(workspace: Workspace, location: string, options: GatewayOpt
     explain(gateway, location);
     if ((await gateway.ended) === 'closed') warn('The vault has locked, so sharing has stopped.');
   } finally {
+    endIfMountIsDead(0);
     await gateway.stop();
     for (const signal of STOP_SIGNALS) process.off(signal, gateway.stop);
   }

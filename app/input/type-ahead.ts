@@ -13,13 +13,13 @@ const WAIT_MS = { wayOut: 1500, other: 8000 };
 export function createTypeAhead(
   turns: Turns,
   route: (input: Input) => readonly Input[],
-  isPaneLoading: () => boolean,
+  mayPaneBeStuck: () => boolean,
 ): TypeAhead {
   let waiting: Input[] = [];
   let timer: NodeJS.Timeout | undefined;
 
   const isWayOut = (input?: Input) =>
-    input?.kind === 'key' && (WAY_OUT_KEYS.includes(input.key) || (input.key === 'tab' && isPaneLoading()));
+    input?.kind === 'key' && (WAY_OUT_KEYS.includes(input.key) || (input.key === 'tab' && mayPaneBeStuck()));
 
   function deliver(): void {
     clearTimeout(timer);

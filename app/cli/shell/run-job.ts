@@ -30,5 +30,6 @@ export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<T
   const cancelled = task.status === 'cancelled' && !isPipeClosed();
   if (cancelled) warn('Cancelled.');
   if (cancelled || task.problems.length > 0) process.exitCode = 1;
+  if (cancelled) (await import('../../../services/system/processes/end-process.ts')).endIfMountIsDead(1);
   return task;
 }

@@ -49,6 +49,7 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
   let finish = () => {};
 
   function setStatus(next: TaskStatus, asking = isAsking): void {
+    if (hasEnded(task)) return;
     status = next;
     isAsking = asking;
     stopwatch.setRunning(status === 'running' && !isAsking);
@@ -94,6 +95,17 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
     return problems.length > 0 ? 'failed' : 'done';
   }
 
+  /** A call on a dead mount cannot be cancelled, and must hold up neither the queue nor the end of Purser. */
+  async function leaveIfStuck(): Promise<void> {
+    const { waitUnlessMountIsDead } = await import('../../system/mounts/dead-mounts.ts');
+    const deadMount = await waitUnlessMountIsDead(task.ended);
+    if (deadMount === undefined) return;
+    control.note(
+      `${deadMount} does not answer, so the job could not tidy up. It may leave a temporary file.`,
+    );
+    end('cancelled');
+  }
+
   const task: Task = {
     job,
     progress,
@@ -130,6 +142,7 @@ export function createTask(job: Job, answers: Answers, onStatus: () => void = ()
       wake();
     },
     cancel() {
+      if (!signal.aborted && !hasEnded(task)) void leaveIfStuck();
       abort.abort();
       if (status !== 'queued') for (const device of job.uses) outermost(device).stopWaiting?.();
       if (status !== 'queued') task.resume();

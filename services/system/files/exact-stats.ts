@@ -1,6 +1,6 @@
 // Node gives inode numbers as doubles, which run together above 2^53. Overlay mounts, some network file
 // systems and ZFS hand out such numbers. Asking for big integers costs twice as much, so it is done only then.
-import { type BigIntStats, lstatSync, type Stats } from 'node:fs';
+import type { BigIntStats, Stats } from 'node:fs';
 import { type FileHandle, lstat, stat } from 'node:fs/promises';
 import { toDiskPath } from '../../base/text/names.ts';
 
@@ -28,9 +28,4 @@ export async function exactStats(path: string, { follow = false } = {}): Promise
 
 export async function exactStatsOf(file: FileHandle): Promise<ExactStats> {
   return identified(await file.stat(), () => file.stat(BIG));
-}
-
-/** `stats` is what `lstat` gave for `path`. */
-export function exactIdentitySync(path: string, stats: Stats): string {
-  return identityOf(isRounded(stats) ? lstatSync(toDiskPath(path), BIG) : stats);
 }

@@ -12,6 +12,8 @@ export interface Mount {
   readonly source: string;
 }
 
+export const KERNEL_TABLE = '/proc/self/mountinfo';
+
 const KERNEL_INTERFACES = new Set(
   `autofs binfmt_misc bpf cgroup cgroup2 configfs debugfs devfs devpts devtmpfs efivarfs fusectl mqueue nfsd nsfs
    proc pstore rpc_pipefs securityfs selinuxfs sysfs tracefs`.split(/\s+/),
@@ -19,7 +21,8 @@ const KERNEL_INTERFACES = new Set(
 
 /** The visible mounts, in the order of mounting. Touches none of them, so a hung one cannot stall it. */
 export async function listMounts(): Promise<Mount[]> {
-  const mounts = await readKernelTable()
+  const mounts = await readFile(KERNEL_TABLE, 'latin1')
+    .then(parseMountTable)
     .catch(askMountProgram)
     .catch(() => []);
   return [...new Map(mounts.map((mount) => [mount.path, mount])).values()];
@@ -63,8 +66,6 @@ export function mountOf(path: string, mounts: readonly Mount[]): Mount | undefin
 export function isKernelInterface({ type }: Mount): boolean {
   return KERNEL_INTERFACES.has(type);
 }
-
-const readKernelTable = () => readFile('/proc/self/mountinfo', 'latin1').then(parseMountTable);
 
 /** The visible mounts of a Linux `mountinfo`, which is read as Latin-1. */
 export function parseMountTable(table: string): Mount[] {

@@ -26,6 +26,12 @@ interface Addon {
 
 let addon: Addon | undefined;
 let knownErrors: Map<number, [string, string]> | undefined;
+let avoidsPool = () => false;
+
+/** While `condition` holds, every call that would use Node's pool starts a thread instead. */
+export function keepCallsOffPool(condition: () => boolean): void {
+  avoidsPool = condition;
+}
 
 /** An error like those of node:fs, for a number of either sign that a batch reports for one of its files. */
 export function systemError(errno: number, syscall: string, path?: string): NodeJS.ErrnoException {
@@ -48,7 +54,7 @@ function wrap([name, signature, runSync, run, runAlone]: Row): [string, Call<unk
     throw systemError(result, name, typeof path === 'string' ? path : undefined);
   }
   return [
-    [name, async (...args) => checked(await run(...args), args)],
+    [name, async (...args) => checked(await (avoidsPool() ? runAlone : run)(...args), args)],
     [`${name}Alone`, async (...args) => checked(await runAlone(...args), args)],
     [`${name}Sync`, (...args) => checked(runSync(...args), args)],
   ];

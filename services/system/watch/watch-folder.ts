@@ -58,6 +58,10 @@ export function watchFolder(folder: string, onChange: (change: FolderChange) => 
 
   // The first poll catches up with what happened before the watch was in place.
   async function start(): Promise<void> {
+    const { remoteMountBehind } = await import('../mounts/remote-mounts.ts');
+    // Setting a watch blocks this thread, and would not hear of what other hosts change there anyway.
+    if (await remoteMountBehind(folder)) return onError();
+    if (stopped) return;
     // Chokidar takes no bytes, and reads a backslash as a separator.
     if (hasRawBytes(folder) || folder.includes('\\')) {
       try {
