@@ -86,16 +86,12 @@ async function measureCommander(root, files) {
 }
 
 export async function run(scratch) {
-  needPrograms({ ncdu: 'ncdu', jdupes: 'jdupes' });
+  needPrograms({ jdupes: 'jdupes' });
   const root = `${scratch}/tree`;
   makeFiles(root, 0, FILES);
   const ours = { du: () => timeCommand(purser('du', root)), dupes: () => timeCommand(purser('dupes', root)) };
 
-  const { du, ncdu } = await alternate({
-    du: ours.du,
-    ncdu: () => timeCommand(['ncdu', '-0', '-o', `${scratch}/ncdu.json`, root]),
-  });
-  reportRatio('disk usage of 200,000 files', { ours: du.ms, peer: 'ncdu -o', theirs: ncdu.ms, atMost: 1.5 });
+  const { du } = await alternate({ du: ours.du }, 3);
   const { dupes, jdupes } = await alternate(
     { dupes: ours.dupes, jdupes: () => timeCommand(['jdupes', '-r', '-q', root]) },
     3,

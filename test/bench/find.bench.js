@@ -1,5 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { reportGrowth } from './growth.js';
 import { alternate, needPrograms, purser, reportRatio, timeCommand } from './measure.js';
 
 export async function run(scratch) {
@@ -15,13 +17,19 @@ async function compare(title, ours, peer, theirs, { atMost, rounds = 7 }) {
 
 function fill(root, folders, files, make) {
   for (let folder = 0; folder < folders; folder++) {
-    const path = join(root, `artist ${Math.floor(folder / 50)}`, `album ${folder % 50}`);
+    const path = join(
+      root,
+      `part ${Math.floor((10 * folder) / folders)}`,
+      `artist ${Math.floor(folder / 40)}`,
+      `album ${folder % 40}`,
+    );
     mkdirSync(path, { recursive: true });
     for (let file = 0; file < files; file++) {
       const [name, content] = make(file, folder * files + file);
       writeFileSync(join(path, name), content);
     }
   }
+  execFileSync('sync', ['-f', root]);
   return root;
 }
 
@@ -32,8 +40,9 @@ async function findByName(scratch) {
   ]);
   const ours = purser('find', root, '--name', '*.mp3');
   await compare('find by name, 200,000 files', ours, 'fd -u', ['fdfind', '-u', '-g', '*.mp3', root], {
-    atMost: 1.5,
+    atMost: 1.1,
   });
+  await reportGrowth('find by name', root, (folder) => purser('find', folder, '--name', '*.mp3'));
   const bySize = purser('find', root, '--larger', '1K');
   await compare('find by size, 200,000 files', bySize, 'fd -u', ['fdfind', '-u', '-S', '+1ki', '.', root], {
     rounds: 3,
@@ -56,6 +65,9 @@ async function findByContent(scratch) {
     return [`${file}.log`, index % 500 ? content : `${content}connection refused\n`];
   });
   const ours = purser('find', root, '--contains', 'connection refused');
-  const peer = ['rg', '-uuu', '-l', '-F', 'connection refused', root];
-  await compare('find by content, 20,000 files of 530 MB in all', ours, 'rg -uuu', peer, { atMost: 3 });
+  const peer = ['rg', '-uulF', 'connection refused', root];
+  await compare('find by content, 20,000 files of 530 MB in all', ours, 'rg -uulF', peer, { atMost: 1.5 });
+  await reportGrowth('find by content', root, (folder) =>
+    purser('find', folder, '--contains', 'connection refused'),
+  );
 }

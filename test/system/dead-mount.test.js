@@ -1,6 +1,6 @@
 // A stopped sshfs answers nothing, as a mount does whose server has gone.
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startPurser } from '../support/commander.js';
@@ -128,18 +128,56 @@ describe.runIf(CAN_MOUNT).each([
     expect(await session.exited).toMatchObject({ exitCode: 0, signal: 0 });
   });
 
-  test('a move that hangs can be cancelled, keeps its source, and does not keep Purser alive', async () => {
-    const { sandbox, start, stop } = await setUp();
+  test('no shell is started there', async () => {
+    const { start, stop } = await setUp();
+    const session = start(['mnt', 'local']);
+    await session.waitFor('remote.txt');
+    await stop();
+    session.send(KEYS.ctrl('o'));
+    await session.waitFor('does not answer');
+  });
+
+  async function cancelAndQuit(session) {
+    await vi.waitUntil(() => isWaitingForFuse(session.child.pid), { timeout: 30_000 });
+    session.send('q');
+    await session.waitFor('Cancel the jobs');
+    session.send('c');
+    await expectEnd(session, 0);
+  }
+
+  async function askToMove(start) {
     const session = start(['local', 'mnt']);
     await session.waitFor((screen) => screen.includes('remote.txt') && screen.includes('a.txt'));
     session.send(KEYS.end, 'm');
     await session.waitFor(/Move a\.txt/);
-    await stop();
     session.send(KEYS.enter);
-    await delay(500);
-    session.child.kill('SIGTERM');
-    await expectEnd(session, 143);
+    await session.waitForButton('y');
+    return session;
+  }
+
+  test('a move that hangs can be cancelled, keeps its source, and does not keep Purser alive', async () => {
+    const { sandbox, start, stop } = await setUp();
+    const session = await askToMove(start);
+    await stop();
+    await session.confirm();
+    await cancelAndQuit(session);
     expect(readFileSync(sandbox.path('local/a.txt'), 'utf8')).toBe('a');
+  });
+
+  test.runIf(PURSER_NATIVE === '')('nor does a move that hangs in the middle of a file', async () => {
+    const { sandbox, start, stop } = await setUp();
+    const size = 2 ** 28;
+    writeFileSync(sandbox.path('local/a.txt'), Buffer.alloc(size, 'a'));
+    const session = await askToMove(start);
+    await session.confirm();
+    const isBegun = (name) => name.endsWith('.part') && statSync(sandbox.path(`served/${name}`)).size > 0;
+    await vi.waitUntil(() => readdirSync(sandbox.path('served')).some(isBegun), {
+      timeout: 30_000,
+      interval: 5,
+    });
+    await stop();
+    await cancelAndQuit(session);
+    expect(statSync(sandbox.path('local/a.txt')).size).toBe(size);
   });
 
   test.each([
@@ -177,8 +215,6 @@ describe.runIf(CAN_MOUNT).each([
 });
 
 function isWaitingForFuse(pid) {
-  const tasks = `/proc/${pid}/task`;
-  return readdirSync(tasks).some((task) =>
-    /fuse|request_wait/.test(readFileSync(`${tasks}/${task}/wchan`, 'utf8')),
-  );
+  const { stdout } = spawnSync('ps', ['-L', '-o', 'wchan:32=', '-p', String(pid)], { encoding: 'utf8' });
+  return /fuse|request_wait/.test(stdout);
 }

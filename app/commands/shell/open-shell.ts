@@ -2,6 +2,7 @@ import {
   runInteractiveShell,
   selectionVariable,
 } from '../../../services/operations/shell/interactive-shell.ts';
+import { refuseIfDead } from '../../../services/system/mounts/dead-mounts.ts';
 import type { App } from '../../app.ts';
 import { hostFolderOf } from '../../panes/host-folder.ts';
 import { selectedPaths } from './selection.ts';
@@ -14,6 +15,7 @@ export async function openShell(app: App): Promise<void> {
     'value' in selection
       ? 'The selection is in $PURSER_SELECTION.'
       : `$PURSER_SELECTION is not set, because ${selection.problem}.`;
+  await refuseIfDead(hostFolderOf(pane));
   const path = await app.handOver(() => {
     process.stdout.write(`Type exit to return to Purser. ${remark}\n`);
     return runInteractiveShell(hostFolderOf(pane), 'value' in selection ? selection.value : undefined);

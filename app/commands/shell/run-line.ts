@@ -5,6 +5,7 @@ import { createResultSet } from '../../../services/devices/result-set/result-set
 import { createCommandHistory } from '../../../services/operations/shell/command-history.ts';
 import { printedPathsJob } from '../../../services/operations/shell/printed-paths-job.ts';
 import type { CommandOutput } from '../../../services/system/config/config.ts';
+import { refuseIfDead } from '../../../services/system/mounts/dead-mounts.ts';
 import type { CommandLine } from '../../../services/system/programs/program.ts';
 import { commandLineOf, parseShellLine } from '../../../services/system/programs/shell-line.ts';
 import { startInFolder } from '../../../services/system/programs/start-in-folder.ts';
@@ -44,6 +45,7 @@ export async function runLine(app: App, text: string, output: CommandOutput): Pr
   const folder = hostFolderOf(app.pane);
   const line = parseShellLine(text);
   const command = commandLineOf(line, folder, line.takesFiles ? filesFor(app) : []);
+  await refuseIfDead(folder);
   if (output === 'set') return fillSet(app, text.trim(), command, folder);
   await app.handOver(async () => {
     process.stdout.write(`${escapeText(`${folder} $ ${text}`)}\n`);

@@ -1,6 +1,7 @@
 // Tells a remote mount that has stopped answering from one that is only slow.
 import { statfs } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
+import { refusal } from '../../base/errors/failure.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { fileCalls } from '../native/file-calls.ts';
 import { remoteMountAt, remoteMountBehind, remoteMounts } from './remote-mounts.ts';
@@ -41,6 +42,14 @@ export function whenAnswering(mount: string): Promise<unknown> {
   };
   questions.set(mount, question);
   return question.answer;
+}
+
+/** Before a program is started in `folder`: that would block this thread for as long as the mount is dead. */
+export async function refuseIfDead(folder: string): Promise<void> {
+  const mount = await remoteMountBehind(folder);
+  if (mount && !(await Promise.race([whenAnswering(mount), delay(DEAD_MS, false, { ref: false })]))) {
+    throw refusal('This mount does not answer. Try again when its server is back.', mount);
+  }
 }
 
 async function findDeadMount(): Promise<string | undefined> {

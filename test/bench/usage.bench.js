@@ -1,0 +1,86 @@
+// The cold cache needs root, for a loop mount. PURSER_BENCH_LARGE=1 adds 2,000,000 files, in a few minutes.
+import { execFileSync } from 'node:child_process';
+import { closeSync, mkdirSync, openSync, truncateSync, writeFileSync } from 'node:fs';
+import { reportGrowth } from './growth.js';
+import { alternate, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
+
+const FILES_PER_FOLDER = 50;
+
+/** A scan reads no content, so the files are empty. */
+function makeFiles(root, count) {
+  const folders = count / FILES_PER_FOLDER;
+  for (let number = 0; number < folders; number++) {
+    const folder = `${root}/part ${Math.floor((10 * number) / folders)}/group-${Math.floor(number / 40)}/folder-${number}`;
+    mkdirSync(folder, { recursive: true });
+    for (let file = 0; file < FILES_PER_FOLDER; file++)
+      closeSync(openSync(`${folder}/document-${file}.dat`, 'w'));
+  }
+  execFileSync('sync', ['-f', root]);
+}
+
+async function compare(title, root, { targets = {}, before = () => {}, rounds }) {
+  const timed = (command) => () => {
+    before();
+    return timeCommand(command);
+  };
+  const { ours, ...peers } = await alternate(
+    {
+      ours: timed(purser('du', root)),
+      ncdu: timed(['ncdu', '-0', '-o', '/dev/null', root]),
+      gdu: timed(['gdu', '--non-interactive', '--no-progress', root]),
+    },
+    rounds,
+  );
+  for (const [peer, { ms }] of Object.entries(peers)) {
+    reportRatio(title, { ours: ours.ms, peer, theirs: ms, atMost: targets[peer] });
+  }
+  return ours;
+}
+
+/** Mounting afresh empties the cache of this one file system, and direct I/O keeps its image out of it. */
+async function measureCold(scratch) {
+  const [image, folder] = [`${scratch}/cold.img`, `${scratch}/cold`];
+  const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' }).trim();
+  mkdirSync(folder);
+  writeFileSync(image, '');
+  truncateSync(image, 2 ** 30);
+  run('mkfs.ext4', '-q', '-N', '250000', '-E', 'lazy_itable_init=0', image);
+  run('sync', image);
+  const loop = run('losetup', '--find', '--show', '--direct-io=on', image);
+  try {
+    run('mount', loop, folder);
+    makeFiles(`${folder}/tree`, 200_000);
+    const before = () => {
+      run('umount', folder);
+      run('blockdev', '--flushbufs', loop);
+      run('mount', '-o', 'ro', loop, folder);
+    };
+    await compare('usage, 200,000 files, cold cache', `${folder}/tree`, { before, rounds: 3 });
+  } finally {
+    execFileSync('sh', ['-c', 'umount "$1"; losetup --detach "$2"', 'sh', folder, loop]);
+  }
+}
+
+export async function run(scratch) {
+  needPrograms({ ncdu: 'ncdu', gdu: 'gdu' });
+  const du = (folder) => purser('du', folder);
+  const root = `${scratch}/tree`;
+  makeFiles(root, 200_000);
+  const { megabytes } = await compare('usage, 200,000 files', root, {
+    targets: { ncdu: 0.8, gdu: 1 },
+    rounds: 7,
+  });
+  reportFigure('memory of usage, 200,000 files', { ours: megabytes, unit: 'MB' });
+  await reportGrowth('usage, 200,000 files', root, du);
+
+  if (process.getuid() === 0) await measureCold(scratch);
+  else console.log('| usage with a cold cache | needs root | | | |');
+
+  if (!process.env.PURSER_BENCH_LARGE) return;
+  const large = `${scratch}/large`;
+  makeFiles(large, 2_000_000);
+  await reportGrowth('usage, 2,000,000 files', large, du);
+  await reportGrowth('find by name, 2,000,000 files', large, (folder) =>
+    purser('find', folder, '--name', '*-7.dat'),
+  );
+}
