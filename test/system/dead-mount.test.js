@@ -41,7 +41,7 @@ describe.runIf(CAN_MOUNT).each([
       // The test's own hooks end the commander first, and the mount must answer for that.
       onTestFinished(() => sshfs.kill('SIGCONT'));
       sshfs.kill('SIGSTOP');
-      await vi.waitUntil(() => /^T/.test(execFileSync('ps', ['-o', 'stat=', '-p', String(sshfs.pid)])));
+      await vi.waitUntil(() => isStopped(sshfs.pid), { timeout: 30_000 });
     }
     return { sandbox, start, stop, revive: () => sshfs.kill('SIGCONT') };
   }
@@ -175,7 +175,11 @@ describe.runIf(CAN_MOUNT).each([
       timeout: 30_000,
       interval: 5,
     });
+    // No process can end while sshfs holds a request of it that it has already taken, so none is under way.
+    session.child.kill('SIGSTOP');
+    await vi.waitUntil(() => isStopped(session.child.pid), { timeout: 30_000 });
     await stop();
+    session.child.kill('SIGCONT');
     await cancelAndQuit(session);
     expect(statSync(sandbox.path('local/a.txt')).size).toBe(size);
   });
@@ -213,6 +217,10 @@ describe.runIf(CAN_MOUNT).each([
     },
   );
 });
+
+function isStopped(pid) {
+  return /^(T.*\n)+$/.test(execFileSync('ps', ['-L', '-o', 'stat=', '-p', String(pid)]));
+}
 
 function isWaitingForFuse(pid) {
   const { stdout } = spawnSync('ps', ['-L', '-o', 'wchan:32=', '-p', String(pid)], { encoding: 'utf8' });
