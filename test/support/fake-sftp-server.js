@@ -4,7 +4,7 @@ if (!process.argv.includes('-s')) process.exit(1);
 
 const u32 = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
 const text = (value) => Buffer.concat([u32(Buffer.byteLength(value)), Buffer.from(value)]);
-const facts = (mode) => Buffer.concat([u32(5), u32(0), u32(4), u32(mode)]);
+const facts = (mode) => Buffer.concat([u32(7), u32(0), u32(4), u32(0), u32(0), u32(mode)]);
 const [FILE, FOLDER] = [facts(0o104755), facts(0o40755)];
 const names = (...all) => [104, u32(all.length), ...all.flatMap((name) => [text(name), text(''), FILE])];
 const status = (code) => [101, u32(code), text(''), text('')];

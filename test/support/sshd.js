@@ -2,16 +2,19 @@
 // one more user, `tester`, whose home lies in the server's folder.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
-import { writeTree } from './files.js';
 
 export const SERVER_PASSWORD = 'open sesame';
 /** `openssl passwd -6 -salt purser 'open sesame'` */
 const PASSWORD_HASH =
   '$6$purser$ZnXtxQQjL5/Gh9rXMdGaJPUmI0AwfA45IitdUf.P2AcdCwBaQ5dZJBdCKoQE8/0jCjDNAgShGrGKprEcqcrRj0';
 const RELAY = fileURLToPath(new URL('relay.js', import.meta.url));
+
+function writeFiles(folder, files) {
+  for (const [name, text] of Object.entries(files)) writeFileSync(`${folder}/${name}`, text);
+}
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -42,14 +45,14 @@ export async function startSshd(folder, options = {}) {
   const home = confinedTo ? '/home' : `${folder}/home`;
   const loginShell = ownShell ? `${folder}/shell` : '/bin/sh';
   if (ownShell) chmodSync(loginShell, 0o755);
-  writeTree(folder, { 'home/': '' });
+  mkdirSync(`${folder}/home`, { recursive: true });
   for (const [key, words] of [
     ['host', ''],
     ['user', passphrase],
   ])
     execFileSync('ssh-keygen', ['-qt', 'ed25519', '-N', words, '-f', `${folder}/${key}`]);
   const relay = `${process.execPath} ${RELAY} ${port} ${(delayMs ?? 0) / 2} ${folder}/cut`;
-  writeTree(folder, {
+  writeFiles(folder, {
     passwd: `${readFileSync('/etc/passwd')}tester:x:0:0::${home}:${loginShell}\n`.replace(/^root:.*\n/, ''),
     shadow: `tester:${PASSWORD_HASH}:19000::::::\n`,
     known_hosts: `tested ${readFileSync(`${folder}/host.pub`)}`,
@@ -114,7 +117,7 @@ export async function startSshd(folder, options = {}) {
     folder,
     logins: () => log.match(/Accepted /g)?.length ?? 0,
     /** With `delayMs`: the next connection ends after this many bytes. */
-    cutAfter: (bytes) => writeTree(folder, { cut: String(bytes) }),
+    cutAfter: (bytes) => writeFileSync(`${folder}/cut`, String(bytes)),
     freeze: () => signalAll('SIGSTOP'),
     start,
     async stop() {

@@ -95,9 +95,13 @@ describe.runIf(CAN_MOUNT).each(KINDS_OF_SERVER)('a server %s', (_, kind) => {
         box.run([command, where, ...options]),
       );
       expect([command, here.status, here.stdout === '']).toEqual([command, 0, false]);
-      expect(there.stdout.replaceAll('sftp://server', '').split('\n').sort()).toEqual(
-        here.stdout.split('\n').sort(),
-      );
+      const linesOf = ({ stdout }) =>
+        stdout
+          .replaceAll('sftp://server', '')
+          .replace(/.* inodes free/, '')
+          .split('\n')
+          .sort();
+      expect(linesOf(there)).toEqual(linesOf(here));
     }
   });
 
@@ -328,6 +332,20 @@ describe.runIf(CAN_MOUNT)('the way to a server', () => {
     expect(box.run(['cp', 'mix.xspf/', 'out', '--connect', 'server'])).toMatchObject(OK);
     await until(() => box.server.logins() >= 2);
     expect([box.tree('out'), box.server.logins()]).toEqual([{ 'a.mp3': 'la' }, 2]);
+  });
+
+  test('takes no owner along, and so no set-ID bit', async () => {
+    const box = await withServer({ tool: 'x' });
+    fs.chownSync(box.path('tool'), 1234, 1234);
+    fs.chmodSync(box.path('tool'), 0o4755);
+    expect(box.run(['cp', 'tool', box.url('srv')])).toMatchObject(OK);
+    expect(fs.statSync(box.path('srv/tool'))).toMatchObject({ uid: 0, mode: 0o100755 });
+  });
+
+  test('keeps the originals of a move where the server cannot sync', async () => {
+    const box = await withServer({ a: 'a' }, { settings: ['ForceCommand internal-sftp -P fsync'] });
+    expect(box.run(['mv', 'a', box.url('srv')]).stderr).toContain('cannot confirm');
+    expect(box.tree()).toEqual({ a: 'a', 'srv/a': 'a' });
   });
 
   test('changes nothing under --read-only', async () => {

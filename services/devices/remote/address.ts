@@ -17,7 +17,7 @@ export const isOnServer = (location: string) => location.startsWith(SCHEME);
 export const isAddress = (text: string) => isOnServer(text) && AUTHORITY.test(text.slice(SCHEME.length));
 
 /** The handle of the server that a location lies on. Empty for this machine. */
-export const serverOf = (location: string) => /^sftp:\/\/[^/]*/.exec(location)?.[0] ?? '';
+export const serverOf = (location: string) => (isOnServer(location) ? location.split('/', 3).join('/') : '');
 
 /** The path is literal. Without one, it is the home folder, `/~/`. */
 export function splitAddress(location: string): { address: Address; path: string } {

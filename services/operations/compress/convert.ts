@@ -94,7 +94,7 @@ export async function writeResult(
 
   try {
     await device.write(result.path, converted(), {
-      attributes: attributesOf({ stat, metadata }, device),
+      attributes: attributesOf({ source: result, stat, metadata }, device),
       signal,
     });
     return { file, stat, metadata, result, resultSize };

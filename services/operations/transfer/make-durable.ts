@@ -1,7 +1,10 @@
-import { codeOf, isCancellation } from '../../base/errors/failure.ts';
+import { codeOf, isCancellation, refusal } from '../../base/errors/failure.ts';
+import { traitsOf } from '../../devices/traits.ts';
 import type { Copy } from './entries.ts';
 import { during, type Run } from './run.ts';
 import type { Target } from './target.ts';
+
+const UNCONFIRMED = 'It was copied, but stays: the target cannot confirm that the copy is on its disk.';
 
 /** Gives a function that makes copies, and the folders that lead to them, survive a power cut. False if it failed. */
 export function createFlusher(run: Run, { device, top, folders }: Target) {
@@ -20,6 +23,8 @@ export function createFlusher(run: Run, { device, top, folders }: Target) {
       const newFolders = folders.slice(flushedFolders);
       try {
         if (failedSync) throw failedSync;
+        if (run.request.move && !(await traitsOf({ device, path: top.path })).confirmsWrites)
+          throw refusal(UNCONFIRMED);
         if (!device.container) await flushTop();
         await device.flush([...copies, ...newFolders].map(({ path }) => path));
         flushedFolders += newFolders.length;

@@ -3,6 +3,7 @@ import { isWorthKeeping, modeWithoutAcl, modeWithoutOwner } from '../../base/fil
 import type { Attributes, Metadata } from '../../base/files/entry.ts';
 import type { Device } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
+import { serverOf } from '../../devices/remote/address.ts';
 import type { Copy, SourceEntry } from './entries.ts';
 import type { Run } from './run.ts';
 import type { Target } from './target.ts';
@@ -26,12 +27,16 @@ export async function readMetadata(entries: readonly SourceEntry[]): Promise<voi
 const exactTime = (ns: bigint | undefined, ms: number) =>
   ns !== undefined && Math.abs(Number(ns) / 1e6 - ms) < 1 ? ns : BigInt(Math.round(ms * 1e3)) * 1000n;
 
+const NO_OWNER = { uid: undefined, gid: undefined };
+
 /** The mode is one that is safe by itself. Where `device` keeps an ACL, that restores the rest. */
 export function attributesOf(
-  { stat, metadata }: Pick<SourceEntry, 'stat' | 'metadata'>,
+  { source, stat, metadata }: Pick<SourceEntry, 'source' | 'stat' | 'metadata'>,
   device: Device,
 ): Attributes {
-  const { mtimeMs, atimeMs, uid, gid } = stat;
+  const { mtimeMs, atimeMs } = stat;
+  // On another machine the same numbers are other people.
+  const { uid, gid } = serverOf(source.device.handle) === serverOf(device.handle) ? stat : NO_OWNER;
   let { mode } = stat;
   if (mode !== undefined && (uid === undefined || gid === undefined)) mode = modeWithoutOwner(mode);
   if (mode !== undefined && metadata) mode = modeWithoutAcl(mode, metadata);
