@@ -13,6 +13,11 @@ export function startPurser(sandbox, args = [], { env, ...options } = {}) {
     session.child.kill('SIGKILL');
     await session.exited;
   });
+  return asCommander(session);
+}
+
+/** Adds the ways of a user of the commander to a session on a PTY. */
+export function asCommander(session) {
   /** The button of an irreversible answer is dim until the answer counts. */
   function isReady(key) {
     const { active } = session.emulator.buffer;

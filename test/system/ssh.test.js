@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { onTestFinished, test } from 'vitest';
+import { asCommander } from '../support/commander.js';
 import { expectWorkFinished, leaveWorkRunning, SESSION_TREE } from '../support/hang-up.js';
 import { CAN_MOUNT } from '../support/mounts.js';
 import { runOnPty } from '../support/pty.js';
@@ -32,7 +33,7 @@ test.runIf(CAN_MOUNT)(
       gate.open();
       session.child.kill('SIGKILL');
     });
-    await leaveWorkRunning(session, gate);
+    await leaveWorkRunning(asCommander(session), gate);
     session.child.kill('SIGKILL');
     await until(() => Object.keys(sandbox.tree('../home')).some((name) => /sessions\/.*jsonl$/.test(name)));
     gate.open();
