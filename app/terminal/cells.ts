@@ -7,6 +7,9 @@ export interface Cells {
   readonly styles: string[];
 }
 
+// ASCII and the lines of frames, which are most of any screen.
+const NARROW_RUN = /[ -~\u2500-\u259f]+/y;
+
 export function blankCells(columns: number): Cells {
   return { characters: Array(columns).fill(' '), styles: Array(columns).fill('') };
 }
@@ -19,8 +22,16 @@ function put({ characters, styles }: Cells, column: number, character: string, s
   styles[column] = style;
 }
 
+function putNarrow({ characters, styles }: Cells, column: number, text: string, style: string): void {
+  const end = column + text.length;
+  if (characters[column] === '') characters[column - 1] = ' ';
+  if (characters[end] === '') characters[end] = ' ';
+  characters.splice(column, text.length, ...text.split(''));
+  styles.fill(style, column, end);
+}
+
 /** Lays a line over the cells from `start` on. Of all control characters, only styles survive this. */
-export function paint(cells: Cells, line: string, start = 0): void {
+export function paint(cells: Cells, line: string, start = 0, adapt = (style: string) => style): void {
   const columns = cells.characters.length;
   let column = start;
   let style = '';
@@ -30,14 +41,24 @@ export function paint(cells: Cells, line: string, start = 0): void {
     if (code === 0x1b) {
       const end = line.indexOf('m', at);
       if (end < 0) return;
-      style = line.slice(at + 2, end);
+      style = adapt(line.slice(at + 2, end));
       at = end + 1;
+      continue;
+    }
+    NARROW_RUN.lastIndex = at;
+    if (NARROW_RUN.test(line)) {
+      const count = Math.min(NARROW_RUN.lastIndex - at, columns - column);
+      if (count <= 0) return;
+      putNarrow(cells, column, line.slice(at, at + count), style);
+      at += count;
+      column += count;
+      base = column - 1;
       continue;
     }
     const character = code > 0xffff ? line.slice(at, at + 2) : line.charAt(at);
     at += character.length;
     if (code < 0x20 || (code >= 0x7f && code < 0xa0)) continue;
-    const width = code < 0x7f ? 1 : characterWidth(character);
+    const width = characterWidth(character);
     if (column + width > columns) return;
     if (width > 0) {
       base = column;

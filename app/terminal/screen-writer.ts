@@ -12,6 +12,7 @@ export interface ScreenWriter {
 
 // Below this many cells, writing them again is no longer than the sequence that skips or erases them.
 const WORTH_A_SEQUENCE = 5;
+const REMEMBERED_STYLES = 1000;
 const UNKNOWN = -1;
 
 export function createScreenWriter(display: Display): ScreenWriter {
@@ -22,6 +23,7 @@ export function createScreenWriter(display: Display): ScreenWriter {
   let cursorColumn = UNKNOWN;
   let pen = '';
   let canRepeat = false;
+  const adapted = new Map<string, string>();
 
   function moveTo(row: number, column: number): void {
     if (row !== cursorRow) output += `\x1b[${row + 1};${column + 1}H`;
@@ -36,10 +38,19 @@ export function createScreenWriter(display: Display): ScreenWriter {
     pen = style;
   }
 
+  function adapt(style: string): string {
+    let known = adapted.get(style);
+    if (known === undefined) {
+      if (adapted.size >= REMEMBERED_STYLES) adapted.clear();
+      known = adaptStyle(style, display.colors);
+      adapted.set(style, known);
+    }
+    return known;
+  }
+
   function toCells(line: string): Cells {
     const cells = blankCells(width);
-    const adapt = (_: string, style: string) => `\x1b[${adaptStyle(style, display.colors)}m`;
-    paint(cells, line.replace(/\x1b\[([\d;]+)m/g, adapt));
+    paint(cells, line, 0, adapt);
     if (display.unicode) return cells;
     return {
       ...cells,
