@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { build } from 'esbuild';
 import { compileAddon } from './build/addon.js';
-import { bytecodeOf } from './build/bytecode.js';
+import { bytecodeOf, isCommander, rehearsedBytecodeOf } from './build/bytecode.js';
 import { scriptsOf } from './build/chunks.js';
 import { INK_STAND_INS } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
@@ -59,15 +59,20 @@ try {
   console.error(`Purser is built without its addon, because ${error.message}. It will use Node's calls.`);
 }
 
-// File by file, so that a Purser that is running from dist/ never misses a chunk that it still has.
-for (const [name, content] of files) {
+/** File by file, so that a Purser that is running from dist/ never misses a chunk that it still has. */
+function install(name, content) {
   const path = `dist/${name}`;
-  if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) continue;
+  if (existsSync(path) && readFileSync(path).equals(Buffer.from(content))) return;
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.${process.pid}`, content, { mode: name === 'purser.js' ? 0o755 : 0o644 });
   renameSync(`${path}.${process.pid}`, path);
 }
+
+for (const [name, content] of files) install(name, content);
 for (const name of readdirSync('dist', { recursive: true })) {
   if (/\.(js|bytecode|node)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
 }
+const commander = readdirSync('dist/chunks').find(isCommander);
+const rehearsed = rehearsedBytecodeOf(commander);
+if (rehearsed) install(`chunks/${commander}${BYTECODE_SUFFIX}`, rehearsed);
 writeFileSync('dist/purser.1', execFileSync(process.execPath, ['dist/purser.js', 'manual']));

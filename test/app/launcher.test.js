@@ -1,5 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { createSandbox } from '../support/sandbox.js';
+import { isCommander, rehearsedBytecodeOf } from '../../scripts/build/bytecode.js';
+import { startPurser } from '../support/commander.js';
+import { createSandbox, PROJECT } from '../support/sandbox.js';
 
 const WATCH_SCRIPTS = `
 const vm = require('node:vm');
@@ -32,4 +35,14 @@ test.each([
   ['another program of the same version', set('execPath', '__filename')],
 ])('%s is never offered that bytecode', (_, disguise) => {
   expect(runFrom(disguise)).toEqual(['source']);
+});
+
+test('the commander takes its rehearsed bytecode, and the rehearsal gets to its end', async () => {
+  const box = createSandbox({ 'watch.cjs': WATCH_SCRIPTS });
+  const session = startPurser(box, [], { env: { NODE_OPTIONS: '--require ./watch.cjs' } });
+  await session.waitFor('watch.cjs');
+  expect([...new Set(session.output.match(/(source|rejected|bytecode)(?=\r)/g))]).toEqual(['bytecode']);
+  expect(rehearsedBytecodeOf(readdirSync(`${PROJECT}/dist/chunks`).find(isCommander)).length).toBeGreaterThan(
+    100_000,
+  );
 });
