@@ -94,7 +94,7 @@ const MC: Readonly<Record<Role, string>> = {
   heading: 'bold',
   shortcut: 'bold blue',
   field: 'black on cyan',
-  chosen: 'black on cyan',
+  chosen: 'bright-white on blue',
   warning: 'bold bright-white on red',
   caution: '124',
   hint: 'dim',

@@ -31,7 +31,7 @@ const EVERYDAY: Readonly<Record<string, readonly (readonly Line[])[]>> = {
     ],
     [
       'Work on files',
-      ['Mark, by pattern', 'mark.toggle', 'mark.pattern'],
+      ['Mark one, many', 'mark.toggle', 'mark.pattern'],
       ['View', 'file.view'],
       ['Edit', 'file.edit'],
       ['Copy', 'file.copy'],
