@@ -49,7 +49,10 @@ function title({ width, active, device, location, settings }: PaneProps, frame: 
   const trailer = label(cut(settings, Math.floor(width / 2) - 4));
   const room = width - 2 - textWidth(trailer);
   const [, host, path = ''] = REMOTE.exec(location) ?? [];
-  const name = `${device}: ${cut(location, room - 4 - textWidth(device), 'start')}`;
+  const name =
+    location.toLowerCase() === device
+      ? location
+      : `${device}: ${cut(location, room - 4 - textWidth(device), 'start')}`;
   const spans: Span[] =
     host === undefined
       ? [{ text: label(name), role: active ? 'active_title' : 'title' }]

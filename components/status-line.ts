@@ -26,7 +26,7 @@ const MOST_NOTICE_ROWS = 5;
 function jobSpans({ title, fraction, summary, key }: JobProps, width: number): Span[] {
   const hint: Span[] = [
     { text: ` ${key}`, role: 'key' },
-    { text: width < ROOM_FOR_A_LONG_HINT ? ' cancel…' : ' jobs: pause, cancel', role: 'hint' },
+    { text: width < ROOM_FOR_A_LONG_HINT ? ' jobs/cancel' : ' jobs: pause, cancel', role: 'hint' },
   ];
   const room = Math.max(0, width - widthOf(hint));
   const barWidth =

@@ -65,7 +65,7 @@ const MC: Readonly<Record<Role, string>> = {
   active_frame: 'bright-white',
   title: 'white',
   active_title: 'black on white',
-  remote: 'bold bright-yellow on magenta',
+  remote: 'bold bright-yellow',
   header: 'bold bright-yellow',
   tab: 'white',
   active_tab: 'black on cyan',

@@ -3,6 +3,7 @@ import type { Entry, Stat } from '../../services/base/files/entry.ts';
 import { mapLimited } from '../../services/base/jobs/limit.ts';
 import { isReference, type Place } from '../../services/devices/device.ts';
 import { childOf } from '../../services/devices/place.ts';
+import { isOnServer } from '../../services/devices/remote/address.ts';
 import { isRemote } from '../../services/devices/result-set/reference.ts';
 import type { Workspace } from '../../services/devices/workspace.ts';
 import { keyOf } from '../state/pane.ts';
@@ -24,6 +25,8 @@ export interface RowStats {
 
 // Few at a time, so that a hung mount cannot take all of the thread pool.
 const STATS_AT_ONCE = 2;
+// A server takes no thread, but a round trip for each.
+const STATS_AT_ONCE_ON_A_SERVER = 64;
 const troubled = (trouble: RowStat['trouble']): RowStat => ({ size: 0, mtimeMs: 0, trouble });
 
 async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promise<RowStat> {
@@ -40,6 +43,8 @@ async function statRow(workspace: Workspace, folder: Place, entry: Entry): Promi
 
 export function createRowStats(workspace: Workspace, folder: Place): RowStats {
   const known = new Map<string, RowStat & { readonly generation: number }>();
+  const atOnce =
+    isOnServer(folder.device.handle) && !folder.device.container ? STATS_AT_ONCE_ON_A_SERVER : STATS_AT_ONCE;
   let generation = 0;
   const isFresh = (entry: Entry) => known.get(keyOf(entry))?.generation === generation;
 
@@ -48,7 +53,7 @@ export function createRowStats(workspace: Workspace, folder: Place): RowStats {
     of: (entry) => known.get(keyOf(entry)),
     expire: () => generation++,
     async load(entries, signal) {
-      await mapLimited(entries, STATS_AT_ONCE, async (entry) => {
+      await mapLimited(entries, atOnce, async (entry) => {
         if (signal?.aborted || isFresh(entry)) return;
         const asOf = generation;
         const stat = await statRow(workspace, folder, entry);

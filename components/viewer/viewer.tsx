@@ -45,7 +45,7 @@ export function Viewer(props: ViewerProps) {
   }
   const rule = { text: '─'.repeat(Math.max(0, width - 1 - widthOf(footer(props)))) };
   const rows = [
-    fitSpans(header(props), width).map((span) => ({ ...span, inverse: true })),
+    fitSpans(header(props), width).map((span): Span => ({ ...span, role: 'cursor' })),
     ...Array.from({ length: height - 2 }, (_, row) => fitSpans(lines[row] ?? [], width)),
     fitSpans([{ text: '─' }, ...footer(props), rule], width),
   ];

@@ -78,6 +78,9 @@ export function createSetLens(app: App, pane: Pane, set: ResultSet): Lens {
         : undefined,
     detailWidth: (width) =>
       width < WIDTH_FOR_TAGS_AND_FOLDER && !showingNames.has(set) && isTaggedMusic(set) ? 0 : undefined,
+    get headers() {
+      return !showingNames.has(set) && isTaggedMusic(set) ? { size: 'Time' } : undefined;
+    },
     summary(usual) {
       if (runningSearch(set)) return `${usual}, searching… Esc stops`;
       const unreadable = searches.get(set)?.problems.length;

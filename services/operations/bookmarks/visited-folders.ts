@@ -5,6 +5,7 @@ import { collect, contentOf } from '../../base/files/content.ts';
 import { isWithin } from '../../base/files/paths.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
+import { isOnServer } from '../../devices/remote/address.ts';
 import { savePrivateFile } from '../../devices/save-file.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { stateFolder } from '../../system/config/folders.ts';
@@ -38,7 +39,7 @@ export function frecencyOf({ visits, lastMs }: VisitedFolder): number {
 
 /** Whatever lies inside a file is left out, so no name from a vault is ever stored. */
 function isRememberedDevice({ handle, container }: Device): boolean {
-  return !container && (handle === '' || handle.startsWith('sftp://'));
+  return !container && (handle === '' || isOnServer(handle));
 }
 
 const isFolder = (value?: Partial<VisitedFolder> | null): value is VisitedFolder =>
