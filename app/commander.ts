@@ -23,7 +23,13 @@ async function openPane(app: App, pane: Pane, location: string): Promise<void> {
   }
 }
 
-export async function runCommander({ locations, readOnly, passwordFile, cdFile }: Invocation): Promise<void> {
+export async function runCommander({
+  locations,
+  readOnly,
+  passwordFile,
+  encoding,
+  cdFile,
+}: Invocation): Promise<void> {
   const config = await loadConfig((context, keys, command, userCommands) =>
     checkBinding(context, keys, command, (id) => COMMANDS.has(id) || userCommands.includes(id)),
   );
@@ -32,6 +38,7 @@ export async function runCommander({ locations, readOnly, passwordFile, cdFile }
     readOnly,
     cdFile,
     passwordFile: passwordFileOf(passwordFile),
+    encoding,
     requiresEncryption: passwordFile !== undefined,
   });
   // After the start, which it would slow, and before a pane can try a dead mount for the second time.

@@ -38,6 +38,7 @@ export interface AppOptions {
   readonly config: Config;
   readonly readOnly: boolean;
   readonly passwordFile?: string;
+  readonly encoding?: string;
   readonly requiresEncryption?: boolean;
   readonly cdFile?: string;
 }
@@ -45,7 +46,14 @@ export interface AppOptions {
 const SLOW_MS = 300;
 
 /** Takes over the terminal and wires the parts together. The panes are still empty. */
-export function createApp({ config, readOnly, passwordFile, requiresEncryption, cdFile }: AppOptions): App {
+export function createApp({
+  config,
+  readOnly,
+  passwordFile,
+  requiresEncryption,
+  encoding,
+  cdFile,
+}: AppOptions): App {
   const { features, commands } = featuresFor(config);
   let drawPending = false;
   let hasDrawn = false;
@@ -94,6 +102,7 @@ export function createApp({ config, readOnly, passwordFile, requiresEncryption, 
     offerNewPassword: async (vault) =>
       (await import('./commands/vault/forgotten-password.ts')).offerNewPassword(app, vault),
     showWait: (text, work) => showWait(app, text, work),
+    encoding,
     warn: (message) => show(message, true),
   });
   keepLog(workspace);

@@ -5,12 +5,14 @@ export interface Invocation {
   readonly locations: readonly string[];
   readonly readOnly: boolean;
   readonly passwordFile?: string;
+  readonly encoding?: string;
   readonly cdFile?: string;
 }
 
 const OPTIONS = {
   'read-only': { type: 'boolean' },
   'password-file': { type: 'string' },
+  encoding: { type: 'string' },
   'cd-file': { type: 'string' },
 } as const;
 
@@ -25,6 +27,7 @@ export function commanderInvocation(args: string[]): Invocation | undefined {
       locations: positionals,
       readOnly: values['read-only'] ?? false,
       passwordFile: values['password-file'],
+      encoding: values.encoding,
       cdFile: values['cd-file'],
     };
   } catch {

@@ -105,6 +105,7 @@ function longLine(found: Found, path: string): string {
   const { stat, missing, device } = found;
   const size = stat?.kind === 'file' ? formatSize(stat.size) : '-';
   const date = missing ? 'missing' : stat ? formatDate(stat.mtimeMs) : '-';
-  const target = device.references ? locationOf(found) : stat?.linkTarget;
+  const doubt = device.references?.at(found.path)?.guessed ? ' (guessed)' : '';
+  const target = device.references ? locationOf(found) + doubt : stat?.linkTarget;
   return escapeText(`${size.padStart(5)}  ${date.padEnd(16)}  ${path}${target ? ` -> ${target}` : ''}`);
 }

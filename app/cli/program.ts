@@ -18,6 +18,7 @@ export async function createProgram(only?: string): Promise<Command> {
       'let result sets reach sftp://SERVER; may be repeated',
       (one, all: string[] = []) => [...all, one],
     )
+    .option('--encoding <NAME>', 'of playlists that are not UTF-8, such as windows-1251 or shift_jis')
     .option('--cd-file <FILE>', 'when the commander ends, write its folder to FILE')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({

@@ -16,6 +16,7 @@ export const SUBCOMMANDS = new Map<string, () => Promise<{ define: Define }>>([
   ['trash', () => import('./trash.ts')],
   ['find', () => import('./find.ts')],
   ['pack', () => import('./pack.ts')],
+  ['playlist', () => import('./playlist.ts')],
   ['du', () => import('./du.ts')],
   ['dupes', () => import('./dupes.ts')],
   ['held', () => import('./held.ts')],

@@ -22,7 +22,7 @@ const loadExternal = () => import('./external/container.ts');
 
 const CONTAINER_TYPES: readonly ContainerType[] = [
   { name: /\.cdb$/i, magic: /^PURSERDB/, load: () => import('./vault/container.ts') },
-  { name: /\.(xspf|m3u8?|pls)$/i, load: () => import('./result-set/playlists/container.ts') },
+  { name: /\.(xspf|m3u8?|pls|wpl|zpl|asx|cue)$/i, load: () => import('./result-set/playlists/container.ts') },
   { name: /\.(zip|jar)$/i, magic: /^PK\x03\x04/, load: () => import('./zip/container.ts') },
   {
     name: new RegExp(`\\.(${TAR_ENDINGS})$`, 'i'),

@@ -19,6 +19,8 @@ export interface WorkspaceOptions {
   askPassword(location: string, problem?: Failure): Promise<string>;
   /** The user named a password, so a vault that needs none is refused. */
   readonly requiresEncryption?: boolean;
+  /** Of the text in playlists that is not UTF-8. Without it, the files that a list names decide. */
+  readonly encoding?: string;
   /** After a recovery key has opened a vault. */
   offerNewPassword?(vault: Device): Promise<void>;
   /** What ssh wants to know to log in to a server. Throws to give up. Left out where nobody can be asked. */

@@ -32,9 +32,9 @@ export async function entriesIn(workspace, file) {
 }
 
 /** Opens `content` as the playlist `name`, beside the files of `tree`. Paths are given from its folder. */
-export async function openSample(name, content, tree = {}) {
+export async function openSample(name, content, tree = {}, options = {}) {
   const sandbox = createSandbox({ ...tree, [name]: content });
-  const workspace = openWorkspace();
+  const workspace = openWorkspace(options);
   const { device: set } = await workspace.resolve(`${sandbox.path(name)}/`);
   const entries = set.references.all();
   const paths = entries.map(({ path }) => path.replace(`${sandbox.root}/`, ''));

@@ -18,6 +18,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   const options = command.optsWithGlobals<{
     readOnly?: boolean;
     passwordFile?: string;
+    encoding?: string;
     connect?: string[];
   }>();
   const passwordFile = passwordFileOf(options.passwordFile);
@@ -38,6 +39,7 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
   const workspace = createWorkspace({
     config,
     readOnly: options.readOnly ?? false,
+    encoding: options.encoding,
     askPassword,
     askLogin: isatty(2) ? async (...args) => (await import('./prompt.ts')).askLogin(...args) : undefined,
     warn,

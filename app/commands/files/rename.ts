@@ -1,4 +1,5 @@
 import { nameOf } from '../../../services/devices/place.ts';
+import { refuseGuess } from '../../../services/devices/result-set/reference.ts';
 import { renameEntry } from '../../../services/operations/rename/rename-entry.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { setMarks } from '../../state/marks.ts';
@@ -18,6 +19,7 @@ export const rename: Command = {
     const item = pane.current();
     if (!item) return;
     const { entry } = item;
+    refuseGuess(item.place);
     const target = await workspace.target(item.place);
     await askForm(app, {
       title: 'Rename',

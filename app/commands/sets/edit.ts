@@ -4,6 +4,7 @@ import { movedTo, repeatsIn, shifted, shuffled } from '../../../services/devices
 import { type Reference, referenceTo } from '../../../services/devices/result-set/reference.ts';
 import { createResultSet, type ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { dropMissingJob, sortJob } from '../../../services/operations/playlists/edit-jobs.ts';
+import { fitJob, parseLength } from '../../../services/operations/playlists/fit.ts';
 import type { App } from '../../app.ts';
 import { choose } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
@@ -128,6 +129,35 @@ export async function dropMissing(app: App, set: ResultSet): Promise<void> {
   const task = app.start(job, { quiet: true });
   await task.ended;
   if (task.status !== 'cancelled') reportDropped(app, dropped);
+}
+
+export async function fit(app: App, set: ResultSet): Promise<void> {
+  const { marks } = app.pane.state;
+  const length = await askForm(app, {
+    title: 'Fit to a length',
+    text: [
+      `Drops entries until the rest fits, with as little unused as can be. ${marks.size > 0 ? `The ${formatNumber(marks.size)} marked stay.` : 'Marked ones would stay.'}`,
+    ],
+    fields: {
+      length: {
+        kind: 'text',
+        label: 'Length',
+        placeholder: '80min',
+        note: 'A time or a size: 74:30, 1h 20min, 700MB, 4.7GB.',
+      },
+    },
+    action: 'Fit',
+    submit: (typed) => parseLength(typed.length || '80min'),
+  });
+  if (!length) return;
+  const summaries: string[] = [];
+  const request = {
+    length,
+    keeps: ({ id }: Reference) => marks.has(id),
+    onFitted: (summary: string) => summaries.push(summary),
+  };
+  await app.start(fitJob(app.workspace, set, request), { quiet: true }).ended;
+  for (const summary of summaries) app.notify(`${summary} ${app.keyLabel('set.undo')} undoes it.`);
 }
 
 export function undo(app: App, set: ResultSet): Promise<void> {

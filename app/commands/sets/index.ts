@@ -46,6 +46,22 @@ export const sets: Feature = {
     edit('set.shuffle', 'Shuffle the result set', 'shuffle'),
     edit('set.drop-duplicates', 'Drop entries that are listed twice', 'dropDuplicates'),
     edit('set.drop-missing', 'Drop entries whose file is missing', 'dropMissing'),
+    edit('set.fit', 'Fit to a length: 80 minutes, 700 MB', 'fit'),
+    {
+      id: 'set.relink',
+      title: 'Relink: find the tracks that are missing',
+      blocked: needsEntries,
+      run: inSet(async (app, set) => (await import('./relink.ts')).relink(app, set)),
+    },
+    {
+      id: 'set.encoding',
+      title: 'Choose the encoding of the playlist',
+      blocked: ({ pane: { place } }) =>
+        isResultSet(place.device) && place.device.binding?.legacySample
+          ? undefined
+          : 'This applies in a playlist that is not in UTF-8.',
+      run: inSet(async (app, set) => (await import('./encoding.ts')).chooseEncoding(app, set)),
+    },
     { ...edit('set.undo', 'Undo the last change to the result set', 'undo'), blocked: needsSet },
     edit('set.reveal', "Jump to the file's own folder, in the other pane", 'revealFile'),
     {

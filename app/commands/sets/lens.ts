@@ -63,13 +63,15 @@ export function createSetLens(app: App, pane: Pane, set: ResultSet): Lens {
     row(entry, _folder, stat) {
       if (!isReference(entry)) return {};
       if (isLockedAway(entry)) return { name: '(in a locked vault)', detail: '' };
-      if (showingNames.has(set)) return {};
+      const doubt = entry.guessed && !stat?.trouble && { size: 'guessed' };
+      if (showingNames.has(set)) return { ...doubt };
       tags.ask(entry);
       const track = trackIn(set, entry);
       const { title, durationMs } = track ?? {};
       return {
         ...(title && { name: captionOf(track) }),
         ...(durationMs !== undefined && !stat?.trouble && { size: formatDuration(durationMs) }),
+        ...doubt,
       };
     },
     caption: (entry) =>

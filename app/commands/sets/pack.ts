@@ -1,14 +1,17 @@
 import { joinPath } from '../../../services/base/files/paths.ts';
-import { locationOf } from '../../../services/devices/place.ts';
+import { formatCount } from '../../../services/base/text/quantities.ts';
+import type { Place } from '../../../services/devices/device.ts';
+import { locationOf, nameOf } from '../../../services/devices/place.ts';
 import { withKnownTags } from '../../../services/devices/result-set/known-tags.ts';
 import { checkPlaylistFile } from '../../../services/devices/result-set/playlists/save.ts';
-import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
+import { headingOf, type ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { packJob } from '../../../services/operations/playlists/pack.ts';
 import type { App } from '../../app.ts';
+import { choose } from '../../dialogs/choose.ts';
 import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
-import { confirmReplacing } from './save.ts';
+import { confirmReplacing, hiddenEntriesNote } from './save.ts';
 
 export async function pack(app: App, set: ResultSet): Promise<void> {
   const { workspace, pane, otherPane } = app;
@@ -18,7 +21,10 @@ export async function pack(app: App, set: ResultSet): Promise<void> {
   const marked = new Set(pane.marked().map(({ entry }) => entry.id));
   const job = await askForm(app, {
     title: marked.size > 0 ? 'Pack the marked entries' : 'Pack the result set',
-    text: ['Copies the files to the folder of this playlist, which then lists the copies.'],
+    text: [
+      'Copies the files to the folder of this playlist, which then lists the copies.',
+      ...(marked.size > 0 ? [] : hiddenEntriesNote(app, set)),
+    ],
     fields: {
       file: { kind: 'text', label: 'Playlist', value, complete: completeLocation(workspace, folder) },
       numbered: {
@@ -34,8 +40,28 @@ export async function pack(app: App, set: ResultSet): Promise<void> {
       checkPlaylistFile(workspace, playlist);
       await confirmReplacing(app, playlist);
       const entries = (await withKnownTags(set)).filter(({ id }) => marked.size === 0 || marked.has(id));
-      return packJob(workspace, { entries, playlist, numbered });
+      return packJob(workspace, {
+        entries,
+        playlist,
+        numbered,
+        heading: headingOf({ device: set, path: '/' }),
+        mayPrune: (outdated) => askToPrune(app, outdated),
+      });
     },
   });
   if (job) app.start(job);
+}
+
+async function askToPrune(app: App, outdated: readonly Place[]): Promise<boolean> {
+  const answer = await choose(app, {
+    title: `Prune ${formatCount(outdated.length, 'old copy', 'old copies')}?`,
+    danger: true,
+    text: [
+      'The old playlist lists these, and the new one will not. Pruning renames those that are still needed, and removes the rest.',
+      ...outdated.map((copy) => `  ${nameOf(copy)}`),
+    ],
+    choices: [{ key: 'y', label: 'Prune', value: true }],
+    cancel: 'Keep them',
+  });
+  return answer ?? false;
 }

@@ -6,7 +6,11 @@ import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Device, Place } from '../../../services/devices/device.ts';
 import { locationOf } from '../../../services/devices/place.ts';
 import type { Scheme } from '../../../services/devices/result-set/playlists/formats.ts';
-import { checkPlaylistFile, whyNotRestricted } from '../../../services/devices/result-set/playlists/save.ts';
+import {
+  checkPlaylistFile,
+  omissionIn,
+  whyNotRestricted,
+} from '../../../services/devices/result-set/playlists/save.ts';
 import { saveAgain, saveSet, stampOf } from '../../../services/devices/result-set/playlists/save-set.ts';
 import type { ResultSet } from '../../../services/devices/result-set/result-set.ts';
 import { vaultNamesWarning } from '../../../services/devices/result-set/vault-names.ts';
@@ -16,19 +20,34 @@ import { baseFolder, completeLocation, resolveTyped } from '../../dialogs/comple
 import { askForm } from '../../dialogs/form.ts';
 import { shortLocation } from '../../panes/pane-props.ts';
 import type { Option } from '../../state/form.ts';
+import { passingRows } from '../../state/marks.ts';
 
 export async function save(app: App, set: ResultSet): Promise<void> {
   const { binding } = set;
-  if (!binding) return saveAs(app, set);
+  if (!binding || binding.whyNotRewritten) return saveAs(app, set);
   await confirmVaultNames(app, set, binding.file);
   await saveAgain(app.workspace, set, binding);
-  app.notify(`Saved ${shortLocation(set.handle)}.`);
+  reportSaved(app, set);
+}
+
+/** Saving and packing take the whole set, whatever the pane shows of it. */
+export function hiddenEntriesNote({ pane }: App, set: ResultSet): string[] {
+  const hidden = pane.place.device === set ? pane.state.entries.length - passingRows(pane.state).length : 0;
+  return hidden > 0 ? [`This includes ${formatCount(hidden, 'entry', 'entries')} outside the filter.`] : [];
+}
+
+function reportSaved(app: App, set: ResultSet): void {
+  const omission = set.binding && omissionIn(set.references.all(), set.binding.file);
+  const notes = [...hiddenEntriesNote(app, set), ...(omission ? [omission] : [])];
+  app.notify(notes.length > 0 ? `Saved. ${notes.join(' ')}` : `Saved ${shortLocation(set.handle)}.`);
 }
 
 export async function saveAs(app: App, set: ResultSet): Promise<void> {
   const { workspace } = app;
   const folder = folderFor(app, set);
-  const placeholder = set.binding ? set.references.title : 'playlist.xspf';
+  const placeholder = set.binding
+    ? set.references.title.replace(/\.(wpl|zpl|asx|cue)$/i, '.xspf')
+    : 'playlist.xspf';
   let typed = '';
   const reasonOn = memoize((device: Device) => whyNotRestricted(set.references.all(), { device, path: '/' }));
   const options: Option<Scheme>[] = [
@@ -47,7 +66,12 @@ export async function saveAs(app: App, set: ResultSet): Promise<void> {
     title: 'Save as a playlist',
     text(values) {
       typed = values.file || placeholder;
-      return [`In ${shortLocation(locationOf(folder))}`];
+      const reason = set.binding?.whyNotRewritten;
+      return [
+        ...(reason ? [reason] : []),
+        `In ${shortLocation(locationOf(folder))}`,
+        ...hiddenEntriesNote(app, set),
+      ];
     },
     fields: {
       file: {
@@ -67,7 +91,7 @@ export async function saveAs(app: App, set: ResultSet): Promise<void> {
       const overwrite = await confirmReplacing(app, file);
       await confirmVaultNames(app, set, file);
       await saveSet(workspace, set, file, { scheme, overwrite });
-      app.notify(`Saved ${shortLocation(set.handle)}.`);
+      reportSaved(app, set);
     },
   });
 }

@@ -78,13 +78,13 @@ export function createReferenceList(onChange: () => void): ReferenceList {
       throw refusal(`A result set holds ${formatNumber(MAX_ENTRIES)} entries at most. Narrow it down.`);
     }
     if (known.length <= HUGE && known.length + references.length > HUGE) void collectSooner();
-    return references.map(({ name, kind, handle, path, track, group, extras }) => {
+    return references.map(({ name, kind, handle, path, track, group, extras, guessed, asListed }) => {
       const id = String(known.length);
       // Spelled out, because a spread gives each object a hidden class of its own.
       const reference =
-        (track ?? group ?? extras) === undefined
+        (track ?? group ?? extras ?? guessed ?? asListed) === undefined
           ? { name, kind, handle, path, id }
-          : { name, kind, handle, path, id, track, group, extras };
+          : { name, kind, handle, path, id, track, group, extras, guessed, asListed };
       known.push(reference);
       isListed.push(true);
       return reference;
@@ -132,11 +132,18 @@ export function createReferenceList(onChange: () => void): ReferenceList {
     },
     edit(change) {
       const before = all();
-      if (!replace(change(before))) return;
+      const next = change(before);
+      const relinked = next
+        .filter((now) => known[+now.id] !== now)
+        .map((now) => ({ now, old: known[+now.id] }));
+      if (!replace(next)) return;
       const end = known.length;
       changed({
         weight: before.length,
-        restore: (now) => present(before).concat(now.filter(({ id }) => +id >= end)),
+        restore(latest) {
+          for (const { now, old } of relinked) if (known[+now.id] === now) known[+now.id] = old;
+          return present(before).concat(latest.filter(({ id }) => +id >= end));
+        },
       });
     },
     undo() {

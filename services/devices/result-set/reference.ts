@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { Track } from '../../base/audio/track.ts';
+import { refusal } from '../../base/errors/failure.ts';
 import type { Entry, EntryKind } from '../../base/files/entry.ts';
 import type { Place } from '../device.ts';
 
@@ -19,9 +20,23 @@ export interface Extras {
   readonly xspf?: readonly string[];
   /** Whole lines. */
   readonly m3u?: readonly string[];
+  /** Whole lines that describe a track which the list lacks. They stay above an entry, or end the list. */
+  readonly m3uApart?: readonly string[];
   /** The attributes of an `#EXTINF` or `#EXTM3U` line. */
   readonly extinf?: string;
   readonly pls?: readonly (readonly [key: string, value: string])[];
+}
+
+/** An entry as its playlist spells it, kept where that was guessed at or is in an unknown encoding. */
+export interface AsListed {
+  /** The spelling holds for a playlist in this folder, and while the entry points to this location. */
+  readonly folder: string;
+  readonly target: string;
+  /** Of M3U or PLS. */
+  readonly line?: string;
+  /** Of XSPF. */
+  readonly url?: string;
+  readonly track?: Track;
 }
 
 export interface NewReference extends Target {
@@ -31,6 +46,9 @@ export interface NewReference extends Target {
   /** Entries with the same number belong together, as copies of one file do. */
   readonly group?: number;
   readonly extras?: Extras;
+  /** No file is where the playlist said, and this is the only one that fits. */
+  readonly guessed?: true;
+  readonly asListed?: AsListed;
 }
 
 export interface Reference extends Entry, NewReference {
@@ -58,6 +76,16 @@ export function isRemote(target: Target): boolean {
 
 export function nameOfTarget({ handle, path }: Target): string {
   return posix.basename(path === '/' ? handle : path) || '/';
+}
+
+/** For whatever moves or destroys the file that `place` refers to. */
+export function refuseGuess({ device, path }: Place): void {
+  const reference = device.references?.at(path);
+  if (!reference?.guessed) return;
+  throw refusal(
+    'This file was found by a guess, so it is not moved or wiped through the list. Relink the list first.',
+    reference.handle + reference.path,
+  );
 }
 
 /** A reference to a place, or a copy of the reference that is there. */

@@ -19,6 +19,10 @@ export interface Binding {
   readonly revision?: number;
   /** Tells whether another program has written the file since. */
   readonly stamp?: string;
+  /** Why the set can only be saved to another file. */
+  readonly whyNotRewritten?: string;
+  /** Some of the file's text that is not UTF-8. */
+  readonly legacySample?: string;
   /** How the set is written to it, the same way each time. */
   readonly style: Pick<SaveOptions, 'title' | 'extras' | 'scheme' | 'isRelative'>;
 }

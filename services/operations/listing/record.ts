@@ -14,6 +14,8 @@ export interface ListingRecord extends Track {
   readonly mtime: string | null;
   readonly location?: string;
   readonly missing?: true;
+  /** The playlist gave another location, and this is the only file that fits. */
+  readonly guessed?: true;
   readonly target?: string;
   readonly group?: number;
 }
@@ -33,6 +35,7 @@ export function recordOf(found: Omit<Found, 'depth'>): ListingRecord {
     mtime: stat ? new Date(stat.mtimeMs).toJSON() : null,
     location: locationOf(found),
     missing,
+    guessed: reference?.guessed,
     target: stat?.linkTarget,
     ...trackOf(found),
     group: reference?.group,

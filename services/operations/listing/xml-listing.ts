@@ -54,6 +54,7 @@ function elementOf(record: ListingRecord, withTags = false): string {
     mtime: mtime ?? undefined,
     location: location && (isRemote({ handle: '', path: location }) ? location : encodePath(location)),
     missing,
+    guessed: record.guessed,
     ...(withTags && Object.fromEntries(TAGS.map((tag) => [tag, record[tag]]))),
   });
   return `<${kind === 'folder' ? 'folder' : 'file'}${attributes}/>`;

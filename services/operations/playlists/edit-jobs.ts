@@ -52,7 +52,7 @@ export function dropMissingJob(set: ResultSet, onDropped: (count: number) => voi
   };
 }
 
-async function statEach(
+export async function statEach(
   set: ResultSet,
   control: JobControl,
   take: (id: string, found: Found) => void,

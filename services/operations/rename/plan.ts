@@ -3,6 +3,7 @@ import { causeOf } from '../../base/errors/describe.ts';
 import { checkName } from '../../base/files/paths.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { guardOpenContainers, refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
+import { refuseGuess } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 
 /** A folder as it was when the renaming was planned. */
@@ -48,6 +49,7 @@ export async function surveyRenames(workspace: Workspace, places: readonly Place
   }
 
   for (const entry of places) {
+    refuseGuess(entry);
     const place = await workspace.target(entry);
     refuseIfReadOnly(workspace, place);
     const folder = await folderAt(place.device, posix.dirname(place.path));

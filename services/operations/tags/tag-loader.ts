@@ -45,7 +45,10 @@ async function loadGroup(
   }
 }
 
-function inGroups<T>(items: readonly T[], work: (group: readonly T[]) => Promise<void>): Promise<unknown> {
+export function inGroups<T>(
+  items: readonly T[],
+  work: (group: readonly T[]) => Promise<void>,
+): Promise<unknown> {
   const starts = Array.from({ length: Math.ceil(items.length / GROUP_LENGTH) }, (_, at) => at * GROUP_LENGTH);
   return mapLimited(starts, GROUPS_AT_ONCE, (start) => work(items.slice(start, start + GROUP_LENGTH)));
 }

@@ -3,6 +3,7 @@ import { CALLS_AT_ONCE, createLimiter, mapLimited } from '../../base/jobs/limit.
 import { byName, sortInTurns } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
+import { refuseGuess } from '../../devices/result-set/reference.ts';
 import type { SourceEntry } from './entries.ts';
 import { numberedName } from './names.ts';
 import { createSpeller, lineageOf } from './real-paths.ts';
@@ -44,6 +45,7 @@ export async function findRoots(run: Run<Selection>, named: readonly Source[]): 
   const inTurn = createLimiter(1);
   await mapLimited(named, CALLS_AT_ONCE, (entry, index) =>
     run.failures.attempt(entry, async () => {
+      if (request.move) refuseGuess(entry);
       const source = entry.device.references
         ? await inTurn(() => workspace.target(entry))
         : await workspace.target(entry);

@@ -1,4 +1,5 @@
 // Trashing is a rename into the trash of the same mount. It never copies, and frees no space.
+
 import { randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { codeOf, refusal, unlessMissing } from '../../base/errors/failure.ts';
@@ -12,6 +13,7 @@ import type { Device, Place } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { isConfidential, locationOf, nameOf } from '../../devices/place.ts';
 import { guardOpenContainers, refuseIfReadOnly } from '../../devices/refuse-unchangeable.ts';
+import { refuseGuess } from '../../devices/result-set/reference.ts';
 import { type Traits, traitsOf } from '../../devices/traits.ts';
 import { trashFollowerOf } from '../../devices/trash/follow-changes.ts';
 import { pathInTrash, RECORD_ENDING, recordPathOf, writeRecord } from '../../devices/trash/records.ts';
@@ -102,6 +104,7 @@ async function locate(workspace: Workspace, places: readonly Place[], control: J
   const realFolders = new Map<string, string>();
   for (const named of places) {
     await control.attempt(locationOf(named), async () => {
+      refuseGuess(named);
       const place = await workspace.target(named);
       const why = whyNoTrash(workspace, place.device);
       if (why) throw refusal(why);

@@ -4,6 +4,7 @@ import { isWithin, joinPath, upwardsFrom } from '../../base/files/paths.ts';
 import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { childOf, locationOf, nameOf } from '../../devices/place.ts';
+import { refuseGuess } from '../../devices/result-set/reference.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { compileRules, hasRules, type Rules } from '../find/rules.ts';
 import { type ChosenEntry, collectParents, countEntries, type Parent } from './chosen.ts';
@@ -81,6 +82,7 @@ export async function planWipe(
   for (const named of places.flatMap(entriesOfSet)) {
     try {
       signal?.throwIfAborted();
+      refuseGuess(named);
       const target = await workspace.target(named);
       devices.add(target.device);
       checkChangeable(workspace, target);

@@ -94,4 +94,5 @@ export function asLegacyText(text: string): string {
     .replace(/[\x80-\x9f]/g, (control) => FROM_0X80.charAt(control.charCodeAt(0) - 0x80));
 }
 
-export const LEGACY_WARNING = 'The text is not UTF-8, and was read as Latin-1.';
+export const LEGACY_WARNING =
+  'The text is not UTF-8, and is shown as Latin-1. If that looks wrong, choose its encoding (--encoding).';

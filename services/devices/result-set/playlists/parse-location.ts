@@ -1,7 +1,9 @@
 // Programs spell locations in many ways, and some spellings can be read in two. The files decide.
+
 import { posix } from 'node:path';
 import { isWithin } from '../../../base/files/paths.ts';
 import { decodePath } from '../../../base/text/percent.ts';
+import { isAddress } from '../../remote/address.ts';
 import { isRemote } from '../reference.ts';
 import { asLegacyText } from './decode.ts';
 import type { Location, Reading } from './parser.ts';
@@ -19,8 +21,13 @@ export function readUrl(url: string, folder: PlaylistFolder, base?: Reading): Lo
   if (!SCHEME.test(url) && base && isRemote(base)) {
     return only(remote(URL.canParse(url, base.path) ? new URL(url, base.path).href : url));
   }
-  const [, handle, inside] = /^purser:\/\/(%2F[^/]+)(\/.*)$/is.exec(url) ?? [];
+  const [, handle, inside] = /^purser:\/\/((?:%2F|sftp%3A%2F%2F)[^/]+)(\/.*)$/is.exec(url) ?? [];
   if (handle && inside) return only({ handle: decodePath(handle), path: normalize(decodePath(inside)) });
+  const [, server = '', onServer = ''] = /^(sftp:\/\/[^/]+)(\/.*)$/s.exec(url) ?? [];
+  if (isAddress(server)) return only({ handle: server, path: normalize(decodePath(onServer)) });
+  // A `file:` URL means this machine, wherever the playlist lies.
+  if (/^file:\/\/\//i.test(url) && isAddress(folder.handle))
+    return readUrl(url, { ...folder, handle: '' }, base);
   const path = pathOfUrl(url);
   if (path === undefined) return elsewhere(url, () => placeOf(decodePath(url), folder, base));
   const decoded = decodePath(path);
@@ -32,6 +39,11 @@ export function readUrl(url: string, folder: PlaylistFolder, base?: Reading): Lo
 
 /** A line of M3U or PLS: a path, unless it is plainly a URL. `spelling` is Purser's own note. */
 export function readLine(line: string, folder: PlaylistFolder, spelling?: string): Location {
+  const { readings, likeliest } = readingsOf(line, folder, spelling);
+  return { readings, likeliest, line };
+}
+
+function readingsOf(line: string, folder: PlaylistFolder, spelling?: string): Location {
   if (spelling === 'literal') return only(placeOf(line, folder));
   const trimmed = line.trim();
   if (spelling === 'encoded' || SCHEME.test(trimmed)) return readUrl(trimmed, folder);
@@ -81,7 +93,8 @@ function placeOf(path: string, folder: PlaylistFolder, base?: Reading): Reading 
   if (DRIVE.test(path)) {
     return { handle: '', path: normalize(`/${path.replaceAll('\\', '/').replace('|', ':')}`) };
   }
-  if (path.startsWith('/')) return { handle: '', path: normalize(path) };
+  if (path.startsWith('/'))
+    return { handle: isAddress(folder.handle) ? folder.handle : '', path: normalize(path) };
   if (base) return { ...base, path: normalize(base.path.replace(/[^/]*$/, '') + path) };
   const joined = normalize(folder.path === '/' ? `/${path}` : `${folder.path}/${path}`);
   const real = isWithin(joined, folder.lastLink) ? joined : normalize(`${folder.realPath}/${path}`);

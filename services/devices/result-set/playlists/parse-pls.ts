@@ -1,4 +1,3 @@
-import { asLegacyText } from './decode.ts';
 import { durationOf, parseLines } from './parse-lines.ts';
 import { readLine } from './parse-location.ts';
 import { brokenAt, type Parser, type ParserContext, trackOf, wholeNumberOf } from './parser.ts';
@@ -9,7 +8,7 @@ interface Fields {
   readonly others: [key: string, value: string][];
 }
 
-const KNOWN = /^(file|title|length|pursergroup|purserspelling)$/i;
+const KNOWN = /^(file|title|length|pursergroup|purserguessed|purserspelling)$/i;
 
 /** Entries are ordered by their numbers, which may have gaps. */
 export function parsePls(context: ParserContext): Parser {
@@ -24,8 +23,8 @@ export function parsePls(context: ParserContext): Parser {
     const [, key = '', digits] = /^(.*\D)?(\d*)$/s.exec(text.slice(0, equals).trim().slice(0, 100)) ?? [];
     const value = text.slice(equals + 1).trim();
     if (digits) setField(Number(digits), key, value, line);
-    else if (/^(x-gnome-title|playlistname)$/i.test(key)) title = asLegacyText(value);
-    else if (!/^(numberofentries|version)$/i.test(key)) heading.push([key, asLegacyText(value)]);
+    else if (/^(x-gnome-title|playlistname)$/i.test(key)) title = value;
+    else if (!/^(numberofentries|version)$/i.test(key)) heading.push([key, value]);
   }
 
   function setField(number: number, key: string, value: string, line: number): void {
@@ -39,7 +38,7 @@ export function parsePls(context: ParserContext): Parser {
       entries.push(fields);
     }
     if (KNOWN.test(key)) fields.known[key.toLowerCase()] = value;
-    else fields.others.push([key, asLegacyText(value)]);
+    else fields.others.push([key, value]);
   }
 
   function add({ line, known, others }: Fields): void {
@@ -49,8 +48,9 @@ export function parsePls(context: ParserContext): Parser {
     }
     context.add({
       locations: [readLine(known.file, context.folder, known.purserspelling)],
-      track: trackOf({ title: asLegacyText(known.title ?? ''), durationMs: durationOf(known.length) }),
+      track: trackOf({ title: known.title, durationMs: durationOf(known.length) }),
       group: wholeNumberOf(known.pursergroup),
+      guessed: known.purserguessed ? true : undefined,
       extras: others.length > 0 ? { pls: others } : undefined,
     });
   }

@@ -12,7 +12,14 @@ import {
   wholeNumberOf,
 } from './parser.ts';
 import type { PlaylistFolder } from './urls.ts';
-import { GROUP_REL, PLAYLIST_CHILDREN, TAG_RELS, TRACK_CHILDREN, VERSION_REL } from './write-xspf.ts';
+import {
+  GROUP_REL,
+  GUESSED_REL,
+  PLAYLIST_CHILDREN,
+  TAG_RELS,
+  TRACK_CHILDREN,
+  VERSION_REL,
+} from './write-xspf.ts';
 import { childrenOf, parseXml, textOf, type XmlElement } from './xml-elements.ts';
 import { keptForm } from './xspf-extras.ts';
 import { faultOf, mayRepeat } from './xspf-faults.ts';
@@ -104,6 +111,7 @@ function draftOf(track: XmlElement, folder: PlaylistFolder): Draft {
     if (name === 'location') locations.push(...locationOf(child, folder));
     else if (TRACK_FACTS.has(name)) facts[name] = textOf(child).trim();
     else if (name === 'meta' && child.attributes.rel === GROUP_REL) facts.group = textOf(child);
+    else if (name === 'meta' && child.attributes.rel === GUESSED_REL) facts.guessed = 'true';
     else if (tag) facts[tag] = textOf(child).trim();
     else kept.push(...keptForm(child));
   }
@@ -122,6 +130,7 @@ function draftOf(track: XmlElement, folder: PlaylistFolder): Draft {
       durationMs: wholeNumberOf(duration),
     }),
     group: wholeNumberOf(group),
+    guessed: facts.guessed ? true : undefined,
     extras: kept.length > 0 ? { xspf: kept } : undefined,
   };
 }

@@ -15,23 +15,26 @@ export interface Location {
   readonly likeliest: Reading;
   /** How to write it back as a track's further location. */
   readonly url?: string;
+  /** As M3U or PLS has it. */
+  readonly line?: string;
 }
 
 /** An entry as the file has it, before anyone has looked which of its locations exists. */
-export interface Draft extends Pick<NewReference, 'track' | 'group' | 'extras'> {
+export interface Draft extends Pick<NewReference, 'track' | 'group' | 'extras' | 'guessed'> {
   readonly locations: readonly Location[];
 }
 
 export interface ParserContext {
   readonly folder: PlaylistFolder;
   add(draft: Draft): void;
+  isFile(reading: Reading): Promise<boolean>;
   /** Something is amiss, but what is meant is clear. */
   warn(line: number, message: string): void;
 }
 
 export interface Parser {
-  write(text: string): void;
-  end(): Heading;
+  write(text: string): void | Promise<void>;
+  end(): Heading | Promise<Heading>;
 }
 
 /** Of one line, and of one track or other child of an XSPF playlist. */

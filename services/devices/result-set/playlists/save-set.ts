@@ -20,6 +20,8 @@ export async function saveSet(
   options: SaveOptions,
 ): Promise<void> {
   const other = workspace.find(locationOf(file));
+  if (other === set && set.binding?.whyNotRewritten)
+    throw refusal(set.binding.whyNotRewritten, locationOf(file));
   if (other !== set && other?.references?.unsaved) {
     throw refusal(
       'This playlist is open, with changes of its own. Save or close it first.',

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { isWithin } from '../../../base/files/paths.ts';
 import { encodePath } from '../../../base/text/percent.ts';
 import type { Place } from '../../device.ts';
+import { isAddress } from '../../remote/address.ts';
 import { isRemote, type NewReference, type Target } from '../reference.ts';
 
 type Located = Target & Partial<Pick<NewReference, 'kind'>>;
@@ -12,9 +13,10 @@ export const DRIVE = /^\/?[a-z][:|][\\/]/i;
 const markFolder = (url: string, { kind }: Located) =>
   kind === 'folder' && !url.endsWith('/') ? `${url}/` : url;
 
-/** `file:///path` on the disk, `purser://HANDLE/path` inside a container. */
+/** `file:///path` on the disk, `sftp://HOST/path` on a server, `purser://HANDLE/path` inside a container. */
 export function fullUrl(target: Located): string {
   if (isRemote(target)) return target.path;
+  if (isAddress(target.handle)) return markFolder(target.handle + encodePath(target.path), target);
   const device =
     target.handle === '' ? 'file://' : `purser://${encodePath(target.handle).replaceAll('/', '%2F')}`;
   return markFolder(device + encodePath(target.path), target);

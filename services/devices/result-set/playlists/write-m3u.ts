@@ -1,4 +1,5 @@
 import type { Content } from '../../../base/files/content.ts';
+import { hasRawBytes } from '../../../base/text/names.ts';
 import { decodePath } from '../../../base/text/percent.ts';
 import type { NewReference, Track } from '../reference.ts';
 import { serialize, type WriterOptions } from './formats.ts';
@@ -15,12 +16,12 @@ export function writeM3u<E extends NewReference>(entries: readonly E[], options:
     ...directive('PLAYLIST', options.title),
     ...(options.extras?.m3u ?? []),
   ];
-  return serialize(`${head.join('\n')}\n`, entries, (entry) => {
-    const url = options.urlOf(entry);
-    if (url === '') return '';
-    const { track, group, extras } = entry;
-    const { line, spelling } = lineOf(url);
+  const textOf = (entry: E) => {
+    const { line, spelling, guessed, track } = factsOf(entry, options);
+    if (line === '') return '';
+    const { group, extras } = entry;
     const lines = [
+      ...(extras?.m3uApart ?? []),
       ...directive(
         'EXTINF',
         (track ?? extras?.extinf) && `${secondsOf(track)}${extras?.extinf ?? ''},${captionOf(track)}`,
@@ -29,25 +30,28 @@ export function writeM3u<E extends NewReference>(entries: readonly E[], options:
       ...directive('EXTALB', track?.album),
       ...(extras?.m3u ?? []),
       ...directive('PURSER', group === undefined ? undefined : `group=${group}`),
+      ...directive('PURSER', guessed && 'guessed'),
       ...directive('PURSER', spelling),
       line,
     ];
     return `${lines.join('\n')}\n`;
-  });
+  };
+  const tail = (options.extras?.m3uApart ?? []).map((line) => `${line}\n`);
+  return serialize(`${head.join('\n')}\n`, entries, textOf, () => tail.join(''));
 }
 
 export function writePls<E extends NewReference>(entries: readonly E[], options: WriterOptions<E>): Content {
   let count = 0;
   const textOf = (entry: E) => {
-    const url = options.urlOf(entry);
-    if (url === '') return '';
+    const { line, spelling, guessed, track } = factsOf(entry, options);
+    if (line === '') return '';
     count++;
-    const { line, spelling } = lineOf(url);
     const fields = [
       ['File', line],
-      ['Title', captionOf(entry.track)],
-      ['Length', entry.track && secondsOf(entry.track)],
+      ['Title', captionOf(track)],
+      ['Length', track && secondsOf(track)],
       ['PurserGroup', entry.group],
+      ['PurserGuessed', guessed],
       ['PurserSpelling', spelling],
       ...(entry.extras?.pls ?? []),
     ];
@@ -63,6 +67,18 @@ export function writePls<E extends NewReference>(entries: readonly E[], options:
   );
 }
 
+/** What was guessed at, or is in an unknown encoding, goes back as it came. */
+function factsOf<E extends NewReference>(entry: E, options: WriterOptions<E>) {
+  const unknown = entry.asListed?.track;
+  const track = unknown ? { ...unknown, durationMs: entry.track?.durationMs } : entry.track;
+  const line = options.asListedOf?.(entry)?.line;
+  if (line !== undefined) return { line, track, spelling: undefined, guessed: undefined };
+  const url = options.urlOf(entry);
+  const written =
+    options.isOnServer && url.startsWith('file:') ? { line: url, spelling: undefined } : lineOf(url);
+  return { line: written.line, spelling: written.spelling, track, guessed: entry.guessed };
+}
+
 /** `spelling` says how to read a line that could be read in two ways. */
 function lineOf(url: string): { line: string; spelling?: 'literal' | 'encoded' } {
   const isAbsolute = url.startsWith('file:///');
@@ -74,7 +90,9 @@ function lineOf(url: string): { line: string; spelling?: 'literal' | 'encoded' }
   return { line, spelling: OPEN_TO_DOUBT.test(path) ? 'literal' : undefined };
 }
 
-const oneLine = (text: string) => text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
+// Two bytes of an unknown encoding may happen to spell a control character.
+const oneLine = (text: string) =>
+  text.replace(hasRawBytes(text) ? /[\0-\x1f]+/g : /[\p{Cc}\u2028\u2029]+/gu, ' ');
 const directive = (name: string, value?: string) => (value ? [`#${name}:${oneLine(value)}`] : []);
 const secondsOf = (track?: Track) =>
   track?.durationMs === undefined ? -1 : Math.round(track.durationMs / 1000);

@@ -1,11 +1,14 @@
 // XSPF version 1: https://www.xspf.org/spec
+
 import type { Content } from '../../../base/files/content.ts';
 import { escapeXml } from '../../../base/text/xml.ts';
 import type { NewReference } from '../reference.ts';
+import { asLegacyText } from './decode.ts';
 import { serialize, type WriterOptions } from './formats.ts';
 
 export const XSPF_NAMESPACE = 'http://xspf.org/ns/0/';
 export const GROUP_REL = 'urn:purser:group';
+export const GUESSED_REL = 'urn:purser:guessed';
 export const VERSION_REL = 'urn:purser:version';
 /** The tags that XSPF has no element for. */
 export const TAG_RELS = new Map<string, 'albumArtist' | 'genre' | 'year' | 'discNumber'>([
@@ -26,20 +29,26 @@ export const PLAYLIST_CHILDREN = [
 ];
 
 export function writeXspf<E extends NewReference>(entries: readonly E[], options: WriterOptions<E>): Content {
-  const heading = inOrder([element('title', options.title)], options.extras?.xspf, PLAYLIST_CHILDREN);
+  const heading = inOrder(
+    [element('title', options.title && asLegacyText(options.title))],
+    options.extras?.xspf,
+    PLAYLIST_CHILDREN,
+  );
   const head = [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<playlist version="1" xmlns="${XSPF_NAMESPACE}">`,
     ...heading.map((child) => `  ${child}`),
     '  <trackList>\n',
   ].join('\n');
-  const trackOf = (entry: E) => `    <track>${childrenOf(entry, options.urlOf(entry))}</track>\n`;
+  const trackOf = (entry: E) => `    <track>${childrenOf(entry, options)}</track>\n`;
   return serialize(head, entries, trackOf, () => '  </trackList>\n</playlist>\n');
 }
 
-function childrenOf({ track, group, extras }: NewReference, url: string): string {
-  const location = element('location', url || undefined);
-  if ((track ?? group ?? extras) === undefined) return location;
+function childrenOf<E extends NewReference>(entry: E, options: WriterOptions<E>): string {
+  const { track, group, extras, guessed } = entry;
+  const asListed = options.asListedOf?.(entry)?.url;
+  const location = element('location', asListed ?? (options.urlOf(entry) || undefined));
+  if ((track ?? group ?? extras ?? guessed) === undefined) return location;
   const own = [
     location,
     element('title', track?.title),
@@ -48,6 +57,7 @@ function childrenOf({ track, group, extras }: NewReference, url: string): string
     element('trackNum', track?.trackNumber),
     element('duration', track?.durationMs && Math.round(track.durationMs)),
     ...Array.from(TAG_RELS, ([rel, tag]) => element('meta', track?.[tag], ` rel="${rel}"`)),
+    element('meta', guessed && !asListed ? 'true' : undefined, ` rel="${GUESSED_REL}"`),
     element('meta', group, ` rel="${GROUP_REL}"`),
   ];
   return inOrder(own, extras?.xspf, TRACK_CHILDREN).join('');

@@ -2,6 +2,7 @@ import { SaxesParser } from 'saxes';
 import { hasRawBytes } from '../../../base/text/names.ts';
 import { asLegacyText, LEGACY_WARNING } from './decode.ts';
 import { brokenAt, MAX_ENTRY_LENGTH, type ParserContext } from './parser.ts';
+import { createEntityExpander } from './xml-entities.ts';
 
 export interface XmlElement {
   /** Without its prefix. */
@@ -20,28 +21,24 @@ export interface XmlListener extends Pick<ParserContext, 'warn'> {
 }
 
 const MAX_DEPTH = 64;
-const MAX_ENTITY_TEXT = 16 * 1024 * 1024;
-const INTERNAL_ENTITY = /<!ENTITY\s+([\w.:-]+)\s+(?:"([^"]*)"|'([^']*)')/g;
-const EXTERNAL_ENTITY = /<!ENTITY\s+[\w.:-]+\s+(SYSTEM|PUBLIC)/;
 
 /** Builds elements from XML as it streams by. Nothing outside the text is ever read. */
 export function parseXml(listener: XmlListener) {
   const parser = new SaxesParser();
+  const entities = createEntityExpander(parser, () =>
+    listener.warn(parser.line, 'An & is not written &amp;, and was taken as it is.'),
+  );
   let open: XmlElement | undefined;
   let depth = 0;
   let lastTagLine = 1;
   let pendingLength = 0;
   let hasBegun = false;
-  let hasExternalEntities = false;
   let isLegacy = false;
 
   const addText = (text: string) => open?.children.push(text);
   parser.on('text', addText);
   parser.on('cdata', addText);
-  parser.on('doctype', (doctype) => {
-    hasExternalEntities = EXTERNAL_ENTITY.test(doctype);
-    defineEntities(parser, doctype);
-  });
+  parser.on('doctype', entities.declare);
   parser.on('opentag', ({ name, attributes }) => {
     lastTagLine = parser.line;
     if (++depth > MAX_DEPTH)
@@ -61,18 +58,9 @@ export function parseXml(listener: XmlListener) {
   });
   parser.on('error', ({ message }) => {
     const cause = message.replace(/^\d+:\d+: |\.$/g, '');
-    if (cause === 'undefined entity' && hasExternalEntities) {
-      throw brokenAt(
-        parser.line,
-        'It uses an external entity, and Purser never loads those. Write the text in its place.',
-      );
-    }
-    // The parser takes all that follows a bare "&" for an entity's name, and so fails far below it.
-    const mayBeAmpersand = /entity name|^unclosed tag/.test(cause);
-    const advice = mayBeAmpersand
-      ? 'Check that the file is whole, and that each & is written &amp;.'
-      : 'Correct that line.';
-    throw brokenAt(mayBeAmpersand ? lastTagLine : parser.line, `The XML is broken (${cause}). ${advice}`);
+    const isCutShort = cause.startsWith('unclosed tag');
+    const advice = isCutShort ? 'Check that the file is whole.' : 'Correct that line.';
+    throw brokenAt(isCutShort ? lastTagLine : parser.line, `The XML is broken (${cause}). ${advice}`);
   });
 
   return {
@@ -92,38 +80,14 @@ export function parseXml(listener: XmlListener) {
       }
       pendingLength += text.length;
       if (pendingLength > MAX_ENTRY_LENGTH)
-        throw brokenAt(
-          lastTagLine,
-          'An element is over 4 MB long, or a bare & swallows the rest. Check the file.',
-        );
-      parser.write(text);
+        throw brokenAt(lastTagLine, 'An element is over 4 MB long. Check the file.');
+      entities.write(text);
     },
     end(): void {
       if (!hasBegun) throw brokenAt(1, 'The file is empty. Save the playlist again from where it came.');
       parser.close();
     },
   };
-}
-
-/** Each use of an entity counts against one budget, so that a few lines cannot grow into gigabytes. */
-function defineEntities(parser: SaxesParser, doctype: string): void {
-  let budget = MAX_ENTITY_TEXT;
-  const expand = (text: string) =>
-    text.replace(/&(#x?)?([\w.:-]+);/g, (whole, mark, name) => {
-      if (!mark) return parser.ENTITIES[name] ?? whole;
-      const code = Number.parseInt(name, mark === '#x' ? 16 : 10);
-      return code > 0 && code <= 0x10ffff ? String.fromCodePoint(code) : whole;
-    });
-  for (const [, name = '', double, single] of doctype.matchAll(INTERNAL_ENTITY)) {
-    if (name in parser.ENTITIES) continue;
-    const value = expand(double ?? single ?? '');
-    const get = () => {
-      budget -= value.length;
-      if (budget < 0) throw brokenAt(parser.line, 'Its entities expand to over 16 MB. This is no playlist.');
-      return value;
-    };
-    Object.defineProperty(parser.ENTITIES, name, { get });
-  }
 }
 
 export function textOf(element: XmlElement): string {

@@ -117,7 +117,13 @@ const swelling = Array.from({ length: 12 }, (_, n) => `<!ENTITY e${n + 1} "${`&e
 test.each(
   [
     ['a.xspf', xspf('<track>\n</trak>'), /line 4: The XML is broken/],
-    ['a.xspf', xspf(track('R&B')), /line 3: .*&amp;/],
+    [
+      'a.xspf',
+      `<!DOCTYPE playlist [<!ENTITY a "&b;"><!ENTITY b "&a;">]>${xspf(track('&a;'))}`,
+      /refers to itself/,
+    ],
+    ['a.cue', 'Dear diary', /not a CUE sheet/],
+    ['a.asx', 'Dear diary', /not an ASX playlist/],
     ['a.xspf', xspf(track('a')).slice(0, -15), /line \d: .*file is whole/],
     ['a.xspf', '', /line 1: The file is empty/],
     ['a.xspf', 'Dear diary', /line 1: /],
