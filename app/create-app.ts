@@ -55,24 +55,25 @@ export function createApp({
   cdFile,
 }: AppOptions): App {
   const { features, commands } = featuresFor(config);
-  let drawPending = false;
+  let pendingDraw: NodeJS.Immediate | undefined;
   let hasDrawn = false;
   let slowTimer: NodeJS.Timeout | undefined;
   let view: View | undefined;
   const badges = new Map<string, string>(readOnly ? [['read-only', 'read-only']] : []);
 
   function redraw(): void {
-    if (drawPending) return;
-    drawPending = true;
-    setImmediate(() => {
-      fitPanes();
-      drawPending = false;
-      clearTimeout(slowTimer);
-      if (turns.isTaken() && !app.isBusy()) slowTimer = setTimeout(redraw, SLOW_MS - turns.takenForMs());
-      if (!terminal.canDraw() || !isWorthDrawing()) return;
-      render(renderScreen(app));
-      app.answerGuard.onDrawn(isTooSmall(terminal.size()) ? undefined : dialogs.top(), terminal.delivered);
-    });
+    pendingDraw ??= setImmediate(draw);
+  }
+
+  function draw(): void {
+    fitPanes();
+    clearImmediate(pendingDraw);
+    pendingDraw = undefined;
+    clearTimeout(slowTimer);
+    if (turns.isTaken() && !app.isBusy()) slowTimer = setTimeout(redraw, SLOW_MS - turns.takenForMs());
+    if (!terminal.canDraw() || !isWorthDrawing()) return;
+    render(renderScreen(app));
+    app.answerGuard.onDrawn(isTooSmall(terminal.size()) ? undefined : dialogs.top(), terminal.delivered);
   }
 
   /** Empty panes are drawn only when the first listings are slow to come. */
@@ -132,7 +133,11 @@ export function createApp({
     () => active.loading !== undefined || remoteCalls.running > 0,
   );
   const terminal = openTerminal(config, {
-    onInput: typeAhead.add,
+    onInput(inputs) {
+      typeAhead.add(inputs);
+      // The answer to a key does not wait behind what a job has to do in this turn of the event loop.
+      if (pendingDraw && !turns.isTaken() && !dialogs.top()) draw();
+    },
     onReady: redraw,
     onHangUp: () => lifecycle.hangUp(),
   });

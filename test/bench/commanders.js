@@ -1,9 +1,13 @@
 import { closeSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { alternate, purser, reportRatio } from './measure.js';
 import { openSession } from './terminal-session.js';
 
 const FIRST_NAME = 'aaa-first';
+export const SINGLE_FILE = fileURLToPath(
+  new URL(`../../build/purser-linux-${process.arch}`, import.meta.url),
+);
 
 export function makeFolder(scratch, count, content) {
   const folder = join(scratch, `${count}`);
@@ -21,6 +25,7 @@ export function makeFolder(scratch, count, content) {
 function programs(folder, empty) {
   return {
     purser: purser(folder, empty),
+    single: [SINGLE_FILE, folder, empty],
     mc: ['mc', '--nosubshell', folder, empty],
     nnn: ['nnn', '-d', folder],
     // Without a cache that it can write, ranger compiles itself at every start.

@@ -84,7 +84,7 @@ export async function run(scratch) {
   needPrograms({ mc: 'mc', nnn: 'nnn' });
   const small = makeFolder(scratch, 1000, 'text');
   const keys = await compare(small, ['purser', 'mc', 'nnn'], 3, measureKeys);
-  beside('key to paint, idle', keys, 'keyMs', 'ms', ['mc', 8], ['mc', 2]);
+  beside('key to paint, idle', keys, 'keyMs', 'ms', ['mc', 2]);
   beside('500 cursor keys at once', keys, 'burstMs', 'ms', ['mc', 1]);
   beside('bytes per cursor move', keys, 'moveBytes', 'B', ['mc', 1], ['nnn', 1]);
   beside('bytes per line while scrolling', keys, 'scrollBytes', 'B', ['mc', 1], ['nnn', 1]);
@@ -111,7 +111,7 @@ export async function run(scratch) {
   );
   for (const [job, figures] of Object.entries(busy)) {
     const results = { purser: figures, 'mc, idle': keys.mc };
-    beside(`key to paint, during a ${job}`, results, 'keyMs', 'ms', ['mc, idle', 8], ['mc, idle', 2]);
+    beside(`key to paint, during a ${job}`, results, 'keyMs', 'ms', ['mc, idle', 2]);
     reportFigure(`progress of a ${job}`, { ours: figures.progressBytes, unit: 'B/s', atMost: 1000 });
   }
 }

@@ -18,7 +18,6 @@ export function openSession([program, ...args], { cwd, bytesPerSecond = Infinity
   let onArrival = () => {};
 
   const session = {
-    pid: child.pid,
     startedMs,
     output: '',
     lastOutputMs: startedMs,
