@@ -120,6 +120,7 @@ function summaryOf({ state, facts }: Pane): string {
   const { rows, entries, marks } = state;
   const outOfSight = marks.size > count ? ` (${formatNumber(marks.size - count)} more hidden)` : '';
   if (marks.size > 0) {
+    if (bytes === 0 && hasFolders) return `${formatNumber(count)} marked${outOfSight}`;
     const size = bytes === undefined ? '…' : formatSize(bytes);
     return `${formatNumber(count)} marked, ${size}${hasFolders ? ' + folders' : ''}${outOfSight}`;
   }

@@ -126,7 +126,9 @@ function everydayKeys(app: App): Paragraph[] {
     columnOf(app, lines),
   );
   if (app.terminal.size().columns < ROOM_FOR_TWO_COLUMNS)
-    return [...left, [], ...right].map((spans) => ({ spans }));
+    return [...left, [], ...right].map((spans) => ({
+      spans: spans.map((span) => (span === spans.at(-1) ? { ...span, text: span.text.trimEnd() } : span)),
+    }));
   return Array.from({ length: Math.max(left.length, right.length) }, (_, row) => ({
     spans: [...(left[row] ?? [{ text: fit('', COLUMN_WIDTH) }]), ...(right[row] ?? [])],
   }));
