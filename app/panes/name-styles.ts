@@ -59,6 +59,7 @@ function parseLsColors(text: string): Map<string, string> {
 export function applyTheme(theme: Config['theme'], hasColors: boolean, lsColors = ''): NameStyler {
   const { name, ls_colors, ...own } = theme;
   if (hasColors) setTheme(name, own);
+  else setTheme('default', { key: 'inverse' });
   // LS_COLORS is made for the terminal's own background: its blue folders would vanish on a blue pane.
   const followsLs = hasColors && (ls_colors ?? styleOf('pane').background === undefined);
   const codes = parseLsColors(followsLs ? lsColors : '');

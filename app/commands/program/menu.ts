@@ -15,7 +15,7 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   'app.quit': 'exit',
 };
 
-const FOR_ONE_FILE = ['file.view', 'file.edit'];
+const FOR_ONE_FILE = ['file.view', 'file.edit', 'file.decompress'];
 const FOR_THE_SELECTION = [
   ...['file.copy', 'file.move', 'file.rename', 'file.trash', 'file.wipe'],
   ...['file.open-with', 'archive.pack', 'file.properties', 'file.attributes', 'file.copy-path'],
@@ -24,7 +24,7 @@ const FOR_MANY: Readonly<Record<string, string>> = {
   'file.rename': 'file.bulk-rename',
   'file.properties': 'mark.none',
 };
-const GROUPS: Readonly<Record<string, readonly string[]>> = {
+const GROUPS = {
   New: ['file.mkdir', 'file.create', 'file.symlink', 'vault.create', 'set.new'],
   Look: [
     'search.find',
@@ -89,7 +89,8 @@ function groupsOf(app: App, commands: readonly Command[]): Map<string, string> {
   const groups = [
     ['Here', idsOf(({ menu }) => menu === 'first')] as const,
     ...(fitsSelection ? [special, selectionGroup(app)] : [selectionGroup(app), special]),
-    ...Object.entries(GROUPS),
+    // A result set has many commands of its own, and nothing is made in it.
+    ...Object.entries(app.pane.place.device.references ? { Tools: GROUPS.Tools } : GROUPS),
     ['Yours', idsOf(({ id }) => id.startsWith('user.'))] as const,
   ];
   return new Map(groups.flatMap(([title, ids]) => ids.map((id) => [id, title] as const)));
