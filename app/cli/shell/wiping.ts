@@ -14,6 +14,7 @@ import { describeSpaceFreed } from '../../../services/operations/wipe/estimate.t
 import { type WipeChoice, wipeJob } from '../../../services/operations/wipe/job.ts';
 import { planWipe, type WipePlan } from '../../../services/operations/wipe/plan.ts';
 import { describeDoubts, findWarnings, modeToOffer } from '../../../services/operations/wipe/warnings.ts';
+import { optimizeLater } from '../../../services/system/optimize-later.ts';
 import { reportError, warn, writeLines } from './output.ts';
 import { prompt } from './prompt.ts';
 import { runJob } from './run-job.ts';
@@ -32,6 +33,7 @@ export async function wipePlaces(
   places: readonly Place[],
   request: WipeRequest,
 ): Promise<void> {
+  optimizeLater();
   const plan = await planWipe(workspace, places, { rules: request.rules });
   for (const [location, error] of plan.refused) reportError(error, location);
   if (plan.parents.length === 0) {

@@ -36,7 +36,7 @@ const KINDS: Record<number, EntryKind> = {
 };
 
 const foldersOf = (entries: readonly EntryIn[]) =>
-  Int32Array.from(entries, ({ folder }) => (folder as DiskFolder).descriptor);
+  new Int32Array(entries.map(({ folder }) => (folder as DiskFolder).descriptor));
 const namesOf = (entries: readonly EntryIn[]) => entries.map(({ name }) => name).join('\0');
 
 /** Undefined without the addon, and where a file system's facts or syncs are not the kernel's own. */
@@ -109,7 +109,7 @@ export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | und
       const results = new Int32Array(entries.length);
       const names = entries.map(({ name, to }) => `${name}\0${to}`).join('\0');
       await calls.renameEach(foldersOf(entries), results, WORKING_THREADS, names);
-      return Array.from(results, (result) => result === 0);
+      return entries.map((_, index) => results[index] === 0);
     },
 
     /** True for each that was unlinked, having the identity, and any change time, that `factsOf` gives. */
@@ -127,7 +127,7 @@ export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | und
         ctimes[index] = ctimeMs;
       }
       await calls.unlinkEach(foldersOf(entries), results, UNLINKING_THREADS, texts.join('\0'), ctimes);
-      return Array.from(results, (result) => result === 0);
+      return entries.map((_, index) => results[index] === 0);
     },
 
     /** Overwrites and empties the small files that have no holes, no other names and no shared blocks. */

@@ -3,6 +3,7 @@
 import { posix } from 'node:path';
 import { describeError } from '../../base/errors/describe.ts';
 import { Failure, refusal } from '../../base/errors/failure.ts';
+import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import type { Device } from '../device.ts';
 import { refuseChanges } from '../read-only.ts';
 import type { Reference } from '../result-set/reference.ts';
@@ -58,7 +59,7 @@ function createTrash(workspace: Workspace): Trash {
       );
       for (const entry of inside ?? []) found.push(entry);
     }
-    const timed = await Promise.all(found.map(withExactTime));
+    const timed = await mapLimited(found, CALLS_AT_ONCE, withExactTime);
     all = timed.sort((one, other) => other.orderMs - one.orderMs).map(({ entry }) => referTo(entry));
     byPath = new Map(all.map((reference) => [`/${reference.id}`, reference]));
     return all;

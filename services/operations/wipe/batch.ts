@@ -95,14 +95,14 @@ export async function step<Result>(
   const going = batch.filter(goesOn);
   if (going.length === 0) return;
   const results = await call(going).catch((error: Error) => going.map(() => error));
-  for (const [index, reached] of going.entries()) {
+  going.forEach((reached, index) => {
     try {
       if (results[index] instanceof Error) throw results[index];
       onResult(reached, results[index] as Result);
     } catch (error) {
       reached.error = error;
     }
-  }
+  });
 }
 
 /**

@@ -24,7 +24,7 @@ export interface ChosenEntry {
   /** From `begun` on, the content is no longer whole. `vanished`: something else took it. */
   state: 'whole' | 'begun' | 'erased' | 'unlinked' | 'vanished';
   /** Noted when it is begun. 0 where the file system keeps none. */
-  birthtimeMs?: number;
+  birthtimeMs: number | undefined;
 }
 
 /** A folder that stays, and the entries that go from it. Its path is free of symlinks. */
@@ -50,6 +50,7 @@ export function chooseEntry(name: string, stat: Stat, children?: readonly Chosen
     randomName: undefined,
     isRenamed: false,
     state: 'whole',
+    birthtimeMs: undefined,
   };
 }
 
@@ -79,33 +80,40 @@ export function* everyEntry(
   }
 }
 
+/** Several times quicker than `everyEntry`, for a caller that needs neither paths nor order. False stays out of a folder. */
+export function forEachEntry(
+  parents: readonly Pick<Parent, 'entries'>[],
+  take: (entry: ChosenEntry) => unknown,
+): void {
+  const pending = parents.map(({ entries }) => entries);
+  for (let entries = pending.pop(); entries; entries = pending.pop()) {
+    entries.forEach((entry) => {
+      if (take(entry) !== false && entry.children) pending.push(entry.children);
+    });
+  }
+}
+
 /** Of what remains. */
 export function countEntries(parents: readonly Pick<Parent, 'entries'>[]) {
   const total = { files: 0, folders: 0, bytes: 0, allocated: 0 };
-  const pending = parents.map(({ entries }) => entries);
-  for (let entries = pending.pop(); entries; entries = pending.pop()) {
-    for (const entry of entries) {
-      if (!remains(entry)) continue;
-      total[entry.kind === 'folder' ? 'folders' : 'files']++;
-      if (entry.kind === 'file') total.bytes += entry.size;
-      total.allocated += entry.allocated;
-      if (entry.children) pending.push(entry.children);
-    }
-  }
+  forEachEntry(parents, (entry) => {
+    if (!remains(entry)) return false;
+    if (entry.kind === 'folder') total.folders++;
+    else total.files++;
+    if (entry.kind === 'file') total.bytes += entry.size;
+    total.allocated += entry.allocated;
+    return true;
+  });
   return total;
 }
 
 /** The chosen files that keep a name which was not chosen: their bytes, and the chosen names' share of those. */
 export function linkedElsewhere(parents: readonly Parent[]) {
   const linked = new Map<string, { readonly entry: ChosenEntry; names: number }>();
-  const pending = parents.map(({ entries }) => entries);
-  for (let entries = pending.pop(); entries; entries = pending.pop()) {
-    for (const entry of entries) {
-      if (entry.children) pending.push(entry.children);
-      if (entry.kind !== 'file' || entry.hardLinks < 2) continue;
+  forEachEntry(parents, (entry) => {
+    if (entry.kind === 'file' && entry.hardLinks > 1)
       linked.set(linkKeyOf(entry), { entry, names: (linked.get(linkKeyOf(entry))?.names ?? 0) + 1 });
-    }
-  }
+  });
   const total = { files: 0, allocated: 0, share: 0 };
   for (const { entry, names } of linked.values()) {
     if (names >= entry.hardLinks) continue;

@@ -85,6 +85,8 @@ export function createBatchSteps(fileSystem: FileSystem, request: EraseRequest) 
     else if (entry.identity && linked.size > 0) linked.delete(entry.identity);
     if (entry.kind !== 'folder') progress.files++;
     progress.bytes += bytesOf(reached);
+    // A wipe of very many files must not keep these for each.
+    reached.stat = entry.randomName = entry.birthtimeMs = undefined;
   }
 
   /** Gives the outcome of a file that is unlinked although the chosen mode overwrites, and says why once. */

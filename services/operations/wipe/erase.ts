@@ -69,8 +69,8 @@ export async function eraseOn(fileSystem: FileSystem, request: EraseRequest): Pr
         const errors = await tryEach(some, CALLS_AT_ONCE, open);
         for (const [index, opening] of some.entries()) opening.error = errors[index];
       });
-      const reached = openings.flatMap(({ entries, folder, place }) =>
-        folder ? reach(entries, folder, place) : [],
+      const reached = ([] as Reached[]).concat(
+        ...openings.map(({ entries, folder, place }) => (folder ? reach(entries, folder, place) : [])),
       );
       await eraseEntries(reached, areParents);
     } finally {

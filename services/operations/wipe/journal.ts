@@ -8,7 +8,7 @@ import { childOf } from '../../devices/place.ts';
 import { appendLines, createStateFile, removeStateFile } from '../../system/files/state-files.ts';
 import { giveUp, newOwnedPath } from '../../system/processes/owned-files.ts';
 import type { WipeSettings } from './batch.ts';
-import { type ChosenEntry, everyEntry, type Parent, remains } from './chosen.ts';
+import { type ChosenEntry, forEachEntry, type Parent, remains } from './chosen.ts';
 import { journalFolder } from './journal-folder.ts';
 import type { JournalHead } from './read-journal.ts';
 
@@ -48,6 +48,11 @@ function headOf(parents: readonly Parent[], { mode, isDefaultMode, inPlace }: Wi
     entry.randomName ??= randomNameFor(entry.name);
     return entry.randomName;
   };
+  const entries: JournalHead['entries'] = [];
+  // Renaming alters the change time, which is otherwise the stricter test.
+  forEachEntry(parents, (entry) =>
+    entries.push([entry.identity ?? '', (inPlace ? entry.ctimeMs : entry.mtimeMs) ?? 0]),
+  );
   return {
     version: 1,
     host: hostname(),
@@ -55,15 +60,11 @@ function headOf(parents: readonly Parent[], { mode, isDefaultMode, inPlace }: Wi
     mode,
     isNamedMode: !isDefaultMode,
     inPlace,
-    sites: parents.map(({ folder, identity = '', entries }) => ({
+    sites: parents.map(({ folder, identity = '', entries: chosen }) => ({
       folder: folder.path,
       identity,
-      aliases: inPlace ? [] : entries.filter(remains).map(randomNameOf),
+      aliases: inPlace ? [] : chosen.filter(remains).map(randomNameOf),
     })),
-    // Renaming alters the change time, which is otherwise the stricter test.
-    entries: Array.from(everyEntry(parents), ({ entry }) => [
-      entry.identity ?? '',
-      (inPlace ? entry.ctimeMs : entry.mtimeMs) ?? 0,
-    ]),
+    entries,
   };
 }

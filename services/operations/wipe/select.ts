@@ -6,6 +6,7 @@ import { byName } from '../../base/sorting/sort.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
 import { type Listing, type WalkedEntry, type WalkedFolder, walkAll } from '../../devices/walk.ts';
+import { collectNow, collectSooner } from '../../system/collect-sooner.ts';
 import { compileRules, type Rules } from '../find/rules.ts';
 import { type ChosenEntry, chooseEntry } from './chosen.ts';
 import type { Guards } from './guards.ts';
@@ -43,6 +44,8 @@ interface Searched extends Start {
 }
 
 const SEARCHES_AT_ONCE = 16;
+/** The chosen entries stay in memory, and V8 would let several times as much garbage pile up beside them. */
+const MANY_ENTRIES = 30_000;
 const MOUNTED = 'Another file system is mounted here, and a wipe stays out of it. Name it to wipe in it.';
 
 /** All `starts` lie on `device`. */
@@ -53,6 +56,8 @@ export async function select(device: Device, starts: readonly Start[], selection
   const rulesIn = (folder?: Searched) => (folder?.takesAll ? excludesOnly : rules);
   const searched = new Map<string, Searched>();
   const staying = new Set<ChosenEntry>();
+  let seen = 0;
+  let hasHugeFolder = false;
 
   /** Gives the folder, if it is to be looked through. */
   function judgeFolder(start: Start, depth: number, above?: Searched): Searched | undefined {
@@ -118,6 +123,9 @@ export async function select(device: Device, starts: readonly Start[], selection
       else leave(place, error);
     }
     selection.onSeen(entries.length + unwanted);
+    if (seen < MANY_ENTRIES && seen + entries.length >= MANY_ENTRIES) await collectSooner();
+    seen += entries.length;
+    hasHugeFolder ||= entries.length >= MANY_ENTRIES;
     above.count = entries.length + unwanted;
     const chosen = entries.map((entry, index) => {
       try {
@@ -187,6 +195,7 @@ export async function select(device: Device, starts: readonly Start[], selection
     }
     concludeDownTo(0);
   }
+  if (hasHugeFolder) await collectNow();
 }
 
 /** Groups in which no folder is or holds another, so that a path stands for one folder of one walk. */
