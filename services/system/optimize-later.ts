@@ -2,7 +2,8 @@ import { whyNoAddon } from './native/addon.ts';
 
 /** By then the code of a scan is loaded. V8 refuses saved bytecode while one of its flags is changed. */
 const LOADING_MS = 20;
-const PAUSE_MS = 400;
+const LONG_SCAN_CPU_MS = 1000;
+const LOOK_MS = 100;
 
 /**
  * For a subcommand that scans the disk through the addon. In a short scan, V8's optimizing compiler takes
@@ -13,6 +14,11 @@ export function optimizeLater(): void {
   setTimeout(async () => {
     const { setFlagsFromString } = await import('node:v8');
     setFlagsFromString('--no-opt');
-    setTimeout(() => setFlagsFromString('--opt'), PAUSE_MS).unref();
+    const timer = setInterval(() => {
+      const { user, system } = process.cpuUsage();
+      if ((user + system) / 1000 < LONG_SCAN_CPU_MS) return;
+      setFlagsFromString('--opt');
+      clearInterval(timer);
+    }, LOOK_MS).unref();
   }, LOADING_MS).unref();
 }
