@@ -54,6 +54,9 @@ export function createInspector(options: InspectorOptions = {}): Inspector {
     files: readonly File[],
     question: (inspector: Inspector, files: readonly File[]) => Answers<T>,
   ): Answers<T> {
+    const only = files[0]?.device;
+    if (only && !only.targetOf && files.every(({ device }) => device === only))
+      return question(await inspectorOf(only), files);
     const targets = files.map((file) => {
       const target = file.device.targetOf?.(file.path);
       return target ? { ...file, ...target } : file;

@@ -14,11 +14,17 @@ export function compilePattern(pattern: string, { matchCase = false } = {}): Nam
   const wanted = characters(pattern);
   const ending = NOT_ASCII.test(pattern) ? undefined : /[^*?]$/.exec(pattern)?.[0];
   const endings = ending && ending.toLowerCase() + ending.toUpperCase();
+  const part = NOT_ASCII.test(pattern) ? undefined : /^(\*?)([^*?]*)(\*?)$/.exec(String(wanted));
+  const [, before, literal = '', after] = part ?? [];
   return (name) => {
     // Most names fail on their last character, which costs next to nothing to look at.
     const last = name.charAt(name.length - 1);
     if (endings && last < '\x80' && !endings.includes(last)) return false;
-    return matches(wanted, characters(name));
+    const given = characters(name);
+    if (!part || typeof given !== 'string') return matches(wanted, given);
+    // The usual patterns are left to V8's own code.
+    if (before) return after ? given.includes(literal) : given.endsWith(literal);
+    return after ? given.startsWith(literal) : given === literal;
   };
 }
 

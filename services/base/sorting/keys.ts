@@ -8,6 +8,8 @@ const MOST_BYTES_PER_UNIT = 3;
 const USUAL_KEY_BYTES = 48;
 
 const isDigit = (code: number) => code >= ZERO && code <= ZERO + 9;
+const plainOf = (text: string) =>
+  (NOT_ASCII.test(text) ? text.normalize('NFD').replace(ACCENTS, '') : text).toLowerCase();
 const float = new DataView(new ArrayBuffer(8));
 
 /** What an item is sorted by: its parts, the one that counts most first. */
@@ -55,7 +57,7 @@ export class Keys {
 
   /** Puts "track 9" before "Track 10", ignoring case and accents. */
   natural(text: string): Key {
-    const plain = (NOT_ASCII.test(text) ? text.normalize('NFD').replace(ACCENTS, '') : text).toLowerCase();
+    const plain = plainOf(text);
     this.reserve(plain.length * MOST_BYTES_PER_UNIT + 1);
     const { bytes } = this;
     let end = this.length;
@@ -96,4 +98,36 @@ function putUnit(bytes: Buffer, end: number, unit: number): number {
   bytes[end + 1] = unit >> 8;
   bytes[end + 2] = unit;
   return end + 3;
+}
+
+const NUMBER = /0*(\d+)/g;
+const ledByLength = (_: string, digits: string) =>
+  `0${String.fromCharCode(Math.min(digits.length, 0xffff))}${digits}`;
+const ended = (text: string) => `${text.includes('\0') ? text.replaceAll('\0', '\0\x01') : text}\0\0`;
+
+/** One key in the same order, as a string. V8's own code makes it, which pays for a short list. */
+export class TextKey implements Key {
+  text = '';
+
+  last(holds: boolean): Key {
+    this.text += holds ? '1' : '0';
+    return this;
+  }
+
+  number(value: number): Key {
+    const keys = new Keys(1);
+    keys.number(value);
+    this.text += keys.bytes.toString('latin1', 0, keys.length);
+    return this;
+  }
+
+  exact(text: string): Key {
+    this.text += ended(text);
+    return this;
+  }
+
+  natural(text: string): Key {
+    this.text += ended(plainOf(text).replace(NUMBER, ledByLength));
+    return this;
+  }
 }

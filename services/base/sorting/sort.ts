@@ -1,6 +1,6 @@
 import type { Entry } from '../files/entry.ts';
 import { createPacer } from '../jobs/pace.ts';
-import { type Key, Keys } from './keys.ts';
+import { type Key, Keys, TextKey } from './keys.ts';
 import { orderOf } from './radix.ts';
 
 /** Must give every item's key the same kinds of parts. Items with equal keys keep their order. */
@@ -30,20 +30,18 @@ function* sorting<T>(items: readonly T[], order: Order<T>): Generator<void, T[]>
 }
 
 /** A walk sorts thousands of short lists, and setting each up would cost more than sorting it. */
-const FEW = 64;
-const fewKeys = new Keys(FEW);
+const FEW = 128;
 
 function keyText<T>(item: T, order: Order<T>): string {
-  fewKeys.length = 0;
-  order(fewKeys, item);
-  return fewKeys.bytes.toString('latin1', 0, fewKeys.length);
+  const key = new TextKey();
+  order(key, item);
+  return key.text;
 }
 
+/** Each key ends in its item's number, which keeps equal ones in order and needs no function to compare them. */
 function sortFew<T>(items: readonly T[], order: Order<T>): T[] {
-  const keys = items.map((item) => ({ item, key: keyText(item, order) }));
-  return keys
-    .sort(({ key: one }, { key: other }) => (one < other ? -1 : Number(one > other)))
-    .map(({ item }) => item);
+  const keys = items.map((item, at) => keyText(item, order) + String.fromCharCode(at)).sort();
+  return keys.map((key) => items[key.charCodeAt(key.length - 1)] as T);
 }
 
 /** For a short list. */

@@ -53,15 +53,19 @@ function createNativeScanner(): Scanner | undefined {
       await native.searchFilesAlone(joined(paths), compiled, answers, stop).catch((error) => {
         throw stop[0] ? cancellation() : error;
       });
-      return Array.from(answers, toFinding);
+      return Array.from(answers).map(toFinding);
     },
     close: () => void Atomics.store(stop, 0, 1),
   };
 }
 
 /** A path with a NUL in it would pass for two, so it goes as the empty one, which no file has. */
-const joined = (texts: readonly string[]) =>
-  texts.map((text) => (text.includes('\0') ? '\0' : `${text}\0`)).join('');
+function joined(texts: readonly string[]): string {
+  const sound = texts.join('').includes('\0')
+    ? texts.map((text) => (text.includes('\0') ? '' : text))
+    : texts;
+  return [...sound, ''].join('\0');
+}
 
 function toPacked(output: Buffer): Packed {
   const textStart = output.readDoubleLE();

@@ -73,6 +73,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   }
 
   const needsStats = options.withStats || rules.needsStat;
+  const wants = needsStats && !rules.judgesNames ? undefined : rules.matchesEntry;
   const batches = walkAll(
     device,
     entered.map(({ path }) => path),
@@ -83,7 +84,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
       order: foldersFirst,
       maxDepth: (given.depth ?? Infinity) - rootDepth,
       stats: needsStats ? 'all' : given.oneFileSystem ? 'folders' : undefined,
-      wants: needsStats && !rules.judgesNames ? undefined : rules.matchesEntry,
+      wants,
       nameParts: given.names?.map(requiredPartOf),
       wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
       enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
@@ -107,7 +108,9 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
         stack.push(levelOf(listing));
       }
       level.nextEntry++;
-      if ((entry.depth > 0 || options.judgesStart) && rules.matchesEntry(entry)) batch.push(entry);
+      const isJudged = wants && entry.depth > rootDepth && entry.kind !== 'folder' && !entry.stat;
+      if (isJudged || ((entry.depth > 0 || options.judgesStart) && rules.matchesEntry(entry)))
+        batch.push(entry);
     }
   }
 

@@ -19,7 +19,7 @@ interface ExamineOptions extends FindOptions {
 /** Gives those of a group that pass one rule, in their order. */
 type Filter = (group: readonly Found[]) => Promise<readonly Found[]>;
 
-const GROUP_LENGTH = 128;
+const LONGEST_GROUP = 256;
 const GROUPS_AHEAD = 8;
 
 /** Applies the rules that need a stat or the content, keeping the order. */
@@ -57,9 +57,16 @@ export async function* examine(candidates: Batches, start: Place, options: Exami
   }
 }
 
+/** The first groups are short, so that a few large files are spread over the threads too. */
 async function* inGroups(batches: Batches): Batches {
+  let given = 0;
   for await (const batch of batches) {
-    for (let at = 0; at < batch.length; at += GROUP_LENGTH) yield batch.slice(at, at + GROUP_LENGTH);
+    for (let at = 0; at < batch.length; ) {
+      const group = batch.slice(at, at + Math.min(LONGEST_GROUP, 1 + Math.floor(given / GROUPS_AHEAD)));
+      at += group.length;
+      given += group.length;
+      yield group;
+    }
   }
 }
 

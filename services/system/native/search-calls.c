@@ -1,7 +1,7 @@
 // Reads files until given bytes go by. Which bytes stand for a text is decided in base/files/text-search.ts.
 #include "call.h"
 
-#define CHUNK_BYTES (128 * 1024)
+#define CHUNK_BYTES (96 * 1024)
 #define MOST_NEEDLES 4
 #define PROBES 3
 

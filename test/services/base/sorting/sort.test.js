@@ -54,6 +54,18 @@ test('the natural order is that of the names with their numbers padded to one wi
   );
 });
 
+test('a short list gets the order that a long one would', async () => {
+  const names = fc.array(fc.record({ name: textOf([...'001a9A/: \0\x01\xe9\xff\u6b4c']) }), {
+    maxLength: 30,
+  });
+  await fc.assert(
+    fc.asyncProperty(names, async (given) =>
+      expect(sortAtOnce(given, byName)).toEqual(await sortInTurns(given, byName)),
+    ),
+    { numRuns: 500 },
+  );
+});
+
 test('a long sort is stable, and can be cancelled', async () => {
   const items = Array.from({ length: 50_000 }, (_, index) => ({ index, rest: (index * 7919) % 101 }));
   const byRest = (key, { rest }) => key.number(rest);

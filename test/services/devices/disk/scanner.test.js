@@ -13,7 +13,7 @@ import { createSandbox } from '../../../support/sandbox.js';
 
 const byName = (one, other) => (one.name < other.name ? -1 : 1);
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
-const CHUNK_ENDS = [96 * 1024, 128 * 1024];
+const CHUNK_ENDS = [96 * 1024, 192 * 1024];
 
 describe.each([
   ...(scanCalls() ? [['through the addon', openScanner]] : []),
