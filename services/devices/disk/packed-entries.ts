@@ -28,6 +28,8 @@ export const ENOUGH_ENTRIES = 16_384;
 // The places in a row. In place of a mode or a count, a negative number is an error.
 const [MODE, TEXT_START, NAME_END, LINK_END, SIZE, BLOCKS, MTIME, ATIME] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [CTIME, UID, GID, LINKS, DEVICE, INODE_LOW, INODE_HIGH, BIRTH] = [8, 9, 10, 11, 12, 13, 14, 15];
+// The places in a folder's row. It also has the size and the blocks of the files that were summed.
+const [COUNT, LEFT_OUT, SUMMED, LARGEST] = [0, 1, 2, 3];
 const ROW = 16;
 /** Without stats, a row ends before the size. */
 const SHORT_ROW = SIZE;
@@ -50,7 +52,6 @@ export function createPacker() {
       rows.set(full);
     }
     rows[rowsEnd] = first;
-    rows[rowsEnd + 1] = 0;
     rowsEnd += ROW;
     return rowsEnd - ROW;
   }
@@ -62,14 +63,26 @@ export function createPacker() {
     return textEnd;
   }
 
-  /** A file that will only be summed needs no name. */
-  function addFile(diskPath: string | Buffer, name: string | Buffer = '', sumsFiles = false): void {
+  /** With `head`, the row of its folder, a regular file that has one name is only added to the sum there. */
+  function addFile(diskPath: string | Buffer, name: string | Buffer = '', head?: number): void {
     const at = addRow(0);
     rows[at + TEXT_START] = textEnd;
     try {
       const stats = lstatSync(diskPath);
-      const isSummed = sumsFiles && stats.nlink === 1 && kindOf(stats.mode) === 'file';
-      if (!isSummed) rows[at + NAME_END] = addText(name);
+      if (head !== undefined && stats.nlink === 1 && kindOf(stats.mode) === 'file') {
+        rowsEnd = at;
+        (rows[head + COUNT] as number)--;
+        (rows[head + SUMMED] as number)++;
+        (rows[head + SIZE] as number) += stats.size;
+        (rows[head + BLOCKS] as number) += stats.blocks;
+        rows[head + LARGEST] = Math.max(
+          rows[head + LARGEST] as number,
+          stats.size,
+          stats.blocks * BLOCK_BYTES,
+        );
+        return;
+      }
+      rows[at + NAME_END] = addText(name);
       const inode = isRounded(stats)
         ? BigInt.asUintN(64, lstatSync(diskPath, { bigint: true }).ino)
         : stats.ino;
@@ -99,11 +112,16 @@ export function createPacker() {
     addFolder(folder: string, sumsFiles: boolean): void {
       try {
         const names = readNamesSync(folder);
-        addRow(names.length);
+        const head = addRow(names.length);
+        rows.fill(0, head + 1, head + ROW);
         const isPlain = !hasRawBytes(folder) && !names.some(hasRawBytes);
         for (const name of names) {
           const path = joinPath(folder, name);
-          addFile(isPlain ? path : encodeName(path), isPlain ? name : encodeName(name), sumsFiles);
+          addFile(
+            isPlain ? path : encodeName(path),
+            isPlain ? name : encodeName(name),
+            sumsFiles ? head : undefined,
+          );
         }
       } catch (error) {
         addRow(errnoOf(error));
@@ -154,25 +172,18 @@ function unpackFolder(
   options: ReaderOptions,
   hasStats: boolean,
 ) {
-  const { wants, wantsFile, sumsFiles } = options;
+  const { wants, wantsFile } = options;
   const step = hasStats ? ROW : SHORT_ROW;
   const end = head + (rows[head] as number) * step;
-  const sum = { size: 0, allocated: 0, files: 0, largest: 0 };
   const entries: WalkedEntry[] = [];
   for (let at = head + step; at <= end; at += step) {
     const kind = kindOf(rows[at + MODE] as number);
-    if (hasStats && kind === 'file') {
-      const size = rows[at + SIZE] as number;
-      if (wantsFile && !wantsFile(size, rows[at + MTIME] as number)) continue;
-      if (sumsFiles && rows[at + LINKS] === 1) {
-        const allocated = (rows[at + BLOCKS] as number) * BLOCK_BYTES;
-        sum.size += size;
-        sum.allocated += allocated;
-        sum.files++;
-        sum.largest = Math.max(sum.largest, size, allocated);
-        continue;
-      }
-    }
+    if (
+      hasStats &&
+      kind === 'file' &&
+      wantsFile?.(rows[at + SIZE] as number, rows[at + MTIME] as number) === false
+    )
+      continue;
     const entry = {
       name: textAt(text, rows[at + TEXT_START] as number, rows[at + NAME_END] as number),
       kind,
@@ -180,7 +191,11 @@ function unpackFolder(
     if (hasStats) entries.push(withStat(entry, statAt(rows, at, text)));
     else if (kind === 'folder' || !wants || wants(entry)) entries.push(entry);
   }
-  const unwanted = (rows[head] as number) + (rows[head + 1] as number) - entries.length - sum.files;
+  const own = (place: number) => rows[head + place] as number;
+  const unwanted = own(COUNT) + own(LEFT_OUT) - entries.length;
+  const sum = hasStats
+    ? { size: own(SIZE), allocated: own(BLOCKS) * BLOCK_BYTES, files: own(SUMMED), largest: own(LARGEST) }
+    : undefined;
   return { entries, unwanted, errors: [], sum };
 }
 

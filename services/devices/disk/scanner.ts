@@ -35,9 +35,15 @@ function createNativeScanner(): Scanner | undefined {
   const needles = new WeakMap<SoughtText, Int32Array>();
 
   const list = async (folders: readonly string[], options: ReaderOptions, withStats: boolean) => {
-    const { wants, nameParts = [] } = options;
+    const { wants, nameParts = [], sumsFiles = false } = options;
     const parts = wants && !nameParts.includes('') ? joined(nameParts) : '';
-    const output = await native.listFoldersAlone(joined(folders), withStats, parts, ENOUGH_ENTRIES);
+    const output = await native.listFoldersAlone(
+      joined(folders),
+      withStats,
+      parts,
+      ENOUGH_ENTRIES,
+      sumsFiles,
+    );
     return unpackFolders(toPacked(output), options, withStats);
   };
 

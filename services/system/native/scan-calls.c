@@ -11,7 +11,10 @@ typedef struct {
 
 // Comes before the rows of a folder's entries.
 typedef struct {
-  double count, left_out, unused[sizeof(Row) / sizeof(double) - 2];
+  double count, left_out;
+  // Of the files that were summed.
+  double files, largest, size, blocks;
+  double unused[sizeof(Row) / sizeof(double) - 6];
 } FolderRow;
 
 typedef struct {
@@ -43,10 +46,12 @@ typedef struct {
 typedef struct {
   Output *rows, text;
   size_t row_bytes;
+  bool sums;
 } Batch;
 
 #define SHORT_ROW_BYTES (4 * sizeof(double))
 #define ENTRY_BUFFER_BYTES 32768
+#define MISSES_BEFORE_GIVING_UP 4
 #define MOST_LINK_BYTES 65536
 
 static Batch begin_batch(Output *output, bool with_stats) {
@@ -127,6 +132,20 @@ static void examine(Batch *batch, Row *row, int folder, const char *name) {
   row->link_end = (double)batch->text.length;
 }
 
+// False, and nothing is added, unless it is a regular file that has one name.
+static bool add_to_sum(FolderRow *head, int folder, const char *name) {
+  struct stat facts;
+  if (SYS(newfstatat, folder, name, &facts, AT_SYMLINK_NOFOLLOW) < 0) return false;
+  if (!S_ISREG(facts.st_mode) || facts.st_nlink != 1) return false;
+  double size = (double)facts.st_size, blocks = (double)facts.st_blocks;
+  head->files++;
+  head->size += size;
+  head->blocks += blocks;
+  if (size > head->largest) head->largest = size;
+  if (blocks * 512 > head->largest) head->largest = blocks * 512;
+  return true;
+}
+
 static bool may_match(const char *name, size_t length, const Argument *parts) {
   char folded[256];
   if (parts->length == 0 || length >= sizeof folded) return true;
@@ -147,6 +166,7 @@ static bool is_dots(const char *name) { return name[0] == '.' && (!name[1] || (n
 // Adds a row for each entry, and counts them in the folder's own row. Gives 0 or -errno.
 static int64_t list_entries(Batch *batch, int folder, const Argument *parts, FolderRow *head) {
   _Alignas(KernelEntry) char buffer[ENTRY_BUFFER_BYTES];
+  bool sums = batch->sums;
   for (;;) {
     int64_t filled = SYS(getdents64, folder, buffer, sizeof buffer);
     if (filled <= 0) return filled;
@@ -158,6 +178,11 @@ static int64_t list_entries(Batch *batch, int folder, const Argument *parts, Fol
       if (entry->type != DT_DIR && entry->type != DT_UNKNOWN && !may_match(entry->name, length, parts)) {
         head->left_out++;
         continue;
+      }
+      // Where one file has several names, the next ones tend to as well, and would be examined twice.
+      if (sums && (entry->type == DT_REG || entry->type == DT_UNKNOWN)) {
+        if (add_to_sum(head, folder, entry->name)) continue;
+        sums = head->count < head->files + MISSES_BEFORE_GIVING_UP;
       }
       Row row = {.mode = DTTOIF(entry->type), .text_start = (double)batch->text.length};
       output_append(&batch->text, entry->name, length);
@@ -171,10 +196,11 @@ static int64_t list_entries(Batch *batch, int folder, const Argument *parts, Fol
   }
 }
 
-static void list_folder(Batch *batch, const char *path, const Argument *parts) {
+// Gives the number of entries.
+static int64_t list_folder(Batch *batch, const char *path, const Argument *parts) {
   FolderRow head = {0};
   size_t start = batch->rows->length;
-  if (!output_append(batch->rows, &head, batch->row_bytes)) return;
+  if (!output_append(batch->rows, &head, batch->row_bytes)) return 0;
   int64_t folder = SYS(openat, AT_FDCWD, path, O_RDONLY | O_DIRECTORY | O_NONBLOCK | O_CLOEXEC);
   int64_t result = folder < 0 ? folder : list_entries(batch, (int)folder, parts, &head);
   if (folder >= 0) close((int)folder);
@@ -183,14 +209,17 @@ static void list_folder(Batch *batch, const char *path, const Argument *parts) {
     batch->rows->length = start + batch->row_bytes;
   }
   memcpy(batch->rows->bytes + start, &head, batch->row_bytes);
+  return result < 0 ? 0 : (int64_t)(head.count + head.files);
 }
 
-CALL(listFolders, "titi", RETURNS_OUTPUT) {
+CALL(listFolders, "titii", RETURNS_OUTPUT) {
   const Argument *folders = &args[0], *parts = &args[2];
   Batch batch = begin_batch(output, args[1].number);
+  batch.sums = args[1].number && args[4].number;
+  int64_t seen = 0;
   for (const char *path = folders->bytes; path < folders->bytes + folders->length; path += strlen(path) + 1) {
-    list_folder(&batch, path, parts);
-    if (output->failed || (int64_t)(output->length / batch.row_bytes) >= args[3].number) break;
+    seen += list_folder(&batch, path, parts);
+    if (output->failed || seen >= args[3].number) break;
   }
   return end_batch(&batch);
 }

@@ -5,9 +5,10 @@ interface ScanCalls {
   /**
    * Gives the offset of the text as a double, then the rows and the text of devices/disk/packed-entries.ts.
    * With `parts`, it leaves out a file whose name is ASCII and, in lower case, holds none of them.
-   * It begins no further folder once it has `enough` rows.
+   * It begins no further folder once it has seen `enough` entries. With `sums`, regular files that have
+   * one name may be added up in their folder's row, and get none of their own.
    */
-  listFolders(folders: string, withStats: boolean, parts: string, enough: number): Buffer;
+  listFolders(folders: string, withStats: boolean, parts: string, enough: number, sums: boolean): Buffer;
   /** The same with one row for each path. No link is followed. */
   statFiles(paths: string): Buffer;
   /**

@@ -59,9 +59,9 @@ test('a short list gets the order that a long one would', async () => {
     maxLength: 30,
   });
   await fc.assert(
-    fc.asyncProperty(names, async (given) =>
-      expect(sortAtOnce(given, byName)).toEqual(await sortInTurns(given, byName)),
-    ),
+    fc.asyncProperty(names, async (given) => {
+      expect(sortAtOnce(given, byName)).toEqual(await sortInTurns(given, byName));
+    }),
     { numRuns: 500 },
   );
 });

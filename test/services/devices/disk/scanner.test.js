@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { linkSync, lutimesSync, truncateSync, writeFileSync } from 'node:fs';
+import { linkSync, lstatSync, lutimesSync, truncateSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { compilePattern, requiredPartOf } from '../../../../services/base/files/name-pattern.ts';
@@ -46,6 +46,22 @@ describe.each([
     const expected = (await Promise.all(paths.map((file) => disk.stat(file)))).map(withoutAccess);
     expect(entries.toSorted(byName).map(({ stat }) => withoutAccess(stat))).toEqual(expected);
     expect((await scanner.stats(paths)).map(withoutAccess)).toEqual(expected);
+  });
+
+  test('files with one name are summed, and all else stays an entry', async () => {
+    const { root, path } = createSandbox({
+      a: 'x'.repeat(9000),
+      b: 'xx',
+      c: 'xxx',
+      'd/': '',
+      e: { link: 'a' },
+    });
+    linkSync(path('c'), path('twin'));
+    const [{ entries, sum, unwanted }] = await (await open(root)).listWithStats([root], { sumsFiles: true });
+    const [a, b] = ['a', 'b'].map((name) => lstatSync(path(name)).blocks * 512);
+    expect(sum).toEqual({ files: 2, size: 9002, allocated: a + b, largest: Math.max(9000, a) });
+    expect(entries.map(({ name }) => name).sort()).toEqual(['c', 'd', 'e', 'twin']);
+    expect(unwanted).toBe(0);
   });
 
   test('each path gets its own error, and the others their answers', async () => {
