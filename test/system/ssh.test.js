@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmdirSync } from 'node:fs';
 import { onTestFinished, test } from 'vitest';
 import { asCommander } from '../support/commander.js';
 import { expectWorkFinished, leaveWorkRunning, SESSION_TREE } from '../support/hang-up.js';
@@ -13,6 +13,7 @@ test.runIf(CAN_MOUNT)(
   'when the SSH client dies, the jobs finish and the next start says what happened',
   async () => {
     const sandbox = await withServer(SESSION_TREE);
+    rmdirSync(sandbox.path('srv'));
     const gate = createGate(sandbox);
     const variables = Object.entries({ ...sandbox.env, ...gate.env }).map(
       ([name, value]) => `${name}=${value}`,
