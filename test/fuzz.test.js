@@ -1,9 +1,10 @@
-import { writeFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { createKeyDecoder } from '../app/terminal/key-decoder.ts';
 import { createRecoveryKey, parseRecoveryKey } from '../services/base/crypto/recovery-key.ts';
+import { Failure } from '../services/base/errors/failure.ts';
+import { contentOf } from '../services/base/files/content.ts';
 import { childOf } from '../services/devices/place.ts';
 import { encodeEntry } from '../services/devices/vault/format/entry.ts';
 import { find } from '../services/devices/vault/paths.ts';
@@ -13,7 +14,7 @@ import { createWorkspace } from '../services/devices/workspace.ts';
 import { DEFAULT_CONFIG } from '../services/system/config/config.ts';
 import { buildEncryptedZip, buildMessage, buildTar, buildZip, noise, paxEntry } from './support/archives.js';
 import { expectClear, fuzz, mutate } from './support/fuzz.js';
-import { createSandbox, PASSWORD } from './support/sandbox.js';
+import { PASSWORD } from './support/sandbox.js';
 import { createSimulatedFile } from './support/simulated-disk.js';
 import { openSimulated, simulateVault } from './support/vault.js';
 import { runToEnd } from './support/workspace.js';
@@ -39,21 +40,38 @@ async function drain(content) {
   for await (const _ of content);
 }
 
+/** In memory, which lets a run try many times more inputs than a disk would. */
+function deviceHolding(file, bytes) {
+  return {
+    label: 'memory',
+    handle: 'memory:',
+    can: { write: false, change: false, seek: true },
+    list: async () => [],
+    stat: async (path) =>
+      path === file
+        ? { kind: 'file', size: bytes.length, mtimeMs: 0 }
+        : Promise.reject(new Failure('ENOENT')),
+    read: (_path, { start, end } = {}) => contentOf(Buffer.from(bytes.subarray(start, end))),
+    close: async () => {},
+  };
+}
+
 /** Declares the fuzzing of a container, whose `samples` are by file name. */
 function fuzzContainer(name, samples, { repair = (bytes) => bytes, use = readEverything } = {}) {
   const names = new Map();
-  let sandbox;
   async function prepare() {
-    sandbox = createSandbox();
     for (const [file, content] of Object.entries(await samples())) names.set(Buffer.from(content), file);
     return [...names.keys()];
   }
   fuzz(name, prepare, async (bytes, below, sample) => {
-    const path = sandbox.path(names.get(sample));
-    writeFileSync(path, repair(bytes, below));
+    const path = `/${names.get(sample)}`;
     const askPassword = async (_, problem) => (problem ? Promise.reject(problem) : PASSWORD);
     const workspace = createWorkspace({ config: DEFAULT_CONFIG, readOnly: false, askPassword, warn() {} });
-    await workspace.resolve(`${path}/`).then(use).finally(workspace.closeAll);
+    const file = { device: workspace.add(deviceHolding(path, repair(bytes, below))), path };
+    await workspace
+      .open(file)
+      .then((device) => use({ device, path: '/' }))
+      .finally(workspace.closeAll);
   });
 }
 
