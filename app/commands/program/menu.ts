@@ -15,7 +15,8 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   'app.quit': 'exit',
 };
 
-const FOR_ONE_FILE = ['file.view', 'file.edit', 'file.decompress'];
+const COMPRESSED = /\.(gz|xz|zst|bz2|lz4)$/i;
+const FOR_ONE_FILE = ['file.view', 'file.edit'];
 const FOR_THE_SELECTION = [
   ...['file.copy', 'file.move', 'file.rename', 'file.trash', 'file.wipe'],
   ...['file.open-with', 'archive.pack', 'file.properties', 'file.attributes', 'file.copy-path'],
@@ -71,11 +72,17 @@ function itemOf(app: App, command: Command): PickItem<string> {
 }
 
 function selectionGroup({ pane }: App): [string, string[]] {
-  const selection = pane.selection();
-  if (selection.length > 1)
-    return [`${formatNumber(selection.length)} marked`, FOR_THE_SELECTION.map((id) => FOR_MANY[id] ?? id)];
-  if (selection[0]?.entry.kind === 'folder') return ['Folder', FOR_THE_SELECTION];
-  return ['File', selection.length > 0 ? [...FOR_ONE_FILE, ...FOR_THE_SELECTION] : []];
+  const entries = pane.selection().map(({ entry }) => entry);
+  const [first] = entries;
+  if (!first) return ['', []];
+  const isCompressed = entries.every(({ name }) => COMPRESSED.test(name));
+  const forFiles = entries.every(({ kind }) => kind === 'file')
+    ? [isCompressed ? 'file.decompress' : 'file.compress']
+    : [];
+  const ids = [...FOR_THE_SELECTION, ...forFiles];
+  if (entries.length > 1)
+    return [`${formatNumber(entries.length)} marked`, ids.map((id) => FOR_MANY[id] ?? id)];
+  return first.kind === 'folder' ? ['Folder', ids] : ['File', [...FOR_ONE_FILE, ...ids]];
 }
 
 /** By command id, in the order of the menu. The commands of no group are found by typing. */
