@@ -15,6 +15,8 @@ import { ensureFolder, finishFolders, folderFor, makeFoldersFor } from './target
 
 const SMALL_BYTES = 256 * 1024;
 const ROUND_FILES = 2000;
+/** Each round is a commit of the vault, and a plain copy has no source waiting for that. */
+const ROUND_FILES_INTO_VAULT = 10_000;
 const ROUND_BYTES = 256 * 1024 * 1024;
 
 /**
@@ -28,6 +30,7 @@ export async function* copyInRounds(
 ): AsyncIterable<Copy[]> {
   const { device } = target;
   const { progress } = run.control;
+  const roundFiles = device.container && !run.request.move ? ROUND_FILES_INTO_VAULT : ROUND_FILES;
   /** The first copy of each file that has several names. */
   const firstCopies = new Map<string, Copy>();
   const forLastRound: Copy[] = [];
@@ -82,7 +85,7 @@ export async function* copyInRounds(
       for (const entry of some) {
         if (entry.stat.kind !== 'folder') await add(entry);
         else if (!entry.onlyHolds) await ensureFolder(run, target, entry);
-        if (device.oneShot || (round.copies.length < ROUND_FILES && round.bytes < ROUND_BYTES)) continue;
+        if (device.oneShot || (round.copies.length < roundFiles && round.bytes < ROUND_BYTES)) continue;
         const { copies } = round;
         round = { copies: [], bytes: 0 };
         yield copies;
