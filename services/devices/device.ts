@@ -165,6 +165,7 @@ export interface Device {
   /**
    * Writes those of `files` that it can write together, overwriting nothing, and gives them back.
    * The others are left for `write`, which says what is wrong. If it fails, it has written none.
+   * If it has written all, it may have freed the buffers behind their data.
    */
   writeMany?(files: readonly SmallFile[], signal?: AbortSignal): Promise<ReadonlySet<SmallFile>>;
   /**

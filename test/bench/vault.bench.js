@@ -118,7 +118,7 @@ async function smallFiles(bench) {
     3,
   );
   const title = '20,000 small text files in, both with unlocking';
-  reportRatio(title, { ours: ours.ms, peer: 'restic backup', theirs: restic.ms, atMost: 1 });
+  reportRatio(title, { ours: ours.ms, peer: 'restic backup', theirs: restic.ms, atMost: 0.8 });
   reportFigure('Memory with unlocking: 20,000 files in', { ours: ours.megabytes, unit: 'MB', atMost: 250 });
 }
 

@@ -32,7 +32,7 @@ export function buildZip(tree, comment = '') {
   for (const entry of entriesOf(tree)) {
     const { link, method = 8, flags = 0, host = 3, mode = link ? 0o120777 : 0o644 } = entry;
     const [name, data] = [Buffer.from(entry.name), Buffer.from(link ?? entry.data ?? '')];
-    const packed = [8, 9].includes(method) ? deflateRawSync(data, { level: 1 }) : data;
+    const packed = entry.packed ?? ([8, 9].includes(method) ? deflateRawSync(data, { level: 1 }) : data);
     const shared = Buffer.concat([
       littleEndian([2, 20], [2, flags], [2, method], [2, 0], [2, 0x5021], [4, entry.crc ?? crc32(data)]),
       littleEndian([4, packed.length], [4, entry.size ?? data.length], [2, name.length], [2, 0]),

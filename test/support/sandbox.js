@@ -12,6 +12,8 @@ export const BIN = process.env.PURSER_BIN ?? join(PROJECT, 'dist/purser.js');
 export const SINGLE_FILE = process.env.PURSER_SINGLE_FILE;
 export const PASSWORD = 'correct horse battery';
 const NOBODY = 65534;
+// Without the addon every move between devices says this. It shows to a test that sets PURSER_NATIVE itself.
+const NO_ADDON_WARNING = /^.*any extended attributes and capabilities were not moved\.\n/m;
 // CI runs the tests again without the addon, and with one that is built with sanitizers.
 const ADDON_SETTINGS = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => /^(PURSER_NATIVE|LD_PRELOAD|(A|UB)SAN_OPTIONS)$/.test(name)),
@@ -72,7 +74,15 @@ export function createSandbox(tree = {}, { unprivileged = Boolean(SINGLE_FILE) }
         maxBuffer: 2 ** 28,
         timeout: 50_000,
       });
-      return { status, bytes: stdout, stdout: stdout.toString(), stderr: stderr.toString() };
+      return {
+        status,
+        bytes: stdout,
+        stdout: stdout.toString(),
+        stderr:
+          'PURSER_NATIVE' in (env ?? {})
+            ? stderr.toString()
+            : stderr.toString().replace(NO_ADDON_WARNING, ''),
+      };
     },
   };
   return sandbox;

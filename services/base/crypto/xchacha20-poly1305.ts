@@ -14,13 +14,20 @@ const wordsOf = (bytes: Uint8Array) => new Uint32Array(Uint8Array.from(bytes).bu
 const SIGMA = wordsOf(Buffer.from('expand 32-byte k'));
 
 export function sealMessage(key: Uint8Array, nonce: Uint8Array, plain: Uint8Array, bound?: Uint8Array) {
-  if (plain.length < WORTH_OPENSSL_BYTES || !hasInnerCipher || key.length !== 32 || nonce.length !== NONCE_BYTES)
+  if (
+    plain.length < WORTH_OPENSSL_BYTES ||
+    !hasInnerCipher ||
+    key.length !== 32 ||
+    nonce.length !== NONCE_BYTES
+  )
     return asBuffer(xchacha20poly1305(key, nonce, bound).encrypt(plain));
   // Section 2 of the draft: RFC 8439 under a subkey from the first 16 bytes of the nonce, with the other 8.
   const subkey = wordsOf(key);
   hchacha(SIGMA, subkey, wordsOf(nonce.subarray(0, 16)), subkey);
   const innerNonce = Buffer.concat([Buffer.alloc(4), nonce.subarray(16)]);
-  const cipher = createCipheriv(INNER_CIPHER, new Uint8Array(subkey.buffer), innerNonce, { authTagLength: TAG_BYTES });
+  const cipher = createCipheriv(INNER_CIPHER, new Uint8Array(subkey.buffer), innerNonce, {
+    authTagLength: TAG_BYTES,
+  });
   subkey.fill(0);
   if (bound) cipher.setAAD(bound, { plaintextLength: plain.length });
   return Buffer.concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);

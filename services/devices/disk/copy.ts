@@ -1,6 +1,7 @@
 // Copies one file by the quickest way that works: a reflink, the kernel's copy, or reading and writing.
 import { constants } from 'node:fs';
-import { type FileHandle, link } from 'node:fs/promises';
+import { type FileHandle, link, statfs } from 'node:fs/promises';
+import { posix } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
 import { toDiskPath } from '../../base/text/names.ts';
@@ -20,6 +21,8 @@ const WORTH_A_WORKER = 32 * 1024 * 1024;
 /** How long a pause or a cancellation should wait. */
 const STEP_MS = 100;
 const LONGEST_STEP_BYTES = 64 * 1024 * 1024;
+const WORTH_RESERVING = 32 * 1024 * 1024;
+const EXT4 = 0xef53;
 const NOT_OFFERED = ['EXDEV', 'EINVAL', 'ENOSYS', 'ENOTSUP', 'EPERM', 'ETXTBSY'];
 
 /** Copies some bytes from `position` on, at most `length`, and gives how many. 0 if it can do no more. */
@@ -88,6 +91,19 @@ export async function* dataRanges(path: string): AsyncIterable<ByteRange> {
   }
 }
 
+/** ext4 then takes the data a quarter quicker. Elsewhere it would be slow, or turn compression off. */
+async function reserveSpace({ fd }: FileHandle, path: string, size: number): Promise<boolean> {
+  const native = size >= WORTH_RESERVING ? copyCalls() : undefined;
+  try {
+    if (!native || (await statfs(toDiskPath(posix.dirname(path)))).type !== EXT4) return false;
+    await native.reserveSpace(fd, size);
+    return true;
+  } catch (error) {
+    if (!NOT_OFFERED.includes(codeOf(error) ?? '')) throw error;
+    return false;
+  }
+}
+
 /** Copies a regular file with its holes. */
 export async function copyFile(from: string, to: string, options: CopyOptions): Promise<boolean> {
   const { file: source, size, allocated } = await openRegularFile(from, constants.O_NOFOLLOW);
@@ -110,6 +126,7 @@ export async function copyFile(from: string, to: string, options: CopyOptions): 
     } else if (size >= WORTH_A_WORKER && !isSparse)
       ways.unshift(inBlockingSteps(source, target, options.mayBlock));
 
+    const isReserved = !isSparse && (await reserveSpace(target, to, size));
     const writeBack = createWriteBack(target);
     let position = 0;
     // Past the stated size too, because logs grow and files in /proc claim to be empty.
@@ -123,7 +140,8 @@ export async function copyFile(from: string, to: string, options: CopyOptions): 
         await options.onBytes(count);
       }
     }
-    if (isSparse) await target.truncate(showsHoles && ways[0] ? size : position);
+    if (isSparse || (isReserved && position < size))
+      await target.truncate(showsHoles && ways[0] ? size : position);
     await writeBack.ended();
   }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
-import { MessageChannel, parentPort } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { toDiskPath } from '../../base/text/names.ts';
+import { freeNow } from '../../system/free-now.ts';
 import { copyStep } from './copy-step.ts';
 import type { FileVersion, WorkerCalls, WorkerRequest } from './copy-workers.ts';
 import { createFileWriter } from './write-sync.ts';
@@ -8,9 +9,6 @@ import { createFileWriter } from './write-sync.ts';
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK, O_NOCTTY } = fs.constants;
 const writeFile = createFileWriter();
 let scratch = Buffer.alloc(0);
-// A buffer that is handed to a closed port is freed at once, and not at some later collection.
-const { port1: nowhere } = new MessageChannel();
-nowhere.close();
 
 /** `buffer` has room for one byte more than the file, to show that it ends there. */
 function readInto(buffer: Buffer, [path, size, mtimeMs, ctimeMs]: FileVersion): fs.Stats {
@@ -34,7 +32,7 @@ const calls: WorkerCalls = {
 
   write([path, data, attributes]) {
     writeFile(path, data, attributes);
-    if (data.length === data.buffer.byteLength) nowhere.postMessage(undefined, [data.buffer as ArrayBuffer]);
+    if (data.length === data.buffer.byteLength) freeNow(data);
     return true;
   },
 

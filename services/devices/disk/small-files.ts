@@ -4,6 +4,7 @@ import { modeWithoutGroup, modeWithoutOwner, SELINUX_LABEL } from '../../base/fi
 import type { Attributes, Stat } from '../../base/files/entry.ts';
 import { temporaryName } from '../../base/files/paths.ts';
 import { createLimiter } from '../../base/jobs/limit.ts';
+import { freeNow } from '../../system/free-now.ts';
 import { copyCalls } from '../../system/native/copy-calls.ts';
 import type { KnownFile, SmallCopy, SmallFile } from '../device.ts';
 import type { FileVersion, inWorker as InWorker } from './copy-workers.ts';
@@ -92,7 +93,9 @@ export async function writeMany(files: readonly SmallFile[]): Promise<Set<SmallF
       factsOf(attributes, offsets[index] ?? 0, data.length, sparse),
     (facts, errors) => native.writeFiles(pathsOf(plain), facts, errors, data, temporaryName()),
   );
-  return new Set(plain.filter((_, index) => isWritten[index]));
+  const written = new Set(plain.filter((_, index) => isWritten[index]));
+  if (written.size === files.length) freeNow(data);
+  return written;
 }
 
 async function writeInWorker(files: readonly SmallFile[]): Promise<Set<SmallFile>> {

@@ -43,7 +43,9 @@ export class ZipMember implements Member {
     const { kind, entry } = this;
     const { size, mode, mtimeMs } = entry;
     if (kind === 'folder') return { kind, size: 0, mode, mtimeMs };
-    const stat = { kind, size, mode, mtimeMs, details: isBrief ? undefined : detailsOf(entry) };
+    // It has the same fields, which saves a walk an object for each file.
+    if (isBrief && entry.kind === 'file') return entry;
+    const stat = { kind, size, mode, mtimeMs, details: detailsOf(entry) };
     return kind === 'link' ? this.readTarget().then((linkTarget) => ({ ...stat, linkTarget })) : stat;
   }
 

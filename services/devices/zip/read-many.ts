@@ -3,6 +3,7 @@
 import { promisify } from 'node:util';
 import { crc32, gunzip } from 'node:zlib';
 import { collect } from '../../base/files/content.ts';
+import { freeNow } from '../../system/free-now.ts';
 import { encryptionOf, whyUnreadable } from './methods.ts';
 import { LENGTH, METHOD, SIGNATURE } from './records.ts';
 import type { Unpacking } from './unpack.ts';
@@ -28,11 +29,14 @@ const endOf = ({ entry, limit }: StoredFile) =>
 /** Gives the content of those that are plainly stored or deflated, and sound. */
 export async function readPlainEntries(files: readonly StoredFile[]): Promise<Map<StoredFile, Buffer>> {
   const packed = new Map<StoredFile, Buffer>();
-  for (const run of neighbours(files.filter(isPlain))) await readRun(run, packed);
+  const pieces: Buffer[] = [];
+  for (const run of neighbours(files.filter(isPlain))) pieces.push(await readRun(run, packed));
   const deflated = [...packed].filter(
     ([{ entry }, data]) => entry.method === METHOD.deflate && data.length > 0,
   );
-  const inflated = await inflateTogether(deflated).catch(() => undefined);
+  const inflating = inflateTogether(deflated).catch(() => undefined);
+  if (deflated.length === packed.size) pieces.forEach(freeNow);
+  const inflated = await inflating;
   let end = 0;
   for (const [file] of deflated) {
     end += file.entry.size;
@@ -55,9 +59,9 @@ function neighbours(files: StoredFile[]): StoredFile[][] {
   return runs;
 }
 
-async function readRun(run: readonly StoredFile[], packed: Map<StoredFile, Buffer>): Promise<void> {
+async function readRun(run: readonly StoredFile[], packed: Map<StoredFile, Buffer>): Promise<Buffer> {
   const [first, last] = [run[0], run.at(-1)];
-  if (!first || !last) return;
+  if (!first || !last) return Buffer.alloc(0);
   const start = first.entry.offset;
   const bytes = await collect(first.source.read({ start, end: endOf(last) }));
   for (const file of run) {
@@ -68,8 +72,10 @@ async function readRun(run: readonly StoredFile[], packed: Map<StoredFile, Buffe
     if (dataAt + file.entry.packedSize <= end)
       packed.set(file, bytes.subarray(dataAt, dataAt + file.entry.packedSize));
   }
+  return bytes;
 }
 
+/** It has copied the members' data by the time it returns. */
 async function inflateTogether(
   members: readonly (readonly [StoredFile, Buffer])[],
 ): Promise<Buffer | undefined> {
@@ -86,5 +92,7 @@ async function inflateTogether(
     );
     size += entry.size;
   }
-  return promisify(gunzip)(stream, { maxOutputLength: size + 1, chunkSize: size + 64 });
+  return promisify(gunzip)(stream, { maxOutputLength: size + 1, chunkSize: size + 64 }).finally(() =>
+    freeNow(stream),
+  );
 }

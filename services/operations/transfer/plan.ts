@@ -5,6 +5,7 @@ import { checkName, isWithin, joinPath } from '../../base/files/paths.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import { callsAtOnce } from '../../devices/copying.ts';
 import type { Device, StoredEntry } from '../../devices/device.ts';
+import { collectSooner } from '../../system/collect-sooner.ts';
 import { bytesOf, type SourceEntry, versionOf } from './entries.ts';
 import { readMetadata } from './metadata.ts';
 import type { Run } from './run.ts';
@@ -13,6 +14,7 @@ import type { Target } from './target.ts';
 
 /** Each walk keeps many calls under way by itself. */
 const WALKS_AT_ONCE = 16;
+const HUGE = 50_000;
 
 /** Counts what there is to copy, and has a new archive check it. Nothing is written yet. */
 export async function planCopies(
@@ -34,8 +36,12 @@ export async function planCopies(
     WALKS_AT_ONCE,
     callsAtOnce(device, ...new Set(roots.map(({ source }) => source.device))),
   );
+  let count = 0;
   await mapLimited([...trees], most, ([root, tree]) =>
-    selectTree(run, root, (entry) => void tree.push(entry)),
+    selectTree(run, root, (entry) => {
+      tree.push(entry);
+      if (++count === HUGE) void collectSooner();
+    }),
   );
   for (const [root, error] of await guards.findSelfCopies(trees)) {
     run.failures.fail(root.source, error);

@@ -2,6 +2,7 @@
 #include "call.h"
 
 #define NO_REPLACE 1
+#define KEEP_SIZE 1
 #define BLOCK_BYTES 4096
 #define CLONE_FILE 0x40049409
 
@@ -260,3 +261,5 @@ CALL(sendRange, "iiii", RETURNS_NUMBER) {
   int64_t from = args[2].number, result = SYS(lseek, args[1].number, from, SEEK_SET);
   return result < 0 ? result : SYS(sendfile, args[1].number, args[0].number, &from, args[3].number);
 }
+
+CALL(reserveSpace, "ii", RETURNS_NUMBER) { return SYS(fallocate, args[0].number, KEEP_SIZE, 0, args[1].number); }

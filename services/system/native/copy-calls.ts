@@ -22,6 +22,8 @@ interface CopyCalls {
   copyFiles(paths: string, facts: Float64Array, errors: Int32Array, temporary: string, label: string): void;
   /** Five numbers for each: the length of its list of attributes or -errno, then two times in seconds and nanoseconds. */
   examineFiles(paths: string, rows: BigInt64Array): void;
+  /** Allocates blocks for the first `length` bytes, and leaves the size as it is. */
+  reserveSpace(descriptor: number, length: number): void;
   /** As `copyRange`, but also between two file systems. */
   sendRange(source: number, target: number, offset: number, length: number): number;
 }

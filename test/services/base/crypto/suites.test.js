@@ -128,6 +128,16 @@ describe('two libraries agree', () => {
       return [cipher.update(plain), cipher.final(), cipher.getAuthTag()];
     }));
 
+  test('on long XChaCha messages, which OpenSSL seals and noble opens', () => {
+    const long = fc
+      .uint8Array({ minLength: 1000, maxLength: 5000, size: 'max' })
+      .map((array) => Buffer.from(array));
+    const bound = fc.option(bytes(12), { nil: undefined });
+    const opens = (key, nonce, plain, extra) =>
+      openMessage(key, nonce, sealMessage(key, nonce, plain, extra), extra).equals(plain);
+    fc.assert(fc.property(bytes(32), bytes(24), long, bound, opens));
+  });
+
   test('on Adler-32, also where its sums are largest', () => {
     const [key, nonce, plain] = [16, 12, 65_536].map((length) => Buffer.alloc(length, 0xff));
     const checksum = deflateSync(Buffer.concat([key, nonce, plain])).subarray(-4);
