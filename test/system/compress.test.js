@@ -11,6 +11,7 @@ import {
 import { describe, expect, test } from 'vitest';
 import { noise } from '../support/archives.js';
 import { CAN_MOUNT, mountImage, mountSshfs, mountTmpfs } from '../support/mounts.js';
+import { KINDS_OF_SERVER, withServer } from '../support/remote.js';
 import { createSandbox } from '../support/sandbox.js';
 
 /** Shrinks to a little over half. */
@@ -70,6 +71,24 @@ test('a sparse file is measured without its holes', () => {
   });
   expect(readdirSync(box.root)).toEqual(['image']);
 });
+
+test.each(KINDS_OF_SERVER)(
+  'on a server %s, files are compressed, searched and decompressed',
+  async (_, options) => {
+    const box = await withServer({ 'srv/a.log': `${LOG}needle` }, options);
+    utimesSync(box.path('srv/a.log'), 1e9, 1e9);
+    expect(box.run(['compress', box.url('srv'), '--format', 'xz'])).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('Compressed 1 file'),
+    });
+    expect(readdirSync(box.path('srv'))).toEqual(['a.log.xz']);
+    expect(box.run(['find', box.url('srv'), '--contains', 'needle', '--decompress']).stdout).toMatch(
+      'a.log.xz',
+    );
+    expect(box.run(['decompress', box.url('srv')]).status).toBe(0);
+    expect(box.tree('srv')).toEqual({ 'a.log': `${LOG}needle` });
+  },
+);
 
 describe.runIf(CAN_MOUNT)('on', () => {
   test('sshfs, another name keeps its content, and a file that has just changed stays', async () => {
