@@ -128,6 +128,19 @@ describe.runIf(CAN_MOUNT).each([
     expect(await session.exited).toMatchObject({ exitCode: 0, signal: 0 });
   });
 
+  test('while the mount answers, a copy of many files gets through its small share of the pool', async () => {
+    const { sandbox, start } = await setUp();
+    const session = start(['short', 'local']);
+    await session.waitFor((screen) => screen.includes('remote.txt') && screen.includes('a.txt'));
+    session.send('c');
+    await session.waitFor(/Copy deep/);
+    session.send(KEYS.enter);
+    await vi.waitUntil(() => existsSync(sandbox.path('local/deep')), { timeout: 30_000 });
+    session.send('q');
+    expect(await session.exited).toMatchObject({ exitCode: 0, signal: 0 });
+    expect(sandbox.tree('local/deep')).toEqual(sandbox.tree('served/deep'));
+  });
+
   test('no shell is started there', async () => {
     const { start, stop } = await setUp();
     const session = start(['mnt', 'local']);
