@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Place } from '../../devices/device.ts';
-import { listOpenFiles, type OpenFile } from '../../system/processes/open-files.ts';
+import { listOpenFiles, type OpenFile, type OpenFilesOptions } from '../../system/processes/open-files.ts';
 import type { ChosenEntry } from '../wipe/chosen.ts';
 
 interface KnownEntry {
@@ -9,7 +9,10 @@ interface KnownEntry {
 }
 
 /** Those of the files that another process of this machine holds. A mapped one counts as written. */
-export async function findHeld<File extends KnownEntry>(files: readonly File[], signal?: AbortSignal) {
+export async function findHeld<File extends KnownEntry>(
+  files: readonly File[],
+  options: Pick<OpenFilesOptions, 'signal' | 'withMapped'>,
+) {
   const held = new Map<File, 'written' | 'read'>();
   const local = files.filter(({ place }) => place.device.handle === '');
   if (local.length === 0) return held;
@@ -23,9 +26,10 @@ export async function findHeld<File extends KnownEntry>(files: readonly File[], 
     const file = byIdentity.get(open.identity) ?? byPath.get(open.path);
     if (file && open.pid !== process.pid && held.get(file) !== 'written') held.set(file, how);
   }
-  for (const open of await listOpenFiles({ signal, wanted, withMapped: true }))
+  for (const open of await listOpenFiles({ ...options, wanted }))
     note(open, open.descriptor === null ? 'written' : 'read');
   if (held.size > 0)
-    for (const open of await listOpenFiles({ signal, wanted, onlyWritten: true })) note(open, 'written');
+    for (const open of await listOpenFiles({ signal: options.signal, wanted, onlyWritten: true }))
+      note(open, 'written');
   return held;
 }

@@ -178,7 +178,7 @@ async function makeDurable(written: readonly Converted[]): Promise<void> {
 async function stillUnused({ control, leftAlone }: Run, sound: readonly Converted[]) {
   const held = await findHeld(
     sound.map(({ file }) => file),
-    control.signal,
+    { signal: control.signal, withMapped: true },
   );
   const removable = new Map<Converted, boolean>();
   await mapLimited(sound, CALLS_AT_ONCE, async (converted) => {

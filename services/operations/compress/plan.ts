@@ -96,7 +96,8 @@ export async function planCompression(
       }
     }
   }
-  const held = await findHeld(candidates, signal);
+  // Mappings take long to list, so they are left to the check before each wipe.
+  const held = await findHeld(candidates, { signal });
   const files = candidates.filter((file) => held.get(file) !== 'written');
   for (const [{ place }, how] of held) if (how === 'written') leave(leftAlone, 'written', place);
   const bytes = files.reduce((sum, { entry }) => sum + entry.size, 0);

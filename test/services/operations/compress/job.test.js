@@ -1,5 +1,14 @@
 import { spawn } from 'node:child_process';
-import { appendFileSync, closeSync, linkSync, openSync, readFileSync, utimesSync } from 'node:fs';
+import { once } from 'node:events';
+import {
+  appendFileSync,
+  closeSync,
+  copyFileSync,
+  linkSync,
+  openSync,
+  readFileSync,
+  utimesSync,
+} from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { cancellation, Failure } from '../../../../services/base/errors/failure.ts';
@@ -133,6 +142,16 @@ test('leaves alone, and names, what would lose data or win nothing', async () =>
     /regular file.*link/,
   ])
     expect(said).toMatch(words);
+});
+
+test('a program that is running is left alone', async () => {
+  const box = createSandbox({ 'logs/': '' });
+  copyFileSync('/bin/sh', box.path('logs/sh'));
+  const child = spawn(box.path('logs/sh'), ['-c', 'echo; read line']);
+  onTestFinished(() => child.kill());
+  await once(child.stdout, 'data');
+  expect((await run(box)).said).toMatch('mapped by a program');
+  expect(Object.keys(box.tree())).toEqual(['logs/sh']);
 });
 
 test('a program that is reading the file can read on', async () => {
