@@ -72,6 +72,15 @@ describe.runIf(CAN_MOUNT)('a pane on a server', () => {
     await until(() => readdirSync(box.path('srv')).length === 0);
   });
 
+  test('goes back to the disk when its connection is closed', async () => {
+    const box = await withServer({ 'srv/there': '' });
+    const session = startPurser(box, [box.url('srv')]);
+    await session.waitFor(/REMOTE[\s\S]*there/);
+    session.command('device.close');
+    await session.waitForGone('REMOTE');
+    expect(box.tree('../tmp')).toEqual({});
+  });
+
   test('that stops answering leaves the other pane and quitting alone', async () => {
     const box = await withServer({ 'srv/inner/deep': '', 'local/nested/leaf': '' });
     const session = startPurser(box, [box.url('srv'), 'local']);

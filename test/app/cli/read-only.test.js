@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../../app/cli/program.ts';
 import { createSandbox } from '../../support/sandbox.js';
@@ -22,6 +23,16 @@ const CHANGING = [
   'wipe list.m3u/ --yes',
   'wipe --resume',
   'wipe --free-space . --dry-run',
+  'trash one',
+  'trash --empty --yes',
+  'compress long.log',
+  'decompress short.gz',
+  'playlist relink loose.m3u --in .',
+  'playlist sort loose.m3u name',
+  'playlist shuffle loose.m3u',
+  'playlist fit loose.m3u 20B',
+  'playlist drop-duplicates loose.m3u',
+  'playlist drop-missing loose.m3u',
   'find . --save new.m3u',
   'dupes . --save new.xspf',
   'vault create new.cdb',
@@ -38,6 +49,7 @@ const CHANGING = [
 const READING = [
   'ls safe.cdb/ -r',
   'cat list.m3u/',
+  'trash --list',
   'find . --contains same',
   'du safe.cdb/',
   'dupes . safe.cdb/',
@@ -52,6 +64,11 @@ const READING = [
 async function setUp() {
   const text = 'the same long line';
   const sandbox = createSandbox({ one: text, two: text, 'folder/three': 'x', 'list.m3u': 'two\n' });
+  sandbox.write({
+    'long.log': text.repeat(1000),
+    'short.gz': gzipSync(text),
+    'loose.m3u': 'two\none\ntwo\ngone/three\n',
+  });
   await makeVault(sandbox.path('safe.cdb'), { secret: 'x' });
   expect(sandbox.run(['users', 'add', 'guest']).status).toBe(0);
   sandbox.configure('[log]\nenabled = true\n');
