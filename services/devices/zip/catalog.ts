@@ -14,7 +14,8 @@ import { METHOD } from './records.ts';
 import { unpack } from './unpack.ts';
 
 const MAX_LINK_BYTES = 4096;
-const MANY_ENTRIES = 50_000;
+/** Some 50,000 entries. */
+const HUGE_DIRECTORY_BYTES = 4 * 1024 * 1024;
 
 // A class, so that a million entries share their methods.
 export class ZipMember implements Member {
@@ -84,6 +85,7 @@ export async function loadZip(
   const source = sourceOf(file, container.size);
   try {
     const directory = await findDirectory(source, container.size, location);
+    if (directory.end - directory.start > HUGE_DIRECTORY_BYTES) await collectSooner();
     const archive = { source: withReadAhead(source), passwords, location };
     const tree = createTree<ZipMember>({ location, laterReplaces: false, warn });
     const members: ZipMember[] = [];
@@ -94,7 +96,6 @@ export async function loadZip(
         tree.add(path, member);
       }
     }
-    if (members.length > MANY_ENTRIES) await collectSooner();
     members.sort((a, b) => a.entry.offset - b.entry.offset);
     for (const [index, member] of members.entries()) {
       member.limit = Math.min(members[index + 1]?.entry.offset ?? Infinity, directory.start);

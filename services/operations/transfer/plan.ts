@@ -14,7 +14,7 @@ import type { Target } from './target.ts';
 
 /** Each walk keeps many calls under way by itself. */
 const WALKS_AT_ONCE = 16;
-const HUGE = 50_000;
+const HUGE = 30_000;
 
 /** Counts what there is to copy, and has a new archive check it. Nothing is written yet. */
 export async function planCopies(
