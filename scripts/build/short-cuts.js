@@ -1,4 +1,4 @@
-/** Patches that spare the start those parts of Node that libraries load and never use here. */
+/** Patches that spare libraries work that is of no use here, most of it at the start. */
 export const SHORT_CUTS = [
   // Importing the real one copies its hundred properties, once for each importer.
   { module: 'node:process', stub: 'export default process; export const { env } = process;' },
@@ -7,4 +7,10 @@ export const SHORT_CUTS = [
   { module: 'signal-exit', stub: 'export default () => () => {};' },
   // Commander needs it only for subcommands that are programs of their own.
   { file: 'commander/lib/command.js', find: "require('node:child_process')", put: 'undefined' },
+  // It would build the same tables of tag names for each file, which takes longer than reading the file.
+  {
+    file: 'music-metadata/lib/common/MetadataCollector.js',
+    find: 'new CombinedTagMapper()',
+    put: '(CombinedTagMapper.shared ??= new CombinedTagMapper())',
+  },
 ];

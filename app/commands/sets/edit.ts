@@ -136,7 +136,7 @@ export async function fit(app: App, set: ResultSet): Promise<void> {
   const length = await askForm(app, {
     title: 'Fit to a length',
     text: [
-      `Drops entries until the rest fits, with as little unused as can be. ${marks.size > 0 ? `The ${formatNumber(marks.size)} marked stay.` : 'Marked ones would stay.'}`,
+      `Drops entries until the rest fits, with as little unused as can be. ${marks.size > 0 ? 'What is marked stays.' : 'Mark tracks first to keep them.'}`,
     ],
     fields: {
       length: {

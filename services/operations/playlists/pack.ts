@@ -37,8 +37,8 @@ export interface PackRequest {
 type Copy = { readonly place: Place; readonly source?: Source; readonly hasOtherName: boolean };
 
 const NOTHING_PACKED = 'Nothing was packed, so no playlist was written.';
-/** What FAT, exFAT and the discs' file systems refuse. */
-const NOT_PORTABLE = /[\p{Cc}\p{Cs}"*:<>?\\|]|[. ]$/gu;
+/** What FAT, exFAT and the discs' file systems refuse, and what VLC takes for part of a URL in an M3U. */
+const NOT_PORTABLE = /[\p{Cc}\p{Cs}"#*:<>?\\|]|%(?=[\da-fA-F]{2})|[. ]$/gu;
 /** Windows takes these for devices, whatever their ending. */
 const RESERVED = /^(con|prn|aux|nul|(com|lpt)[\d¹²³])(?= *(\.|$))/i;
 const COVER_OR_NOTES = /\.(jpe?g|png|gif|webp|bmp|tiff?|pdf|txt|nfo|log|lrc|sfv|md5|db|ini)$/i;

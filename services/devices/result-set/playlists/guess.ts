@@ -14,7 +14,9 @@ const MAX_DEPTH = 64;
 const fold = (name: string) => name.normalize('NFC').toLowerCase();
 
 /** Gives the files whose path is the target's but for case and the composition of accents. It opens no device. */
-export function createLooseFinder(workspace: Workspace): (target: Target) => Promise<Target[]> {
+export function createLooseFinder(
+  workspace: Workspace,
+): (target: Target, mayBeFolder?: boolean) => Promise<Target[]> {
   const listings = new Map<string, Promise<Map<string, Entry[]>>>();
   const folders = new Map<string, Promise<string[]>>();
 
@@ -45,16 +47,18 @@ export function createLooseFinder(workspace: Workspace): (target: Target) => Pro
 
   function foldersLike(device: Device, path: string): Promise<string[]> {
     return once(folders, device.handle + path, async () => {
+      // Most lost files lie under one lost folder, so that is asked for only once.
+      if (path !== '/' && (await foldersLike(device, posix.dirname(path))).length === 0) return [];
       const stat = await device.stat(path, { follow: true }).catch(() => undefined);
       if (stat?.kind === 'folder') return [path];
       return path === '/' ? [] : pathsLike(device, path, ({ kind }) => kind !== 'file');
     });
   }
 
-  return async ({ handle, path }) => {
+  return async ({ handle, path }, mayBeFolder = false) => {
     const device = workspace.find(handle);
     if (!device || device.references || path.split('/').length > MAX_DEPTH) return [];
-    return (await pathsLike(device, path, ({ kind }) => kind !== 'folder')).map((found) => ({
+    return (await pathsLike(device, path, ({ kind }) => mayBeFolder || kind !== 'folder')).map((found) => ({
       handle,
       path: found,
     }));
@@ -66,7 +70,17 @@ export function createGuesser(workspace: Workspace, folder: PlaylistFolder) {
   const findLoosely = createLooseFinder(workspace);
   const tilde = joinPath(folder.path, '~/');
 
-  function placesFor(missing: Reading): Target[] {
+  const roots = new Map<string, Promise<string[]>>();
+
+  async function rootsHolding(name: string): Promise<string[]> {
+    const above = [...upwardsFrom(folder.path)];
+    const found = await Promise.all(
+      above.map((root) => findLoosely({ handle: folder.handle, path: joinPath(root, name) }, true)),
+    );
+    return above.filter((_, at) => found[at]?.length);
+  }
+
+  async function placesFor(missing: Reading): Promise<Target[]> {
     const { handle, path, isRelative } = missing;
     if (isRelative) {
       return path.startsWith(tilde)
@@ -76,9 +90,11 @@ export function createGuesser(workspace: Workspace, folder: PlaylistFolder) {
     if (handle !== '' && handle !== folder.handle) return [missing];
     // What was the root of a drive or a stick is now some folder above the list.
     const rooted = path.replace(/^\/([a-z]:\/)?/i, '');
+    const top = rooted.split('/', 1)[0] ?? '';
+    if (!roots.has(top)) roots.set(top, rootsHolding(top));
     return [
       missing,
-      ...Array.from(upwardsFrom(folder.path), (root) => ({
+      ...((await roots.get(top)) ?? []).map((root) => ({
         handle: folder.handle,
         path: joinPath(root, rooted),
       })),
@@ -86,7 +102,7 @@ export function createGuesser(workspace: Workspace, folder: PlaylistFolder) {
   }
 
   return async (missing: Reading): Promise<Reading | undefined> => {
-    const found = (await Promise.all(placesFor(missing).map(findLoosely))).flat();
+    const found = (await Promise.all((await placesFor(missing)).map((place) => findLoosely(place)))).flat();
     const [first] = found;
     const isOnly = first && found.every(({ handle, path }) => handle === first.handle && path === first.path);
     return isOnly ? { ...first, isRelative: missing.isRelative } : undefined;

@@ -82,8 +82,10 @@ function among(
     return only(placeOf(likeliest, folder, base));
   const accented = [likeliest.normalize('NFC'), likeliest.normalize('NFD')];
   const paths = new Set([...spellings, ...spellings.map(asLegacyText), ...accented]);
+  const places = Array.from(paths, (path) => placeOf(path, folder, base));
+  const readings = places.filter(({ path }, at) => places.findIndex((other) => other.path === path) === at);
   return {
-    readings: Array.from(paths, (path) => placeOf(path, folder, base)),
+    readings,
     likeliest: placeOf(likeliest, folder, base),
   };
 }

@@ -9,6 +9,9 @@ const UNFIT_FOR_A_LINE = /[\p{Cc}\p{Cs}\u2028\u2029]|\s$/u;
 /** What a reader could take for percent-encoding or for a path of Windows. */
 const OPEN_TO_DOUBT = /\\|%[\da-f]{2}/i;
 
+/** VLC takes each line for a URL, in which these have a meaning. */
+const SPECIAL_IN_A_URL = /[#?]|%[\da-f]{2}/i;
+
 /** Extended M3U in UTF-8. A local file is written as a plain path wherever a line can hold it. */
 export function writeM3u<E extends NewReference>(entries: readonly E[], options: WriterOptions<E>): Content {
   const head = [
@@ -86,6 +89,7 @@ function lineOf(url: string): { line: string; spelling?: 'literal' | 'encoded' }
   const path = decodePath(isAbsolute ? url.slice('file://'.length) : url);
   if (UNFIT_FOR_A_LINE.test(path)) return isAbsolute ? { line: url } : { line: url, spelling: 'encoded' };
   if (/^\/[a-z]:\//i.test(path)) return { line: path.slice(1).replaceAll('/', '\\') };
+  if (isAbsolute && SPECIAL_IN_A_URL.test(path)) return { line: url };
   const line = /^[-#"\s]|^[^/]*:/.test(path) ? `./${path}` : path;
   return { line, spelling: OPEN_TO_DOUBT.test(path) ? 'literal' : undefined };
 }

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { cancellation } from '../../../../services/base/errors/failure.ts';
 import { withKnownTags } from '../../../../services/devices/result-set/known-tags.ts';
+import { sortJob } from '../../../../services/operations/playlists/edit-jobs.ts';
+import { applyRelinks } from '../../../../services/operations/playlists/relink.ts';
 import { readCover, readTags } from '../../../../services/operations/tags/read-tags.ts';
 import { createTagLoader } from '../../../../services/operations/tags/tag-loader.ts';
 import { adtsOf, id3Of, mp3FramesOf, mp3Of } from '../../../support/audio.js';
@@ -9,7 +11,7 @@ import { openSample } from '../../../support/playlists.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { waveOf } from '../../../support/tone.js';
 import { makeVault } from '../../../support/vault.js';
-import { openWorkspace } from '../../../support/workspace.js';
+import { openWorkspace, runToEnd } from '../../../support/workspace.js';
 
 const sample = (format) => readFileSync(new URL(`../../../fixtures/tags/silence.${format}`, import.meta.url));
 const PATIENT = { timeout: 30_000 };
@@ -104,4 +106,13 @@ test('reads every tag, and a cover only if it is a picture', async () => {
   const { type, data } = await readCover(a);
   expect([type, Buffer.from(data)]).toEqual(['image/png', cover]);
   expect(await readCover(b)).toBeUndefined();
+});
+
+test('an entry that is relinked gets the tags of its new file', async () => {
+  const { workspace, set, sandbox, entries } = await openSample('a.m3u', 'gone.mp3\n', {
+    'a.mp3': mp3Of({}),
+  });
+  await runToEnd(sortJob(workspace, set, 'duration'));
+  applyRelinks(set, [{ entry: entries[0], candidates: [{ handle: '', path: sandbox.path('a.mp3') }] }]);
+  await expect.poll(playingTimeOf(workspace, set), PATIENT).toEqual({ totalMs: 3000, isWhole: true });
 });

@@ -101,7 +101,7 @@ describe('the stored formats', () => {
         scheme === 'full' ? [...entriesUnder('/music'), ...elsewhere] : entriesUnder(sandbox.root);
       expect(await reopen(name)).toMatchObject(entries);
       await save(entries, name, { scheme, title: 'Mix', overwrite: true });
-      expect(sandbox.tree()[name]).toBe(fixture(name));
+      expect(sandbox.tree()[name]).toBe(forVlc(fixture(name)));
     },
   );
 });
@@ -198,3 +198,10 @@ test("another program's change to an open playlist is not overwritten", async ()
   expect(sandbox.tree()).toEqual({ 'a.m3u': 'theirs\n', 'b.m3u': '#EXTM3U\nb\na\n' });
   expect(set.references).toMatchObject({ title: 'b.m3u', unsaved: false });
 });
+
+/** The first release wrote these two as plain paths, which VLC does not find. */
+function forVlc(text) {
+  return text
+    .replace('\n/music/#1 & 50%?.mp3', '\nfile:///music/%231%20%26%2050%25%3F.mp3')
+    .replace('#PURSER:literal\n/music/Live: [a%20b].mp3', 'file:///music/Live%3A%20%5Ba%2520b%5D.mp3');
+}
