@@ -1,5 +1,6 @@
 import { chmodSync, readFileSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { mp3Of } from '../support/audio.js';
 import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
 import { createSandbox, PASSWORD } from '../support/sandbox.js';
@@ -160,4 +161,25 @@ test('a search that finds nothing shows that it is alive, and Esc stops it', asy
   await session.waitFor(/Nothing found so far[\s\S]*for 0:\d\d/);
   session.send(KEYS.escape);
   await session.waitFor(/Nothing was found[\s\S]*Stopped after 0 matches/);
+});
+
+test('filters and times by the tags that are shown, relinks with a preview, and fits', async () => {
+  const song = (artist, seconds) => mp3Of({ artist, title: 'Song' }, seconds);
+  const sandbox = createSandbox({
+    ...{ 'm/1.mp3': song('Ana', 12), 'm/2.mp3': song('Bo', 21), 'm/3.mp3': song('Ana', 30) },
+    'a.m3u': 'm/1.mp3\nm/2.mp3\nC:\\m\\3.flac\n',
+  });
+  const session = await start(sandbox, ['a.m3u/', 'm']);
+  async function step(keys, shown) {
+    session.send(...keys);
+    await session.waitFor(shown);
+  }
+  await step([], '0:33+ playing time');
+  await step([':set.relink', KEYS.enter], 'Look in');
+  await step([KEYS.enter], '3.mp3 (by its path)');
+  await step(['r'], '1:03 playing time');
+  await step(['/ana', KEYS.enter], '0:42 filtered');
+  await step(['\x13'], 'This includes 1 entry outside the filter');
+  await step([' '], '0:12 marked');
+  await step([':set.fit', KEYS.enter, '40s', KEYS.enter], 'Fitted 0:33 into 0:40');
 });

@@ -9,6 +9,7 @@ const CLOSING_SECTIONS = {
     PURSER_PASSWORD_FILE: 'a file that holds the password of the vaults',
     PURSER_NATIVE: 'with the value 0, only the system calls of Node are used, and not the addon',
     PURSER_ARCHIVE_ENCODING: 'the code page of legacy names in archives, such as cp866',
+    PURSER_TAG_CACHE: 'with the value 0, the tags of audio files are not kept between runs',
     'VISUAL, EDITOR': 'the editor',
     NO_COLOR: 'turns colour off',
   },
