@@ -64,11 +64,6 @@ CALL(setTimes, "fnn", RETURNS_NUMBER) {
 
 CALL(syncFileSystem, "i", RETURNS_NUMBER) { return SYS(syncfs, args[0].number); }
 
-CALL(syncRange, "iiii", RETURNS_NUMBER) {
-  int waiting = args[3].number ? SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WAIT_AFTER : 0;
-  return SYS(sync_file_range, args[0].number, args[1].number, args[2].number, SYNC_FILE_RANGE_WRITE | waiting);
-}
-
 CALL(lockFile, "i", RETURNS_NUMBER) { return SYS(flock, args[0].number, LOCK_EX | LOCK_NB); }
 
 CALL(fragmentSize, "p", RETURNS_NUMBER) {

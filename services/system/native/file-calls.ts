@@ -23,8 +23,6 @@ interface FileCalls {
   setTimes(file: File, accessedNs: bigint, modifiedNs: bigint): void;
   /** Syncs the whole file system that holds the descriptor. */
   syncFileSystem(descriptor: number): void;
-  /** Starts writing a range back. Even with `waits` it is no sync: the disk's own cache is not flushed. */
-  syncRange(descriptor: number, offset: number, length: number, waits: boolean): void;
   /** An exclusive `flock`, which lasts until the file is closed. `EAGAIN` if another holds it. */
   lockFile(descriptor: number): void;
   /** The unit in which `statfs` counts blocks. */
