@@ -21,7 +21,7 @@ const SUBJECTS = [
   ],
   [/operations\/wipe\/(guards|random-names|erase-batch|moved|resume|unfinished)\.ts$/, [WIPE]],
   [/operations\/compress\//, [COMPRESS]],
-  [/devices\/same-place\.ts$/, [TRANSFER]],
+  [/devices\/same-place\.ts$/, [TRANSFER, 'test/services/devices/same-place']],
   [/devices\/eraser\.ts$/, [WIPE]],
   [/devices\/disk\/(erase.*|write|rename)\.ts$/, [DISK, WIPE]],
 ];
