@@ -15,6 +15,8 @@ export interface AnswerGuard {
   judge(dialog: OpenDialog, input: Input, facts: { isUsed: boolean; isClick: boolean }): Verdict;
   /** False if the last input was one that no text holds, such as F8. */
   mayBeTyping(): boolean;
+  /** The last two keys could have been part of one text. */
+  followsTyping(): boolean;
   /** The keys since the last pause include a character that nothing had a use for. */
   seemsToBeTyping(): boolean;
   /** The dialog's props, showing whether its irreversible answers count yet. */
@@ -106,6 +108,7 @@ export function createAnswerGuard(
 
   return {
     mayBeTyping: typing.isPossible,
+    followsTyping: typing.isUnderWay,
     seemsToBeTyping: typing.isLikely,
 
     onDrawn(dialog, seen) {

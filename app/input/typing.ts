@@ -11,6 +11,8 @@ export interface Typing {
   isDropping(): boolean;
   /** The last key could have been part of a text. */
   isPossible(): boolean;
+  /** So could the key before it, and no pause lay between them. */
+  isUnderWay(): boolean;
   /** The keys since the last pause include a stray one. */
   isLikely(): boolean;
   /** By when the next key would have come. Undefined after a single key. */
@@ -32,6 +34,7 @@ export function isSteering(input: Input): boolean {
 export function createTyping(): Typing {
   let lastMs: number | undefined;
   let gapsMs: number[] = [];
+  let isUnderWay = false;
   let hasStrayed = false;
   let isDropping = false;
 
@@ -49,12 +52,14 @@ export function createTyping(): Typing {
       if (lastMs === undefined) gapsMs = [];
       // The pace outlives a pause: the next line is typed no faster than the last.
       else if (gapMs <= PAUSE_MS) gapsMs = [...gapsMs, gapMs].slice(-GAPS_KEPT);
-      if (lastMs === undefined || gapMs > PAUSE_MS) hasStrayed = false;
+      isUnderWay = lastMs !== undefined && gapMs <= PAUSE_MS;
+      if (!isUnderWay) hasStrayed = false;
     },
     noteStray() {
       hasStrayed = true;
     },
     isPossible: () => lastMs !== undefined,
+    isUnderWay: () => isUnderWay,
     isLikely: () => hasStrayed,
     dropRest() {
       isDropping = true;

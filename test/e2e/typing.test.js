@@ -38,6 +38,36 @@ test.each(
   expect(box.tree()).toEqual(TREE);
 });
 
+test.each(['ha! > a\r', '[ ! -d a ] || rm a\r', '#!/bin/true; rm a\r', 'lo rm\r'])(
+  '%j runs no command unasked',
+  async (text) => {
+    const box = createSandbox(TREE);
+    const session = await start(box);
+    session.send(text);
+    await session.waitFor('not meant for Purser');
+    await quit(session);
+    expect(box.tree()).toEqual(TREE);
+  },
+);
+
+test('a command of the config asks amid typing, and runs after y', async () => {
+  const box = createSandbox(TREE);
+  box.configure('[commands.drop]\nrun = "rm @"\n[keys.pane]\nQ = "user.drop"');
+  const session = await start(box);
+  session.send('lQ');
+  await session.waitFor('not meant for Purser');
+  expect(box.tree()).toEqual(TREE);
+  await session.confirm();
+  await session.waitFor('Press any key');
+  expect(box.tree('in')).toEqual({});
+});
+
+test('a text that begins with T is told what it trashed', async () => {
+  const session = await start(createSandbox(TREE));
+  session.send('Th');
+  await session.waitFor('what you typed trashed: a');
+});
+
 test('a letter after y cancels the wipe, and says so', async () => {
   const box = createSandbox(TREE);
   const session = await start(box);

@@ -12,6 +12,7 @@ import { confirm } from '../../dialogs/choose.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { pick } from '../../dialogs/pick.ts';
 import type { PaneEntry } from '../../panes/pane.ts';
+import { guardAgainstStrayLine } from '../shell/stray-line.ts';
 
 const TERMINAL_POLL_MS = 100;
 const INPUTS = { path: 'a path', url: 'a file: URL', stdin: 'standard input', gateway: 'an HTTP URL' };
@@ -72,11 +73,16 @@ export async function openInFirstHelper(app: App, { entry, place }: PaneEntry): 
   return first !== undefined;
 }
 
-function askForHelper(app: App, title: string, only?: HelperConfig['input']): Promise<Helper | undefined> {
+async function askForHelper(
+  app: App,
+  title: string,
+  only?: HelperConfig['input'],
+): Promise<Helper | undefined> {
+  const mayRun = guardAgainstStrayLine(app);
   const options = (['path', 'url', 'stdin', 'gateway'] as const)
     .filter((value) => value === (only ?? value))
     .map((value) => ({ value, label: INPUTS[value] }));
-  return askForm(app, {
+  const typed = await askForm(app, {
     title,
     fields: {
       command: {
@@ -88,8 +94,9 @@ function askForHelper(app: App, title: string, only?: HelperConfig['input']): Pr
     },
     action: 'Run',
     // An edit is written back only if there is one, so a typed command may as well make it.
-    submit: ({ command, input }) => helperOf({ command, input, writes: true }),
+    submit: ({ command, input }) => ({ command, helper: helperOf({ command, input, writes: true }) }),
   });
+  return typed && (await mayRun(typed.command)) ? typed.helper : undefined;
 }
 
 async function chooseAndLaunch(

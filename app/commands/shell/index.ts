@@ -1,13 +1,14 @@
 import { type Config, userCommandId } from '../../../services/system/config/config.ts';
 import type { App } from '../../app.ts';
 import type { Command, Feature } from '../command.ts';
+import { isTrash } from '../trash/index.ts';
 
 const load = () => import('./run-line.ts');
 
-/** In a vault or archive, `rm *` would act on a folder that is not on the screen. */
+/** In a vault, an archive or the trash, `rm *` would act on a folder that is not on the screen. */
 function needsDisk({ pane }: App): string | undefined {
   const { device } = pane.place;
-  if (device.hostPath || device.references) return undefined;
+  if (device.hostPath || (device.references && !isTrash(device))) return undefined;
   return 'A command runs only in a folder of this machine, or in a result set.';
 }
 
@@ -47,7 +48,7 @@ export function userCommands({ commands }: Config): Feature {
         title,
         changesFiles: true,
         blocked: needsDisk,
-        run: async (app) => (await load()).runLine(app, run, output),
+        run: async (app) => (await load()).runNamed(app, run, output),
       }),
     ),
   };

@@ -14,6 +14,7 @@ import { hostFolderOf } from '../../panes/host-folder.ts';
 import { searches } from '../search/running-searches.ts';
 import { askCommandLine } from './ask-line.ts';
 import { selectedPaths } from './selection.ts';
+import { guardAgainstStrayLine } from './stray-line.ts';
 
 let history: ReturnType<typeof createCommandHistory> | undefined;
 
@@ -40,7 +41,7 @@ async function fillSet(app: App, text: string, command: CommandLine, path: strin
   app.notify(task.status === 'cancelled' ? `Stopped after ${listed}.` : `Listed ${listed}.`);
 }
 
-export async function runLine(app: App, text: string, output: CommandOutput): Promise<void> {
+async function runLine(app: App, text: string, output: CommandOutput): Promise<void> {
   if (text.includes('\0')) throw refusal('The command has a NUL character in it. Remove it.');
   const folder = hostFolderOf(app.pane);
   const line = parseShellLine(text);
@@ -55,10 +56,15 @@ export async function runLine(app: App, text: string, output: CommandOutput): Pr
   });
 }
 
+export async function runNamed(app: App, text: string, output: CommandOutput): Promise<void> {
+  if (await guardAgainstStrayLine(app)(text.trim())) await runLine(app, text, output);
+}
+
 export async function askAndRun(app: App, output: CommandOutput): Promise<void> {
+  const mayRun = guardAgainstStrayLine(app);
   history ??= createCommandHistory(app.workspace.disk);
   const typed = await askCommandLine(app, output, await history.lines());
-  if (!typed) return;
+  if (!typed || !(await mayRun(typed.text))) return;
   history.add(typed.text);
   await runLine(app, typed.text, typed.output);
 }

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { refusal } from '../../../services/base/errors/failure.ts';
 import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { Job } from '../../../services/devices/jobs/job.ts';
@@ -12,6 +13,8 @@ import { placesInUse } from '../../../services/operations/wipe/in-use.ts';
 import type { App } from '../../app.ts';
 import { confirm } from '../../dialogs/choose.ts';
 import { clearMarks } from '../../state/marks.ts';
+
+const QUIET_MS = 1000;
 
 /** Renames need not wait for a long copy, unless that works with the same files. */
 async function runAtOnce(app: App, job: Job, onDone: (task: Task) => string): Promise<void> {
@@ -34,20 +37,27 @@ async function runAtOnce(app: App, job: Job, onDone: (task: Task) => string): Pr
   else app.perform(() => told);
 }
 
+/** A T may turn out to have begun a text, whose further keys have taken its notice away. */
+async function remindAfterTyping(app: App, notice: string): Promise<void> {
+  do await delay(QUIET_MS, undefined, { ref: false });
+  while (app.answerGuard.mayBeTyping() && Date.now() - app.lastInputMs < QUIET_MS);
+  if (app.answerGuard.seemsToBeTyping()) app.notify(notice);
+}
+
 export async function trashSelection(app: App): Promise<void> {
   const places = app.pane.selection().map(({ place }) => place);
   const what = places.length === 1 && places[0] ? nameOf(places[0]) : formatCount(places.length, 'item');
   // A T in a text that was meant for a shell must not make files disappear.
-  if (app.answerGuard.seemsToBeTyping()) {
+  const asks = app.answerGuard.seemsToBeTyping();
+  if (asks) {
     const text = [`Move ${what} to the trash?`];
     if (!(await confirm(app, { title: 'Trash', text, action: 'Trash', danger: false }))) return;
   }
   const undo = app.keyLabel('history.undo');
-  await runAtOnce(
-    app,
-    trashJob(app.workspace, places),
-    () => `${undo} undoes it; no space is freed. Trashed: ${what}`,
-  );
+  await runAtOnce(app, trashJob(app.workspace, places), () => {
+    if (!asks) void remindAfterTyping(app, `${undo} undoes it. A key in what you typed trashed: ${what}`);
+    return `${undo} undoes it; no space is freed. Trashed: ${what}`;
+  });
 }
 
 export function showTrash(app: App): Promise<void> {
