@@ -46,6 +46,14 @@ describe.runIf(CAN_MOUNT)('a pane on a server', () => {
     expect(box.server.logins()).toBe(2);
   });
 
+  test('says that the shell of Ctrl+O is not on the server', async () => {
+    const box = await withServer({ 'srv/first': '1' });
+    const session = startPurser(box, [box.url('srv')]);
+    await session.waitFor('first');
+    session.send(KEYS.ctrl('o'));
+    await session.waitFor('NOT on the server');
+  });
+
   test('gives up when the question is cancelled', async () => {
     const box = await withServer({ here: '' }, BY_PASSWORD);
     const session = startPurser(box, [box.url('srv')]);

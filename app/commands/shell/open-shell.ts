@@ -1,3 +1,4 @@
+import { locationOf } from '../../../services/devices/place.ts';
 import {
   runInteractiveShell,
   selectionVariable,
@@ -15,8 +16,10 @@ export async function openShell(app: App): Promise<void> {
     'value' in selection
       ? 'The selection is in $PURSER_SELECTION.'
       : `$PURSER_SELECTION is not set, because ${selection.problem}.`;
+  const isOnServer = locationOf(pane.place).startsWith('sftp://');
   await refuseIfDead(hostFolderOf(pane));
   const path = await app.handOver(() => {
+    if (isOnServer) process.stdout.write('This shell runs on this machine, NOT on the server.\n');
     process.stdout.write(`Type exit to return to Purser. ${remark}\n`);
     return runInteractiveShell(hostFolderOf(pane), 'value' in selection ? selection.value : undefined);
   });
