@@ -6,6 +6,7 @@ import { formatCount, formatNumber, formatSize } from '../../base/text/quantitie
 import type { Place } from '../../devices/device.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Traits } from '../../devices/traits.ts';
+import { hasVaultName } from '../../devices/vault/vault.ts';
 import { CODECS, type Codec, codecOfName, decompressedName } from '../../system/codecs/codecs.ts';
 import { type ChosenEntry, everyEntry } from '../wipe/chosen.ts';
 import { spellingsOf, type WipePlan } from '../wipe/plan.ts';
@@ -22,6 +23,7 @@ const REASONS = {
   linked: 'hard-linked under other names',
   larger: 'would not shrink',
   compressed: 'compressed already',
+  vault: 'a vault, which could no longer be opened',
   plain: 'not named as a compressed file',
   special: 'not a regular file',
 };
@@ -62,6 +64,7 @@ function reasonToLeave(entry: ChosenEntry, traits: Traits, direction: Direction)
   if (entry.kind !== 'file') return 'special';
   const isCompressed = codecOfName(entry.name) !== undefined;
   if (isCompressed !== (direction === 'decompress')) return isCompressed ? 'compressed' : 'plain';
+  if (hasVaultName(entry.name)) return 'vault';
   if (entry.hardLinks > 1) return 'linked';
   if (entry.size === 0 && direction !== 'decompress') return 'larger';
   return !traits.freshFacts && entry.mtimeMs > Date.now() - QUIET_MS ? 'recent' : undefined;

@@ -123,6 +123,7 @@ test('leaves alone, and names, what would lose data or win nothing', async () =>
     random: noise(9000),
     empty: '',
     'old.gz': 'x',
+    'safe.cdb': LOG,
     nameless: gzipSync(LOG, { level: 0 }),
     link: { link: 'written' },
   };
@@ -139,6 +140,7 @@ test('leaves alone, and names, what would lose data or win nothing', async () =>
     /hard-linked.*linked/,
     /2 files .would not shrink/,
     /2 files .compressed already/,
+    /a vault.*safe.cdb/,
     /regular file.*link/,
   ])
     expect(said).toMatch(words);
