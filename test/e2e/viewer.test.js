@@ -209,3 +209,10 @@ test('playing advances through a set, pipes from a vault, and stops with the vie
   );
   await session.step('q', () => spawnSync('sh', ['-c', `kill -0 ${written('pid')}`]).status !== 0);
 });
+
+test('a compressed file that is cut off before any text is not called empty', async () => {
+  const session = startPurser(createSandbox({ 'cut.gz': gzipSync('some text').subarray(0, 11) }));
+  await session.waitFor('cut.gz');
+  session.send('v');
+  await session.waitFor('Nothing could be read');
+});

@@ -32,8 +32,8 @@ function textContent(
   room: DrawOptions,
 ): Content {
   const { settings, size, start, end, line, left, isAtEnd } = page;
-  const lines =
-    page.rows.length > 0 ? textLines(page.rows) : messageLines('The file is empty.', room.columns);
+  const whyNothing = (problem ?? page.damage) ? 'Nothing could be read.' : 'The file is empty.';
+  const lines = page.rows.length > 0 ? textLines(page.rows) : messageLines(whyNothing, room.columns);
   if (busyAt !== undefined)
     return { lines, facts: [`Reading, at ${formatSize(busyAt)}. ${room.stopKey} stops.`] };
   const share = isAtEnd ? 'end' : `${Math.min(99, Math.floor((end / (size || end)) * 100))}%`;
