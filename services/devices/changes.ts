@@ -23,6 +23,8 @@ export type Change =
 /** One thing that the user asked for. Its changes may come in many batches, all with the same object. */
 export interface Operation {
   readonly title: string;
+  /** For one that undo cannot take back: what does instead. */
+  readonly wayBack?: string;
 }
 
 export type ChangeListener = (operation: Operation, changes: readonly Change[]) => void;

@@ -61,3 +61,37 @@ test('trashing does not wait for another job, and a T amid stray text asks', asy
   expect(sandbox.tree().third).toBe('3');
   gate.open();
 });
+
+test('in the trash, the Do menu offers what fits it, and no command runs in a folder out of sight', async () => {
+  const sandbox = createSandbox({ 'docs/junk': 'j' });
+  sandbox.run(['trash', 'docs/junk']);
+  const session = startPurser(sandbox);
+  await session.waitFor('docs');
+  session.send('d', 'Trash', KEYS.enter);
+  await session.waitFor('junk');
+  session.send('!');
+  await session.waitFor('A command runs only in');
+  session.send('.');
+  await session.waitFor(/Restore: put back.*\n.*Empty the trash/);
+  expect(session.screen()).not.toMatch(/put aside|player/);
+  session.send(KEYS.escape, KEYS.tab, KEYS.f6, KEYS.enter);
+  await session.waitFor('Only Trash (T) puts things');
+  expect(session.screen()).not.toContain('result set');
+});
+
+test('a file that is compressed in the trash can still be restored', async () => {
+  const sandbox = createSandbox({ 'docs/a.log': 'line\n'.repeat(9000) });
+  sandbox.run(['trash', 'docs/a.log']);
+  const session = startPurser(sandbox);
+  await session.waitFor('docs');
+  session.send('d', 'Trash', KEYS.enter);
+  await session.waitFor('a.log');
+  session.send(':', 'file.compress', KEYS.enter, KEYS.enter);
+  await session.confirm();
+  await session.waitFor('Compressed 1 file');
+  session.send(KEYS.enter, 'z');
+  await session.waitFor('Decompress the files to take this back');
+  await until(() => !recordsOf(sandbox).includes('a.log.trashinfo'));
+  sandbox.run(['trash', '--restore', 'docs/a.log.gz']);
+  expect(Object.keys(sandbox.tree())).toEqual(['docs/a.log.gz']);
+});

@@ -123,7 +123,7 @@ const fileCommands: readonly Command[] = [
   },
   {
     id: 'history.undo',
-    title: 'Undo a rename, move or new folder',
+    title: 'Undo trashing, a rename, move or new folder',
     changesFiles: true,
     run: async (app) => (await import('./undo.ts')).undo(app),
   },

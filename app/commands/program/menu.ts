@@ -4,6 +4,7 @@ import { formatNumber } from '../../../services/base/text/quantities.ts';
 import type { App } from '../../app.ts';
 import { type PickItem, pick } from '../../dialogs/pick.ts';
 import { type Command, whyBlocked } from '../command.ts';
+import { isTrash } from '../trash/index.ts';
 
 /** What other programs call these commands. */
 const SYNONYMS: Readonly<Record<string, string>> = {
@@ -38,6 +39,11 @@ const GROUPS = {
     'file.diff',
   ],
   Tools: ['history.undo', 'trash.empty', 'jobs.show', 'shell.run', 'app.shell', 'gateway.share'],
+};
+const IN_THE_TRASH = {
+  Here: ['trash.restore', 'trash.empty'],
+  Entry: ['file.view', 'file.copy', 'file.move', 'file.wipe', 'file.properties'],
+  Tools: ['history.undo', 'usage.toggle', 'search.find', 'jobs.show'],
 };
 /** These apply only in a certain place or on a certain kind of file, so where they apply they are wanted. */
 const SPECIAL =
@@ -85,11 +91,15 @@ function selectionGroup({ pane }: App): [string, string[]] {
   return first.kind === 'folder' ? ['Folder', ids] : ['File', [...FOR_ONE_FILE, ...ids]];
 }
 
+const byId = (groups: readonly (readonly [string, readonly string[]])[]) =>
+  new Map(groups.flatMap(([title, ids]) => ids.map((id) => [id, title] as const)));
+
 /** By command id, in the order of the menu. The commands of no group are found by typing. */
 function groupsOf(app: App, commands: readonly Command[]): Map<string, string> {
   const idsOf = (test: (command: Command) => boolean) =>
     commands.filter((command) => command.menu !== false && test(command)).map(({ id }) => id);
   if (contextOf(app) !== 'pane') return new Map(idsOf(() => true).map((id) => [id, '']));
+  if (isTrash(app.pane.place.device)) return byId(Object.entries(IN_THE_TRASH));
   const special = ['Here', idsOf(({ id }) => SPECIAL.test(id))] as const;
   // On a disk they are about the file under the cursor. Elsewhere they are about the device, and come second.
   const fitsSelection = app.pane.place.device === app.workspace.disk;
@@ -100,7 +110,7 @@ function groupsOf(app: App, commands: readonly Command[]): Map<string, string> {
     ...Object.entries(app.pane.place.device.references ? { Tools: GROUPS.Tools } : GROUPS),
     ['Yours', idsOf(({ id }) => id.startsWith('user.'))] as const,
   ];
-  return new Map(groups.flatMap(([title, ids]) => ids.map((id) => [id, title] as const)));
+  return byId(groups);
 }
 
 export const menu: Command = {

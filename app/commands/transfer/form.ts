@@ -1,3 +1,4 @@
+import { refusal } from '../../../services/base/errors/failure.ts';
 import { formatCount } from '../../../services/base/text/quantities.ts';
 import type { WipeMode } from '../../../services/base/wiping/modes.ts';
 import type { Place } from '../../../services/devices/device.ts';
@@ -12,6 +13,7 @@ import { completeLocation, resolveTyped } from '../../dialogs/completion.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';
 import type { CheckField, ChoiceField, TextField } from '../../state/form.ts';
+import { isTrash } from '../trash/index.ts';
 import { usualMode, wipeModeField } from '../wipe/mode-field.ts';
 
 export interface Order {
@@ -102,9 +104,10 @@ export async function askOrder(
     ? other.device.references.title
     : titleOf(other).replace(/\/?$/, '/');
   const fields = await fieldsFor(app, { sources, target: other, move }, offered);
-  const effect = other.device.references
-    ? ' A result set gets references: the files stay where they are.'
-    : '';
+  const effect =
+    other.device.references && !isTrash(other.device)
+      ? ' A result set gets references: the files stay where they are.'
+      : '';
 
   return askForm(app, {
     title: verb,
@@ -113,6 +116,10 @@ export async function askOrder(
     action: verb,
     async submit({ to, mode, where, numbered, verify, rules }) {
       const target = to === offered ? other : await resolveTyped(workspace, to, pane.place, true);
+      if (isTrash(target.device))
+        throw refusal(
+          `Only Trash (${app.keyLabel('file.trash')}) puts things into the trash. Name another target.`,
+        );
       const request: TransferRequest = {
         ...{ sources, target, move, mode: mode as WipeMode | undefined },
         numbered: Boolean(numbered),

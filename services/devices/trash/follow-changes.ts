@@ -36,7 +36,7 @@ function createFollower(workspace: Workspace): TrashFollower {
   const trashHolding = ({ device, path }: Place) =>
     device === disk ? byFilesFolder.get(posix.dirname(path)) : undefined;
 
-  /** As when a restore is undone, or an entry is renamed within the trash. */
+  /** As when a restore is undone, or an entry is renamed or compressed within the trash. */
   async function recordArrival(trash: TrashFolder, from: Place, to: Place): Promise<void> {
     const left = trashHolding(from);
     const before = left && (await originalOf(disk, left, posix.basename(from.path)));
@@ -50,8 +50,11 @@ function createFollower(workspace: Workspace): TrashFollower {
     const departures = new Map<TrashFolder, { names: string[]; mode: WipeMode }>();
     for (const change of changes) {
       if (change.kind === 'written' || change.kind === 'made-folder') continue;
-      const entered = change.kind === 'renamed' && !change.isTrashing && trashHolding(change.to);
-      if (entered) await recordArrival(entered, change.from, change.to);
+      if (change.kind !== 'wiped') {
+        const needsRecord = change.kind === 'renamed' ? !change.isTrashing : trashHolding(change.from);
+        const entered = needsRecord && trashHolding(change.to);
+        if (entered) await recordArrival(entered, change.from, change.to);
+      }
       const place = 'place' in change ? change.place : change.from;
       const trash = trashHolding(place);
       if (!trash) continue;

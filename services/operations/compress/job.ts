@@ -44,9 +44,10 @@ export function compressionJob(workspace: Workspace, plan: CompressionPlan, choi
   const { direction, files } = plan;
   const operation = {
     title: `${direction === 'decompress' ? 'Decompress' : 'Compress'} ${formatCount(files.length, 'file')}`,
+    wayBack: `${direction === 'decompress' ? 'Compress' : 'Decompress'} the files to take this back.`,
   };
   return {
-    ...operation,
+    title: operation.title,
     changesFiles: true,
     uses: plan.devices,
     places: files.map(({ place }) => place),

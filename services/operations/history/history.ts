@@ -98,7 +98,7 @@ async function stamp(entry: HistoryEntry, changes: readonly Change[]): Promise<v
       entry.stamps.set(`${place.device.handle}\0${place.path}`, { place, stamp });
       // Only the folders that a merge has emptied are "moved" without having been copied.
       if (change.kind === 'moved' && place === change.to && !isFolderStamp(stamp))
-        entry.obstacle = MOVED_AWAY;
+        entry.obstacle = entry.operation.wayBack ?? MOVED_AWAY;
     }
   }
 }
