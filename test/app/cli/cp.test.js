@@ -3,7 +3,6 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, linkSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { whyNoAddon } from '../../../services/system/native/addon.ts';
 import { startPurser } from '../../support/commander.js';
 import { KEYS } from '../../support/pty.js';
 import { createSandbox } from '../../support/sandbox.js';
@@ -116,10 +115,7 @@ describe('archives', () => {
       'd/empty/': '',
     };
     const box = createSandbox(tree);
-    expect(box.run(['mv', 'd', `new.${type}/`, '--verify', '--mode', 'unlink'])).toMatchObject({
-      status: 0,
-      stderr: whyNoAddon() ? expect.stringContaining('without its addon') : '',
-    });
+    expect(box.run(['mv', 'd', `new.${type}/`, '--verify', '--mode', 'unlink'])).toMatchObject(OK);
     expect(readdirSync(box.root)).toEqual([`new.${type}`]);
     expect(box.run(['cp', `new.${type}/`, 'all'])).toMatchObject(OK);
     expect(box.run(['cp', `new.${type}/d/large`, `new.${type}/d/many`, 'all'])).toMatchObject(OK);
