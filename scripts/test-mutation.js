@@ -22,7 +22,7 @@ const SUBJECTS = [
   [/operations\/wipe\/(guards|random-names|erase-batch|moved|resume|unfinished)\.ts$/, [WIPE]],
   [/operations\/compress\//, [COMPRESS]],
   [/devices\/same-place\.ts$/, [TRANSFER, 'test/services/devices/same-place']],
-  [/devices\/eraser\.ts$/, [WIPE]],
+  [/devices\/eraser\.ts$/, [DISK, WIPE]],
   [/devices\/disk\/(erase.*|write|rename)\.ts$/, [DISK, WIPE]],
 ];
 

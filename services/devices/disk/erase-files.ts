@@ -57,15 +57,17 @@ export async function eraseFiles(entries: readonly CheckedEntry[], options: Eras
   );
   const unlinked = await bulk?.unlink(ready, ({ stat }) => ({ identity: stat.identity }));
   const gone = new Set(ready.filter((_, index) => unlinked?.[index]));
+  // Another file may have the name by now: the addon has declined it, or overwriting has taken a while.
+  const doubtful = new Set(unlinked?.length ? entries : traits.lastingIdentities ? files : []);
   return tryEach(entries, FILES_AT_ONCE, async (entry) => {
     const result = results.get(entry) ?? 'erased';
     if (result instanceof Error) throw result;
-    if (!gone.has(entry)) await remove(entry, unlinked?.length ? entry.stat.identity : undefined);
+    if (!gone.has(entry)) await remove(entry, doubtful.has(entry) ? entry.stat.identity : undefined);
     return result;
   });
 }
 
-/** With `identity`, the addon has already declined it, which may be because it is another file by now. */
+/** With `identity`, only if the name still leads to that file. */
 async function remove(entry: CheckedEntry, identity: string | undefined): Promise<void> {
   if (identity && (await exactStats(pathOf(entry))).identity !== identity) throw refusal(JUST_REPLACED);
   await (entry.stat.kind === 'folder' ? rmdir : unlink)(toDiskPath(pathOf(entry)));

@@ -1,5 +1,5 @@
 // What another program does between the last check and the call that destroys or replaces.
-import { linkSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, linkSync, renameSync, rmSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { contentOf } from '../../../../services/base/files/content.ts';
 import { createDisk } from '../../../../services/devices/disk/disk.ts';
@@ -31,6 +31,14 @@ describe.each([1, 40])('of %i files that were checked', (count) => {
     const box = await setUp();
     renameSync(box.path('stranger'), box.path('d/f0'));
     expect((await box.erase())[0]).toBeInstanceOf(Error);
+    expect(box.tree()).toEqual({ 'd/f0': 'precious' });
+  });
+
+  test('a file that takes the name of one while that is overwritten is not removed', async () => {
+    const box = await setUp();
+    const onBegin = async () =>
+      existsSync(box.path('stranger')) && renameSync(box.path('stranger'), box.path('d/f0'));
+    expect((await box.erase({ onBegin }))[0]).toBeInstanceOf(Error);
     expect(box.tree()).toEqual({ 'd/f0': 'precious' });
   });
 
@@ -104,4 +112,11 @@ test.each([
   );
   const [{ status }] = await Promise.allSettled([disk.flush(['d/a', 'd/gone'].map(box.path))]);
   expect(status === 'fulfilled').toBe(succeeds);
+});
+
+test('a file that cannot be destroyed is reported, and the mode "none" destroys nothing', async () => {
+  const box = createSandbox({ 'd/a': 'a' });
+  await expect(disk.destroy(box.path('d'), { mode: 'simple' })).rejects.toMatchObject({ code: 'ENOTEMPTY' });
+  await disk.destroy(box.path('d/a'), { mode: 'none' });
+  expect(box.tree()).toEqual({ 'd/a': 'a' });
 });

@@ -1,9 +1,9 @@
 // What must be on the medium before the next step of a wipe, so that a power cut does no harm.
-import { readFileSync, statSync } from 'node:fs';
+import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { minimalDevice } from '../../../support/minimal-device.js';
-import { interceptCalls } from '../../../support/system-calls.js';
-import { journalsOf, setUpWiping } from '../../../support/wiping.js';
+import { interceptCalls, systemError } from '../../../support/system-calls.js';
+import { journalsOf, setUpWiping, wrapFs } from '../../../support/wiping.js';
 
 test('the new name is synced before the first write, and the removal after it', async () => {
   const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
@@ -36,4 +36,24 @@ test('in place, the journal marks a file before the first write', async () => {
   });
   await wipe(['a'], { inPlace: true });
   expect(JSON.parse(journal.split('\n')[1])).toEqual([`${dev}:${ino}`, expect.closeTo(birthtimeMs, 0)]);
+});
+
+test('in place, nothing is overwritten in a folder from which it could not be removed', async () => {
+  const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
+  wrapFs('access', () => Promise.reject(systemError('EACCES')));
+  expect([(await wipe(['a'], { inPlace: true })).status, sandbox.tree()]).toEqual(['failed', { a: 'alpha' }]);
+});
+
+test.each([
+  ['succeeds', (proceed) => proceed()],
+  ['finds no room', () => Promise.reject(systemError('ENOSPC'))],
+])('a file that rules chose stays if it grows just before a rename that %s', async (_, rename) => {
+  const { sandbox, wipe } = setUpWiping({ 'a.log': 'alpha' });
+  interceptCalls(({ name, path }, proceed) => {
+    if (name !== 'rename' || !path.endsWith('/a.log')) return proceed();
+    appendFileSync(sandbox.path('a.log'), '!');
+    return rename(proceed);
+  });
+  await wipe(['.'], { rules: { names: ['*.log'] } });
+  expect(sandbox.tree()).toEqual({ 'a.log': 'alpha!' });
 });
