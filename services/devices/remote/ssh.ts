@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { Failure } from '../../base/errors/failure.ts';
-import { ownCommandLine } from '../../system/installation.ts';
+import { isSingleFile, ownCommandLine } from '../../system/installation.ts';
 import type { Address } from './address.ts';
 import { type LoginQuestion, serveQuestions } from './askpass.ts';
 import { isDropped, linkDropped, type Session, startSession } from './session.ts';
@@ -141,7 +141,8 @@ function askingThrough(socket: string): NodeJS.ProcessEnv {
     SSH_ASKPASS_REQUIRE: 'force',
     // Before OpenSSH 8.4, only this makes it ask through a program.
     DISPLAY: process.env.DISPLAY ?? ':',
-    PATH: `${process.env.PATH}:${dirname(process.execPath)}`,
+    // The package's script looks for Node there. The single file may lie in a folder that anyone can write to.
+    PATH: isSingleFile() ? process.env.PATH : `${process.env.PATH}:${dirname(process.execPath)}`,
     PURSER_ASKPASS_SOCKET: socket,
   };
 }
