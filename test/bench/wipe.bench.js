@@ -52,13 +52,13 @@ export async function run(scratch) {
     atMost: 1.2,
   });
   await compare('3,000 small files, `fips`', small(3000, 3000), 'fips', {
-    peer: '`shred -n3 -u`',
-    command: ['find', target, '-type', 'f', '-exec', 'shred', '-n3', '-u', '{}', '+'],
+    peer: '`shred -n3`',
+    command: ['find', target, '-type', 'f', '-exec', 'shred', '-n3', '{}', '+'],
     atMost: 0.2,
   });
   const { megabytes } = await compare('One pass over 1 GiB, and removal', large(1024), 'simple', {
-    peer: '`shred -n1 -u`',
-    command: ['shred', '-n1', '-u', target],
+    peer: '`shred -n1`',
+    command: ['shred', '-n1', target],
     atMost: 0.5,
   });
   reportFigure('Memory for 1 GiB', { ours: megabytes, unit: 'MB', atMost: 200 });
