@@ -102,3 +102,15 @@ test.each([
   box.workspace.disk.destroy = () => Promise.reject(systemError(code));
   expect((await box.moveAway('d')).status).toBe(status);
 });
+
+test.each([
+  ['EIO', { a: 'alpha', 'server/a': 'alpha' }],
+  ['EACCES', { 'server/a': 'alpha' }],
+])("when syncing the target folder's own name meets %s, a move leaves %j", async (code, expected) => {
+  const flush = async (paths) => {
+    if (paths.includes('/')) throw systemError(code);
+  };
+  const box = setUp({ a: 'alpha' }, undefined, { flush });
+  await box.moveAway('a');
+  expect(box.tree()).toEqual(expected);
+});

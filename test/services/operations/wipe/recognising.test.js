@@ -122,3 +122,22 @@ describe('a resumed wipe', () => {
     expect(found.length > 0 ? 'takes' : 'leaves').toBe(verdict);
   });
 });
+
+test.each([
+  ['a changed file, in place', {}, { inPlace: true }, ['failure']],
+  ['a file that it never chose, in place', { identity: '1:8' }, { inPlace: true }, []],
+  ['a file that still has its name', {}, { inPlace: false }, ['note']],
+  ['a file that has just gone', undefined, { inPlace: true }, []],
+])('what a resumed wipe says of %s', async (_, change, head, expected) => {
+  const stats = { '/d': { ...FOLDER, identity: '1:2' }, '/d/a': change && { ...FILE, ...change } };
+  const disk = {
+    stat: async (path) => stats[path],
+    list: async () => [{ name: 'a' }],
+    traits: async () => TRUSTED_TRAITS,
+  };
+  const sites = [{ folder: '/d', identity: '1:2', aliases: [RANDOM] }];
+  const journal = { writtenMs: 100, sites, entries: [['1:7', 1]], begun: new Map(), ...head };
+  const said = [];
+  const control = { fail: () => said.push('failure'), note: () => said.push('note') };
+  expect([await findUnfinished(disk, journal, control), said]).toEqual([[], expected]);
+});

@@ -1,0 +1,69 @@
+import { expect, test } from 'vitest';
+import { TRUSTED_TRAITS } from '../../../../services/devices/traits.ts';
+import {
+  claimName,
+  decide,
+  freeTwinPath,
+  kindObstacle,
+} from '../../../../services/operations/transfer/conflicts.ts';
+import { systemError } from '../../../support/system-calls.js';
+
+const [FILE, FOLDER] = [{ kind: 'file' }, { kind: 'folder' }];
+const choosing = (choice) => ({ settleConflict: async () => choice, progress: {} });
+
+test('"keep both" gives no name twice, also before the first is written', async () => {
+  const device = { stat: () => Promise.reject(systemError('ENOENT')) };
+  const reserved = new Set();
+  const first = await freeTwinPath(device, '/to', 'a', reserved);
+  expect(await freeTwinPath(device, '/to', 'a', reserved)).not.toBe(first);
+});
+
+test('only its own kind may take the place of a file or a folder', () => {
+  expect([kindObstacle(FILE, FILE), kindObstacle(FOLDER, FOLDER)]).toEqual([undefined, undefined]);
+  expect(kindObstacle(FILE, FOLDER)).toContain('cannot replace a folder');
+  expect(kindObstacle(FOLDER, FILE)).toContain('cannot replace a file');
+});
+
+test.each([
+  [1505, 1500, 10, 'skip'],
+  [1505, 1500, 1, 'overwrite'],
+  [1520, 1500, 2000, 'overwrite'],
+  [3500, 2000, 2000, 'skip'],
+])(
+  '"newer" with %i ms against %i, kept to %i ms, decides to %s',
+  async (from, to, timePrecisionMs, expected) => {
+    const conflict = { source: { stat: { mtimeMs: from } }, target: { stat: { mtimeMs: to } } };
+    const device = { traits: async () => ({ ...TRUSTED_TRAITS, timePrecisionMs }) };
+    expect(await decide(choosing('newer'), conflict, { device, path: '/' })).toBe(expected);
+  },
+);
+
+/** Moves `/from/a` to `/to`, where `existing` has the name. Every question is answered with "skip". */
+function claim(entry, existing, { isOurs = false, isSameFolder = false } = {}) {
+  const device = { handle: '' };
+  const target = {
+    device,
+    written: { isOurs: async () => isOurs },
+    guards: { isSameFolder: async () => isSameFolder },
+    earlierFolders: new Map(),
+  };
+  const source = { name: 'a', source: { device, path: '/from/a' }, ...entry };
+  const run = { request: { move: true }, control: choosing('skip') };
+  return claimName(run, target, source, { path: '/to' }, { existing });
+}
+
+test.each([
+  ['takes the place of a file of this job', FILE, true, '/to/a'],
+  ['does not take that of an older file', FILE, false, undefined],
+  ['does not take that of a folder', FOLDER, true, undefined],
+])('unasked, a later entry of the same name %s', async (_, existing, isOurs, path) => {
+  expect((await claim({ stat: FILE, supersedes: true }, existing, { isOurs }))?.path).toBe(path);
+});
+
+test('a folder is not moved onto itself through a second mount', async () => {
+  await expect(claim({ stat: FOLDER }, FOLDER, { isSameFolder: true })).rejects.toThrow('already there');
+});
+
+test('a name that leads out of the target folder is refused', async () => {
+  await expect(claim({ stat: FILE, name: '../a' }, undefined)).rejects.toThrow('cannot be a name');
+});
