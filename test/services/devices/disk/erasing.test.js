@@ -1,5 +1,5 @@
 // What the erasers must do, and leave, when a call under them fails or a file is not the plain case.
-import { chmodSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { passCount } from '../../../../services/base/wiping/modes.ts';
@@ -14,7 +14,8 @@ import { manyFiles } from '../../../support/transfer.js';
 
 const disk = createDisk();
 const nothing = async () => {};
-const PASSES = passCount('simple');
+const MODE = 'fips';
+const PASSES = passCount(MODE);
 
 async function setUp(count, device = disk, traits = TRUSTED_TRAITS) {
   const box = createSandbox({ ...manyFiles('d', count), stranger: 'precious' });
@@ -25,8 +26,8 @@ async function setUp(count, device = disk, traits = TRUSTED_TRAITS) {
   const entries = (await eraser.stat(named)).map((stat, index) => ({ ...named[index], stat }));
   const begun = [];
   const onBegin = async (files) => void begun.push(...files.map(({ name }) => name));
-  const options = { mode: 'simple', pauseMs: 0, checkpoint: nothing, onBegin, onBytes() {} };
-  return { ...box, entries, begun, erase: (more) => eraser.erase(entries, { ...options, ...more }) };
+  const options = { mode: MODE, pauseMs: 0, checkpoint: nothing, onBegin, onBytes() {} };
+  return { ...box, entries, begun, options, erase: (more) => eraser.erase(entries, { ...options, ...more }) };
 }
 
 describe.runIf(eraseCalls())('a batch through the addon', () => {
@@ -82,6 +83,17 @@ describe.runIf(eraseCalls())('a batch through the addon', () => {
     watchSteps({ failing });
     expect((await box.erase())[0]).toMatchObject({ code: 'EIO' });
     expect(statSync(box.path('d/f0')).size).toBeGreaterThan(0);
+  });
+
+  test.each([
+    ['a large file', (path) => writeFileSync(path, Buffer.alloc(5 << 20, 1))],
+    ['a file with a hole', (path) => truncateSync(path, 1 << 20)],
+  ])('leaves %s to Node', async (_, change) => {
+    const box = await setUp(COUNT);
+    change(box.path('d/f0'));
+    watchSteps();
+    const taken = await createBulkCalls(TRUSTED_TRAITS).overwrite(box.entries, box.options);
+    expect([...taken.keys()]).toEqual(box.entries.slice(1));
   });
 
   test.each(['lastingIdentities', 'freshFacts'])('is not made on a file system without %s', (trait) => {

@@ -6,6 +6,7 @@ import { findHeld } from '../../../../services/operations/compress/held.ts';
 import { compressionJob } from '../../../../services/operations/compress/job.ts';
 import { FORMATS, planCompression } from '../../../../services/operations/compress/plan.ts';
 import { systemError } from '../../../support/system-calls.js';
+import { causes } from '../../../support/transfer.js';
 import { setUpWiping } from '../../../support/wiping.js';
 import { runToEnd } from '../../../support/workspace.js';
 
@@ -55,4 +56,13 @@ test.each([
   workspace.disk.write = (...args) => (count++ < tries ? Promise.reject(systemError(code)) : write(...args));
   const task = await runToEnd(compressionJob(workspace, made, { mode: 'simple' }));
   expect([task.status, Object.keys(sandbox.tree()), count]).toEqual([status, [name], 2]);
+});
+
+test.each(['a', 'a.gz'])('the original stays when %s has an ACL', async (name) => {
+  const { sandbox, workspace, plan } = setUpWiping({ a: LOG });
+  const made = await planCompression(await plan(['a']), FORMATS.gz);
+  workspace.disk.readMetadata = async (paths) =>
+    paths.map((path) => ({ hasAcl: path === sandbox.path(name) }));
+  expect(causes(await runToEnd(compressionJob(workspace, made, { mode: 'simple' })))).toContain('ACL');
+  expect(sandbox.tree()).toEqual({ a: LOG });
 });

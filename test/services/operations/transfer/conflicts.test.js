@@ -39,7 +39,7 @@ test.each([
 );
 
 /** Moves `/from/a` to `/to`, where `existing` has the name. Every question is answered with "skip". */
-function claim(entry, existing, { isOurs = false, isSameFolder = false } = {}) {
+function claim(entry, existing, { isOurs = false, isSameFolder = false, path = '/from/a' } = {}) {
   const device = { handle: '' };
   const target = {
     device,
@@ -47,7 +47,7 @@ function claim(entry, existing, { isOurs = false, isSameFolder = false } = {}) {
     guards: { isSameFolder: async () => isSameFolder },
     earlierFolders: new Map(),
   };
-  const source = { name: 'a', source: { device, path: '/from/a' }, ...entry };
+  const source = { name: 'a', source: { device, path }, ...entry };
   const run = { request: { move: true }, control: choosing('skip') };
   return claimName(run, target, source, { path: '/to' }, { existing });
 }
@@ -66,4 +66,11 @@ test('a folder is not moved onto itself through a second mount', async () => {
 
 test('a name that leads out of the target folder is refused', async () => {
   await expect(claim({ stat: FILE, name: '../a' }, undefined)).rejects.toThrow('cannot be a name');
+});
+
+test.each([
+  ['a folder of the same identity', { ...FOLDER, identity: '1:7', hardLinks: 2 }, '/from/a'],
+  ['a file of the same path, without an identity', FILE, '/to/a'],
+])('%s is not moved onto itself', async (_, stat, path) => {
+  await expect(claim({ stat }, stat, { path })).rejects.toThrow('already there');
 });

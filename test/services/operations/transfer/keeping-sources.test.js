@@ -114,3 +114,11 @@ test.each([
   await box.moveAway('a');
   expect(box.tree()).toEqual(expected);
 });
+
+test('a source folder in which a file has appeared is not handed to the device to destroy', async () => {
+  const box = setUp({ 'd/a': 'alpha' }, ({ write }) => write({ 'd/new': 'new' }));
+  const destroyed = [];
+  box.workspace.disk.destroy = async (path) => void destroyed.push(path);
+  await box.moveAway('d');
+  expect([destroyed, box.tree('d')]).toEqual([[], { new: 'new' }]);
+});

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { TRUSTED_TRAITS, UNKNOWN_TRAITS } from '../../../../services/devices/traits.ts';
 import { Reached } from '../../../../services/operations/wipe/batch.ts';
 import { chooseEntry } from '../../../../services/operations/wipe/chosen.ts';
-import { checkEntries } from '../../../../services/operations/wipe/random-names.ts';
+import { checkEntries, takeNames } from '../../../../services/operations/wipe/random-names.ts';
 import { findUnfinished } from '../../../../services/operations/wipe/unfinished.ts';
 
 const FILE = {
@@ -141,3 +141,23 @@ test.each([
   const control = { fail: () => said.push('failure'), note: () => said.push('note') };
   expect([await findUnfinished(disk, journal, control), said]).toEqual([[], expected]);
 });
+
+test.each([
+  ['has lost its name', true, true],
+  ['keeps its name', false, true],
+  ['keeps its name, and a cache hides the write', false, false],
+])(
+  'a moved file that is written to after the first check stays, where it %s',
+  async (_, renamesInPlace, freshFacts) => {
+    const reached = new Reached(chooseEntry('a', FILE));
+    let checks = 0;
+    const eraser = {
+      stat: async (entries, fresh) =>
+        entries.map(() => (checks++ > 0 && (freshFacts || fresh) ? { ...FILE, size: 6 } : FILE)),
+      rename: async (entries) => entries.map(() => undefined),
+    };
+    const traits = { ...TRUSTED_TRAITS, renamesInPlace, freshFacts };
+    await takeNames({ eraser, traits }, [reached], { onlyUnchanged: true });
+    expect([reached.entry.isRenamed, reached.error?.code]).toEqual([renamesInPlace, 'REFUSED']);
+  },
+);

@@ -2,6 +2,7 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { wipeJob } from '../../../../services/operations/wipe/job.ts';
+import { wipeMoved } from '../../../../services/operations/wipe/moved.ts';
 import { resumeJob } from '../../../../services/operations/wipe/resume.ts';
 import { interceptCalls, systemError } from '../../../support/system-calls.js';
 import { causes } from '../../../support/transfer.js';
@@ -88,4 +89,21 @@ test('a folder in which something has appeared stays, and that is said', async (
   sandbox.write({ 'd/new': 'new' });
   expect(causes(await runToEnd(wipe))).toContain('Something new has appeared');
   expect(sandbox.tree()).toEqual({ 'd/new': 'new' });
+});
+
+test.each([
+  ['the mode is "none"', 'none', false, 0],
+  ['the workspace is read-only', 'simple', true, 1],
+])("a move's source stays when %s", async (_, mode, readOnly, failures) => {
+  const { sandbox, workspace } = setUpWiping({ a: 'alpha' }, { readOnly });
+  const place = { device: workspace.disk, path: sandbox.path('a') };
+  const sources = [{ place, stat: await workspace.disk.stat(place.path) }];
+  const said = [];
+  const control = {
+    signal: new AbortController().signal,
+    checkpoint: async () => {},
+    fail: (_location, error) => said.push(error.code),
+  };
+  expect(await wipeMoved(workspace, control, sources, { mode })).toEqual([]);
+  expect([said, sandbox.tree()]).toEqual([Array(failures).fill('EROFS'), { a: 'alpha' }]);
 });
