@@ -31,6 +31,14 @@ export async function isSpellingOf({ device, path }: Place, otherPath: string): 
   return true;
 }
 
+/** For a device's `rename`: whether `to` exists only as another spelling of `from`. Inode numbers cannot tell. */
+export async function isRespelling(from: string, to: string, namesIn: (folder: string) => Promise<string[]>) {
+  if (from === to || posix.dirname(from) !== posix.dirname(to) || foldName(from) !== foldName(to))
+    return false;
+  const names = [from, to].map((path) => posix.basename(path));
+  return (await namesIn(posix.dirname(to))).filter((listed) => names.includes(listed)).length < 2;
+}
+
 export type Comparer = ReturnType<typeof createComparer>;
 
 /** It remembers what it has learnt, so it serves one job. A probe is made in the place that is given first. */

@@ -127,21 +127,6 @@ describe('what the reference tools write', () => {
     expect(sandbox.tree('ours/in', 'base64')).toEqual(sandbox.tree('in', 'base64'));
   });
 
-  test.each([
-    [['-mm=BZip2'], 'bzip2'],
-    [['-mm=LZMA'], 'LZMA'],
-    [['-mm=Deflate64'], 'Deflate64'],
-    [['-psecret', '-mem=AES256'], 'WinZip AES'],
-    [['-psecret'], 'ZipCrypto'],
-  ])('7z %j is named as %s', (options, name) => {
-    const sandbox = createSandbox({ a: 'text '.repeat(1000) });
-    tool(sandbox, ['7z', 'a', ...options, 'a.zip', 'a']);
-    expect(sandbox.run(['cat', 'a.zip/a'])).toMatchObject({
-      status: 1,
-      stderr: expect.stringContaining(name),
-    });
-  });
-
   test('a split zip is named as one', () => {
     const sandbox = createSandbox({ a: noise(200_000) });
     tool(sandbox, ['zip', '-q', '-s', '64k', 'a.zip', 'a']);

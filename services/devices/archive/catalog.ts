@@ -1,6 +1,6 @@
 import { Failure } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
-import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
+import { unlessCancelled } from '../../base/jobs/waiting.ts';
 import type { Place } from '../device.ts';
 import type { NameDecoder } from './name-decoder.ts';
 import type { TreeNode } from './tree.ts';

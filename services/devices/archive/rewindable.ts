@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { type ByteReader, createByteReader } from '../../base/files/byte-reader.ts';
 import { type Content, collect } from '../../base/files/content.ts';
-import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
+import { unlessCancelled } from '../../base/jobs/waiting.ts';
 import { looksCompressible } from '../../system/codecs/deflate.ts';
 import { spillContent } from '../../system/files/spill.ts';
 import type { Source } from './source.ts';

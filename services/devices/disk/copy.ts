@@ -4,6 +4,7 @@ import { type FileHandle, link, statfs } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
+import { BLOCK_BYTES } from '../../base/files/holes.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { copyCalls } from '../../system/native/copy-calls.ts';
 import { fileCalls } from '../../system/native/file-calls.ts';
@@ -11,7 +12,7 @@ import type { ByteRange, CopyOptions, WriteOptions } from '../device.ts';
 import { type CopyStep, copyStep } from './copy-step.ts';
 import { openRegularFile } from './read.ts';
 import { publish, publishFile } from './write.ts';
-import { BLOCK_BYTES, createWriteBack, writeAt, writeSparsely } from './write-content.ts';
+import { createWriteBack, writeAt, writeSparsely } from './write-content.ts';
 
 const BUFFER_BYTES = 1024 * 1024;
 /** Below this, asking the kernel for a quicker way costs more than it saves. */

@@ -6,7 +6,7 @@ import type { Device } from '../device.ts';
 import { setAttributes } from './attributes.ts';
 import { statPath } from './inspect.ts';
 import { listByName } from './list-by-name.ts';
-import { mountsUnder, realPath, traitsAt } from './mount-traits.ts';
+import { mountsUnder, realPath, traitsAt } from './mounts.ts';
 import { readFile } from './read.ts';
 import { renamePath } from './rename.ts';
 import { flushPaths, makeFolder, makeLink, writeFile } from './write.ts';

@@ -3,6 +3,7 @@ import { constants } from 'node:fs';
 import { chmod, type FileHandle, open, rmdir, unlink } from 'node:fs/promises';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import type { Range } from '../../base/files/holes.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { passesOf } from '../../base/wiping/passes.ts';
 import { NEVER_FOLLOW, O_PATH, pathThrough } from '../../system/files/descriptors.ts';
@@ -11,7 +12,7 @@ import { type CheckedEntry, type Erased, type EraseOptions, pathOf, tryEach } fr
 import type { Traits } from '../traits.ts';
 import type { BulkCalls } from './erase-in-bulk.ts';
 import { toStat } from './inspect.ts';
-import { dataRanges, mayHaveHoles, pauseAfterPass, type Range, writePass } from './overwrite.ts';
+import { dataRanges, mayHaveHoles, pauseAfterPass, writePass } from './overwrite.ts';
 import { type Extent, extentsOf, type SharedBlocks, withoutShared } from './shared-blocks.ts';
 
 /** Enough for the file system to merge the syncs that come together. */

@@ -14,7 +14,7 @@ import { type Traits, UNKNOWN_TRAITS, whyNotOverwrite } from '../traits.ts';
 import { eraseFiles, FILES_AT_ONCE } from './erase-files.ts';
 import { createBulkCalls, type DiskFolder } from './erase-in-bulk.ts';
 import { toStat } from './inspect.ts';
-import { traitsAt } from './mount-traits.ts';
+import { traitsAt } from './mounts.ts';
 import { trackSharedBlocks } from './shared-blocks.ts';
 
 interface HeldFolder extends DiskFolder {

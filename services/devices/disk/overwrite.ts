@@ -3,6 +3,8 @@ import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
+import { BLOCK_BYTES, type Range } from '../../base/files/holes.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import { fillPass, type Pass } from '../../base/wiping/passes.ts';
 import { fileCalls } from '../../system/native/file-calls.ts';
 import type { Traits } from '../traits.ts';
@@ -35,10 +37,10 @@ export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass:
         await writing;
         if (unsynced >= SYNC_EVERY_BYTES) {
           await syncing;
-          syncing = awaitedLater(file.datasync());
+          syncing = inBackground(file.datasync());
           unsynced = 0;
         }
-        writing = awaitedLater(writeAll(file, buffer.subarray(0, length), position, pace));
+        writing = inBackground(writeAll(file, buffer.subarray(0, length), position, pace));
         unsynced += length;
         [buffer, spare] = [spare, buffer];
       }
@@ -63,19 +65,6 @@ async function writeAll(file: FileHandle, bytes: Buffer, position: number, pace:
   }
 }
 
-/** Keeps an early failure from counting as unhandled. */
-function awaitedLater(work: Promise<void>): Promise<void> {
-  work.catch(() => {});
-  return work;
-}
-
-export interface Range {
-  readonly start: number;
-  /** Exclusive. */
-  end: number;
-}
-
-const BLOCK_BYTES = 4096;
 const READ_BYTES = 1024 * 1024;
 const ZEROS = Buffer.alloc(READ_BYTES);
 

@@ -2,8 +2,8 @@ import { constants } from 'node:fs';
 import { type FileHandle, open, readlink, stat } from 'node:fs/promises';
 import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
-import { inBackground } from './write-content.ts';
 
 const CHUNK_BYTES = 1024 * 1024;
 const PROBE_BYTES = 4096;

@@ -5,20 +5,12 @@ import { foldName } from '../../base/files/paths.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { readNames } from '../../system/files/read-folder.ts';
 import { fileCalls } from '../../system/native/file-calls.ts';
-import { traitsAt } from './mount-traits.ts';
+import { isRespelling } from '../same-place.ts';
+import { traitsAt } from './mounts.ts';
 import { temporaryBeside } from './new-file.ts';
 
 export async function refuseExisting(path: string): Promise<void> {
   if (await unlessMissing(lstat(toDiskPath(path)))) throw new Failure('EEXIST', path);
-}
-
-/** Whether `to` exists only as another spelling of `from`, on a file system that ignores case. */
-async function isRespelling(from: string, to: string): Promise<boolean> {
-  if (posix.dirname(from) !== posix.dirname(to)) return false;
-  const names = [from, to].map((path) => posix.basename(path));
-  if (from === to || foldName(from) !== foldName(to)) return false;
-  // Inode numbers cannot tell: through FUSE, each spelling may get its own.
-  return (await readNames(posix.dirname(to))).filter((listed) => names.includes(listed)).length < 2;
 }
 
 /** FAT, exFAT and Windows shares refuse these, and their drivers say ENOENT or EINVAL for it. */
@@ -86,7 +78,7 @@ async function takeFreeName(from: string, to: string): Promise<void> {
 export async function renamePath(from: string, to: string, { overwrite = false } = {}): Promise<void> {
   if (overwrite) return move(from, to);
   const isTaken = foldName(from) === foldName(to) && (await unlessMissing(lstat(toDiskPath(to))));
-  if (!isTaken || !(await isRespelling(from, to))) return takeFreeName(from, to);
+  if (!isTaken || !(await isRespelling(from, to, readNames))) return takeFreeName(from, to);
   // Renaming a file to what counts as its own name would do nothing.
   const detour = `${temporaryBeside(from)}.renaming`;
   await move(from, detour);

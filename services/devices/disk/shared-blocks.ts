@@ -1,8 +1,9 @@
 // On XFS, `cp` gives a copy the blocks of its original. Writing to a shared block only moves that file to a
 // new one, so such blocks are left for the last file that holds them, which overwrites them where they are.
+
+import type { Range } from '../../base/files/holes.ts';
 import { eraseCalls } from '../../system/native/erase-calls.ts';
 import type { CheckedEntry } from '../eraser.ts';
-import type { Range } from './overwrite.ts';
 
 /** A run of blocks. `start` and `end` are positions in the file. */
 export interface Extent extends Range {

@@ -1,17 +1,11 @@
 import type { FileHandle } from 'node:fs/promises';
 import type { Content } from '../../base/files/content.ts';
+import { addDataBlocks, type Range } from '../../base/files/holes.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 
 const GATHER_BYTES = 1024 * 1024;
 const GATHER_CHUNKS = 256;
 const WRITE_BACK_BYTES = 32 * 1024 * 1024;
-export const BLOCK_BYTES = 4096;
-const ZEROS = Buffer.alloc(BLOCK_BYTES);
-
-/** For a promise that is waited for later, when its failure will show. */
-export function inBackground<T>(work: Promise<T>): Promise<T> {
-  work.catch(() => {});
-  return work;
-}
 
 export async function writeAt(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
   for (let done = 0; done < data.length; ) {
@@ -21,14 +15,9 @@ export async function writeAt(file: FileHandle, data: Uint8Array, position: numb
 
 /** Leaves out the blocks that hold only zeros. */
 export async function writeSparsely(file: FileHandle, data: Uint8Array, position: number): Promise<void> {
-  let start = 0;
-  for (let at = 0; at < data.length; at += BLOCK_BYTES) {
-    const end = Math.min(at + BLOCK_BYTES, data.length);
-    if (ZEROS.compare(data, at, end, 0, end - at) !== 0) continue;
-    if (at > start) await writeAt(file, data.subarray(start, at), position + start);
-    start = end;
-  }
-  await writeAt(file, data.subarray(start), position + start);
+  const ranges: Range[] = [];
+  addDataBlocks(ranges, data, 0);
+  for (const { start, end } of ranges) await writeAt(file, data.subarray(start, end), position + start);
 }
 
 export async function writeSparseContent(file: FileHandle, content: Content): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Content, ReadOptions } from '../../base/files/content.ts';
-import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
+import { unlessCancelled } from '../../base/jobs/waiting.ts';
 import { createSpill, type Spill } from '../../system/files/spill.ts';
 
 /** Decodes a message into `spill`. */

@@ -2,8 +2,9 @@
 import { posix } from 'node:path';
 import { codeOf, Failure, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Attributes } from '../../base/files/entry.ts';
-import { foldName, joinPath, temporaryName } from '../../base/files/paths.ts';
+import { joinPath, temporaryName } from '../../base/files/paths.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
+import { isRespelling } from '../same-place.ts';
 import { explainFailure, ifAnswered, statOn } from './inspect.ts';
 import type { Connection } from './link.ts';
 import { UNEXPLAINED } from './session.ts';
@@ -26,7 +27,8 @@ export async function renameOn(sftp: Sftp, from: string, to: string, options: Re
   try {
     if (overwrite) return await replace(sftp, from, to);
     if (isFree || !(await exists(to))) return await sftp.rename(from, to);
-    if (!(await isRespelling(sftp, from, to))) throw new Failure('EEXIST');
+    const namesIn = async (folder: string) => (await sftp.list(folder, 4)).map(({ name }) => name);
+    if (!(await isRespelling(from, to, namesIn))) throw new Failure('EEXIST');
     await renameByDetour(sftp, from, to);
   } catch (error) {
     const explained = await explainFailure(sftp, to, error, { mayExist: overwrite });
@@ -34,13 +36,6 @@ export async function renameOn(sftp: Sftp, from: string, to: string, options: Re
     const mayCross = codeOf(explained) === UNEXPLAINED && posix.dirname(from) !== posix.dirname(to);
     throw mayCross ? new Failure('EXDEV') : explained;
   }
-}
-
-async function isRespelling(sftp: Sftp, from: string, to: string): Promise<boolean> {
-  if (from === to || posix.dirname(from) !== posix.dirname(to) || foldName(from) !== foldName(to))
-    return false;
-  const names = [from, to].map((path) => posix.basename(path));
-  return (await sftp.list(posix.dirname(to), 4)).filter(({ name }) => names.includes(name)).length < 2;
 }
 
 /** Sets `path` aside for `work`, and puts it back if that fails. */

@@ -3,6 +3,7 @@ import { codeOf, refusal, unlessMissing } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { addDataBlocks, BLOCK_BYTES, type Range } from '../../base/files/holes.ts';
 import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import { decodeName } from '../../base/text/names.ts';
 import { fillPass, type Pass, passesOf } from '../../base/wiping/passes.ts';
 import type { DestroyOptions } from '../device.ts';
@@ -10,7 +11,7 @@ import { removeOn } from './change.ts';
 import { explainFailure, ifAnswered, statOn } from './inspect.ts';
 import type { Connection, Link } from './link.ts';
 import { readOpen } from './read.ts';
-import { type Handle, type Sftp, unawaited } from './sftp.ts';
+import type { Handle, Sftp } from './sftp.ts';
 import { type Shells, withNames } from './shell.ts';
 
 const SMALL_BYTES = 4 * 1024 * 1024;
@@ -119,7 +120,7 @@ async function overwriteFromHere(
         const bytes = Buffer.allocUnsafe(Math.min(sftp.mostBytes, end - at));
         await fillPass(bytes, pass, at);
         onBytes?.(bytes.length);
-        if (writes.push(unawaited(sftp.write(handle, at, bytes))) > WRITES_IN_FLIGHT) await writes.shift();
+        if (writes.push(inBackground(sftp.write(handle, at, bytes))) > WRITES_IN_FLIGHT) await writes.shift();
       }
     }
     await Promise.all([...writes, sftp.sync(handle)]);

@@ -2,6 +2,7 @@
 import { contentOf } from '../../base/files/content.ts';
 import { addToSample, type Digest, sampleRanges } from '../../base/files/fingerprint.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import { decodeName } from '../../base/text/names.ts';
 import type { Device, KnownFile, SmallFile } from '../device.ts';
 import {
@@ -12,7 +13,7 @@ import {
 } from '../inspector.ts';
 import { ifAnswered } from './inspect.ts';
 import type { Connection, Link } from './link.ts';
-import { type Sftp, unawaited } from './sftp.ts';
+import type { Sftp } from './sftp.ts';
 import { withNames } from './shell.ts';
 import { writeFile } from './write.ts';
 
@@ -26,7 +27,7 @@ async function readRanges(sftp: Sftp, path: string, ranges: readonly (readonly [
   const reads: Promise<Buffer | undefined>[] = [];
   for (const [start, end] of ranges)
     for (let at = start; at < end; at += sftp.mostBytes)
-      reads.push(unawaited(sftp.read(handle, at, Math.min(sftp.mostBytes, end - at))));
+      reads.push(inBackground(sftp.read(handle, at, Math.min(sftp.mostBytes, end - at))));
   const examining = sftp.statOpen(handle);
   void sftp.close(handle);
   const [stat, ...pieces] = await Promise.all([examining, ...reads]);

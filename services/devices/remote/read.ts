@@ -1,9 +1,10 @@
 import { Failure, refusal } from '../../base/errors/failure.ts';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import type { Link } from './link.ts';
 import { isDropped } from './session.ts';
-import { type Handle, type Sftp, unawaited } from './sftp.ts';
+import type { Handle, Sftp } from './sftp.ts';
 
 /** More than the 2 MiB that ssh lets travel at once, so that the link never idles. */
 const MOST_BYTES_AHEAD = 6 * 1024 * 1024;
@@ -34,7 +35,7 @@ export async function* readOpen(sftp: Sftp, handle: Handle, size: number, option
         end - next,
         next < size ? size - next : Math.max(PROBE_BYTES, next - size),
       );
-      asked.push({ length, data: unawaited(sftp.read(handle, next, length)) });
+      asked.push({ length, data: inBackground(sftp.read(handle, next, length)) });
       next += length;
     }
     const first = asked.shift();

@@ -4,7 +4,7 @@ import { codeOf, Failure, isCancellation } from '../../base/errors/failure.ts';
 import { type Content, collect } from '../../base/files/content.ts';
 import { type Mount, parseMountTable } from '../../system/mounts/mounts.ts';
 import type { Device } from '../device.ts';
-import { mountsBelow, traitsAmong } from '../disk/mount-traits.ts';
+import { mountsBelow, traitsAmong } from '../mount-traits.ts';
 import type { Traits } from '../traits.ts';
 import type { Workspace } from '../workspace.ts';
 import type { Address } from './address.ts';

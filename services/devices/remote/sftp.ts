@@ -1,6 +1,7 @@
 // The calls of SFTP, with the extensions of OpenSSH (its file PROTOCOL) where the server offers them.
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
 import type { Attributes, Stat } from '../../base/files/entry.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import { attributeFields, type Field, garbled } from './packets.ts';
 import { END_OF_FILE, type Session } from './session.ts';
 
@@ -20,12 +21,6 @@ const MOST = { bytes: 255 * 1024, handles: 1000 };
 const MOST_NAMES = 2_000_000;
 const MOST_LISTS_AHEAD = 64;
 const OWNER_AND_GROUP = /^\S+ +\S+ +(\S+) +(\S+) /;
-
-/** For a promise whose failure shows later, or does not matter. */
-export function unawaited<T>(work: Promise<T>): Promise<T> {
-  work.catch(() => {});
-  return work;
-}
 
 function unlessAtEnd(error: unknown): undefined {
   if (codeOf(error) !== END_OF_FILE) throw error;
@@ -93,14 +88,14 @@ export async function createSftp(session: Session) {
     if (!openHandles.delete(handle)) return Promise.resolve();
     const closed = done(CLOSE, handle);
     release();
-    return unawaited(closed);
+    return inBackground(closed);
   }
 
   /** `ahead` requests go out at once. OpenSSH answers each with 100 names. */
   async function list(folder: string, ahead: number, signal?: AbortSignal) {
     const handle = await acquire(OPENDIR, folder);
     const entries: { name: string; stat: Stat }[] = [];
-    const ask = () => unawaited(request(READDIR, [handle], NAME).catch(unlessAtEnd));
+    const ask = () => inBackground(request(READDIR, [handle], NAME).catch(unlessAtEnd));
     try {
       for (let count = ahead; ; count = Math.min(count * 4, MOST_LISTS_AHEAD)) {
         for (const asked of Array.from({ length: count }, ask)) {

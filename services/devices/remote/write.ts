@@ -5,12 +5,13 @@ import type { Content } from '../../base/files/content.ts';
 import type { Attributes } from '../../base/files/entry.ts';
 import { addDataBlocks, type Range } from '../../base/files/holes.ts';
 import { joinPath, temporaryName } from '../../base/files/paths.ts';
+import { inBackground } from '../../base/jobs/waiting.ts';
 import type { CopyOptions, WriteOptions } from '../device.ts';
 import { renameOn, SET_ID_BITS } from './change.ts';
 import { explainFailure, ifAnswered } from './inspect.ts';
 import type { Link } from './link.ts';
 import { statRegular } from './read.ts';
-import { type Handle, type Sftp, unawaited } from './sftp.ts';
+import type { Handle, Sftp } from './sftp.ts';
 
 interface Piece {
   readonly position: number;
@@ -50,7 +51,7 @@ function createUpload(link: Link, path: string, { attributes, signal }: WriteOpt
         for (const piece of unconfirmed) piece.written = undefined;
       }
       for (const piece of unconfirmed)
-        piece.written ??= unawaited(sftp.write(opened.handle, piece.position, piece.data));
+        piece.written ??= inBackground(sftp.write(opened.handle, piece.position, piece.data));
       return work(sftp, opened.handle);
     }, signal);
 
@@ -77,16 +78,17 @@ function createUpload(link: Link, path: string, { attributes, signal }: WriteOpt
     finish: (size: number | undefined, syncs: boolean | undefined) =>
       use(async (sftp, handle) => {
         const steps: Promise<unknown>[] =
-          size === undefined ? [] : [unawaited(sftp.setOpen(handle, { size }))];
+          size === undefined ? [] : [inBackground(sftp.setOpen(handle, { size }))];
         const { uid, gid, mode, ...times } = attributes ?? {};
         const owning =
           (uid ?? gid) === undefined ||
-          unawaited(ifAnswered(sftp.setOpen(handle, { uid, gid }).then(() => true)));
+          inBackground(ifAnswered(sftp.setOpen(handle, { uid, gid }).then(() => true)));
         const keptMode = mode && mode & SET_ID_BITS && !(await owning) ? mode & ~SET_ID_BITS : mode;
         // Apart, since a file system that has no modes may still have times.
-        if (mode !== undefined) steps.push(unawaited(ifAnswered(sftp.setOpen(handle, { mode: keptMode }))));
-        if (times.mtimeMs !== undefined) steps.push(unawaited(ifAnswered(sftp.setOpen(handle, times))));
-        if (syncs) steps.push(unawaited(sftp.sync(handle)));
+        if (mode !== undefined)
+          steps.push(inBackground(ifAnswered(sftp.setOpen(handle, { mode: keptMode }))));
+        if (times.mtimeMs !== undefined) steps.push(inBackground(ifAnswered(sftp.setOpen(handle, times))));
+        if (syncs) steps.push(inBackground(sftp.sync(handle)));
         steps.push(sftp.close(handle));
         await Promise.all([...unconfirmed.map(({ written }) => written), ...steps]);
       }),

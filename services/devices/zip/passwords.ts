@@ -1,6 +1,6 @@
 import { codeOf, Failure } from '../../base/errors/failure.ts';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
-import { unlessCancelled } from '../../base/jobs/unless-cancelled.ts';
+import { unlessCancelled } from '../../base/jobs/waiting.ts';
 import { encodeName } from '../../base/text/names.ts';
 import { unseenPartOf } from '../../system/config/password-file.ts';
 import type { Workspace } from '../workspace.ts';

@@ -46,7 +46,7 @@ export async function guardOpenFiles(workspace: Workspace, device: Device) {
   if (labels.size === 0) return undefined;
   return (path: string, identity: string | undefined): void => {
     const label = labels.get(identity ?? path);
-    if (label) throw refusal(`This ${label} is open. Close it before you wipe it.`);
+    if (label) throw refusal(`This ${label} is open. Close it first.`);
   };
 }
 

@@ -12,3 +12,9 @@ export function unlessCancelled<T>(work: Promise<T>, signal?: AbortSignal): Prom
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', cancel));
   });
 }
+
+/** For a promise whose failure shows when it is waited for later, or does not matter. */
+export function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}

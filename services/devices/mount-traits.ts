@@ -1,9 +1,8 @@
-import { realpath } from 'node:fs/promises';
+// What each type of file system can be trusted for, on this machine or on a server.
 import { posix } from 'node:path';
-import { isWithin, joinPath } from '../../base/files/paths.ts';
-import { decodeName, toDiskPath } from '../../base/text/names.ts';
-import { isKernelInterface, listMounts, type Mount, mountOf } from '../../system/mounts/mounts.ts';
-import { TRUSTED_TRAITS, type Traits, UNKNOWN_TRAITS } from '../traits.ts';
+import { isWithin, joinPath } from '../base/files/paths.ts';
+import { isKernelInterface, type Mount, mountOf } from '../system/mounts/mounts.ts';
+import { TRUSTED_TRAITS, type Traits, UNKNOWN_TRAITS } from './traits.ts';
 
 const writesElsewhere = (type: string) => `${type} writes new data elsewhere and keeps the old`;
 const serverDecides = (type: string) => `the server behind this ${type} mount decides what is kept`;
@@ -66,26 +65,10 @@ function traitsOfMount(mount: Mount): Traits {
   };
 }
 
-export async function realPath(path: string): Promise<string> {
-  return decodeName(await realpath(toDiskPath(path), 'buffer'));
-}
-
-function nearestRealPath(path: string): Promise<string> {
-  return realPath(path).catch(() => (path === '/' ? path : nearestRealPath(posix.dirname(path))));
-}
-
 /** `real` is free of symlinks. */
 export function traitsAmong(mounts: readonly Mount[], real: string): Traits {
   const mount = mountOf(real, mounts);
   return mount ? traitsOfMount(mount) : UNKNOWN_TRAITS;
-}
-
-export async function traitsAt(path: string): Promise<Traits> {
-  return traitsAmong(await listMounts(), await nearestRealPath(path));
-}
-
-export async function mountsUnder(folder: string): Promise<string[]> {
-  return mountsBelow(await listMounts(), await realPath(folder), folder);
 }
 
 /** The mount points under the folder whose real path is `real`, as paths that begin with `folder`. */
