@@ -2,6 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { contentOf } from '../../services/base/files/content.ts';
 import { wipeJob } from '../../services/operations/wipe/job.ts';
 import { listMounts } from '../../services/system/mounts/mounts.ts';
 import { startPurser } from '../support/commander.js';
@@ -218,6 +219,19 @@ describe.runIf(CAN_MOUNT)('on exFAT', () => {
     expect(box.run(['mv', ...sources, 'usb/old/', ...OVERWRITE]).status).toBe(1);
     expect(box.tree('usb/old')).toEqual(arrived);
     expect(box.tree()).toMatchObject({ 'a.txt': 'lower', 'd/x': 'lower' });
+  });
+
+  test('of writes to one name at the same time, one succeeds and none replaces it', async () => {
+    const box = setUp({});
+    const names = ['song', 'Song', 'SONG', 'song', 'sOng', 'soNg'];
+    const { disk } = openWorkspace();
+    const results = await Promise.allSettled(
+      names.map((name, at) => disk.write(box.path(`usb/${name}`), contentOf(`${at}`))),
+    );
+    const written = results.flatMap(({ status }, at) =>
+      status === 'fulfilled' ? [[names[at], `${at}`]] : [],
+    );
+    expect([written.length, Object.entries(box.tree('usb'))]).toEqual([1, written]);
   });
 
   test('a rename can change the case alone', () => {

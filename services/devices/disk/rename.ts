@@ -65,14 +65,31 @@ export async function renameByLink(from: string, to: string): Promise<boolean> {
   return true;
 }
 
+const namesBeingTaken = new Map<string, Promise<void>>();
+
+/** The last resort. Another program can come between the look and the rename, but no other call of ours can. */
+export async function renameAfterLooking(from: string, to: string): Promise<void> {
+  const key = foldName(to);
+  const earlier = namesBeingTaken.get(key);
+  const taking = Promise.allSettled([earlier]).then(async () => {
+    await refuseExisting(to);
+    await move(from, to);
+  });
+  namesBeingTaken.set(key, taking);
+  try {
+    await taking;
+  } finally {
+    if (namesBeingTaken.get(key) === taking) namesBeingTaken.delete(key);
+  }
+}
+
 async function takeFreeName(from: string, to: string): Promise<void> {
   if (await renameAtomically(from, to)) return;
   // On a network mount, unlinking a file that is open is not the same as renaming it.
   const isLinkable =
     (await lstat(toDiskPath(from))).isFile() && (await traitsAt(posix.dirname(from))).freshFacts;
   if (isLinkable && (await renameByLink(from, to))) return;
-  await refuseExisting(to);
-  await move(from, to);
+  await renameAfterLooking(from, to);
 }
 
 export async function renamePath(from: string, to: string, { overwrite = false } = {}): Promise<void> {

@@ -9,7 +9,14 @@ import { toDiskPath } from '../../base/text/names.ts';
 import type { WriteOptions } from '../device.ts';
 import { keepAttributes, setAttributes } from './attributes.ts';
 import { interimMode, temporaryBeside, whereKept } from './new-file.ts';
-import { explainingName, move, refuseExisting, renameAtomically, renameByLink } from './rename.ts';
+import {
+  explainingName,
+  move,
+  refuseExisting,
+  renameAfterLooking,
+  renameAtomically,
+  renameByLink,
+} from './rename.ts';
 import { writeContent, writeSparseContent } from './write-content.ts';
 
 const SYNCS_IN_FLIGHT = 3;
@@ -25,11 +32,9 @@ export async function publish(
   try {
     await make(temporary);
     options.signal?.throwIfAborted();
-    if (!options.overwrite) {
-      if ((await renameAtomically(temporary, path)) || (await renameByLink(temporary, path))) return;
-      await refuseExisting(path);
-    }
-    await move(temporary, path);
+    if (options.overwrite) await move(temporary, path);
+    else if (!(await renameAtomically(temporary, path)) && !(await renameByLink(temporary, path)))
+      await renameAfterLooking(temporary, path);
   } catch (error) {
     await unlink(toDiskPath(temporary)).catch(() => {});
     throw error;
