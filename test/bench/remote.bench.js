@@ -117,6 +117,7 @@ async function entering(scratch, server) {
     session.send('\x7f');
   }
   session.child.kill();
+  await session.exited;
   reportFigure('Enter a folder of 1,000 names', {
     ours: median(times) / ROUND_TRIP_MS,
     unit: 'round trips',
