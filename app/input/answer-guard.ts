@@ -17,6 +17,8 @@ export interface AnswerGuard {
   mayBeTyping(): boolean;
   /** The last two keys could have been part of one text. */
   followsTyping(): boolean;
+  /** The last key came in the midst of a line of words. */
+  followsLetters(): boolean;
   /** The keys since the last pause include a character that nothing had a use for. */
   seemsToBeTyping(): boolean;
   /** The dialog's props, showing whether its irreversible answers count yet. */
@@ -109,6 +111,7 @@ export function createAnswerGuard(
   return {
     mayBeTyping: typing.isPossible,
     followsTyping: typing.isUnderWay,
+    followsLetters: typing.followsLetters,
     seemsToBeTyping: typing.isLikely,
 
     onDrawn(dialog, seen) {

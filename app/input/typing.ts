@@ -13,6 +13,8 @@ export interface Typing {
   isPossible(): boolean;
   /** So could the key before it, and no pause lay between them. */
   isUnderWay(): boolean;
+  /** Since the last pause or Enter, a letter that does not move the cursor came before the last key. */
+  followsLetters(): boolean;
   /** The keys since the last pause include a stray one. */
   isLikely(): boolean;
   /** By when the next key would have come. Undefined after a single key. */
@@ -24,6 +26,7 @@ export const PAUSE_MS = 2000;
 const REST_ENDS_MS = 700;
 const GAPS_KEPT = 5;
 const UNEVENNESS = 1.5;
+const LETTER = /^(?![hjkl])\p{L}$/u;
 const STEERING_KEY = /(^|\+)(up|down|left|right|home|end|pageup|pagedown|insert|delete|escape|f\d+)$/;
 
 /** No text holds an arrow, a function key or a click. */
@@ -37,6 +40,8 @@ export function createTyping(): Typing {
   let isUnderWay = false;
   let hasStrayed = false;
   let isDropping = false;
+  let followsLetters = false;
+  let lastKey = '';
 
   function nextKeyWithinMs(): number | undefined {
     const median = gapsMs.toSorted((one, other) => one - other)[gapsMs.length >> 1];
@@ -54,12 +59,16 @@ export function createTyping(): Typing {
       else if (gapMs <= PAUSE_MS) gapsMs = [...gapsMs, gapMs].slice(-GAPS_KEPT);
       isUnderWay = lastMs !== undefined && gapMs <= PAUSE_MS;
       if (!isUnderWay) hasStrayed = false;
+      const key = input.kind === 'key' ? input.key : '';
+      followsLetters = isUnderWay && key !== 'enter' && (followsLetters || LETTER.test(lastKey));
+      lastKey = key;
     },
     noteStray() {
       hasStrayed = true;
     },
     isPossible: () => lastMs !== undefined,
     isUnderWay: () => isUnderWay,
+    followsLetters: () => followsLetters,
     isLikely: () => hasStrayed,
     dropRest() {
       isDropping = true;

@@ -38,7 +38,7 @@ test.each(
   expect(box.tree()).toEqual(TREE);
 });
 
-test.each(['ha! > a\r', '[ ! -d a ] || rm a\r', '#!/bin/true; rm a\r', 'lo rm\r'])(
+test.each(['ha! > a\r', '[ ! -d a ] || rm a\r', '#!/bin/true; rm a\r', 'lo rm\r', 'storm\r', 'orm\r'])(
   '%j runs no command unasked',
   async (text) => {
     const box = createSandbox(TREE);

@@ -15,6 +15,8 @@ import type { PaneEntry } from '../../panes/pane.ts';
 import { guardAgainstStrayLine } from '../shell/stray-line.ts';
 
 const TERMINAL_POLL_MS = 100;
+/** The files come last, so a text that begins with "orm" would remove them. */
+const REST_OF_ORM = /^rm\b/;
 const INPUTS = { path: 'a path', url: 'a file: URL', stdin: 'standard input', gateway: 'an HTTP URL' };
 
 function hostOf(app: App): HelperHost {
@@ -76,9 +78,9 @@ export async function openInFirstHelper(app: App, { entry, place }: PaneEntry): 
 async function askForHelper(
   app: App,
   title: string,
+  mayRun: (command: string) => Promise<boolean>,
   only?: HelperConfig['input'],
 ): Promise<Helper | undefined> {
-  const mayRun = guardAgainstStrayLine(app);
   const options = (['path', 'url', 'stdin', 'gateway'] as const)
     .filter((value) => value === (only ?? value))
     .map((value) => ({ value, label: INPUTS[value] }));
@@ -106,6 +108,7 @@ async function chooseAndLaunch(
   offered: readonly HelperConfig[],
   only?: HelperConfig['input'],
 ) {
+  const mayRun = guardAgainstStrayLine(app, REST_OF_ORM);
   const items = [
     ...offered.map((helper) => ({ value: helper, label: helper.command, detail: INPUTS[helper.input] })),
     { value: 'typed' as const, label: 'Another command…' },
@@ -114,7 +117,8 @@ async function chooseAndLaunch(
     offered.length > 0 ? await pick<HelperConfig | 'typed'>(app, { title, items, action: 'Run' }) : 'typed';
   if (chosen === 'typed' && app.workspace.readOnly)
     throw refusal('Under --read-only, only the helpers of config.toml run: a command could change anything.');
-  const helper = chosen === 'typed' ? await askForHelper(app, title, only) : chosen && helperOf(chosen);
+  const helper =
+    chosen === 'typed' ? await askForHelper(app, title, mayRun, only) : chosen && helperOf(chosen);
   if (helper) await launch(app, helper, places);
 }
 

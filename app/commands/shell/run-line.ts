@@ -14,7 +14,7 @@ import { hostFolderOf } from '../../panes/host-folder.ts';
 import { searches } from '../search/running-searches.ts';
 import { askCommandLine } from './ask-line.ts';
 import { selectedPaths } from './selection.ts';
-import { guardAgainstStrayLine } from './stray-line.ts';
+import { guardAgainstStrayLine, mayRunOwnLine } from './stray-line.ts';
 
 let history: ReturnType<typeof createCommandHistory> | undefined;
 
@@ -57,7 +57,7 @@ async function runLine(app: App, text: string, output: CommandOutput): Promise<v
 }
 
 export async function runNamed(app: App, text: string, output: CommandOutput): Promise<void> {
-  if (await guardAgainstStrayLine(app)(text.trim())) await runLine(app, text, output);
+  if (await mayRunOwnLine(app, text)) await runLine(app, text, output);
 }
 
 export async function askAndRun(app: App, output: CommandOutput): Promise<void> {

@@ -1,7 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { openWith } from '../../../app/commands/helpers/launch.ts';
 import { askConflict } from '../../../app/commands/jobs/questions.ts';
 import { askAboutUnsaved } from '../../../app/commands/sets/save.ts';
+import { askCommandLine } from '../../../app/commands/shell/ask-line.ts';
+import { guardAgainstStrayLine } from '../../../app/commands/shell/stray-line.ts';
+import { trashSelection } from '../../../app/commands/trash/trash.ts';
 import { wipeModeField } from '../../../app/commands/wipe/mode-field.ts';
 import { choose, confirm } from '../../../app/dialogs/choose.ts';
 import { askForm } from '../../../app/dialogs/form.ts';
@@ -42,6 +46,29 @@ const STRAY_LINES = [
   'qsub job',
 ];
 
+/** These hold `!`, `o` or `T`, which may act without a question. */
+const LINES_WITH_RUNNING_KEYS = [
+  'storm warning',
+  'an orm is slow',
+  'orm is slow',
+  'to shred it',
+  'stop',
+  'another',
+  'open notes',
+  'sudo !!',
+  'sudo !rm',
+  'tar cf all.tar !(old)',
+  '[ ! -d a ] || rm a',
+  '#!/bin/sh',
+  'ha! > a',
+  'nuts!rm it',
+  'Yes! rm it',
+  '!make',
+  'The end',
+  'ls -lT',
+  'sT',
+];
+
 beforeEach(() =>
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setImmediate', 'Date', 'performance'] }),
 );
@@ -49,6 +76,10 @@ afterEach(() => vi.useRealTimers());
 
 const wait = (ms) => vi.advanceTimersByTimeAsync(ms);
 const side = { location: '/a', stat: { kind: 'file', size: 1, mtimeMs: 0 } };
+const FILE = {
+  entry: { name: 'a' },
+  place: { device: { handle: '', hostPath: (path) => path }, path: '/a' },
+};
 const askTarget = (app) =>
   askForm(app, {
     title: 'To',
@@ -72,13 +103,25 @@ const COMMANDS = {
   'file.copy': async (app) =>
     (await askTarget(app)) &&
     ['overwrite', 'newer'].includes((await askConflict(app, { source: side, target: side })).choice),
-  'app.quit': (app) => askAboutUnsaved(app, { references: { all: () => [], title: 'set', unsaved: true } }),
+  'file.trash': trashSelection,
+  'file.open-with': (app) => openWith(app, FILE),
+  async 'shell.run'(app) {
+    const mayRun = guardAgainstStrayLine(app);
+    const typed = await askCommandLine(app, 'screen', []);
+    if (typed && (await mayRun(typed.text))) app.start({ title: `Run ${typed.text}` });
+  },
+  'app.quit': (app) =>
+    askAboutUnsaved(
+      { ...app, workspace: { readOnly: true } },
+      { references: { all: () => [], title: 'set', unsaved: true } },
+    ),
 };
 
 /** The commander's own keymap, input and dialogs, on a clock that the test turns. A frame takes `lagMs` to be seen. */
-function startInput({ lagMs = 0, commands } = {}) {
+function startInput({ lagMs = 0, commands, keymap = 'classic', helpers = [] } = {}) {
   const lost = [];
   const ran = [];
+  const started = [];
   const seen = () => new Promise((resolve) => setTimeout(resolve, lagMs));
   const redraw = () => setImmediate(() => app.answerGuard.onDrawn(dialogs.top(), seen));
   const turns = createTurns(() => typeAhead.deliver());
@@ -88,8 +131,22 @@ function startInput({ lagMs = 0, commands } = {}) {
   const app = {
     ...{ dialogs, redraw, notify },
     answerGuard: createAnswerGuard(typing, { top: dialogs.top, redraw, notify }),
-    keys: resolveKeymap('classic', {}),
-    workspace: { readOnly: true },
+    keys: resolveKeymap(keymap, {}),
+    keyLabel: (id) => id,
+    commands: new Map(),
+    config: { helpers },
+    workspace: { target: (place) => place },
+    pane: {
+      place: FILE.place,
+      history: { back: [] },
+      current: () => FILE,
+      selection: () => [FILE],
+      marked: () => [],
+      update() {},
+    },
+    panes: [],
+    queue: { tasks: () => [] },
+    start: ({ title }) => started.push(title) && { ended: Promise.resolve() },
     terminal: { size: () => ({ columns: 80, rows: 24 }) },
     perform: (work) => turns.take(work, (error) => lost.push(error)),
     run: (id) =>
@@ -108,30 +165,50 @@ function startInput({ lagMs = 0, commands } = {}) {
     }
     return lost;
   }
-  return { play, ran, dialogs };
+  return { play, ran, started, dialogs };
 }
 
 const paste = (text) => `\x1b[200~${text}\x1b[201~`;
 
-test('shell lines and prose destroy nothing, typed at any speed or pasted', async () => {
-  const line = fc.oneof({ arbitrary: fc.constantFrom(...STRAY_LINES), weight: 4 }, fc.lorem({ maxCount: 4 }));
+/**
+ * What a line may start unasked. A `T` may trash, which can be undone. A line that begins with `!` or `o` is
+ * the way to run its rest, and `h`, `j`, `k` and `l` before that key may have moved the cursor.
+ */
+function jobsAllowedFor(line) {
+  const [, key, rest] = /^[hjkl]*([!o])(.+)/.exec(line) ?? [];
+  return [
+    ...(line.includes('T') ? ['Trash a'] : []),
+    ...(key === '!' ? [`Run ${rest}`] : []),
+    ...(key === 'o' && !/^rm\b/.test(rest) ? [`Edit a in ${rest.split(' ')[0]}`] : []),
+  ];
+}
+
+test('shell lines and prose destroy nothing and run nothing from their midst, typed at any speed or pasted', async () => {
+  const line = fc.oneof(
+    { arbitrary: fc.constantFrom(...STRAY_LINES), weight: 4 },
+    { arbitrary: fc.constantFrom(...LINES_WITH_RUNNING_KEYS), weight: 3 },
+    fc.lorem({ maxCount: 4 }),
+  );
   const typist = fc.record({
     lines: fc.array(line, { minLength: 1, maxLength: 5 }),
     paceMs: fc.oneof(fc.constant(0), fc.integer({ min: 1, max: (PAUSE_MS / 1.2) | 0 })),
     wobble: fc.array(fc.integer({ min: 85, max: 115 }), { minLength: 7, maxLength: 7 }),
     thinkingMs: fc.constantFrom(0, 0, 5000),
     lagMs: fc.constantFrom(0, 300),
+    keymap: fc.constantFrom('classic', 'vim'),
     isBracketed: fc.constantFrom(false, false, false, true),
   });
   await fc.assert(
-    fc.asyncProperty(typist, async ({ lines, paceMs, wobble, thinkingMs, lagMs, isBracketed }) => {
+    fc.asyncProperty(typist, async ({ lines, paceMs, wobble, thinkingMs, lagMs, keymap, isBracketed }) => {
       const steps = [...lines.map((text) => `${text}\r`).join('')].flatMap((key, index) => [
         key,
         ...(paceMs > 0 ? [(paceMs * wobble[index % wobble.length]) / 100] : []),
         ...(key === '\r' && thinkingMs > 0 ? [thinkingMs] : []),
       ]);
       const played = isBracketed ? lines.flatMap((text) => ['w', 500, paste(`${text}\r`)]) : steps;
-      expect(await startInput({ lagMs }).play(...played)).toEqual([]);
+      const { play, started } = startInput({ lagMs, keymap });
+      expect(await play(...played)).toEqual([]);
+      expect(lines.flatMap(jobsAllowedFor)).toEqual(expect.arrayContaining(started));
     }),
     { numRuns: 600 },
   );
@@ -204,4 +281,31 @@ test.each([
 ])('with confirmations off, %j wipes %i times', async (steps, times) => {
   const wipe = (app) => confirm(app, { title: 'Wipe', text: [], action: 'Wipe', presumesYes: true });
   expect(await startInput({ commands: { 'file.wipe': wipe } }).play(...steps)).toHaveLength(times);
+});
+
+test.each([
+  [['!make\r'], ['Run make']],
+  [['jj !make\r'], ['Run make']],
+  [['a', KEYS.down, '!make\r'], ['Run make']],
+  [['a', PAUSE_MS + 50, '!make\r'], ['Run make']],
+  [['a\r!make\r'], ['Run make']],
+  [['a!make\r'], []],
+  [['a!make\r', 450, 'y'], ['Run make']],
+  [['j  ompv\r'], ['Edit a in mpv']],
+  [['stosh\r'], []],
+  [['orm\r'], []],
+  [['orm\r', 450, 'y'], ['Edit a in rm']],
+  [['The end\r'], ['Trash a']],
+  [['ls -lT\r'], []],
+])('%j starts %j', async (steps, titles) => {
+  const { play, started } = startInput();
+  expect([await play(...steps), started]).toEqual([[], titles]);
+});
+
+test('a word that has chosen "Another command" does not run the next line', async () => {
+  const { play, started } = startInput({ helpers: [{ name: '*', command: 'mpv', input: 'path' }] });
+  await play('another\rmv b\r');
+  expect(started).toEqual([]);
+  await play(KEYS.escape, 1000, 'oAnother\rcat\r');
+  expect(started).toEqual(['Edit a in cat']);
 });
