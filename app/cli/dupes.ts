@@ -13,7 +13,7 @@ import {
 } from '../../services/operations/duplicates/find-duplicates.ts';
 import type { Rules } from '../../services/operations/find/rules.ts';
 import { addExamples } from './shell/examples.ts';
-import { reportError, warn, writeLines } from './shell/output.ts';
+import { quieted, reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';
 import { runJob } from './shell/run-job.ts';
 import { withWorkspace } from './shell/workspace.ts';
@@ -68,7 +68,7 @@ async function findDuplicates(
     groups += found.length;
     for (const { size, places } of found) spareBytes += size * (places.length - 1);
     for (const entry of file ? referencesTo(found) : []) entries.push(entry);
-    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+    if (process.stderr.isTTY) quieted(process.stderr).write('\r\x1b[K');
     await writeLines(found.flatMap(json ? asJson : asText));
   }
 

@@ -24,7 +24,6 @@ import { optimizeLater } from '../../services/system/optimize-later.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';
-import { tagLine } from './shell/tag-lines.ts';
 import { forEachLocation, withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
@@ -94,11 +93,12 @@ async function find(search: Search, take: (batch: readonly Found[], lines: () =>
   let compressed = 0;
   const onCompressed = () => compressed++;
   let hasFound = false;
+  const tagLines = tags && (await import('./shell/tag-lines.ts'));
   await forEachLocation(locations, async (location) => {
     const start = await workspace.resolve(location);
     if (start.device === workspace.disk && !withTags && !rules?.tags) optimizeLater();
     const pathOf = pathsAsTyped(location, start);
-    const withColumns = tags ? (found: Found) => tagLine(found, pathOf(found)) : pathOf;
+    const withColumns = tagLines ? (found: Found) => tagLines.tagLine(found, pathOf(found)) : pathOf;
     const lineOf = json ? (found: Found) => toJson(recordOf(found)) : withColumns;
     const onUnreadable = (where: string, error: unknown) => {
       if (where === locationOf(start)) throw error;

@@ -12,7 +12,6 @@ import { type ListingRecord, recordOf } from '../../services/operations/listing/
 import { accountName } from '../../services/system/accounts.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, showsLines, writeLines } from './shell/output.ts';
-import { tagLine } from './shell/tag-lines.ts';
 import { withWorkspace } from './shell/workspace.ts';
 import type { Define } from './subcommands.ts';
 
@@ -71,11 +70,12 @@ async function list(start: Place, options: Options): Promise<void> {
     return;
   }
   const passes = compilePattern(filter ?? '*');
+  const tagLines = tags && (await import('./shell/tag-lines.ts'));
   const lineOf = (found: Found) => {
     const marksFolder = found.kind === 'folder' && (long || showsLines);
     const path = pathOf(found) + (marksFolder ? '/' : '');
     const line = long ? longLine(found, path) : path;
-    return tags ? tagLine(found, line) : line;
+    return tagLines ? tagLines.tagLine(found, line) : line;
   };
   for await (const batch of batches) {
     const shown = batch.filter(({ kind, name }) => kind === 'folder' || passes(name));

@@ -44,6 +44,8 @@ const asksForVerboseVersion = (args: readonly string[]) =>
   args.length === 2 && args.includes('--verbose') && (args.includes('--version') || args.includes('-V'));
 
 export async function runProgram(args: readonly string[]): Promise<void> {
+  // Once nothing is left to do. Left to itself, Node would first take its heap apart.
+  process.once('beforeExit', () => process.exit());
   try {
     if (asksForVerboseVersion(args)) return await (await import('./version.ts')).printVerboseVersion();
     const program = await createProgram(SUBCOMMANDS.has(args[0] ?? '') ? args[0] : undefined);

@@ -1,6 +1,6 @@
 // Each way of copying that a device may offer, with its general form for those that do not.
 import { collect, contentOf } from '../base/files/content.ts';
-import { CALLS_AT_ONCE, mapLimited } from '../base/jobs/limit.ts';
+import { CALLS_AT_ONCE, tryEach } from '../base/jobs/limit.ts';
 import type { Device, KnownFile, SmallFile } from './device.ts';
 
 /** Of one batch. Several batches are under way. */
@@ -13,11 +13,6 @@ export function callsAtOnce(...devices: readonly Device[]): number {
   return Math.max(...devices.map(of));
 }
 
-/** Resolves once every call has ended. One that failed gives undefined. */
-function tryEach<T, R>(inputs: readonly T[], work: (input: T) => Promise<R>): Promise<(R | undefined)[]> {
-  return mapLimited(inputs, FILES_AT_ONCE, (input) => work(input).catch(() => undefined));
-}
-
 /** Gives undefined for a file that has changed, or that cannot be read. */
 export function readSmallFiles(
   device: Device,
@@ -27,15 +22,16 @@ export function readSmallFiles(
   return device.readMany ? device.readMany(files, signal) : readEach(device, files, signal);
 }
 
-export function readEach(
+export async function readEach(
   device: Device,
   files: readonly KnownFile[],
   signal?: AbortSignal,
 ): Promise<(Uint8Array | undefined)[]> {
-  return tryEach(files, async ({ path, stat }) => {
+  const read = await tryEach(files, FILES_AT_ONCE, async ({ path, stat }) => {
     const data = await collect(device.read(path, { end: stat.size + 1, signal }));
     return data.length === stat.size ? data : undefined;
   });
+  return read.map((data) => (data instanceof Uint8Array ? data : undefined));
 }
 
 /** Overwrites nothing, and gives those that it has written. */
@@ -47,6 +43,7 @@ export async function writeSmallFiles(
   const written = new Set(await device.writeMany?.(files, signal).catch(() => undefined));
   await tryEach(
     files.filter((file) => !written.has(file)),
+    FILES_AT_ONCE,
     async (file) => {
       const { path, data, attributes, sparse } = file;
       await device.write(path, contentOf(data), { attributes, sparse, size: data.length, signal });

@@ -169,6 +169,11 @@ export interface Device {
    */
   writeMany?(files: readonly SmallFile[], signal?: AbortSignal): Promise<ReadonlySet<SmallFile>>;
   /**
+   * Starts what `writeMany` will need, while the files are still being counted. Never fails.
+   * With `isOnlyWork` the process draws no screen and decodes no source, so the device may tune it to its own needs.
+   */
+  prepareWriteMany?(options: { readonly isOnlyWork: boolean }): Promise<void>;
+  /**
    * Destroys those of the regular files at `paths` that the device's own tools can take together, and gives
    * their paths back. It leaves the others untouched, for `destroy`. If it fails, any may be half overwritten.
    */

@@ -1,9 +1,9 @@
 // The calls that a wipe makes. A device may offer an eraser of its own; the one here needs only `stat`,
 // `rename` and `destroy`. Each call takes many entries, which may lie in different folders of one file system.
-import { isCancellation, refusal, unlessMissing } from '../base/errors/failure.ts';
+import { refusal, unlessMissing } from '../base/errors/failure.ts';
 import type { Stat } from '../base/files/entry.ts';
 import { joinPath } from '../base/files/paths.ts';
-import { CALLS_AT_ONCE, mapLimited } from '../base/jobs/limit.ts';
+import { CALLS_AT_ONCE, mapLimited, tryEach } from '../base/jobs/limit.ts';
 import type { WipeMode } from '../base/wiping/modes.ts';
 import type { Device } from './device.ts';
 import type { Traits } from './traits.ts';
@@ -20,6 +20,8 @@ export interface EntryIn {
 }
 
 export interface CheckedEntry extends EntryIn {
+  /** As the user knows it. */
+  readonly location: string;
   /** What it was found to be a moment ago. An eraser renews this where opening a file can change it. */
   stat: Stat;
 }
@@ -73,15 +75,6 @@ export const OTHER_FOLDER =
   'Another folder has taken its place since it was chosen, so nothing in it was wiped.';
 
 export const pathOf = ({ folder, name }: EntryIn) => joinPath(folder.path, name);
-
-/** Runs `call` for each item, `most` at a time. One failure does not stop the others. */
-export function tryEach<T, Result>(
-  items: readonly T[],
-  most: number,
-  call: (item: T, index: number) => Promise<Result>,
-) {
-  return mapLimited(items, most, (item, index) => call(item, index).catch((error: Error) => error));
-}
 
 export async function openEraser(device: Device, traits: Traits): Promise<Eraser> {
   return (await device.eraser?.(traits)) ?? createGeneralEraser(device, traits);
@@ -150,11 +143,9 @@ function createGeneralEraser(device: Device, traits: Traits): Eraser {
         return undefined;
       }),
     async erase(entries, options) {
-      const gone = await destroyTogether(entries, options).catch((error) => {
-        if (!isCancellation(error)) throw error;
-      });
+      const gone = await destroyTogether(entries, options);
       return tryEach(entries, CALLS_AT_ONCE, async (entry): Promise<Erased> => {
-        if (!gone?.has(pathOf(entry))) await destroyOne(entry, options);
+        if (!gone.has(pathOf(entry))) await destroyOne(entry, options);
         destroyed.push(pathOf(entry));
         return 'erased';
       });

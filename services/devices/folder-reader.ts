@@ -2,6 +2,7 @@
 // `list` and `stat`.
 import type { Entry, Stat } from '../base/files/entry.ts';
 import { joinPath } from '../base/files/paths.ts';
+import type { SoughtText } from '../base/files/text-search.ts';
 import { CALLS_AT_ONCE, createLimiter, mapLimited } from '../base/jobs/limit.ts';
 import { createPacer } from '../base/jobs/pace.ts';
 import type { Device } from './device.ts';
@@ -40,6 +41,8 @@ export interface ReaderOptions {
   readonly nameParts?: readonly string[];
   /** Lets the reader leave out, as unwanted, regular files that fail this. That saves an object for each. */
   wantsFile?(size: number, mtimeMs: number): boolean;
+  /** Lets the reader read any regular file whose name holds none of `except`, and leave it out if it lacks the text. */
+  readonly wantsText?: { readonly sought: SoughtText; readonly except: readonly string[] };
   /** Lets the reader give regular files that have one name as a `sum`, which saves an object for each. */
   readonly sumsFiles?: boolean;
   /** Takes what is left of a damaged folder, where it would otherwise fail whole. */

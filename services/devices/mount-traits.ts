@@ -52,7 +52,7 @@ const KNOWN_TYPES: readonly (readonly [types: RegExp, traits: (type: string) => 
     /^fuse\.sshfs$/,
     (type) => ({ ...UNKNOWN_TRAITS, showsTrueSpace: true, whyOverwritingMisses: serverDecides(type) }),
   ],
-  [/^(proc|sysfs)$/, () => ({ ...UNKNOWN_TRAITS, showsKernel: true })],
+  [/^(proc|sysfs)$/, () => UNKNOWN_TRAITS],
 ];
 
 function traitsOfMount(mount: Mount): Traits {

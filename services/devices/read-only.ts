@@ -37,6 +37,7 @@ const CHANGES_FILES: Record<OptionalMethod, boolean> = {
   pin: true,
   truncate: true,
   writeMany: true,
+  prepareWriteMany: true,
   dataRanges: false,
   readMetadata: false,
   home: false,

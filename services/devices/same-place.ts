@@ -63,10 +63,11 @@ export function createComparer() {
   /** Those of `candidates` that are `folder`. */
   async function sameFolders<F extends KnownFolder>(folder: Place, candidates: readonly F[]): Promise<F[]> {
     const own = await describe({ place: folder });
+    if (!own) return [];
     const [same, doubtful]: [F[], F[]] = [[], []];
     for (const candidate of candidates) {
-      const other = own && (await describe(candidate));
-      if (!own || !other) continue;
+      const other = await describe(candidate);
+      if (!other) continue;
       const isOneDevice = candidate.place.device === folder.device;
       const hasOwnIdentity = own.stat.identity !== undefined && own.stat.identity === other.stat.identity;
       const isTrusted = isOneDevice && own.aliases === 'same-identity' && other.aliases === 'same-identity';

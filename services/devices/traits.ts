@@ -13,8 +13,6 @@ export interface Traits {
   readonly isView: boolean;
   /** `space` describes the file system that really holds the files. */
   readonly showsTrueSpace: boolean;
-  /** /proc and /sys: sizes are made up, and reading a file can act on the kernel. */
-  readonly showsKernel: boolean;
   /** An entry keeps its `identity` for as long as it exists. */
   readonly lastingIdentities: boolean;
   /** `hardLinks` counts every name of a file. */
@@ -43,7 +41,6 @@ export const UNKNOWN_TRAITS: Traits = {
   aliases: 'unknown',
   isView: true,
   showsTrueSpace: false,
-  showsKernel: false,
   lastingIdentities: false,
   trueLinkCounts: false,
   showsHoles: false,
@@ -60,7 +57,6 @@ export const TRUSTED_TRAITS: Traits = {
   aliases: 'same-identity',
   isView: false,
   showsTrueSpace: true,
-  showsKernel: false,
   lastingIdentities: true,
   trueLinkCounts: true,
   showsHoles: true,
@@ -79,6 +75,10 @@ const CONTAINER_TRAITS: Traits = { ...TRUSTED_TRAITS, aliases: 'none' };
 export async function traitsOf({ device, path }: Place): Promise<Traits> {
   return (await device.traits?.(path)) ?? (device.container ? CONTAINER_TRAITS : UNKNOWN_TRAITS);
 }
+
+/** /proc and /sys: sizes are made up, and reading a file can act on the kernel. Under /dev lie real files too. */
+export const isProcOrSys = ({ kernelInterface }: Traits) =>
+  kernelInterface === 'proc' || kernelInterface === 'sysfs';
 
 /** Why overwriting here may do no good, or do harm. Undefined where it is sound. */
 export function whyNotOverwrite({ trueLinkCounts, whyOverwritingMisses }: Traits): string | undefined {

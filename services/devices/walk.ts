@@ -48,6 +48,8 @@ interface Pending {
 const ENTRIES_AHEAD = 32_768;
 const READS_AHEAD = 4;
 const ENTRIES_PER_BATCH = 4096;
+/** A folder costs its consumer as much as many entries do, and keys wait for a batch. */
+const FOLDER_WEIGHT = 64;
 const SORTED_IN_ONE_TURN = 2048;
 const NO_FOLDERS: readonly WalkedFolder[] = [];
 /** A damaged or hostile device could list these, and entering one would never end. */
@@ -89,7 +91,8 @@ export async function* walkAll(
   function readAhead(): void {
     const { foldersPerRead, readsAtOnce } = reader;
     if (ended || reads >= readsAtOnce) return;
-    const unasked = nextUnasked(first, foldersPerRead * readsAtOnce * READS_AHEAD);
+    const reach = foldersPerRead * readsAtOnce * READS_AHEAD;
+    const unasked = nextUnasked(first, reach, foldersPerRead * (readsAtOnce - reads));
     for (let at = 0; at < unasked.length && reads < readsAtOnce; reads++) {
       const length = Math.min(foldersPerRead, Math.ceil((unasked.length - at) / (readsAtOnce - reads)));
       read(unasked.slice(at, at + length)).catch(end);
@@ -141,12 +144,12 @@ function linkBefore(rest: Pending | undefined, folders: readonly WalkedFolder[])
   return folders.reduceRight((next, folder) => ({ folder, next, isAsked: false, listing: undefined }), rest);
 }
 
-/** Among the next `reach` folders. */
-function nextUnasked(first: Pending | undefined, reach: number): Pending[] {
+/** At most `most`, among the next `reach` folders. */
+function nextUnasked(first: Pending | undefined, reach: number, most: number): Pending[] {
   const unasked: Pending[] = [];
   let entries = 0;
   for (let at = first, seen = 0; at && seen < reach && entries < ENTRIES_AHEAD; at = at.next, seen++) {
-    if (!at.isAsked) unasked.push(at);
+    if (!at.isAsked && unasked.push(at) === most) break;
     entries += at.listing?.entries.length ?? 0;
   }
   return unasked;
@@ -157,7 +160,7 @@ function takeReady(first: Pending | undefined, batch: Listing[]): Pending | unde
   let rest = first;
   for (let size = 0; rest?.listing && size < ENTRIES_PER_BATCH; rest = rest.next) {
     batch.push(rest.listing);
-    size += rest.listing.entries.length + 1;
+    size += rest.listing.entries.length + FOLDER_WEIGHT;
   }
   return rest;
 }

@@ -21,10 +21,14 @@ export interface WorkspaceOptions {
   readonly requiresEncryption?: boolean;
   /** Of the text in playlists that is not UTF-8. Without it, the files that a list names decide. */
   readonly encoding?: string;
+  /** Awaited before a container file is opened. */
+  beforeOpening?(): Promise<void>;
   /** After a recovery key has opened a vault. */
   offerNewPassword?(vault: Device): Promise<void>;
   /** What ssh wants to know to log in to a server. Throws to give up. Left out where nobody can be asked. */
   askLogin?(handle: string, question: LoginQuestion): Promise<string>;
+  /** Where this says no, `askLogin` counts as left out. It is called only when a server is to be connected. */
+  canAskLogin?(): boolean;
   /** Shows that Purser is connecting, and lets the user give up through `abort`. */
   showConnecting?(handle: string, until: Promise<unknown>, abort: AbortController): void;
   /** Shows that `work`, such as trying a password, takes a moment. */
@@ -81,6 +85,7 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
   }
 
   async function openOnce(file: Place): Promise<Device> {
+    await options.beforeOpening?.();
     const twin = await findUnderAnotherName(devices, file);
     if (twin) return twin;
     return workspace.add(await (await loadContainerFor(file)).open(file, workspace));
@@ -118,8 +123,9 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
     connect: (address) =>
       unlessOpen(address.handle, async () => {
         const abort = new AbortController();
+        const askLogin = options.canAskLogin?.() === false ? undefined : options.askLogin;
         const connecting = import('./remote/remote.ts').then(({ connect }) =>
-          connect(address, workspace, abort.signal),
+          connect(address, { ...workspace, askLogin }, abort.signal),
         );
         options.showConnecting?.(address.handle, connecting, abort);
         return workspace.add(await connecting);

@@ -24,8 +24,9 @@ const LOOKUP_TIMEOUT_MS = 2000;
 const HIGHEST_ID = 2 ** 32 - 2;
 
 function findIn(text: string, key: string): Account | undefined {
-  const records = text.split('\n').map((line) => line.split(':'));
-  const [name, , id] = records.find((fields) => fields[/^\d+$/.test(key) ? 2 : 0] === key) ?? [];
+  const field = /^\d+$/.test(key) ? 2 : 0;
+  const line = text.split('\n').find((each) => each.split(':')[field] === key);
+  const [name, , id] = line?.split(':') ?? [];
   return name && id ? { name, id: Number(id) } : undefined;
 }
 

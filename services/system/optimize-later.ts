@@ -1,8 +1,9 @@
 import { whyNoAddon } from './native/addon.ts';
 
 /** By then the code of a scan is loaded. V8 refuses saved bytecode while one of its flags is changed. */
-const LOADING_MS = 20;
-const LONG_SCAN_CPU_MS = 1000;
+const LOADING_MS = 5;
+/** Outside the kernel. */
+const LONG_SCAN_CPU_MS = 600;
 const LOOK_MS = 100;
 
 /**
@@ -15,8 +16,7 @@ export function optimizeLater(): void {
     const { setFlagsFromString } = await import('node:v8');
     setFlagsFromString('--no-opt');
     const timer = setInterval(() => {
-      const { user, system } = process.cpuUsage();
-      if ((user + system) / 1000 < LONG_SCAN_CPU_MS) return;
+      if (process.cpuUsage().user / 1000 < LONG_SCAN_CPU_MS) return;
       setFlagsFromString('--opt');
       clearInterval(timer);
     }, LOOK_MS).unref();

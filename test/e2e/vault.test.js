@@ -4,7 +4,7 @@ import { startPurser } from '../support/commander.js';
 import { KEYS } from '../support/pty.js';
 import { createSandbox, PASSWORD } from '../support/sandbox.js';
 import { seededRandom } from '../support/simulated-disk.js';
-import { makeVault } from '../support/vault.js';
+import { makeVault, QUICK_COST, withQuickScrypt } from '../support/vault.js';
 import { readVault } from '../support/vault-reader.js';
 
 const { enter, escape: esc, down, left } = KEYS;
@@ -22,7 +22,7 @@ async function start(box) {
 
 /** The commander with its cursor on a vault, which is locked. */
 async function beside(tree = { 'secret.txt': 'alpha' }, { config = '', cipher } = {}) {
-  const box = createSandbox();
+  const box = withQuickScrypt(createSandbox());
   box.configure(config);
   await makeVault(box.path('safe.cdb'), tree, { cipher });
   return { box, purser: await start(box) };
@@ -120,7 +120,7 @@ test('new keys for an unlocked vault need its password again', async () => {
   purser.command('vault.passwd');
   purser.send(first.recoveryKey, enter, NEW_PASSWORD, enter, NEW_PASSWORD, enter);
   await purser.waitFor('password is changed');
-  const { master } = inspect(box, { password: NEW_PASSWORD });
+  const { master } = inspect(box, { password: NEW_PASSWORD, logN: QUICK_COST.logN });
 
   purser.command('vault.rekey');
   purser.send(first.recoveryKey, enter);

@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   readlinkSync,
+  rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -40,8 +41,13 @@ export function readTree(root, encoding = 'utf8', prefix = '') {
 
 /** Also where a test took its own permissions away. */
 export function removeTree(root) {
-  spawnSync('chmod', ['-R', 'u+rwX', root]);
-  spawnSync('rm', ['-rf', root]);
+  try {
+    rmSync(root, { recursive: true, force: true });
+  } catch {
+    // Node gives up at a locked folder, and at a path that is too long.
+    spawnSync('chmod', ['-R', 'u+rwX', root]);
+    spawnSync('rm', ['-rf', root]);
+  }
 }
 
 export const AWKWARD_NAMES = [

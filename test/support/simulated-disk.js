@@ -1,4 +1,5 @@
 const SECTOR = 512;
+const ROOM_TO_GROW = 64 * 1024;
 
 /** Mulberry32. `next(n)` is a whole number below `n`. */
 export function seededRandom(seed) {
@@ -18,7 +19,7 @@ export function seededRandom(seed) {
 }
 
 function createImage(initial) {
-  let memory = Buffer.from(initial);
+  let memory = Buffer.concat([initial], initial.length + ROOM_TO_GROW);
   let size = initial.length;
   function resize(next) {
     if (next > memory.length) memory = Buffer.concat([memory], 2 * next);
@@ -54,10 +55,13 @@ function tear({ bytes, position }, random) {
 /**
  * A file in memory, with the methods of a `FileHandle` that a vault uses. `onEvent` hears of each write,
  * truncation and sync before a sync takes effect; it may throw to fail the call, or return `'skip'`.
+ * `initial` must not change afterwards.
  */
 export function createSimulatedFile(initial, onEvent = () => {}) {
   const visible = createImage(initial);
-  const durable = createImage(initial);
+  // Most files never lose their power, so this image is made only when it is asked for.
+  let durable;
+  const synced = [];
   const unsynced = [];
   const file = {
     /** Writes stop short at this size, then fail with ENOSPC. */
@@ -66,6 +70,8 @@ export function createSimulatedFile(initial, onEvent = () => {}) {
 
     /** One state that a power cut could leave now: unsynced writes are dropped, reordered and torn. */
     afterPowerCut(random) {
+      durable ??= createImage(initial);
+      for (const change of synced.splice(0)) durable.apply(change);
       const image = createImage(durable.bytes());
       const keepsMost = random.next(2) === 0;
       const order = unsynced.map((change) => [random.next(1000), change]).sort(([a], [b]) => a - b);
@@ -96,7 +102,7 @@ export function createSimulatedFile(initial, onEvent = () => {}) {
     async datasync() {
       const covered = unsynced.slice();
       if ((await onEvent({ type: 'sync' })) === 'skip') return;
-      for (const change of unsynced.splice(0, covered.length)) durable.apply(change);
+      for (const change of unsynced.splice(0, covered.length)) synced.push(change);
     },
     stat: async () => ({ size: visible.bytes().length }),
     close: async () => {},

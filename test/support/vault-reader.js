@@ -32,13 +32,18 @@ function cursor(buffer) {
   return { uint, time, pointer, list, bytes: () => take(uint()) };
 }
 
-function openSlots(header, { password, recoveryKey }) {
+/** Many tests read one vault again and again. */
+const slotKeys = new Map();
+
+function openSlots(header, { password, recoveryKey, logN }) {
   const slot = header.subarray(recoveryKey ? 124 : 16).subarray(0, 108);
   const salt = slot.subarray(4, 36);
   const open = (key) => xopen(key, slot.subarray(36, 60), slot.subarray(60), slot.subarray(0, 36));
   if (!recoveryKey) {
-    const cost = { N: 2 ** slot[1], r: slot[2], p: slot[3], maxmem: 2 ** 31 };
-    return open(scryptSync(password.normalize('NFC'), salt, 32, cost));
+    const cost = { N: 2 ** (logN ?? slot[1]), r: slot[2], p: slot[3], maxmem: 2 ** 31 };
+    const inputs = JSON.stringify([password, salt.toString('hex'), cost]);
+    if (!slotKeys.has(inputs)) slotKeys.set(inputs, scryptSync(password.normalize('NFC'), salt, 32, cost));
+    return open(slotKeys.get(inputs));
   }
   const bits = [...recoveryKey.replaceAll('-', '')]
     .map((character) => '0123456789ABCDEFGHJKMNPQRSTVWXYZ'.indexOf(character).toString(2).padStart(5, '0'))
@@ -70,6 +75,21 @@ const OPEN_CHUNK = {
     return stored.subarray(0, -4);
   },
 };
+
+/** The crash test reads the same chunks in hundreds of states, and these ciphers are slow. */
+const openedChunks = new Map();
+const MOST_OPENED_CHUNKS = 1000;
+
+function openChunk(suite, key, nonce, stored, compressed) {
+  const inputs = `${suite} ${key.toString('hex')} ${nonce.toString('hex')}`;
+  const known = openedChunks.get(inputs);
+  if (known?.stored.equals(stored)) return known.plain;
+  const opened = OPEN_CHUNK[suite](key, nonce, stored);
+  const plain = Buffer.from(compressed ? inflateRawSync(opened) : opened);
+  if (openedChunks.size === MOST_OPENED_CHUNKS) openedChunks.clear();
+  openedChunks.set(inputs, { stored: Buffer.from(stored), plain });
+  return plain;
+}
 
 /** The suite, the master key and each root that opens. */
 function unlockFile(file, secrets) {
@@ -168,8 +188,7 @@ export function readVault(file, secrets) {
       nonce.writeUIntBE(index, nonce.length - 7, 6);
       nonce[nonce.length - 1] = (index === chunks.length - 1) + 2 * compressed;
       used.push({ offset, length });
-      const plain = OPEN_CHUNK[suite](key, nonce, file.subarray(offset, offset + length));
-      return compressed ? inflateRawSync(plain) : plain;
+      return openChunk(suite, key, nonce, file.subarray(offset, offset + length), compressed);
     });
     const data = Buffer.concat(parts);
     assert.equal(data.length, size);

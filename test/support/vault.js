@@ -20,6 +20,16 @@ import { createSimulatedFile } from './simulated-disk.js';
 
 export const QUICK_COST = { logN: 10, r: 8, p: 1 };
 
+/**
+ * Has the Purser of a sandbox run scrypt at `QUICK_COST`, whatever cost a slot names. Half a second for each
+ * password is most of a test's time. The second reader opens such a slot when given `logN` with the password.
+ */
+export function withQuickScrypt(sandbox) {
+  const preload = new URL('quick-scrypt-preload.js', import.meta.url);
+  Object.assign(sandbox.env, { NODE_OPTIONS: `--import=${preload}`, SCRYPT_LOG_N: String(QUICK_COST.logN) });
+  return sandbox;
+}
+
 /** The bytes of an empty vault that opens with `PASSWORD` in a few milliseconds. */
 export async function quickVaultBytes(cipher = 'aes-256-gcm') {
   const suite = suiteNamed(cipher);

@@ -3,6 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { onTestFinished, vi } from 'vitest';
 import { wipeJob } from '../../services/operations/wipe/job.ts';
 import { planWipe } from '../../services/operations/wipe/plan.ts';
+import { eraseCalls } from '../../services/system/native/erase-calls.ts';
 import { createSandbox } from './sandbox.js';
 import { openWorkspace, runToEnd } from './workspace.js';
 
@@ -48,6 +49,14 @@ function replace(owner, name, wrapper) {
 /** `wrapper(proceed, ...arguments)` stands in for a function of node:fs/promises, or a method of its files. */
 export const wrapFs = (name, wrapper) => replace(fs.promises, name, wrapper);
 export const wrapFile = (name, wrapper) => replace(FileHandle, name, wrapper);
+
+/** The same for a call of the addon. Gives the spy. */
+export function wrapNative(name, wrapper) {
+  const original = eraseCalls()[name];
+  const spy = vi.spyOn(eraseCalls(), name);
+  onTestFinished(() => spy.mockRestore());
+  return spy.mockImplementation((...args) => wrapper(() => original(...args), ...args));
+}
 
 /** Each line is `SOURCE FOLDER TYPE`, and is mounted inside the one before it. */
 export function pretendMounts(lines) {

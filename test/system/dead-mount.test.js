@@ -35,13 +35,19 @@ describe.runIf(CAN_MOUNT).each([
   async function setUp() {
     const sandbox = createSandbox(TREE);
     const sshfs = await mountSshfs(sandbox.path('served'), sandbox.path('mnt'));
+    let session;
     const start = (args, options) =>
-      startPurser(sandbox, args, { env: { PURSER_NATIVE, UV_THREADPOOL_SIZE }, ...options });
+      (session = startPurser(sandbox, args, { env: { PURSER_NATIVE, UV_THREADPOOL_SIZE }, ...options }));
     async function stop() {
       // The test's own hooks end the commander first, and the mount must answer for that.
       onTestFinished(() => sshfs.kill('SIGCONT'));
       sshfs.kill('SIGSTOP');
       await vi.waitUntil(() => isStopped(sshfs.pid), { timeout: 30_000 });
+      if (!session || !isWaitingForFuse(session.child.pid)) return;
+      // sshfs may have taken that request, such as a pane's question for free space, and then no process can end.
+      sshfs.kill('SIGCONT');
+      await vi.waitUntil(() => !isWaitingForFuse(session.child.pid), { timeout: 30_000 });
+      await stop();
     }
     return { sandbox, start, stop, revive: () => sshfs.kill('SIGCONT') };
   }

@@ -345,7 +345,7 @@ describe.runIf(CAN_MOUNT)('the way to a server', () => {
   test('keeps the originals of a move where the server cannot sync', async () => {
     const box = await withServer({ a: 'a' }, { settings: ['ForceCommand internal-sftp -P fsync'] });
     expect(box.run(['mv', 'a', box.url('srv')]).stderr).toContain('cannot confirm');
-    expect(box.tree()).toEqual({ a: 'a', 'srv/a': 'a' });
+    expect(box.tree()).toEqual({ a: 'a', 'srv/': '' });
   });
 
   test('changes nothing under --read-only', async () => {

@@ -1,7 +1,10 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readdirSync, readFileSync, statfsSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
+import { writePass } from '../../services/devices/disk/overwrite.ts';
+import { fileCalls } from '../../services/system/native/file-calls.ts';
 import { startPurser } from '../support/commander.js';
 import { CAN_MOUNT, mount, mountBind, mountImage, mountTmpfs } from '../support/mounts.js';
 import { KEYS } from '../support/pty.js';
@@ -50,6 +53,21 @@ describe.runIf(CAN_MOUNT)('on real mounts', () => {
     const { status, stderr } = sandbox.run(['wipe', '--yes', 'd']);
     expect([status, stderr.match(/is mounted here/g).length]).toEqual([1, 2]);
     expect(sandbox.tree()).toEqual({ 'd/other/b': 'b', 'd/bound/c': 'c', 'elsewhere/c': 'c' });
+  });
+
+  test.runIf(fileCalls())('a long pass reaches the disk, and leaves only its end in the cache', async () => {
+    const [size, sandbox] = [100 << 20, createSandbox({ 'disk/': '' })];
+    mountImage('ext4', sandbox.path('disk'));
+    const path = sandbox.path('disk/large');
+    writeFileSync(path, Buffer.alloc(size, 'secret'));
+    const file = await open(path, 'r+');
+    const pace = { pauseMs: 0, async checkpoint() {}, onBytes() {} };
+    await writePass(file, [{ start: 0, end: size }], [7], pace).finally(() => file.close());
+
+    const fetched = () => Number(/^read_bytes: (\d+)/m.exec(readFileSync('/proc/self/io', 'utf8'))[1]);
+    const before = fetched();
+    expect(readFileSync(path).equals(Buffer.alloc(size, 7))).toBe(true);
+    expect(fetched() - before).toBeGreaterThan(0.8 * size);
   });
 
   test('a wipe of free space covers all of it, and leaves nothing even when killed', async () => {

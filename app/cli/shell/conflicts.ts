@@ -6,7 +6,7 @@ import {
   UNATTENDED,
 } from '../../../services/base/jobs/control.ts';
 import { compareSides } from '../../../services/devices/jobs/summary.ts';
-import { warn } from './output.ts';
+import { quieted, warn } from './output.ts';
 import { canPrompt, prompt } from './prompt.ts';
 
 export const CONFLICT_POLICIES = ['ask', 'fail', 'skip', 'overwrite', 'newer', 'rename'] as const;
@@ -32,7 +32,7 @@ async function askConflict(conflict: Conflict): ReturnType<Answers['conflict']> 
   const { target, obstacle } = conflict;
   if (!canPrompt()) return UNATTENDED.conflict();
   warn(`${target.location} already exists. ${obstacle ?? ''}`);
-  process.stderr.write(`  ${compareSides(conflict).join('\n  ')}\n`);
+  quieted(process.stderr).write(`  ${compareSides(conflict).join('\n  ')}\n`);
   const question = `${obstacle ? '' : '[o]verwrite, [n]ewer only, '}[s]kip, [k]eep both, [q]uit (capital: for all)? `;
   const letter = await askLetter(question, obstacle ? 'skSKqQ' : 'onskONSKqQ');
   if (!letter) return UNATTENDED.conflict();

@@ -5,12 +5,14 @@ import { escapeText } from '../../../services/base/text/escape.ts';
 import { encodeName } from '../../../services/base/text/names.ts';
 
 const STDOUT = 1;
-// Setting up process.stdout takes a quarter of a short call's own time. This much fits into any pipe.
-let bytesWithoutStream = 4096;
+const FITS_ANY_PIPE = 4096;
+const output = fstatSync(STDOUT);
+// Setting up process.stdout takes a quarter of a short call's own time, and only a pipe gains by it.
+let bytesWithoutStream = output.isFIFO() || output.isSocket() ? FITS_ANY_PIPE : Infinity;
 let pipeClosed = false;
 
 /** Where lines are read by a person. The other character devices do not mind. */
-export const showsLines = fstatSync(STDOUT).isCharacterDevice();
+export const showsLines = output.isCharacterDevice();
 
 const ignore = () => {};
 

@@ -1,9 +1,12 @@
 import { openSync } from 'node:fs';
-import { isatty, ReadStream } from 'node:tty';
+import type { ReadStream } from 'node:tty';
 import { cancellation } from '../../../services/base/errors/failure.ts';
 import { escapeText } from '../../../services/base/text/escape.ts';
 import type { LoginQuestion } from '../../../services/devices/remote/askpass.ts';
 import { quieted, warn } from './output.ts';
+
+// Most runs ask nothing, and loading this module takes 2 ms.
+const tty = () => process.getBuiltinModule('node:tty');
 
 let prompting = false;
 
@@ -13,7 +16,7 @@ export function isPrompting(): boolean {
 
 function openTerminal(): ReadStream | undefined {
   try {
-    return new ReadStream(openSync('/dev/tty', 'r'));
+    return new (tty().ReadStream)(openSync('/dev/tty', 'r'));
   } catch {
     return undefined;
   }
@@ -21,7 +24,7 @@ function openTerminal(): ReadStream | undefined {
 
 /** Standard input may be a pipe full of data, so answers are read from the terminal itself. */
 export function canPrompt(): boolean {
-  const terminal = isatty(2) ? openTerminal() : undefined;
+  const terminal = tty().isatty(2) ? openTerminal() : undefined;
   terminal?.destroy();
   return terminal !== undefined;
 }

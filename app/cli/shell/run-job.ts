@@ -11,11 +11,15 @@ const finishAnyway = () => {};
 /** Runs a job to its end with progress on a terminal, prints its report and sets the exit status. */
 export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<Task> {
   const task = createTask(job, answers);
+  let hasShownProgress = false;
+  // A short job never sets up process.stderr, which takes 2 ms.
   const showProgress = () => {
+    if (!quieted(process.stderr).isTTY) return clearInterval(timer);
     if (task.isAsking || isPrompting()) return;
+    hasShownProgress = true;
     process.stderr.write(`\r${summarize(task).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   };
-  const timer = quieted(process.stderr).isTTY ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
+  const timer = setInterval(showProgress, PROGRESS_INTERVAL_MS).unref();
   process.on('SIGINT', task.cancel).on('SIGTERM', task.cancel);
   // Stays in place afterwards, while the vaults are closed.
   process.on('SIGHUP', finishAnyway);
@@ -23,7 +27,7 @@ export async function runJob(job: Job, answers: Answers = UNATTENDED): Promise<T
   await task.ended;
   process.off('SIGINT', task.cancel).off('SIGTERM', task.cancel);
   clearInterval(timer);
-  if (timer) process.stderr.write('\r\x1b[K');
+  if (hasShownProgress) process.stderr.write('\r\x1b[K');
 
   for (const note of task.notes) warn(note);
   for (const { location, cause } of task.problems) warn(`${location}: ${cause}`);

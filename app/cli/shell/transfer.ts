@@ -9,6 +9,7 @@ import { previewJob } from '../../../services/operations/transfer/preview-job.ts
 import { sampleSources, wipesSources } from '../../../services/operations/transfer/rename-or-wipe.ts';
 import type { Selection, Source, TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
+import { optimizeLater } from '../../../services/system/optimize-later.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './conflicts.ts';
 import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';
@@ -78,6 +79,7 @@ export function defineTransfer(command: Command, { move }: { move: boolean }): v
         mayBlock: true,
       };
       await warnOfNamedMode(workspace, request);
+      if ([target, ...sources].every(({ device }) => device === workspace.disk)) optimizeLater();
       await runJob(transferJob(workspace, request), answers);
       // A playlist follows its files, unless that would put the names in a vault on a disk.
       const sets = new Set(sources.map(({ device }) => device).filter((device) => move && device.references));

@@ -1,4 +1,3 @@
-import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { describeError } from '../../../services/base/errors/describe.ts';
 import { type Failure, isCancellation, refusal } from '../../../services/base/errors/failure.ts';
@@ -41,7 +40,8 @@ export async function withWorkspace(command: Command, work: (workspace: Workspac
     readOnly: options.readOnly ?? false,
     encoding: options.encoding,
     askPassword,
-    askLogin: isatty(2) ? async (...args) => (await import('./prompt.ts')).askLogin(...args) : undefined,
+    askLogin: async (...args) => (await import('./prompt.ts')).askLogin(...args),
+    canAskLogin: () => process.stderr.isTTY === true,
     warn,
     requiresEncryption: options.passwordFile !== undefined,
     // With a file, nobody may be there to answer.

@@ -9,6 +9,7 @@ export const AES_256_GCM: Suite = {
   name: 'aes-256-gcm',
   id: 1,
   encrypts: true,
+  isNative: true,
   keyBytes: 32,
   nonceBytes: 12,
   sealedLength: (plainLength) => plainLength + TAG_BYTES,

@@ -54,6 +54,7 @@ const run = (cipher: Cipher | Decipher, input: Uint8Array) =>
 export const AES_256_CBC_HMAC: Suite = {
   name: 'aes-256-cbc-hmac',
   id: 3,
+  isNative: true,
   ...cbcHmac({
     keyBytes: 32,
     blockBytes: 16,

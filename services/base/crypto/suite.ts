@@ -11,6 +11,8 @@ export interface Suite {
   /** Stands for the suite in a vault's header. */
   readonly id: number;
   readonly encrypts: boolean;
+  /** All its work is done by Node's OpenSSL. */
+  readonly isNative?: boolean;
   /** What to tell whoever chooses it. */
   readonly warning?: string;
   readonly keyBytes: number;

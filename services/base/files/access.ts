@@ -7,11 +7,11 @@ const NFS4_ACL = 'system.nfs4_acl';
 /** Every file has one where SELinux runs, and a new file gets one from its folder. */
 export const SELINUX_LABEL = 'security.selinux';
 
-const SET_IDS = 0o6000;
+export const SET_ID_BITS = 0o6000;
 const [NAMED_USER, OWNING_GROUP, NAMED_GROUP, MASK] = [0x02, 0x04, 0x08, 0x10];
 
 /** A set-ID bit without its owner would give the rights of whoever copies. */
-export const modeWithoutOwner = (mode: number) => mode & ~SET_IDS;
+export const modeWithoutOwner = (mode: number) => mode & ~SET_ID_BITS;
 
 /** The old group's members become others, and others may be in the new group: both get what both had. */
 export function modeWithoutGroup(mode: number): number {

@@ -47,8 +47,17 @@ export async function mapLimited<T, Result>(
   return results;
 }
 
+/** Runs `call` for each item, `most` at a time. One failure does not stop the others. */
+export function tryEach<T, Result>(
+  items: readonly T[],
+  most: number,
+  call: (item: T, index: number) => Promise<Result>,
+) {
+  return mapLimited(items, most, (item, index) => call(item, index).catch((error: Error) => error));
+}
+
 /**
- * The same for a stream: runs `task` for up to `most` items ahead of the consumer. Each result is given, in
+ * `mapLimited` for a stream: runs `task` for up to `most` items ahead of the consumer. Each result is given, in
  * order, as soon as it is there, even while `source` is slow. Tasks under way are left to end by themselves.
  */
 export async function* mapAhead<T, Result>(

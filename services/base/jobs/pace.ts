@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const TURN_MS = 2;
+const TURN_MS = 1;
 
 /** For long loops on the UI thread: await it often, and keys and frames get their turn. Throws once cancelled. */
 export function createPacer(signal?: AbortSignal): () => Promise<void> {

@@ -101,8 +101,19 @@ function putUnit(bytes: Buffer, end: number, unit: number): number {
 }
 
 const NUMBER = /0*(\d+)/g;
-const ledByLength = (_: string, digits: string) =>
-  `0${String.fromCharCode(Math.min(digits.length, 0xffff))}${digits}`;
+
+/** `replace` with a function would leave V8's quick code twice for each text. */
+function withNumbersLedByLength(text: string): string {
+  let led = '';
+  let from = 0;
+  for (let found = NUMBER.exec(text); found; found = NUMBER.exec(text)) {
+    const digits = found[1] as string;
+    led += `${text.slice(from, found.index)}0${String.fromCharCode(Math.min(digits.length, 0xffff))}${digits}`;
+    from = NUMBER.lastIndex;
+  }
+  return led + text.slice(from);
+}
+
 const ended = (text: string) => `${text.includes('\0') ? text.replaceAll('\0', '\0\x01') : text}\0\0`;
 
 /** One key in the same order, as a string. V8's own code makes it, which pays for a short list. */
@@ -127,7 +138,7 @@ export class TextKey implements Key {
   }
 
   natural(text: string): Key {
-    this.text += ended(plainOf(text).replace(NUMBER, ledByLength));
+    this.text += ended(withNumbersLedByLength(plainOf(text)));
     return this;
   }
 }

@@ -41,8 +41,8 @@ const namesOf = (entries: readonly EntryIn[]) => entries.map(({ name }) => name)
 
 /** Undefined without the addon, and where a file system's facts or syncs are not the kernel's own. */
 export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | undefined) {
-  const [calls, singleCalls] = [eraseCalls(), fileCalls()];
-  if (!calls || !singleCalls || !traits.lastingIdentities || !traits.freshFacts) return undefined;
+  const calls = eraseCalls();
+  if (!calls || !traits.lastingIdentities || !traits.freshFacts) return undefined;
   let buffer = Buffer.alloc(0);
   let syncsWhole = true;
 
@@ -57,10 +57,7 @@ export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | und
     if (syncsWhole) {
       const startedMs = performance.now();
       const first = results.indexOf(0);
-      const isSynced = await singleCalls.syncFileSystem(files[first] as number).then(
-        () => true,
-        () => false,
-      );
+      const isSynced = await syncFileSystemOf(files[first] as number);
       syncsWhole = isSynced && performance.now() - startedMs < SLOW_SYNC_MS;
       await calls.writeBackEach(files, results, 1);
       const flushed = new Int32Array(1);
@@ -141,13 +138,13 @@ export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | und
         const stats = await statEach(files, results, '\0'.repeat(entries.length - 1));
         const lengths = await mapLimited(entries, WAITING_THREADS, async (entry, index) => {
           const stat = stats[index];
-          let isTaken = stat !== undefined && isPlain(stat, entry.stat, traits);
-          if (isTaken && traits.sharesBlocks) {
+          results[index] = LEFT;
+          if (!stat || !isPlain(stat, entry.stat, traits)) return 0;
+          if (traits.sharesBlocks) {
             extents[index] = await extentsOf(files[index] as number);
-            isTaken = extents[index]?.every(({ isShared }) => !isShared) ?? false;
+            if (!extents[index]?.every(({ isShared }) => !isShared)) return 0;
           }
-          results[index] = isTaken ? 0 : LEFT;
-          if (!stat || !isTaken) return 0;
+          results[index] = 0;
           entry.stat = stat;
           return endOfLastBlock(stat.size, stat.allocated ?? 0, stat.blockBytes);
         });
@@ -165,6 +162,11 @@ export function createBulkCalls(traits: Traits, sharedBlocks: SharedBlocks | und
       return taken;
     },
   };
+}
+
+async function syncFileSystemOf(descriptor: number): Promise<boolean> {
+  const syncing = fileCalls()?.syncFileSystem(descriptor);
+  return syncing?.then(() => true).catch(() => false) ?? false;
 }
 
 function isPlain(opened: Stat, seen: Stat, traits: Traits): boolean {

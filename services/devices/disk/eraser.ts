@@ -4,12 +4,12 @@ import { access, type FileHandle, open, rename } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { refusal } from '../../base/errors/failure.ts';
 import { joinPath } from '../../base/files/paths.ts';
-import { mapLimited } from '../../base/jobs/limit.ts';
+import { mapLimited, tryEach } from '../../base/jobs/limit.ts';
 import { toDiskPath } from '../../base/text/names.ts';
 import { NEVER_FOLLOW, pathThrough, syncFolder } from '../../system/files/descriptors.ts';
 import { exactStats, exactStatsOf } from '../../system/files/exact-stats.ts';
 import type { DestroyOptions } from '../device.ts';
-import { type Eraser, OTHER_FOLDER, OWNER_MAY_ALL, pathOf, tryEach } from '../eraser.ts';
+import { type Eraser, OTHER_FOLDER, OWNER_MAY_ALL, pathOf } from '../eraser.ts';
 import { type Traits, UNKNOWN_TRAITS, whyNotOverwrite } from '../traits.ts';
 import { eraseFiles, FILES_AT_ONCE } from './erase-files.ts';
 import { createBulkCalls, type DiskFolder } from './erase-in-bulk.ts';
@@ -84,6 +84,7 @@ export async function destroyPath(path: string, { mode, signal, onBytes }: Destr
     onBegin: async () => {},
     onBytes: onBytes ?? (() => {}),
   } as const;
-  const [result] = await eraseFiles([{ folder, name: posix.basename(path), stat }], options, { traits });
+  const entry = { folder, name: posix.basename(path), location: path, stat };
+  const [result] = await eraseFiles([entry], options, { traits });
   if (result instanceof Error) throw result;
 }

@@ -7,6 +7,8 @@ import { decodeName, encodeName } from '../../base/text/names.ts';
 import { copyCalls } from '../../system/native/copy-calls.ts';
 import { fileCalls } from '../../system/native/file-calls.ts';
 
+/** Of each file, as `examineFiles` gives them. */
+const FIELDS = 5;
 const NONE: ReadonlyMap<string, Uint8Array> = new Map();
 const UNREADABLE: Metadata = { hasAcl: true };
 /** XFS shows its ACLs a second time, and EVM's signature holds for one inode only. */
@@ -15,11 +17,15 @@ const NOT_FOR_COPIES = /^(trusted\.SGI_|security\.evm$)/;
 export async function readMetadata(paths: readonly string[]): Promise<Metadata[]> {
   const native = copyCalls();
   if (!native) return lookForAcls(paths);
-  const rows = new BigInt64Array(paths.length * 5);
+  const rows = new BigInt64Array(paths.length * FIELDS);
   await native.examineFiles(paths.join('\0'), rows);
-  return mapLimited(paths, CALLS_AT_ONCE, async (path, index) => {
-    const at = (field: number) => rows[index * 5 + field] ?? 0n;
-    const extended = at(0) > 0n ? await readExtended(path).catch(() => undefined) : NONE;
+  // Most files have no attributes, and need no promise of their own.
+  const having = paths.filter((_, index) => (rows[index * FIELDS] as bigint) > 0n);
+  const read = await mapLimited(having, CALLS_AT_ONCE, (path) => readExtended(path).catch(() => undefined));
+  let next = 0;
+  return paths.map((_, index) => {
+    const at = (field: number) => rows[index * FIELDS + field] as bigint;
+    const extended = at(0) > 0n ? read[next++] : NONE;
     if (at(0) < 0n || !extended) return UNREADABLE;
     return { atimeNs: at(1) * 1_000_000_000n + at(2), mtimeNs: at(3) * 1_000_000_000n + at(4), extended };
   });

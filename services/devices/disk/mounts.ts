@@ -1,5 +1,5 @@
 import { realpath } from 'node:fs/promises';
-import { posix } from 'node:path';
+import { resolveAsFarAsKnown } from '../../base/files/paths.ts';
 import { decodeName, toDiskPath } from '../../base/text/names.ts';
 import { listMounts } from '../../system/mounts/mounts.ts';
 import { mountsBelow, traitsAmong } from '../mount-traits.ts';
@@ -9,12 +9,9 @@ export async function realPath(path: string): Promise<string> {
   return decodeName(await realpath(toDiskPath(path), 'buffer'));
 }
 
-function nearestRealPath(path: string): Promise<string> {
-  return realPath(path).catch(() => (path === '/' ? path : nearestRealPath(posix.dirname(path))));
-}
-
 export async function traitsAt(path: string): Promise<Traits> {
-  return traitsAmong(await listMounts(), await nearestRealPath(path));
+  const real = await resolveAsFarAsKnown(path, (at) => realPath(at).catch(() => undefined));
+  return traitsAmong(await listMounts(), real);
 }
 
 export async function mountsUnder(folder: string): Promise<string[]> {

@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, Failure } from '../../base/errors/failure.ts';
-import { BLOCK_BYTES, type Range } from '../../base/files/holes.ts';
+import { addDataBlocks, BLOCK_BYTES, type Range } from '../../base/files/holes.ts';
 import { inBackground } from '../../base/jobs/waiting.ts';
 import { fillPass, type Pass } from '../../base/wiping/passes.ts';
 import { fileCalls } from '../../system/native/file-calls.ts';
@@ -26,6 +26,7 @@ export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass:
   let writing = Promise.resolve();
   let syncing = Promise.resolve();
   let unsynced = 0;
+  let syncedTo = 0;
   try {
     for (const { start, end } of ranges) {
       for (let position = start; position < end; position += BUFFER_BYTES) {
@@ -37,7 +38,8 @@ export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass:
         await writing;
         if (unsynced >= SYNC_EVERY_BYTES) {
           await syncing;
-          syncing = inBackground(file.datasync());
+          syncing = inBackground(syncAndForget(file, syncedTo, position));
+          syncedTo = position;
           unsynced = 0;
         }
         writing = inBackground(writeAll(file, buffer.subarray(0, length), position, pace));
@@ -50,6 +52,14 @@ export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass:
   } finally {
     await Promise.allSettled([writing, syncing]);
   }
+}
+
+/** Nobody reads a pass again. Left in the cache, a long one would push out what other programs have there. */
+async function syncAndForget(file: FileHandle, start: number, end: number): Promise<void> {
+  await file.datasync();
+  await fileCalls()
+    ?.dropCache(file.fd, start, end - start)
+    .catch(() => {});
 }
 
 export async function pauseAfterPass({ pauseMs, signal }: Pace): Promise<void> {
@@ -66,7 +76,9 @@ async function writeAll(file: FileHandle, bytes: Buffer, position: number, pace:
 }
 
 const READ_BYTES = 1024 * 1024;
-const ZEROS = Buffer.alloc(READ_BYTES);
+
+/** Some file systems tell none. */
+const blockSizeOf = (told: number) => told || BLOCK_BYTES;
 
 export function mayHaveHoles(size: number, allocated: number, { showsHoles }: Traits): boolean {
   return !showsHoles || allocated < size;
@@ -75,7 +87,7 @@ export function mayHaveHoles(size: number, allocated: number, { showsHoles }: Tr
 export function endOfLastBlock(size: number, allocated: number, blockBytes: number): number {
   const roundUp = (unit: number) => Math.ceil(size / unit) * unit;
   // Network file systems give their transfer size as the block size, which is far more than they allocate.
-  return Math.min(roundUp(blockBytes || BLOCK_BYTES), Math.max(allocated, roundUp(BLOCK_BYTES)));
+  return Math.min(roundUp(blockSizeOf(blockBytes)), Math.max(allocated, roundUp(BLOCK_BYTES)));
 }
 
 /** What must be overwritten: everything up to the end of the last block, less the holes. */
@@ -99,12 +111,13 @@ export async function dataRanges(
 async function askForData(file: FileHandle, size: number, checkpoint: () => Promise<void>) {
   const calls = fileCalls();
   if (!calls) return undefined;
+  const { seekData, seekHole } = calls;
   const ranges: Range[] = [];
   for (let end = 0; end < size; ) {
     await checkpoint();
     try {
-      const start = await calls.seekData(file.fd, end);
-      end = await calls.seekHole(file.fd, start);
+      const start = await seekData(file.fd, end);
+      end = await seekHole(file.fd, start);
       if (end <= start) return undefined;
       ranges.push({ start, end });
     } catch (error) {
@@ -117,27 +130,15 @@ async function askForData(file: FileHandle, size: number, checkpoint: () => Prom
 /** Blocks of zeros, which hold nothing to destroy, count as holes. */
 async function readForData(file: FileHandle, stats: Stats, end: number, checkpoint: () => Promise<void>) {
   const ranges: Range[] = [];
-  const step = Math.min(stats.blksize || BLOCK_BYTES, BLOCK_BYTES);
+  const step = Math.min(blockSizeOf(stats.blksize), BLOCK_BYTES);
   const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, end));
   for (let position = 0; position < stats.size; ) {
     await checkpoint();
     const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
     if (bytesRead === 0) break;
-    addBlocks(ranges, buffer.subarray(0, bytesRead), position, step);
+    addDataBlocks(ranges, buffer.subarray(0, bytesRead), position, step);
     position += bytesRead;
   }
-  return ranges;
-}
-
-const isZero = (bytes: Buffer) => bytes.equals(ZEROS.subarray(0, bytes.length));
-
-function addBlocks(ranges: Range[], bytes: Buffer, position: number, step: number): void {
-  if (isZero(bytes)) return;
-  for (let at = 0; at < bytes.length; at += step) {
-    if (isZero(bytes.subarray(at, at + step))) continue;
-    const last = ranges.at(-1);
-    const start = position + at;
-    if (last?.end === start) last.end += step;
-    else ranges.push({ start, end: start + step });
-  }
+  // The rest of the last block may hold what the file once had there.
+  return ranges.map((range) => ({ start: range.start, end: Math.ceil(range.end / step) * step }));
 }

@@ -1,5 +1,6 @@
 // Entries on their way from another thread. Numbers in one array cost a tenth of what objects do, and an
 // entry that nobody wants never becomes an object or a string.
+import { isAscii } from 'node:buffer';
 import { constants, lstatSync, readlinkSync } from 'node:fs';
 import type { EntryKind, Stat } from '../../base/files/entry.ts';
 import { joinPath } from '../../base/files/paths.ts';
@@ -144,8 +145,8 @@ const errorOf = (errno: number): Error => systemError(errno, 'scan');
 export const toFinding = (answer: number) => (answer < 0 ? errorOf(answer) : answer === 1);
 
 export function unpackStats({ rows, text }: Packed): (Stat | Error)[] {
-  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
-  return Array.from({ length: rows.length / ROW }, (_, index) => statAt(rows, index * ROW, bytes));
+  const textAt = textReaderOf(text);
+  return Array.from({ length: rows.length / ROW }, (_, index) => statAt(rows, index * ROW, textAt));
 }
 
 export function unpackFolders(
@@ -153,12 +154,12 @@ export function unpackFolders(
   options: ReaderOptions,
   hasStats: boolean,
 ): FolderContent[] {
-  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
+  const textAt = textReaderOf(text);
   const contents: FolderContent[] = [];
   for (let at = 0; at < rows.length; ) {
     const count = rows[at] as number;
     contents.push(
-      count < 0 ? unreadableFolder(errorOf(count)) : unpackFolder(rows, at, bytes, options, hasStats),
+      count < 0 ? unreadableFolder(errorOf(count)) : unpackFolder(rows, at, textAt, options, hasStats),
     );
     at += (Math.max(0, count) + 1) * (hasStats ? ROW : SHORT_ROW);
   }
@@ -168,7 +169,7 @@ export function unpackFolders(
 function unpackFolder(
   rows: Float64Array,
   head: number,
-  text: Buffer,
+  textAt: TextReader,
   options: ReaderOptions,
   hasStats: boolean,
 ) {
@@ -185,10 +186,10 @@ function unpackFolder(
     )
       continue;
     const entry = {
-      name: textAt(text, rows[at + TEXT_START] as number, rows[at + NAME_END] as number),
+      name: textAt(rows[at + TEXT_START] as number, rows[at + NAME_END] as number),
       kind,
     };
-    if (hasStats) entries.push(withStat(entry, statAt(rows, at, text)));
+    if (hasStats) entries.push(withStat(entry, statAt(rows, at, textAt)));
     else if (kind === 'folder' || !wants || wants(entry)) entries.push(entry);
   }
   const own = (place: number) => rows[head + place] as number;
@@ -206,12 +207,19 @@ function kindOf(mode: number): EntryKind {
   return type === S_IFLNK ? 'link' : 'other';
 }
 
-function textAt(text: Buffer, start: number, end: number): string {
-  const decoded = text.toString(undefined, start, end);
-  return mayBeLossy(decoded) ? decodeName(text.subarray(start, end)) : decoded;
+type TextReader = (start: number, end: number) => string;
+
+/** Where all of it is ASCII, it is decoded in one go. */
+function textReaderOf(text: Uint8Array): TextReader {
+  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
+  if (isAscii(bytes)) return String.prototype.slice.bind(bytes.toString('latin1'));
+  return (start, end) => {
+    const decoded = bytes.toString(undefined, start, end);
+    return mayBeLossy(decoded) ? decodeName(bytes.subarray(start, end)) : decoded;
+  };
 }
 
-function statAt(rows: Float64Array, start: number, text: Buffer): Stat | Error {
+function statAt(rows: Float64Array, start: number, textAt: TextReader): Stat | Error {
   const at = (place: number) => rows[start + place] as number;
   if (at(MODE) < 0) return errorOf(at(MODE));
   const kind = kindOf(at(MODE));
@@ -231,6 +239,6 @@ function statAt(rows: Float64Array, start: number, text: Buffer): Stat | Error {
     hardLinks: at(LINKS),
     identity: `${at(DEVICE)}:${inode}`,
     fileSystem: at(DEVICE),
-    linkTarget: kind === 'link' ? textAt(text, at(NAME_END), at(LINK_END)) : undefined,
+    linkTarget: kind === 'link' ? textAt(at(NAME_END), at(LINK_END)) : undefined,
   };
 }

@@ -23,6 +23,9 @@ export interface Scanner {
 /** More than there are cores, since a cold disk or a network answers several requests as fast as one. */
 const FEWEST_THREADS = 4;
 const MOST_THREADS = 8;
+/** A listing cannot be cancelled, and shows nothing until it ends. What it has not read by then goes to `search`. */
+const SEARCH_MS_PER_LISTING = 100;
+const NO_NEEDLES = new Int32Array(0);
 
 export async function openScanner(): Promise<Scanner> {
   return createNativeScanner() ?? (await import('./scanner-workers.ts')).createWorkerScanner();
@@ -34,15 +37,23 @@ function createNativeScanner(): Scanner | undefined {
   const stop = new Int32Array(new SharedArrayBuffer(4));
   const needles = new WeakMap<SoughtText, Int32Array>();
 
+  function needlesOf(sought: SoughtText): Int32Array {
+    const compiled = needles.get(sought) ?? toNeedles(encodingsOf(sought));
+    needles.set(sought, compiled);
+    return compiled;
+  }
+
   const list = async (folders: readonly string[], options: ReaderOptions, withStats: boolean) => {
-    const { wants, nameParts = [], sumsFiles = false } = options;
-    const parts = wants && !nameParts.includes('') ? joined(nameParts) : '';
+    const { wants, nameParts = [], wantsText, sumsFiles = false } = options;
+    const parts = wantsText?.except ?? (wants && !nameParts.includes('') ? nameParts : []);
     const output = await native.listFoldersAlone(
       joined(folders),
       withStats,
-      parts,
+      joined(parts),
       ENOUGH_ENTRIES,
       sumsFiles,
+      wantsText ? needlesOf(wantsText.sought) : NO_NEEDLES,
+      SEARCH_MS_PER_LISTING,
     );
     return unpackFolders(toPacked(output), options, withStats);
   };
@@ -53,10 +64,8 @@ function createNativeScanner(): Scanner | undefined {
     listWithStats: (folders, options) => list(folders, options, true),
     stats: async (paths) => unpackStats(toPacked(await native.statFilesAlone(joined(paths)))),
     async search(paths, sought) {
-      const compiled = needles.get(sought) ?? toNeedles(encodingsOf(sought));
-      needles.set(sought, compiled);
       const answers = new Int32Array(paths.length);
-      await native.searchFilesAlone(joined(paths), compiled, answers, stop).catch((error) => {
+      await native.searchFilesAlone(joined(paths), needlesOf(sought), answers, stop).catch((error) => {
         throw stop[0] ? cancellation() : error;
       });
       return Array.from(answers).map(toFinding);

@@ -5,6 +5,7 @@ import { openScanner } from './scanner.ts';
 
 /** Enough to be worth a trip to another thread, and few enough to keep all of them busy. */
 const ENTRIES_PER_READ = 4096;
+const SEARCHED_ENTRIES_PER_READ = 512;
 const FIRST_FOLDERS_PER_READ = 8;
 const MOST_FOLDERS_PER_READ = 128;
 const STATS_PER_CALL = 1024;
@@ -12,6 +13,7 @@ const STATS_PER_CALL = 1024;
 export async function createDiskReader(options: ReaderOptions): Promise<FolderReader> {
   const { stats, wants } = options;
   const scanner = await openScanner();
+  const entriesPerRead = options.wantsText ? SEARCHED_ENTRIES_PER_READ : ENTRIES_PER_READ;
 
   async function addStats(folders: readonly string[], contents: readonly FolderContent[]) {
     const needsStat = ({ kind }: { kind: string }) => stats === 'all' || kind === 'folder';
@@ -48,7 +50,7 @@ export async function createDiskReader(options: ReaderOptions): Promise<FolderRe
       let seen = folders.length;
       for (const { entries, unwanted, sum } of contents)
         seen += entries.length + unwanted + (sum?.files ?? 0);
-      const fitting = Math.ceil((ENTRIES_PER_READ * folders.length) / seen);
+      const fitting = Math.ceil((entriesPerRead * folders.length) / seen);
       reader.foldersPerRead = Math.min(fitting, 2 * reader.foldersPerRead, MOST_FOLDERS_PER_READ);
       return contents;
     },

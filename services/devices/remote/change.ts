@@ -10,7 +10,6 @@ import type { Connection } from './link.ts';
 import { UNEXPLAINED } from './session.ts';
 import type { Sftp } from './sftp.ts';
 
-export const SET_ID_BITS = 0o6000;
 const SYNCS_IN_FLIGHT = 256;
 
 interface RenameOptions {
@@ -58,7 +57,11 @@ const renameByDetour = (sftp: Sftp, from: string, to: string) =>
 
 async function replace(sftp: Sftp, from: string, to: string): Promise<void> {
   if (sftp.offers('posix-rename')) return sftp.replace(from, to);
-  if (!(await unlessMissing(sftp.stat(to)))) return sftp.rename(from, to);
+  const [source, existing] = await Promise.all([sftp.stat(from), unlessMissing(sftp.stat(to))]);
+  if (!existing) return sftp.rename(from, to);
+  // Setting aside would get past what a true rename refuses.
+  if (existing.kind === 'folder') throw new Failure('EISDIR');
+  if (source.kind === 'folder') throw new Failure('ENOTDIR');
   await sftp.remove(await withSetAside(sftp, to, () => sftp.rename(from, to)));
 }
 

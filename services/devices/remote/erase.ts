@@ -139,7 +139,7 @@ async function openForOverwriting(sftp: Sftp, path: string): Promise<Handle> {
 async function overwrite({ sftp, shells }: Connection, path: string, stat: Stat, options: DestroyOptions) {
   const handle = await openForOverwriting(sftp, path);
   try {
-    if (shells && stat.identity) await overwriteThere(shells, path, stat, options);
+    if (shells) await overwriteThere(shells, path, stat, options);
     else await overwriteFromHere(sftp, handle, stat.size, options);
     await sftp.setOpen(handle, { size: 0 });
   } catch (error) {
@@ -173,7 +173,7 @@ async function destroyTogether(
   paths: readonly string[],
   options: DestroyOptions,
 ) {
-  if (!shells || !findFacts) return [];
+  if (!shells) return [];
   const [writable, facts] = await Promise.all([
     shells.run(
       withNames(paths, `for f; do [ -w "$f" ] && [ -w "\${f%/*}/" ] && printf '%s\\0' "$f"; done; :`),
@@ -183,16 +183,16 @@ async function destroyTogether(
   const mayWrite = new Set(decodeName(writable).split('\0'));
   const isPlain = (stat?: Stat) =>
     stat?.kind === 'file' && stat.hardLinks === 1 && stat.size <= SMALL_BYTES && !hasHoles(stat);
-  const taken = paths.filter((path, at) => mayWrite.has(path) && isPlain(facts[at]));
+  const isTaken = paths.map((path, at) => mayWrite.has(path) && isPlain(facts[at]));
+  const taken = paths.filter((_, at) => isTaken[at]);
   if (taken.length === 0) return [];
   const passes = passesOf(options.mode).map(
     (pass) => `${sourceOf(pass)} | shred -n1 --random-source=/dev/stdin -- "$@"`,
   );
   await shells.run(withNames(taken, [...passes, 'truncate -cs0 -- "$@"'].join(' && ')));
   await mapLimited(taken, CALLS_AT_ONCE * 4, (path) => removeOn(sftp, path, false));
-  options.onBytes?.(
-    passes.length * facts.reduce((sum, stat) => sum + (stat && isPlain(stat) ? stat.size : 0), 0),
-  );
+  const takenBytes = facts.reduce((sum, stat, at) => sum + (isTaken[at] ? (stat?.size ?? 0) : 0), 0);
+  options.onBytes?.(passes.length * takenBytes);
   return taken;
 }
 

@@ -10,13 +10,11 @@ import { createShells, type Shells } from './shell.ts';
 import { createFactFinder, type FactFinder, isShellSound } from './shell-facts.ts';
 import { type Login, logIn } from './ssh.ts';
 
-export interface Connection {
-  readonly login: Login;
-  readonly sftp: Sftp;
-  /** Undefined where there is no shell, or none that behaves. */
-  readonly shells?: Shells;
-  readonly findFacts?: FactFinder;
-}
+/** It has no `shells` where the server gives none, or none that behaves. */
+export type Connection = { readonly login: Login; readonly sftp: Sftp } & (
+  | { readonly shells: Shells; readonly findFacts: FactFinder }
+  | { readonly shells?: undefined; readonly findFacts?: undefined }
+);
 
 export interface Link {
   /** With `isRepeat`, the link dropped under an earlier try, which may have had its effect. */

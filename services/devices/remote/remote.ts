@@ -1,7 +1,7 @@
 // A server, reached through the system's ssh, as one device.
-import { posix } from 'node:path';
 import { codeOf, Failure, isCancellation } from '../../base/errors/failure.ts';
 import { type Content, collect } from '../../base/files/content.ts';
+import { resolveAsFarAsKnown } from '../../base/files/paths.ts';
 import { type Mount, parseMountTable } from '../../system/mounts/mounts.ts';
 import type { Device } from '../device.ts';
 import { mountsBelow, traitsAmong } from '../mount-traits.ts';
@@ -47,11 +47,6 @@ function createMountReader(link: Link): () => Promise<readonly Mount[]> {
     last = { mounts, untilMs: Date.now() + TABLE_LASTS_MS };
     return mounts;
   };
-}
-
-async function nearestRealPath(connection: Connection, path: string): Promise<string> {
-  const real = await ifAnswered(connection.sftp.realPath(path));
-  return real ?? (path === '/' ? path : nearestRealPath(connection, posix.dirname(path)));
 }
 
 /** What the way to the server takes from the traits of its file system. */
@@ -113,7 +108,8 @@ function createRemoteDevice(handle: string, link: Link): Device {
     space: (path) => use(path, ({ sftp }) => sftp.space(path)),
     traits: (path) =>
       use(path, async (connection) => {
-        const [real, mounts] = await Promise.all([nearestRealPath(connection, path), readMounts()]);
+        const resolving = resolveAsFarAsKnown(path, (at) => ifAnswered(connection.sftp.realPath(at)));
+        const [real, mounts] = await Promise.all([resolving, readMounts()]);
         return throughLink(traitsAmong(mounts, real), connection);
       }),
     mountsUnder: (folder) =>

@@ -1,13 +1,14 @@
 // New files and links on a server. Each is made under a temporary name, and appears whole or not at all.
 import { posix } from 'node:path';
 import { codeOf, Failure, unlessMissing } from '../../base/errors/failure.ts';
+import { modeWithoutOwner, SET_ID_BITS } from '../../base/files/access.ts';
 import type { Content } from '../../base/files/content.ts';
 import type { Attributes } from '../../base/files/entry.ts';
 import { addDataBlocks, type Range } from '../../base/files/holes.ts';
 import { joinPath, temporaryName } from '../../base/files/paths.ts';
 import { inBackground } from '../../base/jobs/waiting.ts';
 import type { CopyOptions, WriteOptions } from '../device.ts';
-import { renameOn, SET_ID_BITS } from './change.ts';
+import { renameOn } from './change.ts';
 import { explainFailure, ifAnswered } from './inspect.ts';
 import type { Link } from './link.ts';
 import { statRegular } from './read.ts';
@@ -83,10 +84,11 @@ function createUpload(link: Link, path: string, { attributes, signal }: WriteOpt
         const owning =
           (uid ?? gid) === undefined ||
           inBackground(ifAnswered(sftp.setOpen(handle, { uid, gid }).then(() => true)));
-        const keptMode = mode && mode & SET_ID_BITS && !(await owning) ? mode & ~SET_ID_BITS : mode;
         // Apart, since a file system that has no modes may still have times.
-        if (mode !== undefined)
+        if (mode !== undefined) {
+          const keptMode = mode & SET_ID_BITS && !(await owning) ? modeWithoutOwner(mode) : mode;
           steps.push(inBackground(ifAnswered(sftp.setOpen(handle, { mode: keptMode }))));
+        }
         if (times.mtimeMs !== undefined) steps.push(inBackground(ifAnswered(sftp.setOpen(handle, times))));
         if (syncs) steps.push(inBackground(sftp.sync(handle)));
         steps.push(sftp.close(handle));

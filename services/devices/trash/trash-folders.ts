@@ -5,7 +5,7 @@ import { posix } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, refusal, unlessMissing } from '../../base/errors/failure.ts';
-import { joinPath, upwardsFrom } from '../../base/files/paths.ts';
+import { joinPath, resolveAsFarAsKnown, upwardsFrom } from '../../base/files/paths.ts';
 import { isKernelInterface, listMounts } from '../../system/mounts/mounts.ts';
 import type { Device } from '../device.ts';
 import { traitsOf } from '../traits.ts';
@@ -25,13 +25,8 @@ const WAIT_FOR_MOUNT_MS = 3000;
 const userId = () => process.getuid?.() ?? 0;
 
 /** `path` with every symlink resolved, as far as it exists. */
-export async function nearlyRealPath(disk: Device, path: string): Promise<string> {
-  for (const above of upwardsFrom(path)) {
-    const real = await disk.realPath?.(above).catch(() => undefined);
-    if (real) return posix.join(real, path.slice(above.length));
-  }
-  return path;
-}
+export const nearlyRealPath = (disk: Device, path: string) =>
+  resolveAsFarAsKnown(path, (at) => disk.realPath?.(at).catch(() => undefined));
 
 async function homeTrash(disk: Device): Promise<TrashFolder> {
   const named = process.env.XDG_DATA_HOME;

@@ -2,6 +2,7 @@ import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Config } from '../../system/config/config.ts';
+import { inlineLess } from '../../system/inline-less.ts';
 import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { createCompressor } from './content/compress-many.ts';
@@ -127,6 +128,11 @@ export function createVaultDevice(store: Store, { file, limits, takeLock, readOn
     write: (path, content, options = {}) =>
       change(path, () => writeFile(writer, path, content, options, limits)),
     writeMany: (files, signal) => change('', () => writeMany(writer, files, { compressor, limits, signal })),
+    async prepareWriteMany({ isOnlyWork }) {
+      await compressor.start();
+      // A cipher in JavaScript is several times slower without inlining.
+      if (isOnlyWork && store.suite.isNative) await inlineLess();
+    },
     makeFolder: (path, attributes) => change(path, () => makeFolder(writer, path, attributes)),
     makeLink: (path, target, options) => change(path, () => makeLink(writer, path, target, options)),
     setAttributes: (path, attributes) => change(path, () => setAttributes(writer, path, attributes)),

@@ -4,15 +4,16 @@ import { randomKey } from '../../base/crypto/keys.ts';
 import { checkName } from '../../base/files/paths.ts';
 import { createPacer } from '../../base/jobs/pace.ts';
 import type { Config } from '../../system/config/config.ts';
+import { freeNow } from '../../system/free-now.ts';
 import type { SmallFile } from '../device.ts';
 import type { Compressor } from './content/compress-many.ts';
 import { compressionFor } from './content/compression.ts';
 import { chunkNonce } from './format/chunk-map.ts';
-import { encodeEntry, keyOf, type StoredContent } from './format/entry.ts';
+import { encodeEntry, keysIn, type StoredContent } from './format/entry.ts';
 import type { KeyValue } from './format/index-node.ts';
 import { CHUNK_BYTES } from './format/layout.ts';
-import { type Found, find } from './paths.ts';
-import { draftFrom, lookUp, putNew } from './store/index-tree.ts';
+import { find } from './paths.ts';
+import { draftFrom, findAll, putNew } from './store/index-tree.ts';
 import { type PendingWrite, writeAll } from './store/medium.ts';
 import { abandon, bytesToKeep, makeRoomToAccept, makeRoomToAdd } from './store/reserve.ts';
 import { allocate, type Claim, openClaim } from './store/space.ts';
@@ -34,17 +35,19 @@ interface Options {
 
 /** Those whose names are free, by their keys in the index. */
 async function withFreeNames(store: Store, additions: readonly Addition[]): Promise<Map<string, Addition>> {
-  const folders = new Map<string, Found>();
+  const folders = new Map<string, ((name: string) => string) | undefined>();
   const free = new Map<string, Addition>();
   for (const addition of additions) {
     const { dir, base } = posix.parse(addition.file.path);
     checkName(base);
-    const folder = folders.get(dir) ?? (await find(store, dir, true));
-    folders.set(dir, folder);
-    if (folder.entry.kind !== 'folder') continue;
-    const key = keyOf(folder.entry.id, base);
-    if (!free.has(key) && !(await lookUp(store.nodes, store.top, key))) free.set(key, addition);
+    if (!folders.has(dir)) {
+      const { kind, id } = (await find(store, dir, true)).entry;
+      folders.set(dir, kind === 'folder' ? keysIn(id) : undefined);
+    }
+    const key = folders.get(dir)?.(base);
+    if (key && !free.has(key)) free.set(key, addition);
   }
+  for (const key of await findAll(store.nodes, store.top, free.keys())) free.delete(key);
   return free;
 }
 
@@ -101,6 +104,12 @@ async function add(transaction: Transaction, additions: ReadonlyMap<string, Addi
   }
 }
 
+/** The buffer of a batch outlives the quick collections, and many would pile up before a full one. */
+function freeIfShared(contents: readonly (Uint8Array | undefined)[]): void {
+  const [first, ...others] = contents.filter((content) => content !== undefined);
+  if (first && others.every(({ buffer }) => buffer === first.buffer)) freeNow(first);
+}
+
 export async function writeMany(
   writer: Writer,
   files: readonly SmallFile[],
@@ -112,10 +121,13 @@ export async function writeMany(
     small.map(({ path, data }) => compressionFor(posix.basename(path), data.length, limits)),
   );
   const additions = small.map((file, index) => ({ file, packed: packed[index] }));
-  return writer.change(async (transaction) => {
+  const written = await writer.change(async (transaction) => {
     signal?.throwIfAborted();
     const free = await withFreeNames(transaction.store, additions);
     if (free.size > 0) await add(transaction, free);
     return new Set(Array.from(free.values(), ({ file }) => file));
   });
+  freeIfShared(packed);
+  if (written.size === files.length) freeIfShared(files.map(({ data }) => data));
+  return written;
 }

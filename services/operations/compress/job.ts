@@ -12,6 +12,7 @@ import type { Workspace } from '../../devices/workspace.ts';
 import { checkAvailable } from '../../system/codecs/streams.ts';
 import type { WipeChoice } from '../wipe/job.ts';
 import { wipeMoved } from '../wipe/moved.ts';
+import { batchesOf } from './batches.ts';
 import { type Converted, changed, isUnchanged, spaceTaken, verifyResult, writeResult } from './convert.ts';
 import { findHeld } from './held.ts';
 import {
@@ -32,8 +33,6 @@ interface Run {
   readonly leftAlone: LeftAlone;
 }
 
-/** Space comes back after each batch. */
-const BATCH = { files: 1000, bytes: 64 * 1024 * 1024 };
 /** A larger file keeps the cores busy by itself, or needs the codec's full memory. */
 const SMALL_BYTES = 1024 * 1024;
 const SMALL_AT_ONCE = { gzip: 16, others: 4 };
@@ -109,20 +108,6 @@ async function replaceAll(
     control.progress.files -= pending.length;
     if (givesUp) for (const [{ place }, error] of withoutRoom) control.fail(locationOf(place), error);
   }
-}
-
-function* batchesOf(files: readonly PlannedFile[]): Iterable<PlannedFile[]> {
-  let batch: PlannedFile[] = [];
-  let bytes = 0;
-  for (const file of files) {
-    if (batch.length === BATCH.files || (batch.length > 0 && bytes + file.entry.size > BATCH.bytes)) {
-      yield batch;
-      [batch, bytes] = [[], 0];
-    }
-    batch.push(file);
-    bytes += file.entry.size;
-  }
-  yield batch;
 }
 
 async function replaceBatch(run: Run, batch: readonly PlannedFile[], withoutRoom: Map<PlannedFile, unknown>) {
@@ -206,12 +191,8 @@ async function wipeOriginals(
   for (const isRead of new Set(removable.values())) {
     const some = [...removable.keys()].filter((converted) => removable.get(converted) === isRead);
     const sources = some.map(({ file, stat }) => ({ place: file.place, stat }));
-    const gone = new Set(
-      await wipeMoved(workspace, { ...control, fail }, sources, {
-        mode: isRead ? 'unlink' : choice.mode,
-        isDefaultMode: !isRead && choice.isDefaultMode === true,
-      }),
-    );
+    const { mode, isDefaultMode = false }: WipeChoice = isRead ? { mode: 'unlink' } : choice;
+    const gone = new Set(await wipeMoved(workspace, { ...control, fail }, sources, { mode, isDefaultMode }));
     replaced.push(...some.filter(({ file }) => gone.has(file.place)));
     if (isRead)
       control.note(

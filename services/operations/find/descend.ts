@@ -6,10 +6,11 @@ import { joinPath } from '../../base/files/paths.ts';
 import { foldersFirst } from '../../base/sorting/sort.ts';
 import type { Place } from '../../devices/device.ts';
 import { locationOf } from '../../devices/place.ts';
-import { traitsOf } from '../../devices/traits.ts';
+import { isProcOrSys, traitsOf } from '../../devices/traits.ts';
 import { type Listing, type WalkedEntry, walkAll } from '../../devices/walk.ts';
+import { COMPRESSED_ENDINGS } from '../../system/codecs/codecs.ts';
 import type { Batches, FindOptions, Found } from './find.ts';
-import { compileRules } from './rules.ts';
+import { compileRules, hasRules, type Rules } from './rules.ts';
 
 interface DescentOptions extends FindOptions {
   readonly judgesStart: boolean;
@@ -87,6 +88,7 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
       wants,
       nameParts: given.names?.map(requiredPartOf),
       wantsFile: (size, mtimeMs) => rules.matchesStat({ size, mtimeMs }),
+      wantsText: textAloneOf(given),
       enters: (folder) => enters(folder, folder.entry, rootDepth + folder.depth),
     },
   );
@@ -127,7 +129,13 @@ export async function* descend(roots: readonly Found[], options: DescentOptions)
   }
 }
 
+/** Only where no other rule would spare a file from being read. A compressed one is searched, or counted, later. */
+function textAloneOf({ contains, matchCase, depth: _, oneFileSystem: __, ...others }: Rules) {
+  if (contains === undefined || hasRules(others)) return undefined;
+  return { sought: { text: contains, matchCase }, except: COMPRESSED_ENDINGS };
+}
+
 async function isOrdinaryFolder(folder: Place): Promise<boolean> {
-  const { showsKernel, mount } = await traitsOf(folder);
-  return !showsKernel || posix.basename(mount) !== posix.basename(folder.path);
+  const traits = await traitsOf(folder);
+  return !isProcOrSys(traits) || posix.basename(traits.mount) !== posix.basename(folder.path);
 }

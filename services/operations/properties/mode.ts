@@ -1,13 +1,13 @@
 import { badUsage } from '../../base/errors/failure.ts';
+import { SET_ID_BITS } from '../../base/files/access.ts';
 import { formatPermissions } from '../../base/text/quantities.ts';
 
 /** Gives the new permission bits for the old. */
 export type ModeChange = (mode: number, isFolder: boolean) => number;
 
 const CLASSES: Record<string, number> = { u: 0o4700, g: 0o2070, o: 0o1007, a: 0o7777 };
-const RIGHTS: Record<string, number> = { r: 0o444, w: 0o222, x: 0o111, s: 0o6000, t: 0o1000 };
+const RIGHTS: Record<string, number> = { r: 0o444, w: 0o222, x: 0o111, s: SET_ID_BITS, t: 0o1000 };
 const SHIFTS: Record<string, number> = { u: 6, g: 3, o: 0 };
-const SET_ID = 0o6000;
 const CLAUSE = /^([ugoa]*)((?:[-+=](?:[ugo]|[rwxXst]*))+)$/;
 
 /**
@@ -18,7 +18,7 @@ export function parseMode(typed: string): ModeChange {
   const text = typed.trim();
   if (/^0?[0-7]{3,4}$/.test(text)) {
     const bits = Number.parseInt(text, 8);
-    return (mode, isFolder) => (isFolder && text.length === 3 ? bits | (mode & SET_ID) : bits);
+    return (mode, isFolder) => (isFolder && text.length === 3 ? bits | (mode & SET_ID_BITS) : bits);
   }
   const actions = text.split(',').flatMap((clause) => {
     const [, classes, rest] = CLAUSE.exec(clause.trim()) ?? [];
@@ -30,7 +30,7 @@ export function parseMode(typed: string): ModeChange {
     actions.reduce((mode, { mask, operator, rights }) => {
       const bits = rightsOf(rights, mode, isFolder) & mask;
       if (operator === '-') return mode & ~bits;
-      const cleared = operator === '=' ? mask & ~(isFolder ? SET_ID : 0) : 0;
+      const cleared = operator === '=' ? mask & ~(isFolder ? SET_ID_BITS : 0) : 0;
       return (mode & ~cleared) | bits;
     }, old);
 }

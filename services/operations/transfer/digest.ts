@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
+import { isAllZeros } from '../../base/files/holes.ts';
 import type { Place } from '../../devices/device.ts';
 import { hasHoles } from './entries.ts';
 
 const BLOCK_BYTES = 64 * 1024;
-const ZEROS = Buffer.alloc(BLOCK_BYTES);
 
 /** SHA-256 of each block that is not all zeros, after its position, and lastly of the length. */
 function createDigest() {
@@ -16,7 +16,7 @@ function createDigest() {
   let blockStart = 0;
 
   function endBlock(): void {
-    if (block.some((piece) => ZEROS.compare(piece, 0, piece.length, 0, piece.length) !== 0)) {
+    if (block.some((piece) => !isAllZeros(piece))) {
       hash.update(`${blockStart}:`);
       for (const piece of block) hash.update(piece);
     }

@@ -19,7 +19,10 @@ export interface Guards {
   checkRoot(root: Root): void;
   /** Returned, not thrown, so that it can be reported without a question. */
   refusalOf(entry: SourceEntry): Failure | undefined;
-  /** By their roots, why some of these trees must not be copied: a second mount leads from them to the target. */
+  /**
+   * By their roots, why some of these trees must not be copied: a second mount leads from them to the target.
+   * The target folder must exist by now.
+   */
   findSelfCopies(trees: ReadonlyMap<SourceEntry, readonly SourceEntry[]>): Promise<Map<SourceEntry, Failure>>;
   isSameFolder(target: Place, source: Place): Promise<boolean>;
   checkOverwrite(entry: SourceEntry, target: Place, existing: Stat): Promise<void>;
@@ -31,11 +34,9 @@ const keyOf = ({ device, path }: Place, stat: Stat) => `${device.handle}\0${stat
 async function keysFrom(place: Place): Promise<string[]> {
   const keys: string[] = [];
   for (let at: Place | undefined = place; at?.device === place.device; at = parentOf(at)) {
-    const real = await unlessMissing(realPlace(at));
-    const stat = real && (await unlessMissing(at.device.stat(real.path)));
-    if (!real || !stat) continue;
-    at = real;
-    keys.push(keyOf(at, stat));
+    at = (await unlessMissing(realPlace(at))) ?? at;
+    const stat = await unlessMissing(at.device.stat(at.path));
+    if (stat) keys.push(keyOf(at, stat));
   }
   return keys;
 }
@@ -49,9 +50,10 @@ async function containerKeys(device: Device): Promise<string[]> {
 
 const folderOf = ({ device, path }: Place): Place => ({ device, path: posix.dirname(path) });
 
-async function nearestExisting(place: Place): Promise<Place> {
-  const exists = place.path === '/' || (await unlessMissing(place.device.stat(place.path)));
-  return exists ? place : nearestExisting(folderOf(place));
+/** The key of what a symlink leads to. That of the entry itself if it is no symlink, or leads nowhere. */
+async function followedKey(place: Place, own: Stat): Promise<string> {
+  const follow = () => place.device.stat(place.path, { follow: true }).catch(() => own);
+  return keyOf(place, own.kind === 'link' ? await follow() : own);
 }
 
 /** Gives the test of whether an entry at the target is a source, or lies in one, by whatever mount or spelling. */
@@ -134,8 +136,7 @@ export async function createGuards(
       const folders = [...trees].flatMap(([root, entries]) =>
         entries.flatMap(({ source: place, stat }) => (stat.kind === 'folder' ? { place, stat, root } : [])),
       );
-      for (const { root } of await comparer.sameFolders(await nearestExisting(folder), folders))
-        refused.set(root, intoOwnFolder());
+      for (const { root } of await comparer.sameFolders(folder, folders)) refused.set(root, intoOwnFolder());
       const { container, oneShot } = folder.device;
       if (!container || oneShot) return refused;
       const file = await realPlace(container);
@@ -153,7 +154,7 @@ export async function createGuards(
       if (stat.kind === 'other') {
         return refusal(`A pipe, socket or device is never opened, so it was not ${verb}. Use cp -a for it.`);
       }
-      return holdsTarget.size > 0 && holdsTarget.has(keyOf(source, stat)) ? intoItself() : undefined;
+      return holdsTarget.has(keyOf(source, stat)) ? intoItself() : undefined;
     },
 
     checkRoot(root) {
@@ -171,14 +172,9 @@ export async function createGuards(
 
     async checkOverwrite({ source, stat }, target, existing) {
       const location = locationOf(target);
-      const followed = async (place: Place, own: Stat) => {
-        const isLink = own.kind === 'link';
-        const behind = isLink && (await place.device.stat(place.path, { follow: true }).catch(() => own));
-        return keyOf(place, behind || own);
-      };
       const isSameFile =
-        keyOf(source, stat) === (await followed(target, existing)) ||
-        keyOf(target, existing) === (await followed(source, stat)) ||
+        keyOf(source, stat) === (await followedKey(target, existing)) ||
+        keyOf(target, existing) === (await followedKey(source, stat)) ||
         keyOf(target, existing) === keyOf(source, stat) ||
         (await comparer.isSameEntry(target, source)) ||
         (stat.kind === 'link' &&

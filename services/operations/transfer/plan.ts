@@ -14,6 +14,7 @@ import type { Target } from './target.ts';
 
 /** Each walk keeps many calls under way by itself. */
 const WALKS_AT_ONCE = 16;
+const MANY = 1000;
 const HUGE = 30_000;
 
 /** Counts what there is to copy, and has a new archive check it. Nothing is written yet. */
@@ -40,7 +41,8 @@ export async function planCopies(
   await mapLimited([...trees], most, ([root, tree]) =>
     selectTree(run, root, (entry) => {
       tree.push(entry);
-      if (++count === HUGE) void collectSooner();
+      if (++count === MANY) prepareForMany(run, device);
+      if (count === HUGE) void collectSooner();
     }),
   );
   for (const [root, error] of await guards.findSelfCopies(trees)) {
@@ -68,6 +70,11 @@ export async function planCopies(
       .map((entry) => ({ path: pathOf(entry), stat: entry.stat })),
   );
   return [entries, ...Array.from(scanned, ([from, list]) => scanPlanned(run, from, list))];
+}
+
+function prepareForMany({ request, workspace }: Run, device: Device): void {
+  const isFromDisk = request.sources.every((source) => source.device === workspace.disk);
+  void device.prepareWriteMany?.({ isOnlyWork: request.mayBlock === true && isFromDisk });
 }
 
 function commonFolder(entries: readonly SourceEntry[]): string {

@@ -27,7 +27,6 @@ async function checkRemovable({ device }: Target, { entry, path }: Copy): Promis
       `It changed while it was moved, so it stays. ${location} may be out of date: move it again.`,
     );
   }
-  if (device.oneShot) return;
   const arrived = await unlessMissing(device.stat(path));
   if (arrived?.kind !== stat.kind || (stat.kind === 'file' && arrived.size !== stat.size)) {
     throw refusal(`Its copy at ${location} is gone or differs in size, so it stays. Move it again.`);

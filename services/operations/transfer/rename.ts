@@ -20,15 +20,15 @@ const ONLY_BY_COPYING =
 export async function createRenamer(run: Run, target: Target) {
   const { request, failures } = run;
   const { device, top } = target;
+  if (!request.move) return async (entries: readonly SourceEntry[]) => [...entries];
   const { fileSystem } = await device.stat(top.path, { follow: true });
-  const isNear = request.move && (await createRenameTest({ device, path: top.path }));
+  const isNear = await createRenameTest({ device, path: top.path });
   let isCopyingAgreed = !request.asksBeforeWiping;
 
   // With rules, a folder is only made, since the plan has each of its entries.
   const isPlannedFolder = ({ stat }: SourceEntry) => request.rules !== undefined && stat.kind === 'folder';
   // What is in a folder lies on the folder's own mount.
   const mayRename = async ({ source, stat, made }: SourceEntry) =>
-    isNear &&
     (stat.kind !== 'folder' || stat.fileSystem === fileSystem) &&
     isNear(made ? { ...source, path: joinPath(source.path, 'entry') } : source);
 
@@ -39,7 +39,6 @@ export async function createRenamer(run: Run, target: Target) {
   }
 
   return async (entries: readonly SourceEntry[]): Promise<SourceEntry[]> => {
-    if (!isNear) return [...entries];
     const candidates: SourceEntry[] = [];
     for (const entry of entries)
       if (!isPlannedFolder(entry) && (await mayRename(entry))) candidates.push(entry);

@@ -13,6 +13,8 @@ export interface Target {
   readonly device: Device;
   /** Where the sources themselves go. */
   readonly top: TargetFolder;
+  /** This is a move, and `flush` cannot vouch for a copy here. So only a rename may take a source away. */
+  readonly isUnconfirmedMove: boolean;
   readonly guards: Guards;
   readonly written: WrittenPaths;
   /** By `slotOf`, the names that are about to be written, which "keep both" must not choose. */

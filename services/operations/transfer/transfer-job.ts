@@ -6,12 +6,13 @@ import type { Device } from '../../devices/device.ts';
 import type { Job } from '../../devices/jobs/job.ts';
 import { makeFolders } from '../../devices/make-folders.ts';
 import { locationOf, nameOf } from '../../devices/place.ts';
+import { traitsOf } from '../../devices/traits.ts';
 import type { Workspace } from '../../devices/workspace.ts';
 import { copyInRounds } from './copy.ts';
 import { checkTarget, type Destination, findDestination } from './destination.ts';
 import type { SourceEntry } from './entries.ts';
 import { createGuards } from './guards.ts';
-import { createFlusher } from './make-durable.ts';
+import { createFlusher, refuseUnconfirmable } from './make-durable.ts';
 import { createLossReporter } from './metadata.ts';
 import { planCopies } from './plan.ts';
 import { transferReferences } from './references.ts';
@@ -108,7 +109,7 @@ async function transferFiles(run: Run, operation: Operation, decisions: Decision
   const { folder, newName } = destination;
   const guards = await createGuards(run, found, destination);
   const top = { path: folder.path, isOurs: false };
-  const roots = found.flatMap((root): SourceEntry[] => {
+  const allowed = found.flatMap((root): SourceEntry[] => {
     try {
       guards.checkRoot(root);
     } catch (error) {
@@ -117,18 +118,20 @@ async function transferFiles(run: Run, operation: Operation, decisions: Decision
     }
     return [newName ? { ...root, name: newName } : { ...root, made: root.contentsOnly ? top : undefined }];
   });
-  if (roots.length === 0) return;
 
   const written = trackWrittenPaths(device);
   const target: Target = {
     device,
     top,
+    isUnconfirmedMove: request.move === true && !(await traitsOf(folder)).confirmsWrites,
     guards,
     written,
     reserved: new Set(),
     folders: [],
     earlierFolders: decisions.folders,
   };
+  const roots = await refuseUnconfirmable(run, target, allowed);
+  if (roots.length === 0) return;
   const announce = () => workspace.changes.announce(operation, changes.splice(0));
   try {
     for (const place of destination.isMissing ? await makeFolders(folder) : [])

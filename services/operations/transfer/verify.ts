@@ -45,7 +45,8 @@ export function mismatch(copy: string): Failure {
 
 /** A new archive can be read only once it has been closed and opened again. */
 export async function reopened(workspace: Workspace, device: Device): Promise<Device> {
-  if (!device.oneShot || !device.container) return device;
+  const file = device.oneShot && device.container;
+  if (!file) return device;
   await workspace.close(device);
-  return workspace.open(device.container);
+  return workspace.open(file);
 }

@@ -5,7 +5,7 @@ import type { Stat } from '../../base/files/entry.ts';
 import { joinPath, rebase } from '../../base/files/paths.ts';
 import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
 import type { Place } from '../../devices/device.ts';
-import { traitsOf } from '../../devices/traits.ts';
+import { isProcOrSys, traitsOf } from '../../devices/traits.ts';
 import { type Listing, type WalkOptions, walkAll } from '../../devices/walk.ts';
 import { addFile, type Reading, startReading } from './reading.ts';
 
@@ -37,7 +37,7 @@ export function isInScope(
   scope: Pick<Scope, 'fileSystem' | 'crosses'>,
 ) {
   if (stat?.fileSystem === scope.fileSystem) return true;
-  return scope.crosses && traitsOf(folder).then(({ showsKernel }) => !showsKernel);
+  return scope.crosses && traitsOf(folder).then((traits) => !isProcOrSys(traits));
 }
 
 /** Why a folder, or something in it, could not be read. What has vanished is no problem. */

@@ -42,7 +42,7 @@ export function chooseEntry(name: string, stat: Stat, children?: readonly Chosen
     kind,
     identity,
     size,
-    allocated: (stat.allocated ?? size) / (kind === 'folder' ? 1 : hardLinks || 1),
+    allocated: (stat.allocated ?? size) / (kind === 'folder' ? 1 : Math.max(1, hardLinks)),
     mtimeMs,
     ctimeMs,
     hardLinks,

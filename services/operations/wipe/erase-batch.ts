@@ -1,8 +1,9 @@
 // What happens to one batch of a wipe: each entry is checked, loses its name, is overwritten and removed.
 import { codeOf, refusal } from '../../base/errors/failure.ts';
+import { tryEach } from '../../base/jobs/limit.ts';
 import { passCount, type WipeMode } from '../../base/wiping/modes.ts';
 import { isRandomName } from '../../base/wiping/random-name.ts';
-import { type CheckedEntry, type Erased, tryEach } from '../../devices/eraser.ts';
+import type { CheckedEntry, Erased } from '../../devices/eraser.ts';
 import { childOf } from '../../devices/place.ts';
 import { whyNotOverwrite } from '../../devices/traits.ts';
 import type { Workspace } from '../../devices/workspace.ts';
@@ -82,7 +83,7 @@ export function createBatchSteps(fileSystem: FileSystem, request: EraseRequest) 
     const { entry } = reached;
     entry.state = outcome === 'linked' ? 'unlinked' : outcome;
     if (outcome === 'linked') linked.set(entry.identity ?? reached.location, reached.location);
-    else if (entry.identity && linked.size > 0) linked.delete(entry.identity);
+    else if (entry.identity) linked.delete(entry.identity);
     if (entry.kind !== 'folder') progress.files++;
     progress.bytes += bytesOf(reached);
     // A wipe of very many files must not keep these for each.
@@ -127,7 +128,9 @@ export function createBatchSteps(fileSystem: FileSystem, request: EraseRequest) 
     await step(
       batch,
       async (going) => (await eraser.unlinkUnchanged?.(going, expectedOf)) ?? [],
-      (reached, isGone: boolean) => isGone && noteGone(reached, usualOutcome?.(reached) ?? 'erased'),
+      (reached, isGone: boolean) => {
+        if (isGone) noteGone(reached, usualOutcome?.(reached) ?? 'erased');
+      },
     );
   }
 

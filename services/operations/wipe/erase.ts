@@ -1,10 +1,10 @@
 // The second step of a wipe. It touches only the entries that were chosen, and takes them in batches that
 // span folders: first the small files, then what is in the subfolders, then each large file by itself.
 import { joinPath } from '../../base/files/paths.ts';
-import { CALLS_AT_ONCE } from '../../base/jobs/limit.ts';
+import { CALLS_AT_ONCE, tryEach } from '../../base/jobs/limit.ts';
 import { passCount } from '../../base/wiping/modes.ts';
 import type { Place } from '../../devices/device.ts';
-import { type OpenFolder, tryEach } from '../../devices/eraser.ts';
+import type { OpenFolder } from '../../devices/eraser.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import {
   attemptBatch,
@@ -121,7 +121,7 @@ function oneLinkAtATime(files: readonly Reached[]): Reached[][] {
   const namesSeen = new Map<string | undefined, number>();
   for (const reached of files) {
     const { entry } = reached;
-    const key = entry.kind === 'file' && entry.hardLinks > 1 ? linkKeyOf(entry) : undefined;
+    const key = entry.hardLinks > 1 ? linkKeyOf(entry) : undefined;
     const round = namesSeen.get(key) ?? 0;
     if (key !== undefined) namesSeen.set(key, round + 1);
     if (!rounds[round]?.push(reached)) rounds[round] = [reached];

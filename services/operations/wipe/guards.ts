@@ -34,6 +34,13 @@ export function checkChangeable({ readOnly }: Workspace, place: Place): void {
 const identityAt = async (device: Device, path: string) =>
   (await device.stat(path, { follow: true }).catch(() => undefined))?.identity;
 
+async function homeOf(device: Device) {
+  const named = await device.home?.();
+  if (!named) return undefined;
+  const path = (await device.realPath?.(named).catch(() => undefined)) ?? named;
+  return { path, identity: await identityAt(device, path) };
+}
+
 /** Gives the check that a file of `device` holds no vault or archive that is open now. Undefined if none is. */
 export async function guardOpenFiles(workspace: Workspace, device: Device) {
   const labels = new Map<string | undefined, string>();
@@ -52,10 +59,8 @@ export async function guardOpenFiles(workspace: Workspace, device: Device) {
 
 export async function loadGuards(workspace: Workspace, device: Device): Promise<Guards> {
   const isContainer = device.container !== undefined;
-  const named = await device.home?.();
-  const home = named && ((await device.realPath?.(named).catch(() => undefined)) ?? named);
-  const [homeIdentity, rootIdentity, mounts = [], checkClosedHere] = await Promise.all([
-    home && identityAt(device, home),
+  const [home, rootIdentity, mounts = [], checkClosedHere] = await Promise.all([
+    homeOf(device),
     identityAt(device, '/'),
     device.mountsUnder?.('/'),
     guardOpenFiles(workspace, device),
@@ -64,7 +69,7 @@ export async function loadGuards(workspace: Workspace, device: Device): Promise<
   const mountNames = new Set(mounts.map((path) => posix.basename(path)));
   const knownTraits = new Map<string, Promise<Traits>>();
   const isHome = ({ path }: Place, { identity }: Stat) =>
-    path === home || (identity !== undefined && identity === homeIdentity);
+    path === home?.path || (identity !== undefined && identity === home?.identity);
 
   async function kernelInterfaceAt(path: string, { kind }: Stat): Promise<string | undefined> {
     const nearest = kind === 'folder' ? path : posix.dirname(path);
@@ -81,7 +86,7 @@ export async function loadGuards(workspace: Workspace, device: Device): Promise<
       if (isContainer) return;
       if (place.path === '/' || (stat.identity !== undefined && stat.identity === rootIdentity))
         throw refusal('Purser does not wipe the root folder. Name the folders in it that are to go.');
-      if (isTakenWhole && home && (isHome(place, stat) || isWithin(home, place.path))) {
+      if (isTakenWhole && home && (isHome(place, stat) || isWithin(home.path, place.path))) {
         const what = isHome(place, stat) ? 'your home folder' : 'a folder that holds your home folder';
         throw refusal(`Purser does not wipe ${what}. Name what is to go from it.`);
       }

@@ -1,10 +1,10 @@
 // A journal's first line is a `JournalHead`. Each further line is the identity and the time of birth
 // of an entry that was begun under its own name. It holds no name of anything being wiped.
 import { hostname } from 'node:os';
+import { posix } from 'node:path';
 import { refusal } from '../../base/errors/failure.ts';
 import { upwardsFrom } from '../../base/files/paths.ts';
 import { randomNameFor } from '../../base/wiping/random-name.ts';
-import { childOf } from '../../devices/place.ts';
 import { appendLines, createStateFile, removeStateFile } from '../../system/files/state-files.ts';
 import { giveUp, newOwnedPath } from '../../system/processes/owned-files.ts';
 import type { WipeSettings } from './batch.ts';
@@ -33,10 +33,10 @@ export function journalAt(path: string): Journal {
 
 /** Durable before any entry is renamed. Gives the parents' entries the random names that they are to get. */
 export async function writeJournal(parents: readonly Parent[], settings: WipeSettings): Promise<Journal> {
-  const above = new Set(upwardsFrom(journalFolder()));
+  const way = [...upwardsFrom(journalFolder())].reverse();
+  const nextNames = new Map(way.map((at) => [posix.dirname(at), posix.basename(at)]));
   const takesJournals = ({ folder, entries }: Parent) =>
-    above.has(folder.path) &&
-    entries.some((entry) => entry.children && above.has(childOf(folder, entry).path));
+    entries.some(({ name }) => name === nextNames.get(folder.path));
   if (parents.some(takesJournals)) throw refusal('The folder for journals is among what goes.');
   const path = await newOwnedPath(journalFolder());
   await createStateFile(path, `${JSON.stringify(headOf(parents, settings))}\n`);

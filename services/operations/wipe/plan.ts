@@ -42,7 +42,7 @@ export async function planWipe(
   { rules, signal, onSeen = () => {} }: PlanOptions = {},
 ): Promise<WipePlan> {
   // Staying on one file system is what every wipe does. It selects nothing, and must not lift a guard.
-  const byRules = rules !== undefined && hasRules({ ...rules, oneFileSystem: false });
+  const byRules = hasRules({ ...rules, oneFileSystem: false });
   const collected = collectParents();
   const devices = new Set(places.map(({ device }) => device));
   const guards = new Map<Device, Guards>();

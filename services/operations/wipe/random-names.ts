@@ -3,10 +3,10 @@ import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, refusal } from '../../base/errors/failure.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { joinPath } from '../../base/files/paths.ts';
-import { CALLS_AT_ONCE, mapLimited } from '../../base/jobs/limit.ts';
+import { CALLS_AT_ONCE, mapLimited, tryEach } from '../../base/jobs/limit.ts';
 import { randomNameFor } from '../../base/wiping/random-name.ts';
 import type { Place } from '../../devices/device.ts';
-import { type Eraser, type OpenFolder, tryEach } from '../../devices/eraser.ts';
+import type { Eraser, OpenFolder } from '../../devices/eraser.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Traits } from '../../devices/traits.ts';
 import {
@@ -20,7 +20,7 @@ import {
   type WipeControl,
   type WipeSettings,
 } from './batch.ts';
-import { type ChosenEntry, currentName, type Parent, remains } from './chosen.ts';
+import { type ChosenEntry, currentName, everyEntry, type Parent, remains } from './chosen.ts';
 
 const REPLACED = 'Something else has taken its place since it was chosen, so it was not wiped.';
 /** A full disk may have no room for a new name, and a union mount may be unable to rename a folder. */
@@ -126,16 +126,18 @@ const holdsOwedName = (entry: ChosenEntry): boolean =>
 
 /** Gives its name back to all that is still whole. */
 export async function giveNamesBack({ eraser, parents }: FileSystem, control: WipeControl): Promise<void> {
+  function report(folder: Place, entry: ChosenEntry, error: unknown): void {
+    const where = `It is intact under the name ${entry.randomName}, but did not get its own name back.`;
+    control.fail(locationOf(childOf(folder, entry)), refusal(`${where} ${causeOf(error)}`));
+  }
+
   /** `path` is where the folder is now. */
   async function restore(parent: Omit<Parent, 'traits'>, path: string, isChosen: boolean): Promise<void> {
     const [owed, holders] = [parent.entries.filter(isOwedName), parent.entries.filter(holdsOwedName)];
     if (owed.length + holders.length === 0) return;
-    const report = (entry: ChosenEntry, error: unknown) => {
-      const where = `It is intact under the name ${entry.randomName}, but did not get its own name back.`;
-      control.fail(locationOf(childOf(parent.folder, entry)), refusal(`${where} ${causeOf(error)}`));
-    };
     const folder = await eraser.openFolder(path, parent.identity, isChosen).catch((error) => {
-      for (const entry of owed) report(entry, error);
+      for (const { entry, folder: above } of everyEntry([parent], remains))
+        if (isOwedName(entry)) report(above, entry, error);
     });
     if (!folder) return;
     for (const entry of holders) {
@@ -144,7 +146,9 @@ export async function giveNamesBack({ eraser, parents }: FileSystem, control: Wi
       await restore(inside, joinPath(folder.path, currentName(entry)), true);
     }
     await mapLimited(owed, CALLS_AT_ONCE, (entry) =>
-      giveNameBack(entry, folder, parent.folder, control).catch((error) => report(entry, error)),
+      giveNameBack(entry, folder, parent.folder, control).catch((error) =>
+        report(parent.folder, entry, error),
+      ),
     );
     await folder.close().catch(() => {});
   }

@@ -4,13 +4,7 @@ import { codeOf, refusal } from '../../base/errors/failure.ts';
 import { formatCount } from '../../base/text/quantities.ts';
 import { childOf, locationOf } from '../../devices/place.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import {
-  type FileSystem,
-  openFileSystems,
-  type Reached,
-  type WipeControl,
-  type WipeSettings,
-} from './batch.ts';
+import { type FileSystem, openFileSystems, type WipeControl, type WipeSettings } from './batch.ts';
 import { currentName, everyEntry, type Parent, remains } from './chosen.ts';
 import { eraseOn } from './erase.ts';
 import type { EraseRequest } from './erase-batch.ts';
@@ -74,9 +68,7 @@ export async function eraseAll(wipe: BegunWipe, onErased: () => void): Promise<v
   try {
     for (const fileSystem of wipe.fileSystems) await eraseOn(fileSystem, request);
   } finally {
-    const survivors = wipe.fileSystems.flatMap(
-      ({ eraser }) => (eraser.survivors?.() ?? []) as unknown[] as Reached[],
-    );
+    const survivors = wipe.fileSystems.flatMap(({ eraser }) => eraser.survivors?.() ?? []);
     noteEach(
       wipe.control,
       [...request.linked.values()],

@@ -35,7 +35,6 @@ export interface Selection {
 interface Searched extends Start {
   /** It goes whole, so all in it goes that is not excluded. */
   readonly matches: boolean;
-  readonly takesAll: boolean;
   readonly chosen: ChosenEntry[];
   /** How many entries it holds. */
   count: number;
@@ -51,9 +50,10 @@ const MOUNTED = 'Another file system is mounted here, and a wipe stays out of it
 /** All `starts` lie on `device`. */
 export async function select(device: Device, starts: readonly Start[], selection: Selection): Promise<void> {
   const { guards, rules: given = {}, byRules, signal, take, leave } = selection;
-  const rules = compileRules(given);
+  const rules = compileRules(byRules ? given : {});
+  const takesFoldersWhole = !byRules || rules.takesFoldersWhole;
   const excludesOnly = compileRules({ excludes: given.excludes, matchCase: given.matchCase });
-  const rulesIn = (folder?: Searched) => (folder?.takesAll ? excludesOnly : rules);
+  const rulesIn = (folder?: Searched) => (folder?.matches ? excludesOnly : rules);
   const searched = new Map<string, Searched>();
   const staying = new Set<ChosenEntry>();
   let seen = 0;
@@ -63,14 +63,13 @@ export async function select(device: Device, starts: readonly Start[], selection
   function judgeFolder(start: Start, depth: number, above?: Searched): Searched | undefined {
     const { place, stat, parent } = start;
     const [name, own] = [nameOf(place), rulesIn(above)];
-    const mayMatch = parent !== undefined && (above?.takesAll || !byRules || rules.takesFoldersWhole);
+    const mayMatch = parent !== undefined && takesFoldersWhole;
     const matches = mayMatch && own.matchesEntry({ name, kind: 'folder' }) && own.matchesStat(stat);
     if (!matches && !own.descends(name, depth)) return undefined;
     if (matches && guards.isHome(place, stat))
       throw refusal('Purser does not wipe your home folder. Name what is to go from it.');
     const chosen: ChosenEntry[] = [];
-    const takesAll = matches || (above?.takesAll ?? !byRules);
-    return { ...start, matches, takesAll, chosen, count: 0, entry: chooseEntry(name, stat, chosen) };
+    return { ...start, matches, chosen, count: 0, entry: chooseEntry(name, stat, chosen) };
   }
 
   /** Throws for a mount that the wipe would otherwise have gone into. */
@@ -80,10 +79,12 @@ export async function select(device: Device, starts: readonly Start[], selection
     throw refusal(MOUNTED);
   }
 
-  function enters({ path, entry: { stat }, parent, depth }: Required<WalkedFolder>): boolean {
+  function enters({ path, entry, parent, depth }: Required<WalkedFolder>): boolean {
     const [place, above] = [{ device, path }, searched.get(parent.path) as Searched];
+    // A walk offers no folder that it could not examine.
+    const stat = entry.stat as Stat;
     try {
-      if (!stat || isMount(place, stat, above, depth)) return false;
+      if (isMount(place, stat, above, depth)) return false;
       const folder = judgeFolder({ place, stat, parent: above.place }, depth, above);
       if (folder) searched.set(path, folder);
       return folder !== undefined;
@@ -171,7 +172,7 @@ export async function select(device: Device, starts: readonly Start[], selection
     }
   });
 
-  const wants = byRules && !rules.takesFoldersWhole ? rules.matchesEntry : undefined;
+  const wants = takesFoldersWhole ? undefined : rules.matchesEntry;
   for (const roots of withoutNesting(folders)) {
     for (const root of roots) searched.set(root.place.path, root);
     const open: Searched[] = [];

@@ -53,6 +53,9 @@ const BY_ENDING = new Map(
   ALL.flatMap((codec) => [codec.ending, ...codec.tarEndings].map((ending) => [ending, codec])),
 );
 
+/** With their dots, in lower case. */
+export const COMPRESSED_ENDINGS = Array.from(BY_ENDING.keys(), (ending) => `.${ending}`);
+
 /** Every ending of a tar archive, as alternatives of a regular expression. */
 export const TAR_ENDINGS = [
   'tar',

@@ -5,6 +5,19 @@
 #include <pthread.h>
 
 #define NANOSECONDS 1000000000
+#define NICER_BY 5
+#define NICEST 19
+#define ORDINARY_POLICY 0
+#define LONG_SLICE_NANOSECONDS 10000000
+
+// The kernel's struct sched_attr, which an old libc does not declare.
+typedef struct {
+  uint32_t size, policy;
+  uint64_t flags;
+  int32_t nice;
+  uint32_t priority;
+  uint64_t slice, deadline, period;
+} Scheduling;
 
 typedef struct {
   const Definition *definition;
@@ -223,11 +236,25 @@ static void finish_alone(napi_env env, __attribute__((unused)) napi_value functi
   if (env) finish(env, napi_ok, data);
 }
 
-static void *run_alone(void *data) {
+static void run_and_report(void *data) {
   napi_threadsafe_function report = ((Call *)data)->report;
   run(NULL, data);
   if (napi_call_threadsafe_function(report, data, napi_tsfn_nonblocking) == napi_ok)
     napi_release_threadsafe_function(report, napi_tsfn_release);
+}
+
+// Lets the thread that answers the keys go first. Since Linux 6.12 a shorter slice interrupts a longer one.
+static void give_way(void) {
+  Scheduling own;
+  if (SYS(sched_getattr, 0, &own, sizeof own, 0) < 0 || own.policy != ORDINARY_POLICY) return;
+  own.nice = own.nice + NICER_BY < NICEST ? own.nice + NICER_BY : NICEST;
+  own.slice = LONG_SLICE_NANOSECONDS;
+  SYS(sched_setattr, 0, &own, 0);
+}
+
+static void *run_alone(void *data) {
+  give_way();
+  run_and_report(data);
   return NULL;
 }
 
@@ -247,7 +274,7 @@ static napi_value call_alone(napi_env env, napi_callback_info info) {
   pthread_t thread;
   if (pthread_create(&thread, NULL, run_alone, call) == 0) pthread_detach(thread);
   // A user who is at the limit of threads still gets the answer.
-  else run_alone(call);
+  else run_and_report(call);
   return promise;
 }
 

@@ -64,6 +64,10 @@ CALL(setTimes, "fnn", RETURNS_NUMBER) {
 
 CALL(syncFileSystem, "i", RETURNS_NUMBER) { return SYS(syncfs, args[0].number); }
 
+CALL(dropCache, "iii", RETURNS_NUMBER) {
+  return SYS(fadvise64, args[0].number, args[1].number, args[2].number, POSIX_FADV_DONTNEED);
+}
+
 CALL(lockFile, "i", RETURNS_NUMBER) { return SYS(flock, args[0].number, LOCK_EX | LOCK_NB); }
 
 CALL(fragmentSize, "p", RETURNS_NUMBER) {

@@ -1,5 +1,5 @@
 // Lists folders and examines files in batches. scan-calls.ts says what each call does.
-#include "call.h"
+#include "search-calls.h"
 
 #include <dirent.h>
 
@@ -47,6 +47,8 @@ typedef struct {
   Output *rows, text;
   size_t row_bytes;
   bool sums;
+  Search *search;
+  double search_until_ms;
 } Batch;
 
 #define SHORT_ROW_BYTES (4 * sizeof(double))
@@ -161,6 +163,18 @@ static bool may_match(const char *name, size_t length, const Argument *parts) {
   return false;
 }
 
+static double now_ms(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return MILLISECONDS(now.tv_sec, now.tv_nsec);
+}
+
+static bool is_unwanted(const Batch *batch, int folder, const KernelEntry *entry, size_t length, const Argument *parts) {
+  if (entry->type == DT_DIR || entry->type == DT_UNKNOWN || may_match(entry->name, length, parts)) return false;
+  if (!batch->search) return true;
+  return entry->type == DT_REG && now_ms() < batch->search_until_ms && is_known_to_lack(batch->search, folder, entry->name);
+}
+
 static bool is_dots(const char *name) { return name[0] == '.' && (!name[1] || (name[1] == '.' && !name[2])); }
 
 // Adds a row for each entry, and counts them in the folder's own row. Gives 0 or -errno.
@@ -175,7 +189,7 @@ static int64_t list_entries(Batch *batch, int folder, const Argument *parts, Fol
       at += entry->length;
       if (is_dots(entry->name)) continue;
       size_t length = strlen(entry->name);
-      if (entry->type != DT_DIR && entry->type != DT_UNKNOWN && !may_match(entry->name, length, parts)) {
+      if (is_unwanted(batch, folder, entry, length, parts)) {
         head->left_out++;
         continue;
       }
@@ -212,15 +226,18 @@ static int64_t list_folder(Batch *batch, const char *path, const Argument *parts
   return result < 0 ? 0 : (int64_t)(head.count + head.files);
 }
 
-CALL(listFolders, "titii", RETURNS_OUTPUT) {
-  const Argument *folders = &args[0], *parts = &args[2];
+CALL(listFolders, "titiibi", RETURNS_OUTPUT) {
+  const Argument *folders = &args[0], *parts = &args[2], *needles = &args[5];
   Batch batch = begin_batch(output, args[1].number);
+  if (needles->length > 0 && !(batch.search = open_search(needles))) return -EINVAL;
+  batch.search_until_ms = now_ms() + (double)args[6].number;
   batch.sums = args[1].number && args[4].number;
   int64_t seen = 0;
   for (const char *path = folders->bytes; path < folders->bytes + folders->length; path += strlen(path) + 1) {
     seen += list_folder(&batch, path, parts);
     if (output->failed || seen >= args[3].number) break;
   }
+  close_search(batch.search);
   return end_batch(&batch);
 }
 

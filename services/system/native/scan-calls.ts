@@ -7,8 +7,18 @@ interface ScanCalls {
    * With `parts`, it leaves out a file whose name is ASCII and, in lower case, holds none of them.
    * It begins no further folder once it has seen `enough` entries. With `sums`, regular files that have
    * one name may be added up in their folder's row, and get none of their own.
+   * With `needles`, `parts` leave a file out only if it is also short and lacks that text. It reads files
+   * for `searchMs`, and then keeps the rest unread.
    */
-  listFolders(folders: string, withStats: boolean, parts: string, enough: number, sums: boolean): Buffer;
+  listFolders(
+    folders: string,
+    withStats: boolean,
+    parts: string,
+    enough: number,
+    sums: boolean,
+    needles: Int32Array,
+    searchMs: number,
+  ): Buffer;
   /** The same with one row for each path. No link is followed. */
   statFiles(paths: string): Buffer;
   /**

@@ -1,9 +1,11 @@
 // Reads files until given bytes go by. Which bytes stand for a text is decided in base/files/text-search.ts.
-#include "call.h"
+#include "search-calls.h"
 
 #define CHUNK_BYTES (96 * 1024)
 #define MOST_NEEDLES 4
 #define PROBES 3
+#define STRIDE_BLOCKS 4
+#define STRIDE_BYTES (STRIDE_BLOCKS * sizeof(Block))
 
 typedef unsigned char Byte;
 typedef Byte Block __attribute__((vector_size(16), aligned(1), may_alias));
@@ -60,21 +62,32 @@ static inline Block probe_block(Probe probe, const Byte *at) {
   return (Block)((*(const Block *)(at + probe.offset) & probe.mask) == probe.bits);
 }
 
-// The probes test sixteen places at a time. They read up to `most_bytes` and a block past the end.
+static inline bool is_blank(Block hits) { return !(((Halves)hits)[0] | ((Halves)hits)[1]); }
+
+static bool occurs_in_block(const Needle *needle, const Byte *block, Block hits, const Byte *start, const Byte *end) {
+  for (size_t half = 0; half < 2; half++) {
+    for (uint64_t left = ((Halves)hits)[half] & 0x0101010101010101; left; left &= left - 1) {
+      const Byte *place = block + half * 8 + __builtin_ctzll(left) / 8;
+      if (matches_forward(needle, needle->anchor, place, end) && matches_backward(needle, needle->anchor, place, start))
+        return true;
+    }
+  }
+  return false;
+}
+
+// The probes test a stride of places at a time. They read up to `most_bytes` and a stride past the end.
 static bool occurs(const Needle *needle, const Byte *start, size_t length) {
   const Probe first = needle->probes[0], second = needle->probes[1], third = needle->probes[2];
-  for (size_t at = 0; at < length; at += sizeof(Block)) {
-    const Byte *block = start + at;
-    Block hits = probe_block(first, block) & probe_block(second, block) & probe_block(third, block);
-    if (__builtin_expect(!(((Halves)hits)[0] | ((Halves)hits)[1]), 1)) continue;
-    for (size_t half = 0; half < 2; half++) {
-      for (uint64_t left = ((Halves)hits)[half] & 0x0101010101010101; left; left &= left - 1) {
-        const Byte *place = block + half * 8 + __builtin_ctzll(left) / 8;
-        if (matches_forward(needle, needle->anchor, place, start + length) &&
-            matches_backward(needle, needle->anchor, place, start))
-          return true;
-      }
+  for (const Byte *at = start, *end = start + length; at < end; at += STRIDE_BYTES) {
+    Block hits[STRIDE_BLOCKS], any = {0};
+#pragma GCC unroll 4
+    for (size_t index = 0; index < STRIDE_BLOCKS; index++) {
+      const Byte *block = at + index * sizeof(Block);
+      any |= hits[index] = probe_block(first, block) & probe_block(second, block) & probe_block(third, block);
     }
+    if (__builtin_expect(is_blank(any), 1)) continue;
+    for (size_t index = 0; index < STRIDE_BLOCKS; index++)
+      if (occurs_in_block(needle, at + index * sizeof(Block), hits[index], start, end)) return true;
   }
   return false;
 }
@@ -157,18 +170,40 @@ static const int32_t *read_needle(Needle *needle, const int32_t *at, const int32
   return at;
 }
 
-typedef struct {
+struct Search {
   Needle needles[MOST_NEEDLES];
   size_t count;
   Byte *buffer;
-  const int32_t *stop;
-} Search;
+};
 
-static int64_t search_file(const Search *search, int file) {
+void close_search(Search *search) {
+  if (!search) return;
+  free(search->buffer);
+  for (size_t index = 0; index < search->count; index++) free(search->needles[index].characters);
+  free(search);
+}
+
+Search *open_search(const Argument *needles) {
+  const int32_t *at = (const int32_t *)needles->bytes, *end = at + needles->length / sizeof *at;
+  Search *search = counted(at, end, 1) && *at <= MOST_NEEDLES ? calloc(1, sizeof *search) : NULL;
+  if (!search) return NULL;
+  search->count = (size_t)*at++;
+  size_t most_bytes = 0;
+  for (size_t index = 0; at && index < search->count; index++) {
+    at = read_needle(&search->needles[index], at, end);
+    if (search->needles[index].most_bytes > most_bytes) most_bytes = search->needles[index].most_bytes;
+  }
+  if (at && (search->buffer = calloc(1, CHUNK_BYTES + 2 * most_bytes + STRIDE_BYTES))) return search;
+  close_search(search);
+  return NULL;
+}
+
+// Gives 1, 0 or -errno. It gives up, with -ECANCELED, once `stop` is set or it has read `most_bytes`.
+static int64_t search_content(const Search *search, int file, const int32_t *stop, int64_t most_bytes) {
   const Needle *needle = NULL;
   size_t kept = 0;
   for (int64_t position = 0;;) {
-    if (__atomic_load_n(search->stop, __ATOMIC_RELAXED)) return -ECANCELED;
+    if (position >= most_bytes || (stop && __atomic_load_n(stop, __ATOMIC_RELAXED))) return -ECANCELED;
     // Reading by position fails on a FIFO that has taken the file's place, instead of draining it.
     int64_t count = SYS(pread64, file, search->buffer + kept, CHUNK_BYTES, position);
     if (count <= 0) return count;
@@ -185,30 +220,31 @@ static int64_t search_file(const Search *search, int file) {
   }
 }
 
-static int64_t search_files(const Search *search, const Argument *paths, const Argument *answers) {
+static int64_t search_file(const Search *search, int folder, const char *name, const int32_t *stop, int64_t most_bytes) {
+  int64_t file = SYS(openat, folder, name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+  if (file < 0) return file;
+  int64_t result = search_content(search, (int)file, stop, most_bytes);
+  close((int)file);
+  return result;
+}
+
+bool is_known_to_lack(const Search *search, int folder, const char *name) {
+  return search_file(search, folder, name, NULL, CHUNK_BYTES) == 0;
+}
+
+static int64_t search_files(const Search *search, const Argument *paths, const Argument *answers, const int32_t *stop) {
   int32_t *answer = (int32_t *)answers->bytes, *end = answer + answers->length / sizeof *answer;
   for (const char *path = paths->bytes; path < paths->bytes + paths->length; path += strlen(path) + 1) {
     if (answer == end) return -EINVAL;
-    int64_t file = SYS(openat, AT_FDCWD, path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
-    *answer++ = (int32_t)(file < 0 ? file : search_file(search, (int)file));
-    if (file >= 0) close((int)file);
-    if (__atomic_load_n(search->stop, __ATOMIC_RELAXED)) return -ECANCELED;
+    *answer++ = (int32_t)search_file(search, AT_FDCWD, path, stop, INT64_MAX);
+    if (__atomic_load_n(stop, __ATOMIC_RELAXED)) return -ECANCELED;
   }
   return 0;
 }
 
 CALL(searchFiles, "tbbb", RETURNS_NUMBER) {
-  const int32_t *at = (const int32_t *)args[1].bytes, *end = at + args[1].length / sizeof *at;
-  if (!counted(at, end, 1) || *at > MOST_NEEDLES || args[3].length < sizeof(int32_t)) return -EINVAL;
-  Search search = {.count = (size_t)*at++, .stop = (const int32_t *)args[3].bytes};
-  size_t most_bytes = 0;
-  for (size_t index = 0; at && index < search.count; index++) {
-    at = read_needle(&search.needles[index], at, end);
-    if (search.needles[index].most_bytes > most_bytes) most_bytes = search.needles[index].most_bytes;
-  }
-  search.buffer = at ? calloc(1, CHUNK_BYTES + 2 * most_bytes + sizeof(Block)) : NULL;
-  int64_t result = search.buffer ? search_files(&search, &args[0], &args[2]) : at ? -ENOMEM : -EINVAL;
-  free(search.buffer);
-  for (size_t index = 0; index < search.count; index++) free(search.needles[index].characters);
+  Search *search = args[3].length < sizeof(int32_t) ? NULL : open_search(&args[1]);
+  int64_t result = search ? search_files(search, &args[0], &args[2], (const int32_t *)args[3].bytes) : -EINVAL;
+  close_search(search);
   return result;
 }

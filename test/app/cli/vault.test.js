@@ -4,7 +4,7 @@ import { startPurser } from '../../support/commander.js';
 import { KEYS, runOnPty } from '../../support/pty.js';
 import { createSandbox, PASSWORD } from '../../support/sandbox.js';
 import { seededRandom } from '../../support/simulated-disk.js';
-import { makeVault } from '../../support/vault.js';
+import { makeVault, QUICK_COST, withQuickScrypt } from '../../support/vault.js';
 import { readVault } from '../../support/vault-reader.js';
 
 const OK = { status: 0, stderr: '' };
@@ -16,10 +16,10 @@ const withSecret = (box, secret, args) => {
   return box.run([...args, '--password-file', 'secret']);
 };
 const inspect = (box, secrets = { password: PASSWORD }) =>
-  readVault(readFileSync(box.path('safe.cdb')), secrets);
+  readVault(readFileSync(box.path('safe.cdb')), { ...secrets, logN: QUICK_COST.logN });
 
 async function withVault(tree = { 'a.txt': 'alpha' }, options) {
-  const box = createSandbox({ new: `${NEW_PASSWORD}\r\n` });
+  const box = withQuickScrypt(createSandbox({ new: `${NEW_PASSWORD}\r\n` }));
   await makeVault(box.path('safe.cdb'), tree, options);
   return box;
 }
@@ -38,6 +38,7 @@ describe('create', () => {
       created: expect.stringMatching(/^\d{4}-.*Z$/),
       ...{ files: 0, folders: 0, links: 0, contentSize: 0, size: 16_384, free: 0 },
     });
+    withQuickScrypt(box);
     const typo = stdout.replace(/^./, (first) => (first === 'A' ? 'B' : 'A'));
     expect(withSecret(box, typo, ['ls', 'safe.cdb/'])).toMatchObject(failure('has a typo'));
   });
@@ -53,7 +54,7 @@ describe('create', () => {
   });
 
   test('warns of Blowfish, and of no cipher each time the vault is used', () => {
-    const box = createSandbox({ a: 'alpha' });
+    const box = withQuickScrypt(createSandbox({ a: 'alpha' }));
     const warned = (text) => ({ ...failure(text), status: 0 });
     const env = { PURSER_PASSWORD_FILE: '' };
     const legacy = ['vault', 'create', 'old.cdb', '--cipher', 'blowfish-cbc-hmac'];
@@ -68,7 +69,7 @@ describe('create', () => {
     ['offers a recovery key', PASSWORD, 0],
     ['makes nothing where the two differ', `${PASSWORD}!`, 1],
   ])('on a terminal asks twice, unseen, and %s', async (_title, second, exitCode) => {
-    const box = createSandbox();
+    const box = withQuickScrypt(createSandbox());
     const session = startPurser(box, ['vault', 'create', 'safe.cdb']);
     await session.waitFor(/lost password means lost data[\s\S]*New password/);
     session.send(PASSWORD, KEYS.enter);

@@ -1,7 +1,7 @@
 import { linkSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { createDisk } from '../../../services/devices/disk/disk.ts';
-import { createComparer, isSpellingOf } from '../../../services/devices/same-place.ts';
+import { createComparer, isRespelling, isSpellingOf } from '../../../services/devices/same-place.ts';
 import { TRUSTED_TRAITS } from '../../../services/devices/traits.ts';
 import { minimalDevice } from '../../support/minimal-device.js';
 import { createSandbox } from '../../support/sandbox.js';
@@ -79,4 +79,39 @@ test('hard links, and spellings that are both listed, are entries of their own',
   const answers = await Promise.all(['a', 'A', 'b', 'd/a'].map((name) => isSameEntry(at('a'), at(name))));
   expect(answers).toEqual([true, false, false, false]);
   expect(await isSpellingOf(at('a'), box.path('c'))).toBe(false);
+});
+
+test('where identities can be trusted they decide, and nothing is written', async () => {
+  const box = createSandbox({ 'a/': '', way: { link: 'a' }, 'b/': '' });
+  const device = { ...disk, traits: async () => TRUSTED_TRAITS, makeFolder: vi.fn() };
+  const isSame = (...names) =>
+    createComparer().isSameFolder(...names.map((name) => ({ device, path: box.path(name) })));
+  const answers = [isSame('a', 'way'), isSame('a', 'b'), isSame('a', 'gone'), isSame('gone', 'a')];
+  expect(await Promise.all(answers)).toEqual([true, false, false, false]);
+  expect(device.makeFolder).not.toHaveBeenCalled();
+});
+
+test.each([
+  ['none', 'unknown'],
+  ['unknown', 'none'],
+])('between aliases "%s" and "%s", no probe is needed', async (own, other) => {
+  const { root } = createSandbox();
+  const views = [viewOf(root, 'one:', { aliases: own }), viewOf(root, 'two:', { aliases: other })];
+  expect(await createComparer().isSameFolder(...views)).toBe(false);
+});
+
+test('entries of different names are told apart without a probe', async () => {
+  const { root } = createSandbox({ a: 'a', b: 'b' });
+  const makeFolder = () => Promise.reject(systemError('ENOSPC'));
+  const one = { ...viewOf(root, 'one:', { makeFolder }), path: '/a' };
+  expect(await createComparer().isSameEntry(one, { ...viewOf(root, 'two:'), path: '/b' })).toBe(false);
+});
+
+test.each([
+  ['/d/A', true],
+  ['/d/a', false],
+  ['/d/b', false],
+  ['/D/A', false],
+])('where only "a" is listed, %s is another spelling of /d/a: %s', async (to, expected) => {
+  expect(await isRespelling('/d/a', to, async () => ['a'])).toBe(expected);
 });

@@ -6,6 +6,8 @@ type Chunks = readonly (Uint8Array | undefined)[];
 
 /** Compresses many files of one chunk each, in one trip to a worker. */
 export interface Compressor {
+  /** Spares the first files the wait for the worker. */
+  start(): Promise<void>;
   compress(chunks: Chunks, compressions: readonly Compression[]): Promise<Chunks>;
   close(): void;
 }
@@ -17,6 +19,9 @@ export function createCompressor(): Compressor {
   const pool = createWorkerPool<[Bundle, readonly Compression[]], Bundle>('compress', { size: 1 });
   return {
     close: pool.close,
+    async start() {
+      await pool.ask([bundle([]), []]).catch(() => {});
+    },
     async compress(chunks, compressions) {
       const wanted = chunks.map((chunk, at) => (compressions[at] === 'never' ? undefined : chunk));
       const bytes = wanted.reduce((sum, chunk) => sum + (chunk?.length ?? 0), 0);

@@ -30,6 +30,7 @@ const windowBitsFor = (length: number) => Math.max(10, Math.min(15, 33 - Math.cl
 const deflateOptions = ({ length }: Uint8Array) => ({
   level: 1,
   windowBits: windowBitsFor(length),
+  memLevel: Math.min(8, windowBitsFor(length) - 7),
   chunkSize: outputSize(length),
 });
 const paysOff = (packed: Uint8Array, plain: Uint8Array) => packed.length < plain.length * 0.95;

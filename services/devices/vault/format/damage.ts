@@ -13,9 +13,14 @@ export function fatalDamage(what: string): Failure {
   return new Failure(DAMAGED, undefined, `The vault is damaged: ${what}. Restore it from a backup.`);
 }
 
-/** Also a sector that the disk cannot read. */
+const isOfWriting = (error: unknown) =>
+  error instanceof Error &&
+  'syscall' in error &&
+  (error.syscall === 'write' || error.syscall === 'ftruncate');
+
+/** Also a sector that the disk cannot read. One that it cannot write is a failure, which nobody may pass over. */
 export function isDamage(error: unknown): boolean {
-  return codeOf(error) === DAMAGED || codeOf(error) === 'EIO';
+  return codeOf(error) === DAMAGED || (codeOf(error) === 'EIO' && !isOfWriting(error));
 }
 
 export function tooNew(what: string): Failure {

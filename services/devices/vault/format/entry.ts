@@ -28,9 +28,12 @@ const HAS = { atime: 1, uid: 2, gid: 4 };
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Keys are bytes, held as Latin-1 strings because those compare quickly. */
-export function keyOf(folderId: number, name: string): string {
-  const bytes = NOT_ASCII.test(name) ? encodeName(name).toString('latin1') : name;
-  return new ByteWriter().uint(folderId).latin1(bytes).toLatin1();
+export const keyOf = (folderId: number, name: string) => keysIn(folderId)(name);
+
+/** As `keyOf`, for many names of one folder. */
+export function keysIn(folderId: number): (name: string) => string {
+  const prefix = new ByteWriter().uint(folderId).toLatin1();
+  return (name) => prefix + (NOT_ASCII.test(name) ? encodeName(name).toString('latin1') : name);
 }
 
 export const folderIdIn = (key: string) => new ByteReader(Buffer.from(key, 'latin1')).uint();

@@ -77,6 +77,20 @@ export async function lookUp(nodes: Nodes, top: Link | undefined, key: string): 
   return item?.key === key ? item.value : undefined;
 }
 
+/** Those of `keys` that the tree holds. */
+export async function findAll(
+  nodes: Nodes,
+  top: Link | undefined,
+  keys: Iterable<string>,
+): Promise<string[]> {
+  const found: string[] = [];
+  for (const key of keys) {
+    const known = top && lookUpKnown(nodes, top, key);
+    if (known ? known.value : await lookUp(nodes, top, key)) found.push(key);
+  }
+  return found;
+}
+
 export async function seek(
   nodes: Nodes,
   top: Link | undefined,

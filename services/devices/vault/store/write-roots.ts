@@ -36,8 +36,9 @@ export async function publish(store: Store, keys: Keys, root: Root): Promise<voi
 /** Brings a stale or damaged copy up to date, before space is reused that it may still point to. */
 export async function repairFront(store: Store): Promise<void> {
   const header = encodeHeader(store.keys);
-  const root = readRoots(store.keys, store.front)[0]?.block;
-  if (!root || store.front.equals(Buffer.concat([header, root, header, root]))) return;
+  // A store takes no front that lacks a sound root.
+  const { block: root } = readRoots(store.keys, store.front)[0] as { block: Buffer };
+  if (store.front.equals(Buffer.concat([header, root, header, root]))) return;
   // A writer that was killed may have left the good copy unsynced.
   await store.medium.sync();
   await writeFront(store, header, root);

@@ -3,11 +3,11 @@ import { linkSync, lstatSync, lutimesSync, truncateSync, writeFileSync } from 'n
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { compilePattern, requiredPartOf } from '../../../../services/base/files/name-pattern.ts';
-import { compileText } from '../../../../services/base/files/text-search.ts';
+import { compileText, encodingsOf } from '../../../../services/base/files/text-search.ts';
 import { createDisk } from '../../../../services/devices/disk/disk.ts';
 import { openScanner } from '../../../../services/devices/disk/scanner.ts';
 import { createWorkerScanner } from '../../../../services/devices/disk/scanner-workers.ts';
-import { scanCalls } from '../../../../services/system/native/scan-calls.ts';
+import { scanCalls, toNeedles } from '../../../../services/system/native/scan-calls.ts';
 import { AWKWARD_NAMES } from '../../../support/files.js';
 import { createSandbox } from '../../../support/sandbox.js';
 
@@ -187,4 +187,26 @@ test.runIf(scanCalls())('the addon refuses needles that are cut short', () => {
     scanCalls().searchFilesSync('', Int32Array.from(needles), new Int32Array(), new Int32Array(1));
   expect(search(whole)).not.toThrow();
   for (const length of whole.keys()) expect(search(whole.slice(0, length))).toThrow(/EINVAL/);
+});
+
+test.runIf(scanCalls())('a listing leaves out only the files that it has read to their end in vain', () => {
+  const tree = {
+    lacking: 'hay',
+    empty: '',
+    holding: 'a Needle',
+    long: '.'.repeat(CHUNK_ENDS[0]),
+    'spared.GZ': 'hay',
+    'folder/': '',
+    link: { link: 'lacking' },
+  };
+  const { root, path } = createSandbox(tree);
+  execFileSync('mkfifo', [path('pipe')]);
+  const names = [...Object.keys(tree).map((name) => name.replace('/', '')), 'pipe'];
+  const needles = toNeedles(encodingsOf({ text: 'needle' }));
+  const leftOut = (searchMs) => {
+    const output = scanCalls().listFoldersSync(`${root}\0`, false, '.gz\0', 100, false, needles, searchMs);
+    return names.filter((name) => !output.includes(name));
+  };
+  expect(leftOut(3_600_000)).toEqual(['lacking', 'empty']);
+  expect(leftOut(0)).toEqual([]);
 });

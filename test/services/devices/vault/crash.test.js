@@ -12,10 +12,17 @@ import { openSimulated, quickVaultBytes, readDevice } from '../../../support/vau
 import { readVault } from '../../../support/vault-reader.js';
 import { runToEnd } from '../../../support/workspace.js';
 
-vi.mock('../../../../services/base/crypto/keys.ts', async (original) => ({
-  ...(await original()),
-  SCRYPT_COST: { logN: 10, r: 8, p: 1 },
-}));
+vi.mock('../../../../services/base/crypto/keys.ts', async (original) => {
+  const keys = await original();
+  // Hundreds of states share each slot.
+  const known = new Map();
+  async function keyFromPassword(password, salt, cost) {
+    const inputs = JSON.stringify([password, salt.toString('hex'), cost]);
+    if (!known.has(inputs)) known.set(inputs, await keys.keyFromPassword(password, salt, cost));
+    return Buffer.from(known.get(inputs));
+  }
+  return { ...keys, keyFromPassword, SCRYPT_COST: { logN: 10, r: 8, p: 1 } };
+});
 
 const WANTED_STATES = Number(process.env.PURSER_CRASH_STATES ?? 0);
 const SEEDED_SUITES = SUITES.map(({ name }) => name).filter((name) => !name.startsWith('blowfish'));

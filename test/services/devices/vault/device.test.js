@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { collect, contentOf } from '../../../../services/base/files/content.ts';
 import { compactJob } from '../../../../services/devices/vault/upkeep/compact.ts';
 import { rekeyJob } from '../../../../services/devices/vault/upkeep/rekey.ts';
@@ -8,6 +8,11 @@ import { seededRandom } from '../../../support/simulated-disk.js';
 import { fillDevice, openSimulated, readDevice, simulateVault } from '../../../support/vault.js';
 import { readVault } from '../../../support/vault-reader.js';
 import { runToEnd } from '../../../support/workspace.js';
+
+vi.mock('../../../../services/base/crypto/keys.ts', async (original) => ({
+  ...(await original()),
+  SCRYPT_COST: { logN: 10, r: 8, p: 1 },
+}));
 
 const random = seededRandom(1);
 const CHUNK = 65_536;

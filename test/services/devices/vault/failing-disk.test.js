@@ -8,9 +8,14 @@ import { fillDevice, openSimulated, simulateVault } from '../../../support/vault
 import { readVault } from '../../../support/vault-reader.js';
 import { runToEnd } from '../../../support/workspace.js';
 
+vi.mock('../../../../services/base/crypto/keys.ts', async (original) => ({
+  ...(await original()),
+  SCRYPT_COST: { logN: 10, r: 8, p: 1 },
+}));
+
 const random = seededRandom(4);
 const namesIn = (file) => Object.keys(readVault(file.bytes(), { password: PASSWORD }).entries);
-const systemError = (code) => Object.assign(new Error(code), { code, syscall: 'write' });
+const systemError = (code, syscall = 'write') => Object.assign(new Error(code), { code, syscall });
 
 test('a file that does not fit leaves the vault, and the disk, as they were', async () => {
   const { device, file } = await simulateVault({ old: 'old' });
@@ -155,6 +160,8 @@ test('sectors that the disk cannot read are passed over for their copies', async
   const bad = [0, readVault(file.bytes(), { password: PASSWORD }).root.index.blocks[0] * 4096];
   const { read } = file;
   file.read = (buffer, offset, length, position) =>
-    bad.includes(position) ? Promise.reject(systemError('EIO')) : read(buffer, offset, length, position);
+    bad.includes(position)
+      ? Promise.reject(systemError('EIO', 'read'))
+      : read(buffer, offset, length, position);
   expect(String(await collect((await openSimulated(file)).device.read('/old')))).toBe('old');
 });

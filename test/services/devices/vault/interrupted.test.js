@@ -1,11 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { contentOf } from '../../../../services/base/files/content.ts';
 import { changePassword } from '../../../../services/devices/vault/upkeep/passwords.ts';
 import { createSandbox, PASSWORD } from '../../../support/sandbox.js';
 import { simulateVault } from '../../../support/vault.js';
 import { BLOCK, readVault } from '../../../support/vault-reader.js';
 import { openWorkspace } from '../../../support/workspace.js';
+
+vi.mock('../../../../services/base/crypto/keys.ts', async (original) => ({
+  ...(await original()),
+  SCRYPT_COST: { logN: 10, r: 8, p: 1 },
+}));
 
 const TREE = { before: 'stays', 'secret name': 'secret content', after: 'stays too' };
 const said = (status, text) => ({ status, stderr: expect.stringContaining(text) });

@@ -14,10 +14,11 @@ import { readVault } from '../../../support/vault-reader.js';
 
 test('small files that share writes each keep their own content, compressed', async () => {
   const textOf = (name) => `${name}\n`.repeat(100 + name.length);
-  const names = Array.from({ length: 400 }, (_, index) => `in/${index}.txt`);
+  // So many that the vault gets ready for them while they are counted.
+  const names = Array.from({ length: 1100 }, (_, index) => `in/${index}.txt`);
   const box = createSandbox(Object.fromEntries(names.map((name) => [name, textOf(name)])));
   await makeVault(box.path('safe.cdb'));
-  expect(box.run(['cp', 'in', 'safe.cdb/'])).toMatchObject({ status: 0, stderr: '' });
+  expect(box.run(['cp', '--verify', 'in', 'safe.cdb/'])).toMatchObject({ status: 0, stderr: '' });
   const { entries } = readVault(readFileSync(box.path('safe.cdb')), { password: PASSWORD });
   const isRight = (name) => String(entries[name].data) === textOf(name) && entries[name].chunks[0].compressed;
   expect(names.filter((name) => !isRight(name))).toEqual([]);
@@ -66,6 +67,17 @@ test('a batch overwrites nothing, not even its own files by way of a link', asyn
   await expect(failing(`/${'x'.repeat(256)}`)).rejects.toMatchObject({ code: 'ENAMETOOLONG' });
   await expect(failing('/cancelled', AbortSignal.abort())).rejects.toThrow('abort');
   expect(await readDevice(device)).toEqual(after);
+});
+
+test('a batch that is not written whole leaves its data for the next try', async () => {
+  const { device } = await simulateVault({ 7: 'taken' });
+  const shared = Buffer.alloc(20 * 10_000, 'read together ');
+  const files = Array.from({ length: 20 }, (_, at) => ({
+    path: `/${at}`,
+    data: shared.subarray(at * 10_000, (at + 1) * 10_000),
+  }));
+  expect((await device.writeMany(files)).size).toBe(19);
+  expect(shared.equals(Buffer.alloc(20 * 10_000, 'read together '))).toBe(true);
 });
 
 test('batches of any size, in any order, leave a sound index', async () => {

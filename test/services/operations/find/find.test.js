@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, utimesSync } from 'node:fs';
+import { existsSync, statSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
 import { findUnder } from '../../../../services/operations/find/find.ts';
@@ -71,6 +71,25 @@ test('a search of content opens no FIFO and follows no link', async () => {
   const { sandbox, start } = await onDisk({ file: 'text', link: { link: 'file' }, loop: { link: '.' } });
   execFileSync('mkfifo', [sandbox.path('pipe')]);
   expect(await pathsUnder(start, { rules: { contains: 'text' } })).toEqual(['file']);
+});
+
+test('a text is found in short and long files alike, and compressed ones are counted', async () => {
+  const hay = '.'.repeat(300_000);
+  const { start } = await onDisk({ a: 'hit', b: `${hay}hit`, c: hay, d: '', 'e.TGZ': '', 'f.zst': '' });
+  for (const withStats of [false, true]) {
+    let compressed = 0;
+    const options = { rules: { contains: 'hit' }, withStats, onCompressed: () => compressed++ };
+    expect(await pathsUnder(start, options)).toEqual(['a', 'b']);
+    expect(compressed).toBe(2);
+  }
+});
+
+test('a file that another rule refuses is not read', async () => {
+  const { sandbox, start } = await onDisk({ 'a.log': 'hit', 'a.log.old': 'hay' });
+  utimesSync(sandbox.path('a.log.old'), 1000, 2000);
+  for (const rule of [{ names: ['*.log'] }, { excludes: ['*.old'] }, { afterMs: 3e6 }])
+    expect(await pathsUnder(start, { rules: { contains: 'hit', ...rule } })).toEqual(['a.log']);
+  expect(statSync(sandbox.path('a.log.old')).atimeMs).toBe(1e6);
 });
 
 test('many files keep their order through the workers', async () => {

@@ -38,8 +38,25 @@ test.each([
   },
 );
 
+test('"newer" asks nothing of the target\'s device about a file that is not older', async () => {
+  const conflict = { source: { stat: { mtimeMs: 1000 } }, target: { stat: { mtimeMs: 1000 } } };
+  const device = { traits: () => Promise.reject(systemError('EIO')) };
+  expect(await decide(choosing('newer'), conflict, { device, path: '/' })).toBe('skip');
+});
+
+test('"fail" leaves an older file, and reports it', async () => {
+  const conflict = {
+    source: { stat: { mtimeMs: 9000 } },
+    target: { stat: { mtimeMs: 1500 }, location: '/a' },
+  };
+  const reported = [];
+  expect(await decide(choosing('fail'), conflict, {}, ({ message }) => reported.push(message))).toBe('skip');
+  expect(reported).toEqual([expect.stringContaining('/a already exists')]);
+});
+
 /** Moves `/from/a` to `/to`, where `existing` has the name. Every question is answered with "skip". */
-function claim(entry, existing, { isOurs = false, isSameFolder = false, path = '/from/a' } = {}) {
+function claim(entry, existing, options = {}) {
+  const { isOurs = false, isSameFolder = false, path = '/from/a', move = true, isFar = false } = options;
   const device = { handle: '' };
   const target = {
     device,
@@ -47,8 +64,8 @@ function claim(entry, existing, { isOurs = false, isSameFolder = false, path = '
     guards: { isSameFolder: async () => isSameFolder },
     earlierFolders: new Map(),
   };
-  const source = { name: 'a', source: { device, path }, ...entry };
-  const run = { request: { move: true }, control: choosing('skip') };
+  const source = { name: 'a', source: { device: isFar ? { handle: 'far:' } : device, path }, ...entry };
+  const run = { request: { move }, control: choosing('skip') };
   return claimName(run, target, source, { path: '/to' }, { existing });
 }
 
@@ -73,4 +90,30 @@ test.each([
   ['a file of the same path, without an identity', FILE, '/to/a'],
 ])('%s is not moved onto itself', async (_, stat, path) => {
   await expect(claim({ stat }, stat, { path })).rejects.toThrow('already there');
+});
+
+test.each([
+  ['with a folder', true, {}, FOLDER, {}],
+  ['with a file', false, {}, FILE, {}],
+  ['with a folder that this job has made', true, {}, FOLDER, { isOurs: true }],
+  ['of a result set with an older folder', true, { referenced: true }, FOLDER, {}],
+  ['of a result set with a namesake in the set', false, { referenced: true }, FOLDER, { isOurs: true }],
+  ['that is copied with itself', false, {}, FOLDER, { move: false, path: '/to/a' }],
+  [
+    'that is copied with its second mount, where each file is judged,',
+    true,
+    {},
+    FOLDER,
+    { move: false, isSameFolder: true },
+  ],
+])('a folder %s merges unasked: %s', async (_, merges, entry, existing, options) => {
+  expect((await claim({ stat: FOLDER, ...entry }, existing, options))?.existing === existing).toBe(merges);
+});
+
+test.each([
+  ['of the same path on another device', FILE, { path: '/to/a', isFar: true }],
+  ['that is another name of the source', { ...FILE, identity: '1:7', hardLinks: 2 }, {}],
+  ['that has no identity, as the source has none', { ...FILE, hardLinks: 1 }, {}],
+])('a file %s is a conflict, and not the source itself', async (_, stat, options) => {
+  expect(await claim({ stat }, stat, options)).toBeUndefined();
 });

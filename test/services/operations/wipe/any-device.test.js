@@ -1,7 +1,7 @@
 // A wipe on a device that offers no eraser, as a server does not.
-import { linkSync, lstatSync, writeFileSync } from 'node:fs';
+import { linkSync, lstatSync, truncateSync, writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { causeOf } from '../../../../services/base/errors/describe.ts';
 import { UNATTENDED } from '../../../../services/base/jobs/control.ts';
 import { createTask } from '../../../../services/devices/jobs/task.ts';
@@ -126,4 +126,46 @@ test('when those tools fail, no file that they were given passes for whole', asy
   const fail = () => Promise.reject(systemError('EIO'));
   const { wipe } = setUp({ a: 'a', b: 'b' }, () => ({ destroyMany: fail, destroy: fail }));
   expect(causes(await wipe(['/a', '/b'])).match(/Partly overwritten/g)).toHaveLength(2);
+});
+
+test('says nothing of overwriting where only a link went', async () => {
+  const { sandbox, workspace, plan, places } = setUp({ link: { link: 'nowhere' } });
+  const job = wipeJob(workspace, await plan(places(['/link'])), { mode: 'simple', isDefaultMode: true });
+  expect([(await runToEnd(job)).notes, sandbox.tree()]).toEqual([[], {}]);
+});
+
+test('renames nothing in a container, which removes an entry in one step', async () => {
+  const rename = vi.fn();
+  const { sandbox, wipe } = setUp({ 'd/a': 'alpha' }, () => ({
+    container: { device: {}, path: '/box' },
+    rename,
+  }));
+  await wipe(['/d']);
+  expect([rename.mock.calls, sandbox.tree()]).toEqual([[], {}]);
+});
+
+test('a folder of many megabytes is not treated as a large file', async () => {
+  const tried = [];
+  const { wipe } = setUp({ 'd/a': 'alpha' }, (plain) => ({
+    async stat(path) {
+      const stat = await plain.stat(path);
+      return stat.kind === 'folder' ? { ...stat, size: 5 << 20 } : stat;
+    },
+    destroy: (path) => tried.push(path) && Promise.reject(systemError('EACCES')),
+  }));
+  await wipe(['/d'], { inPlace: true });
+  expect(tried).toEqual(['/d/a']);
+});
+
+test.each([
+  ['simple', [1, 1, 1]],
+  ['unlink', [3]],
+])('in the mode %s, a small file and two large ones go in batches of %j', async (mode, expected) => {
+  const batches = [];
+  const { sandbox, wipe } = setUp({ a: 'a', b: 'b', c: 'c' }, () => ({
+    destroyMany: async (paths) => batches.push(paths.length) && new Set(paths),
+  }));
+  for (const name of ['a', 'b']) truncateSync(sandbox.path(name), 5 << 20);
+  await wipe(['/a', '/b', '/c'], { mode });
+  expect(batches).toEqual(expected);
 });

@@ -1,16 +1,16 @@
 // Enough files for the addon to take them together. Everything here holds without it too.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { withoutShared } from '../../../../services/devices/disk/shared-blocks.ts';
+import { UNKNOWN_TRAITS } from '../../../../services/devices/traits.ts';
+import { attemptBatch, modeOn, step } from '../../../../services/operations/wipe/batch.ts';
 import { eraseCalls } from '../../../../services/system/native/erase-calls.ts';
 import { fileCalls } from '../../../../services/system/native/file-calls.ts';
 import { AWKWARD_NAMES } from '../../../support/files.js';
 import { createSandbox } from '../../../support/sandbox.js';
 import { systemError } from '../../../support/system-calls.js';
 import { causes, manyFiles } from '../../../support/transfer.js';
-import { ALIAS, setUpWiping, until, wrapFile } from '../../../support/wiping.js';
+import { ALIAS, setUpWiping, until, wrapFile, wrapNative } from '../../../support/wiping.js';
 import { runToEnd } from '../../../support/workspace.js';
 
 const TREE = { ...manyFiles('d/a', 25), ...manyFiles('d/b', 25) };
@@ -25,13 +25,6 @@ function holdOpen(paths) {
     });
 }
 
-/** `around(proceed, ...arguments)` stands in for a call of the addon. */
-function wrapNative(calls, name, around) {
-  const original = calls[name];
-  const spy = vi.spyOn(calls, name).mockImplementation((...args) => around(() => original(...args), ...args));
-  onTestFinished(() => spy.mockRestore());
-}
-
 test('each pass is on every file of a batch, across folders, when it is synced', async () => {
   const { sandbox, wipe } = setUpWiping(TREE);
   const contents = holdOpen(Object.keys(TREE).map(sandbox.path));
@@ -42,7 +35,7 @@ test('each pass is on every file of a batch, across folders, when it is synced',
     return proceed();
   }
   const job = wipe(['d'], { mode: 'fips' });
-  if (fileCalls()) wrapNative(fileCalls(), 'syncFileSystem', look);
+  if (fileCalls()) wrapNative('syncFileSystem', look);
   else wrapFile('datasync', (proceed) => (contents()[0].length > 100 ? look(proceed) : proceed()));
   expect([(await job).problems, sandbox.tree()]).toEqual([[], {}]);
   // On a busy machine, a slow sync of the file system gives way to one for each file.
@@ -77,7 +70,7 @@ test('a file whose sync fails gets no further pass and is named, and the others 
   const { ino } = fs.statSync(sandbox.path('d/b/f7'));
   const isTheOne = (descriptor) => fs.fstatSync(descriptor).ino === ino;
   if (eraseCalls()) {
-    wrapNative(eraseCalls(), 'writeBackEach', (proceed, descriptors, results) => {
+    wrapNative('writeBackEach', (proceed, descriptors, results) => {
       results[descriptors.findIndex(isTheOne)] = -5;
       return proceed();
     });
@@ -115,18 +108,21 @@ test.runIf(fileCalls())('the holes of a huge sparse file are not read', async ()
   expect([(await wipe(['sparse'])).problems, written, sandbox.tree()]).toEqual([[], 8192, {}]);
 });
 
-test('exactly the blocks that are not shared are left to overwrite', () => {
-  const flags = fc.array(fc.boolean(), { minLength: 12, maxLength: 12 });
-  const runsOf = (bits) =>
-    Array.from(bits.map(Number).join('').matchAll(/1+/g), (run) => ({
-      start: run.index,
-      end: run.index + run[0].length,
-      isShared: true,
-    }));
-  fc.assert(
-    fc.property(flags, flags, (data, shared) => {
-      const own = runsOf(data.map((isData, at) => isData && !shared[at]));
-      expect(own).toMatchObject(withoutShared(runsOf(data), runsOf(shared)));
-    }),
-  );
+test('a step makes no call once every entry has failed', async () => {
+  const call = vi.fn(async () => []);
+  await step([{ entry: { state: 'whole' }, error: systemError('EIO') }], call);
+  expect(call).not.toHaveBeenCalled();
+});
+
+test('nobody is asked about the failures of a batch that was cancelled', async () => {
+  const { reason } = AbortSignal.abort();
+  const control = { checkpoint: async () => {}, attempt: vi.fn() };
+  const batch = [{ error: systemError('EIO') }, { error: reason }];
+  await expect(attemptBatch(control, batch, async () => {})).rejects.toBe(reason);
+  expect(control.attempt).not.toHaveBeenCalled();
+});
+
+test('where overwriting does no good, a default of "none" still removes nothing', () => {
+  const modes = ['simple', 'none'].map((mode) => modeOn(UNKNOWN_TRAITS, { mode, isDefaultMode: true }));
+  expect(modes).toEqual(['unlink', 'none']);
 });

@@ -1,9 +1,10 @@
 import { fstatSync, readdirSync, writeSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { UNATTENDED } from '../../../../services/base/jobs/control.ts';
 import { createTask } from '../../../../services/devices/jobs/task.ts';
 import { freeSpaceJob } from '../../../../services/operations/wipe/free-space.ts';
 import { systemError } from '../../../support/system-calls.js';
+import { causes } from '../../../support/transfer.js';
 import { setUpWiping, wrapFile } from '../../../support/wiping.js';
 import { runToEnd } from '../../../support/workspace.js';
 
@@ -47,4 +48,23 @@ test('has no name while it runs, and frees the space when cancelled', async () =
   task.start();
   await task.ended;
   expect([task.status, names, [...log.files].map(({ fd }) => fd)]).toEqual(['cancelled', [], [-1]]);
+});
+
+test.each([
+  ['in read-only mode', { readOnly: true }, '.', {}, /read-only/],
+  ['on a device that cannot fill itself', {}, '.', { fillFreeSpace: undefined }, /only on a disk/],
+  ['on a device that does not know its space', {}, '.', { space: undefined }, /only on a disk/],
+  ['at a file', {}, 'file', {}, /not a folder/i],
+])('is refused %s', async (_, options, name, more, cause) => {
+  const { sandbox, workspace } = setUpWiping({ file: 'text' }, options);
+  const fillFreeSpace = vi.fn();
+  const folder = { device: { ...workspace.disk, fillFreeSpace, ...more }, path: sandbox.path(name) };
+  expect(causes(await runToEnd(freeSpaceJob(workspace, folder, 'simple')))).toMatch(cause);
+  expect(fillFreeSpace).not.toHaveBeenCalled();
+});
+
+test('is refused in a mode that overwrites nothing', async () => {
+  const { workspace, resolve } = setUpWiping({});
+  const folder = await resolve('.');
+  expect(() => freeSpaceJob(workspace, folder, 'unlink')).toThrow('overwrites nothing');
 });

@@ -68,3 +68,21 @@ test('a vault is refused for as long as a running writer has locked it', async (
   rmSync(lockFileOf(path));
   await expect(guards.checkClosed({ path }, stat)).resolves.toBeUndefined();
 });
+
+test.each([
+  ['a file of another name', 'v.txt', 'file', true],
+  ['a folder', 'v.cdb', 'folder', true],
+  ['a file on another device', 'v.cdb', 'file', false],
+])('%s is no vault, whatever lock lies beside it on the disk', async (_, name, kind, isOnDisk) => {
+  const { sandbox, workspace } = setUpWiping({ [name]: 'text' });
+  const path = sandbox.path(name);
+  writeFileSync(lockFileOf(path), await describeSelf());
+  const guards = await loadGuards(workspace, isOnDisk ? workspace.disk : setUp().device);
+  await expect(guards.checkClosed({ path }, { kind })).resolves.toBeUndefined();
+});
+
+test('a device without a home folder is not asked about one', async () => {
+  const asked = [];
+  await setUp({ stat: async (path) => void asked.push(path) }).load();
+  expect(asked).toEqual(['/']);
+});

@@ -13,16 +13,19 @@ import { describe, expect, test } from 'vitest';
 import { UNATTENDED } from '../../../../services/base/jobs/control.ts';
 import { createQueue } from '../../../../services/devices/jobs/queue.ts';
 import { createTask } from '../../../../services/devices/jobs/task.ts';
+import { placesInUse } from '../../../../services/operations/wipe/in-use.ts';
 import { wipeMoved } from '../../../../services/operations/wipe/moved.ts';
 import { resumeJob } from '../../../../services/operations/wipe/resume.ts';
+import { beginWipe } from '../../../../services/operations/wipe/run.ts';
 import { AWKWARD_NAMES } from '../../../support/files.js';
-import { systemError } from '../../../support/system-calls.js';
+import { minimalDevice } from '../../../support/minimal-device.js';
+import { interceptCalls, systemError } from '../../../support/system-calls.js';
+import { causes, failing } from '../../../support/transfer.js';
 import { ALIAS, journalsOf, observe, setUpWiping, until, wrapFile, wrapFs } from '../../../support/wiping.js';
 import { runToEnd } from '../../../support/workspace.js';
 
 const LARGE = 'x'.repeat(5 * 1024 * 1024);
 const failWith = (code) => () => Promise.reject(systemError(code));
-const causes = (task) => task.problems.map(({ cause }) => cause).join('\n');
 
 function busyQueue(workspace, places = []) {
   const queue = createQueue(UNATTENDED, () => {});
@@ -33,6 +36,15 @@ function busyQueue(workspace, places = []) {
   queue.add({ title: 'busy', changesFiles: true, uses: [workspace.disk], places, run: () => done });
   return { queue, release };
 }
+
+test.each([
+  ['Wipe 1 file (simple)', ['d']],
+  ['Wipe 1 folder (simple)', ['empty']],
+  ['Wipe 0 files (simple)', []],
+])('"%s" is the title for %j', async (title, names) => {
+  const { job } = setUpWiping({ 'd/a': 'a', 'empty/': '' });
+  expect((await job(names)).title).toBe(title);
+});
 
 describe('the first step', () => {
   test('renames at once while the queue is busy, and journals no name', async () => {
@@ -51,6 +63,17 @@ describe('the first step', () => {
     expect([task.status, sandbox.tree(), journalsOf(sandbox)]).toEqual(['done', {}, []]);
   });
 
+  test('takes every name before the first write, also that of a file whose turn comes last', async () => {
+    const { sandbox, wipe } = setUpWiping({ small: 'a', large: LARGE });
+    let names;
+    wrapFile('write', (proceed) => {
+      names ??= readdirSync(sandbox.root);
+      return proceed();
+    });
+    await wipe(['small', 'large']);
+    expect(names).toEqual(Array(2).fill(expect.stringMatching(ALIAS)));
+  });
+
   test('leaves its name to what an earlier job still needs, also through a symlink', async () => {
     const { sandbox, workspace, job, resolve } = setUpWiping({
       'in/a': 'a',
@@ -65,6 +88,31 @@ describe('the first step', () => {
     release();
     await task.ended;
     expect(sandbox.tree()).toEqual({ 'in/': '', way: { link: 'in' } });
+  });
+
+  test('takes all of a device for needed by a job that names no places', async () => {
+    const { workspace, resolve } = setUpWiping({ a: 'a' });
+    const isInUse = await placesInUse(workspace, [{ changesFiles: true, uses: [workspace.disk] }]);
+    expect(isInUse(await resolve('a'))).toBe(true);
+  });
+
+  test('is not held up by a job whose place does not exist yet', async () => {
+    const { sandbox, workspace, resolve } = setUpWiping({ a: 'a' });
+    const places = [{ device: workspace.disk, path: sandbox.path('new/file') }];
+    const isInUse = await placesInUse(workspace, [{ changesFiles: true, places }]);
+    expect(isInUse(await resolve('a'))).toBe(false);
+  });
+
+  test.each([
+    ['in place', { inPlace: true }, () => true],
+    ['for a caller that lets nothing go early', { inPlace: false }, undefined],
+  ])('opens no folder %s', async (_, settings, mayGoNow) => {
+    const { sandbox, workspace, plan } = setUpWiping({ a: 'a' });
+    const { parents } = await plan(['a']);
+    const opened = [];
+    wrapFs('open', (proceed, path) => opened.push(String(path)) && proceed());
+    await beginWipe({ workspace, parents, settings, control: new AbortController() }, mayGoNow);
+    expect(opened).not.toContain(sandbox.root);
   });
 
   test('is undone by cancelling in the queue, without replacing a newer file', async () => {
@@ -149,9 +197,31 @@ describe('stopping short', () => {
     expect(sandbox.tree()).toEqual(tree);
   });
 
-  test('goes on without a journal, and says so', async () => {
-    const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
+  test.each([
+    [false, 0],
+    [true, 1],
+  ])('with inPlace %s, a leftover gets %i marks in its journal, and is finished', async (inPlace, marks) => {
+    const { sandbox, workspace, wipe } = setUpWiping({ a: 'alpha' });
+    const restore = wrapFile('write', failWith('EIO'));
+    await wipe(['a'], { inPlace });
+    restore();
+    expect(readFileSync(journalsOf(sandbox)[0], 'utf8').trim().split('\n')).toHaveLength(1 + marks);
+    expect([(await runToEnd(resumeJob(workspace))).problems, sandbox.tree()]).toEqual([[], {}]);
+  });
+
+  test('--resume is advised only for a leftover that a journal holds', async () => {
+    const { sandbox, wipe } = setUpWiping({ a: 'alpha', b: 'beta', c: 'gamma' });
+    const adviceOf = (task) => causes(task).match(/--resume|Wipe it again/g);
+    interceptCalls(failing('EIO', ({ name, path }) => name === 'datasync' && /\/[abc]$/.test(path)));
+    const elsewhere = { device: minimalDevice(sandbox.root), path: '/b' };
+    expect(adviceOf(await wipe(['a', elsewhere], { inPlace: true }))).toEqual(['--resume', 'Wipe it again']);
     wrapFile('writeFile', failWith('ENOSPC'));
+    expect(adviceOf(await wipe(['c'], { inPlace: true }))).toEqual(['Wipe it again']);
+  });
+
+  test.each(['ENOSPC', 'EDQUOT'])('goes on without a journal after %s, and says so', async (code) => {
+    const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
+    wrapFile('writeFile', failWith(code));
     const task = await wipe(['a']);
     expect([task.status, sandbox.tree(), journalsOf(sandbox)]).toEqual(['done', {}, []]);
     expect(task.notes).toEqual([expect.stringMatching(/without a journal.*no room/)]);
@@ -249,6 +319,12 @@ describe('kinds of entry', () => {
     execFileSync('mkfifo', [sandbox.path('d/pipe')]);
     expect((await wipe(['d', 'top/'])).problems).toEqual([]);
     expect(sandbox.tree()).toEqual({ 'keep/a': 'a' });
+  });
+
+  test('the mode "unlink" says nothing of other hard links', async () => {
+    const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
+    linkSync(sandbox.path('a'), sandbox.path('other'));
+    expect([(await wipe(['a'], { mode: 'unlink' })).notes, sandbox.tree()]).toEqual([[], { other: 'alpha' }]);
   });
 
   test('a file is overwritten once if all its names go, and only unlinked otherwise', async () => {

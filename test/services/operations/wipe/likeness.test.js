@@ -37,3 +37,14 @@ test('a wipe of the folder that its journal would lie in leaves nothing', async 
   expect((await wipe(['../home/.local'])).status).toBe('done');
   expect(sandbox.tree('../home')).toEqual({});
 });
+
+test('nor does a wipe of a symlink on the way to that folder', async () => {
+  const { sandbox, wipe } = setUpWiping({ 'local/': '', '../home/.local': { link: '../files/local' } });
+  expect((await wipe(['../home/.local'])).status).toBe('done');
+  expect([sandbox.tree('../home'), sandbox.tree()]).toEqual([{}, { 'local/': '' }]);
+});
+
+test('a wipe beside that folder has its journal', async () => {
+  const { wipe } = setUpWiping({ '../home/.local/share/a': 'a' });
+  expect((await wipe(['../home/.local/share'])).notes).toEqual([]);
+});

@@ -5,18 +5,26 @@ import { minimalDevice } from '../../../support/minimal-device.js';
 import { interceptCalls, systemError } from '../../../support/system-calls.js';
 import { journalsOf, setUpWiping, wrapFs } from '../../../support/wiping.js';
 
-test('the new name is synced before the first write, and the removal after it', async () => {
-  const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
-  const steps = [];
-  interceptCalls(({ name, path }, proceed) => {
-    const isOfFile =
-      ['rename', 'write', 'datasync', 'unlink'].includes(name) && /\/(a|\.wipe-\w+)$/.test(path);
-    if (isOfFile || (name === 'sync' && path === sandbox.root)) steps.push(name);
-    return proceed();
-  });
-  await wipe(['a']);
-  expect(steps).toEqual(['rename', 'sync', 'write', 'datasync', 'unlink', 'sync']);
-});
+test.each([
+  ['a file', 'a', {}, 'rename sync write datasync unlink sync'],
+  ['a folder', 'd', {}, 'rename sync rename write datasync unlink rmdir sync'],
+  ['a file in place', 'a', { inPlace: true }, 'write datasync unlink sync'],
+  ['a file that is only unlinked', 'a', { mode: 'unlink' }, 'unlink sync'],
+  ['a folder that is only unlinked', 'd', { mode: 'unlink' }, 'rename unlink rmdir sync'],
+])(
+  'for %s, a new name at the top is synced before any write, and the removal last',
+  async (_, top, options, expected) => {
+    const { sandbox, wipe } = setUpWiping({ a: 'alpha', 'd/a': 'beta' });
+    const steps = [];
+    interceptCalls(({ name, path }, proceed) => {
+      const isOfEntry = path === sandbox.root || /\/(a|d|\.wipe-\w+)$/.test(path);
+      if (isOfEntry && /^(rename|write|datasync|sync|unlink|rmdir)$/.test(name)) steps.push(name);
+      return proceed();
+    });
+    await wipe([top], options);
+    expect(steps.join(' ')).toBe(expected);
+  },
+);
 
 test('a device without an eraser is flushed after the new name and after the removal', async () => {
   const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
@@ -38,6 +46,24 @@ test('in place, the journal marks a file before the first write', async () => {
   expect(JSON.parse(journal.split('\n')[1])).toEqual([`${dev}:${ino}`, expect.closeTo(birthtimeMs, 0)]);
 });
 
+test.each([
+  ['simple', ['d', 'd/e', 'd/e/a']],
+  ['unlink', ['d']],
+])('in place, the mode %s marks %j before it removes anything', async (mode, marked) => {
+  const { sandbox, wipe } = setUpWiping({ 'd/e/a': 'alpha' });
+  const identities = marked
+    .map((name) => statSync(sandbox.path(name)))
+    .map(({ dev, ino }) => `${dev}:${ino}`);
+  let journal;
+  interceptCalls(({ name }, proceed) => {
+    if (name === 'unlink') journal ??= readFileSync(journalsOf(sandbox)[0], 'utf8');
+    return proceed();
+  });
+  await wipe(['d'], { mode, inPlace: true });
+  const [, ...marks] = journal.trim().split('\n');
+  expect(marks.map((mark) => JSON.parse(mark)[0])).toEqual(identities);
+});
+
 test('in place, nothing is overwritten in a folder from which it could not be removed', async () => {
   const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
   wrapFs('access', () => Promise.reject(systemError('EACCES')));
@@ -45,15 +71,16 @@ test('in place, nothing is overwritten in a folder from which it could not be re
 });
 
 test.each([
-  ['succeeds', (proceed) => proceed()],
-  ['finds no room', () => Promise.reject(systemError('ENOSPC'))],
-])('a file that rules chose stays if it grows just before a rename that %s', async (_, rename) => {
+  ['succeeds', 'simple', (proceed) => proceed()],
+  ['succeeds', 'unlink', (proceed) => proceed()],
+  ['finds no room', 'simple', () => Promise.reject(systemError('ENOSPC'))],
+])('a file that rules chose stays if it grows just before a rename that %s (%s)', async (_, mode, rename) => {
   const { sandbox, wipe } = setUpWiping({ 'a.log': 'alpha' });
   interceptCalls(({ name, path }, proceed) => {
     if (name !== 'rename' || !path.endsWith('/a.log')) return proceed();
     appendFileSync(sandbox.path('a.log'), '!');
     return rename(proceed);
   });
-  await wipe(['.'], { rules: { names: ['*.log'] } });
+  await wipe(['.'], { mode, rules: { names: ['*.log'] } });
   expect(sandbox.tree()).toEqual({ 'a.log': 'alpha!' });
 });

@@ -5,8 +5,18 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { causeOf } from '../../../../services/base/errors/describe.ts';
 import { referenceTo } from '../../../../services/devices/result-set/reference.ts';
 import { createResultSet } from '../../../../services/devices/result-set/result-set.ts';
-import { describeDoubts, findWarnings } from '../../../../services/operations/wipe/warnings.ts';
+import { TRUSTED_TRAITS } from '../../../../services/devices/traits.ts';
+import { planWipe } from '../../../../services/operations/wipe/plan.ts';
+import {
+  describeDoubts,
+  doubtFilling,
+  doubtOverwriting,
+  findWarnings,
+  holdersOf,
+  modeToOffer,
+} from '../../../../services/operations/wipe/warnings.ts';
 import { minimalDevice } from '../../../support/minimal-device.js';
+import { systemError } from '../../../support/system-calls.js';
 import { makeVault } from '../../../support/vault.js';
 import { pretendMounts, setUpWiping, wrapFs } from '../../../support/wiping.js';
 import { openWorkspace, runToEnd } from '../../../support/workspace.js';
@@ -71,14 +81,107 @@ describe('guards', () => {
     expect(sandbox.tree('d')).toEqual({ 'usb stick/': '' });
   });
 
+  onLinux.each([
+    ['with --one-file-system', { oneFileSystem: true }],
+    ['that is excluded', { excludes: ['usb'] }],
+  ])('pass over a mount %s without a word', async (_, rules) => {
+    const { sandbox, wipe } = setUpWiping({ 'd/a': 'a', 'd/usb/b': 'b' });
+    pretendMounts([`x ${sandbox.path('d/usb')} ext4`]);
+    expect([(await wipe(['d'], { rules })).problems, sandbox.tree()]).toEqual([[], { 'd/usb/b': 'b' }]);
+  });
+
+  onLinux('refuse a file that is a mount point', async () => {
+    const { sandbox, plan } = setUpWiping({ bound: 'b' });
+    pretendMounts([`x ${sandbox.path('bound')} ext4`]);
+    expect(refusals(await plan(['bound']))).toEqual([expect.stringContaining('mount point')]);
+  });
+
+  test('refuse the root folder even where every name is excluded', async () => {
+    const { sandbox, plan } = setUpWiping({});
+    const made = await plan([{ device: minimalDevice(sandbox.root), path: '/' }], { excludes: ['*'] });
+    expect(refusals(made)).toEqual([expect.stringContaining('root folder')]);
+  });
+
+  test('take what is in the root of a container, and not the root', async () => {
+    const { sandbox, wipe } = setUpWiping({ 'box/a': 'a' });
+    const device = minimalDevice(sandbox.path('box'), { container: { device: {}, path: '/box' } });
+    expect([(await wipe([{ device, path: '/' }])).problems, sandbox.tree()]).toEqual([[], { 'box/': '' }]);
+  });
+
+  test('refuse a file that a playlist has only guessed at', async () => {
+    const setup = setUpWiping({ a: 'a' });
+    const { root } = await setOf(setup, []);
+    root.device.references.insert([{ ...referenceTo(await setup.resolve('a'), 'file'), guessed: true }]);
+    expect((await setup.wipe([root])).problems[0].cause).toContain('guess');
+    expect(setup.sandbox.tree()).toEqual({ a: 'a' });
+  });
+
   test('refuse everything under --read-only', async () => {
-    const { sandbox, wipe } = setUpWiping({ a: 'a' }, { readOnly: true });
+    const { sandbox, plan, wipe } = setUpWiping({ a: 'a' }, { readOnly: true });
+    expect((await plan(['a'])).parents).toEqual([]);
     expect((await wipe(['a'])).problems[0].cause).toContain('--read-only');
     expect(sandbox.tree()).toEqual({ a: 'a' });
   });
 });
 
+test('a plan that is cancelled throws, and is not one that refuses everything', async () => {
+  const { workspace, resolve } = setUpWiping({ a: 'a' });
+  const planning = planWipe(workspace, [await resolve('a')], { signal: AbortSignal.abort() });
+  await expect(planning).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test('without rules, an empty folder goes too', async () => {
+  const { sandbox, wipe } = setUpWiping({ 'd/empty/': '' });
+  await wipe(['d']);
+  expect(sandbox.tree()).toEqual({});
+});
+
+describe('an entry that cannot be examined', () => {
+  function planWith(code, rules) {
+    const { sandbox, plan } = setUpWiping({ 'd/a': 'a', 'd/odd': 'b' });
+    const plain = minimalDevice(sandbox.root);
+    const stat = (path) => (path === '/d/odd' ? Promise.reject(systemError(code)) : plain.stat(path));
+    return plan([{ device: { ...plain, stat }, path: '/d' }], rules);
+  }
+
+  test.each([
+    ['and keeps its folder', undefined],
+    ['even if its listing shows no match', { type: 'folder' }],
+  ])('is reported, %s', async (_, rules) => {
+    const { refused, folders } = await planWith('EIO', rules);
+    expect([[...refused], folders]).toMatchObject([[['minimal:/d/odd', { code: 'EIO' }]], 0]);
+  });
+
+  test('is forgotten if it has gone', async () => {
+    const made = await planWith('ENOENT');
+    expect([refusals(made), made.files, made.folders]).toEqual([[], 1, 1]);
+  });
+});
+
 describe('rules', () => {
+  const OLD = { beforeMs: 5000 };
+  const FOLDERS = { names: ['x'], type: 'folder' };
+
+  test.each([
+    ['take a file that is named', 'd/x/x.gz', { names: ['*.gz'] }, true],
+    ['do not take a folder whole unless they ask for folders', 'd', { names: ['x*'], ...OLD }, false],
+    ['do not take the named folder whole', 'd/x', FOLDERS, false],
+    ['take a folder whole at the greatest depth', 'd', { ...FOLDERS, depth: 1 }, true],
+    ['take a folder whole that is old enough', 'd', { ...FOLDERS, ...OLD }, true],
+    ['do not take a folder that is too new', 'd', { ...FOLDERS, beforeMs: 500 }, false],
+  ])('%s', async (_, start, rules, goes) => {
+    const { sandbox, wipe } = setUpWiping({ 'd/x/x.gz': 'new' });
+    utimesSync(sandbox.path('d/x'), 1, 1);
+    await wipe([start], { rules });
+    expect('d/x/x.gz' in sandbox.tree()).toBe(!goes);
+  });
+
+  test('take a folder that a result set holds, as they take any other entry of it', async () => {
+    const setup = setUpWiping({ 'x/a': 'a' });
+    await setup.wipe([(await setOf(setup, ['x'])).root], { rules: FOLDERS });
+    expect(setup.sandbox.tree()).toEqual({});
+  });
+
   test('judge each file by itself, and take only the folders that they empty', async () => {
     const kept = { 'logs/named.gz/notes': 'n', 'logs/empty/': '', 'logs/mixed/new.gz': 'new' };
     const old = { 'logs/all/deep/a.gz': 'a', 'logs/mixed/b.gz': 'b', 'only/c.gz': 'c' };
@@ -134,6 +237,25 @@ describe('result sets', () => {
     expect(await warnings([entries[0], 'd', entries[2]])).toEqual([expect.stringContaining('every copy')]);
     rmSync(setup.sandbox.path('f'));
     expect(await warnings([entries[3]])).toEqual([expect.stringContaining(setup.sandbox.path('e'))]);
+    rmSync(setup.sandbox.path('e'));
+    expect(await warnings([entries[0]])).toEqual([]);
+  });
+
+  test('do not warn of last copies in a set that has no groups', async () => {
+    const setup = setUpWiping({ a: 'x' });
+    const { root } = await setOf(setup, ['a']);
+    expect((await findWarnings(setup.workspace, await setup.plan([root]))).lastCopies).toEqual([]);
+  });
+
+  test('do not count a remote track as a copy, nor look for it on the disk', async () => {
+    const setup = setUpWiping({ a: 'x' });
+    const { root, entries } = await setOf(setup, ['a'], [1]);
+    const track = { name: 'a', kind: 'file', handle: '', path: 'http://example.invalid/a', group: 1 };
+    root.device.references.insert([track]);
+    const made = await setup.plan(entries);
+    const looks = vi.spyOn(setup.workspace.disk, 'stat');
+    expect((await findWarnings(setup.workspace, made)).lastCopies).toHaveLength(1);
+    expect(looks).not.toHaveBeenCalledWith(track.path);
   });
 });
 
@@ -225,6 +347,48 @@ describe('warnings', () => {
     const { heldOpen, overwriting } = await findWarnings(workspace, await plan(['d']));
     expect(heldOpen[0]).toBe(`sleep (pid ${holder.pid}) holds ${sandbox.path('d/log')} (4B) open.`);
     expect(overwriting.others.at(-1)).toContain('1 file with other hard links');
+  });
+
+  onLinux('do not name a process that holds an earlier file of that name', async () => {
+    const { sandbox, resolve } = setUpWiping({ log: 'old' });
+    const fd = openSync(sandbox.path('log'), 'a');
+    const holder = spawn('sleep', ['60'], { stdio: ['ignore', fd, 'ignore'] });
+    onTestFinished(() => void holder.kill());
+    await once(holder, 'spawn');
+    closeSync(fd);
+    rmSync(sandbox.path('log'));
+    sandbox.write({ log: 'new' });
+    expect(await holdersOf([await resolve('log')])).toEqual([]);
+  });
+
+  test('do not search the processes for what is not on this machine', async () => {
+    const listed = [];
+    wrapFs('readdir', (proceed, path) => listed.push(path) && proceed());
+    expect([await holdersOf([{ device: { handle: 'server:' }, path: '/a' }]), listed]).toEqual([[], []]);
+  });
+
+  test('doubt no medium that is not mounted here', async () => {
+    const traits = async () => ({ ...TRUSTED_TRAITS, mount: '/not/mounted' });
+    const folder = { device: { handle: 'server:', traits }, path: '/' };
+    expect([(await doubtOverwriting([folder])).others, await doubtFilling(folder)]).toEqual([[], []]);
+  });
+
+  onLinux.each([
+    ['ext4', []],
+    ['fuseblk', [expect.stringContaining('FUSE')]],
+  ])('know whether filling the free space works on %s', async (type, expected) => {
+    const { sandbox, resolve } = setUpWiping({});
+    pretendMounts([`x ${sandbox.root} ${type}`]);
+    expect(await doubtFilling(await resolve('.'))).toEqual(expected);
+  });
+
+  test.each([
+    ['unlink', 'overwriting is sound nowhere', false, ['btrfs'], 'simple'],
+    ['simple', 'it is sound somewhere', true, ['btrfs'], 'simple'],
+    ['simple', 'nothing is chosen', false, [], 'simple'],
+    ['none', 'that is configured', false, ['btrfs'], 'none'],
+  ])('lead a form to offer %s where %s', (expected, _, isSoundAnywhere, unsound, configured) => {
+    expect(modeToOffer({ isSoundAnywhere, unsound }, configured)).toBe(expected);
   });
 
   onLinux('name a file once, however many processes hold it', async () => {

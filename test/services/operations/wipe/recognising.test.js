@@ -5,6 +5,7 @@ import { Reached } from '../../../../services/operations/wipe/batch.ts';
 import { chooseEntry } from '../../../../services/operations/wipe/chosen.ts';
 import { checkEntries, takeNames } from '../../../../services/operations/wipe/random-names.ts';
 import { findUnfinished } from '../../../../services/operations/wipe/unfinished.ts';
+import { systemError } from '../../../support/system-calls.js';
 
 const FILE = {
   kind: 'file',
@@ -21,6 +22,7 @@ const RANDOM = '.wipe-0123456789abcdef0123';
 describe('a running wipe', () => {
   const [loose, renamed, begun] = [{ traits: UNKNOWN_TRAITS }, { isRenamed: true }, { state: 'begun' }];
   const reborn = { ctimeMs: 50, birthtimeMs: 40 };
+  const [link, unnumbered] = [{ kind: 'link' }, { identity: undefined }];
   const renumbered = { identity: '1:8', size: 6 };
 
   test.each([
@@ -34,7 +36,20 @@ describe('a running wipe', () => {
     ['leaves', 'a file of another size, if it must be unchanged', { size: 6 }, { onlyUnchanged: true }],
     ['leaves', 'a file of another time, if it must be unchanged', { mtimeMs: 21 }, { onlyUnchanged: true }],
     ['takes', 'what it has changed itself', { mtimeMs: 21 }, { was: begun, onlyUnchanged: true }],
-    ['takes', 'a look-alike, where numbers do not last', { identity: '1:8' }, loose],
+    [
+      'takes',
+      'a link of another time, if it must be unchanged',
+      { ...link, mtimeMs: 21 },
+      { was: link, onlyUnchanged: true },
+    ],
+    [
+      'takes',
+      'a grown file in a container, which has no numbers',
+      { ...unnumbered, size: 6 },
+      { was: unnumbered },
+    ],
+    ['takes', 'a grown file with its number, where numbers do not last', { size: 6 }, loose],
+    ['takes', 'a look-alike there', { identity: '1:8' }, loose],
     ['leaves', 'another number and size there', renumbered, loose],
     ['takes', 'them under its random name', renumbered, { ...loose, was: renamed }],
     ['takes', 'them once it has begun', renumbered, { ...loose, was: begun }],
@@ -161,3 +176,53 @@ test.each([
     expect([reached.entry.isRenamed, reached.error?.code]).toEqual([renamesInPlace, 'REFUSED']);
   },
 );
+
+test.each([
+  ['nothing, if it may have changed', false, true, []],
+  ['each renamed file once', true, true, ['file']],
+  ['each file that keeps its name once, past the cache', true, false, ['file afresh']],
+])('after taking names, a wipe looks again at %s', async (_, onlyUnchanged, renamesInPlace, expected) => {
+  const stats = { file: FILE, link: { ...FILE, kind: 'link' } };
+  const batch = Object.entries(stats).map(([name, stat]) => new Reached(chooseEntry(name, stat)));
+  const looks = [];
+  const eraser = {
+    async stat(entries, fresh) {
+      looks.push(...entries.map(({ entry }) => (fresh ? `${entry.name} afresh` : entry.name)));
+      return entries.map(({ entry }) => stats[entry.name]);
+    },
+    rename: async (entries) => entries.map(() => undefined),
+  };
+  await takeNames({ eraser, traits: { ...UNKNOWN_TRAITS, renamesInPlace } }, batch, { onlyUnchanged });
+  expect(looks).toEqual(['file', 'link', ...expected]);
+});
+
+describe("the folder of a journal's wipe", () => {
+  const [EXACT, ROUNDED, NEIGHBOUR] = ['1:9007199254740993', '1:9007199254740992', '1:9007199254740995'];
+
+  function find(identity, stat, traits = TRUSTED_TRAITS) {
+    const stats = { '/': { ...FOLDER, fileSystem: 1 }, '/d': stat, [`/d/${RANDOM}`]: FILE };
+    const disk = {
+      stat: async (path) => stats[path],
+      list: async (path) =>
+        stats[path].kind === 'folder' ? [{ name: RANDOM }] : Promise.reject(systemError('ENOTDIR')),
+      traits: async () => traits,
+    };
+    const sites = [{ folder: '/d', identity, aliases: [RANDOM] }];
+    return findUnfinished(disk, { writtenMs: 100, sites, entries: [['1:7', 0]], begun: new Map() }, {});
+  }
+
+  test.each([
+    ['is known by a number that no double holds', EXACT, 1],
+    ['is known by that number as the first release rounded it', ROUNDED, 1],
+    ['is not taken for its neighbour', NEIGHBOUR, 0],
+  ])('%s', async (_, identity, count) => {
+    expect(await find(identity, { ...FOLDER, identity: EXACT, fileSystem: 1 })).toHaveLength(count);
+  });
+
+  test.each([
+    ['gone', undefined],
+    ['a file now', { ...FILE, fileSystem: 1 }],
+  ])('holds nothing if it is %s', async (_, stat) => {
+    expect(await find('1:2', stat, UNKNOWN_TRAITS)).toEqual([]);
+  });
+});

@@ -1,12 +1,15 @@
 // A wipe that meets a full disk, a failure or a stranger, and what resuming it may then do.
 import { readdirSync, renameSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { causeOf } from '../../../../services/base/errors/describe.ts';
+import { UNATTENDED } from '../../../../services/base/jobs/control.ts';
+import { createTask } from '../../../../services/devices/jobs/task.ts';
 import { wipeJob } from '../../../../services/operations/wipe/job.ts';
-import { wipeMoved } from '../../../../services/operations/wipe/moved.ts';
+import { writeJournal } from '../../../../services/operations/wipe/journal.ts';
 import { resumeJob } from '../../../../services/operations/wipe/resume.ts';
 import { interceptCalls, systemError } from '../../../support/system-calls.js';
 import { causes } from '../../../support/transfer.js';
-import { ALIAS, journalsOf, setUpWiping } from '../../../support/wiping.js';
+import { ALIAS, journalsOf, setUpWiping, wrapFs } from '../../../support/wiping.js';
 import { openWorkspace, runToEnd } from '../../../support/workspace.js';
 
 /** The sync of a pass fails, so the file has been written to. */
@@ -83,27 +86,61 @@ describe('a wipe that has failed halfway', () => {
   });
 });
 
-test('a folder in which something has appeared stays, and that is said', async () => {
-  const { sandbox, job } = setUpWiping({ 'd/a': 'alpha' });
-  const wipe = await job(['d']);
-  sandbox.write({ 'd/new': 'new' });
-  expect(causes(await runToEnd(wipe))).toContain('Something new has appeared');
-  expect(sandbox.tree()).toEqual({ 'd/new': 'new' });
+test('a full disk that refuses an unlink is not blamed on overwriting', async () => {
+  const { sandbox, wipe } = setUpWiping({ a: 'alpha' });
+  wrapFs('unlink', (proceed, path) =>
+    /\/a$/.test(path) ? Promise.reject(systemError('ENOSPC')) : proceed(),
+  );
+  expect(causes(await wipe(['a'], { mode: 'unlink' }))).toBe(causeOf(systemError('ENOSPC')));
+  expect(sandbox.tree()).toEqual({ a: 'alpha' });
 });
 
-test.each([
-  ['the mode is "none"', 'none', false, 0],
-  ['the workspace is read-only', 'simple', true, 1],
-])("a move's source stays when %s", async (_, mode, readOnly, failures) => {
-  const { sandbox, workspace } = setUpWiping({ a: 'alpha' }, { readOnly });
-  const place = { device: workspace.disk, path: sandbox.path('a') };
-  const sources = [{ place, stat: await workspace.disk.stat(place.path) }];
-  const said = [];
-  const control = {
-    signal: new AbortController().signal,
-    checkpoint: async () => {},
-    fail: (_location, error) => said.push(error.code),
-  };
-  expect(await wipeMoved(workspace, control, sources, { mode })).toEqual([]);
-  expect([said, sandbox.tree()]).toEqual([Array(failures).fill('EROFS'), { a: 'alpha' }]);
+test.each(['ENOTEMPTY', 'EEXIST'])(
+  'a folder in which something has appeared stays, and %s is explained',
+  async (code) => {
+    const { sandbox, job } = setUpWiping({ 'd/a': 'alpha' });
+    const wipe = await job(['d']);
+    sandbox.write({ 'd/new': 'new' });
+    wrapFs('rmdir', (proceed) => proceed().catch(() => Promise.reject(systemError(code))));
+    expect(causes(await runToEnd(wipe))).toContain('Something new has appeared');
+    expect(sandbox.tree()).toEqual({ 'd/new': 'new' });
+  },
+);
+
+test('in place, a file that was replaced after the plan stays, and that is said', async () => {
+  const { sandbox, job } = setUpWiping({ a: 'alpha', other: 'mine' });
+  const wipe = await job(['a'], { inPlace: true });
+  renameSync(sandbox.path('other'), sandbox.path('a'));
+  expect(causes(await runToEnd(wipe))).toContain('taken its place since it was chosen');
+  expect(sandbox.tree()).toEqual({ a: 'mine' });
+});
+
+describe('a resumed wipe that is cancelled', () => {
+  /** The wipe has died with all still there. Its resumption is cancelled by its first `call` on an entry. */
+  async function resumeUntil(call) {
+    const { sandbox, workspace, plan } = setUpWiping({ 'd/a': 'alpha' });
+    const { parents } = await plan(['d']);
+    await (await writeJournal(parents, { mode: 'simple', inPlace: true })).release();
+    const task = createTask(resumeJob(workspace), UNATTENDED);
+    const stop = interceptCalls(({ name, path }, proceed) => {
+      if (name === call && /\/[ad]$/.test(path)) task.cancel();
+      return proceed();
+    });
+    task.start();
+    await task.ended;
+    stop();
+    return { sandbox, workspace, task };
+  }
+
+  test('keeps its journal while a folder is left, and reports no failure', async () => {
+    const { sandbox, workspace, task } = await resumeUntil('unlink');
+    expect([task.status, task.problems, sandbox.tree()]).toEqual(['cancelled', [], { 'd/': '' }]);
+    await runToEnd(resumeJob(workspace));
+    expect([sandbox.tree(), journalsOf(sandbox)]).toEqual([{}, []]);
+  });
+
+  test('drops its journal once nothing is left', async () => {
+    const { sandbox } = await resumeUntil('rmdir');
+    expect([sandbox.tree(), journalsOf(sandbox)]).toEqual([{}, []]);
+  });
 });
