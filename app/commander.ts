@@ -33,6 +33,9 @@ export async function runCommander({
   const config = await loadConfig((context, keys, command, userCommands) =>
     checkBinding(context, keys, command, (id) => COMMANDS.has(id) || userCommands.includes(id)),
   );
+  let guarding: Promise<void> | undefined;
+  const guard = () =>
+    (guarding ??= import('../services/system/mounts/guard-calls.ts').then(({ guardCalls }) => guardCalls()));
   const app = createApp({
     config,
     readOnly,
@@ -40,12 +43,11 @@ export async function runCommander({
     passwordFile: passwordFileOf(passwordFile),
     encoding,
     requiresEncryption: passwordFile !== undefined,
+    // A file that was opened without the guard would hang the process when it is closed on a dead mount.
+    beforeOpening: guard,
   });
   // After the start, which it would slow, and before a pane can try a dead mount for the second time.
-  setTimeout(
-    async () => (await import('../services/system/mounts/guard-calls.ts')).guardCalls(),
-    GUARD_AFTER_MS,
-  );
+  setTimeout(guard, GUARD_AFTER_MS);
   app.perform(async () => {
     const [left, right] = app.panes;
     await openPane(app, left, locations[0] ?? '.');

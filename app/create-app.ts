@@ -31,6 +31,7 @@ import { createTabs } from './panes/tabs.ts';
 import { isTooSmall, renderScreen } from './screen/screen.tsx';
 import { tabRowsOf, type View } from './screen/view.ts';
 import { resize } from './state/pane.ts';
+import type { Input } from './terminal/input.ts';
 import { createRenderer } from './terminal/renderer.ts';
 import { openTerminal } from './terminal/terminal.ts';
 
@@ -41,6 +42,7 @@ export interface AppOptions {
   readonly encoding?: string;
   readonly requiresEncryption?: boolean;
   readonly cdFile?: string;
+  beforeOpening(): Promise<void>;
 }
 
 const SLOW_MS = 300;
@@ -53,26 +55,31 @@ export function createApp({
   requiresEncryption,
   encoding,
   cdFile,
+  beforeOpening,
 }: AppOptions): App {
   const { features, commands } = featuresFor(config);
   let pendingDraw: NodeJS.Immediate | undefined;
+  let isStale = false;
+  let isTakingInput = false;
   let hasDrawn = false;
   let slowTimer: NodeJS.Timeout | undefined;
   let view: View | undefined;
   const badges = new Map<string, string>(readOnly ? [['read-only', 'read-only']] : []);
 
   function redraw(): void {
-    pendingDraw ??= setImmediate(draw);
+    isStale = true;
+    if (!isTakingInput) pendingDraw ??= setImmediate(draw);
   }
 
-  function draw(): void {
+  function draw({ onlyCursorMoved = false } = {}): void {
     fitPanes();
     clearImmediate(pendingDraw);
     pendingDraw = undefined;
     clearTimeout(slowTimer);
     if (turns.isTaken() && !app.isBusy()) slowTimer = setTimeout(redraw, SLOW_MS - turns.takenForMs());
     if (!terminal.canDraw() || !isWorthDrawing()) return;
-    render(renderScreen(app));
+    isStale = false;
+    render(renderScreen(app, onlyCursorMoved));
     app.answerGuard.onDrawn(isTooSmall(terminal.size()) ? undefined : dialogs.top(), terminal.delivered);
   }
 
@@ -100,6 +107,7 @@ export function createApp({
     askLogin: (handle, question) => askLogin(app, handle, question),
     showConnecting: (...args) => void showConnecting(app, ...args),
     requiresEncryption,
+    beforeOpening,
     offerNewPassword: async (vault) =>
       (await import('./commands/vault/forgotten-password.ts')).offerNewPassword(app, vault),
     showWait: (text, work) => showWait(app, text, work),
@@ -132,12 +140,26 @@ export function createApp({
     (input) => route(input),
     () => active.loading !== undefined || remoteCalls.running > 0,
   );
-  const terminal = openTerminal(config, {
-    onInput(inputs) {
+
+  const movesCursor = (input: Input) =>
+    input.kind === 'key' && app.keys.commandFor('pane', input.key)?.startsWith('cursor.');
+
+  /** The answer to a key does not wait behind what a job has to do in this turn of the event loop. */
+  function onInput(inputs: readonly Input[]): void {
+    const onlyCursorMoved = !isStale && !view && !dialogs.top() && inputs.every(movesCursor);
+    isTakingInput = true;
+    try {
       typeAhead.add(inputs);
-      // The answer to a key does not wait behind what a job has to do in this turn of the event loop.
-      if (pendingDraw && !turns.isTaken() && !dialogs.top()) draw();
-    },
+    } finally {
+      isTakingInput = false;
+    }
+    if (!isStale) return;
+    if (turns.isTaken() || dialogs.top()) redraw();
+    else draw({ onlyCursorMoved });
+  }
+
+  const terminal = openTerminal(config, {
+    onInput,
     onReady: redraw,
     onHangUp: () => lifecycle.hangUp(),
   });

@@ -7,6 +7,7 @@ import { Script } from 'node:vm';
 type Chunk = (module: object, require: (id: string) => unknown, filename: string) => void;
 
 const compiled: Record<string, Chunk> = {};
+const builtins: Record<string, unknown> = {};
 const loaded = new Map<string, { exports: unknown }>();
 
 /**
@@ -18,17 +19,15 @@ function describeNode(): string {
   const program = statSync(execPath, { throwIfNoEntry: false });
   // Where V8 lies in a shared library, a distribution's patch need not change the program's size.
   const isShared = String(Reflect.get(config.variables, 'node_shared')) === 'true';
-  // The list of Node's own source files is most of the settings, and would take 2 ms to hash.
+  // The list of Node's own source files is most of the settings, and tells nothing more.
   const settings = { ...config, variables: { ...config.variables, node_library_files: undefined } };
   return JSON.stringify([versions, arch, platform, settings, program?.size, isShared && program?.mtimeMs]);
 }
 
-/** FNV-1a, since loading node:crypto would slow every start. */
-function hash(text: string): string {
-  let sum = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) sum = Math.imul(sum ^ text.charCodeAt(index), 0x01000193);
-  return (sum >>> 0).toString(16);
-}
+const PRIME = 2n ** 64n - 59n;
+
+/** Loading node:crypto would slow every start, and so would a loop that wakes V8's optimizing compiler. */
+const hash = (text: string) => (BigInt(`0x${Buffer.from(text).toString('hex')}`) % PRIME).toString(16);
 
 /** Another build of Node looks for other files, so it never sees this one's bytecode. */
 export const BYTECODE_SUFFIX = isSea() ? '.bytecode' : `.${hash(describeNode())}.bytecode`;
@@ -48,6 +47,12 @@ function compile(name: string, filename: string): Record<string, Chunk> {
   return new Script(read(name).toString(), { filename, cachedData }).runInThisContext();
 }
 
+function load(id: string): unknown {
+  if (id.startsWith('./')) return loadChunk(id.slice(2));
+  builtins[id] ??= require(id);
+  return builtins[id];
+}
+
 export function loadChunk(name: string): unknown {
   const known = loaded.get(name);
   if (known) return known.exports;
@@ -55,6 +60,6 @@ export function loadChunk(name: string): unknown {
   if (!compiled[name]) Object.assign(compiled, compile(name, filename));
   const module = { exports: {} };
   loaded.set(name, module);
-  compiled[name]?.(module, (id) => (id.startsWith('./') ? loadChunk(id.slice(2)) : require(id)), filename);
+  compiled[name]?.(module, load, filename);
   return module.exports;
 }

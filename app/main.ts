@@ -5,11 +5,13 @@ import { commanderInvocation } from './invocation.ts';
 
 const NO_TERMINAL =
   'The commander needs a terminal (over SSH, use ssh -t). In a script, use a subcommand such as ls, cp, find or wipe: see purser --help.';
+/** These start threads of their own, and each one in Node's pool takes time to start and to end. */
+const SCANS = ['ls', 'find', 'du'];
 
 async function main(): Promise<void> {
-  // Read on first use. The usual four threads are too few to share out among mounts that may hang.
-  process.env.UV_THREADPOOL_SIZE ??= '20';
   const args = processArguments();
+  // Read on first use. The usual four threads are too few to share out among mounts that may hang.
+  if (!SCANS.includes(args[0] ?? '')) process.env.UV_THREADPOOL_SIZE ??= '20';
   const askpassSocket = process.env.PURSER_ASKPASS_SOCKET;
   if (askpassSocket)
     return (await import('../services/devices/remote/askpass.ts')).passQuestionOn(

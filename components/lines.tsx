@@ -1,6 +1,6 @@
-import { Box, Transform } from 'ink';
+import { Transform } from 'ink';
 import { type Role, toSgr } from '../services/base/text/styles.ts';
-import { displayText } from '../services/base/text/width.ts';
+import { displayText, spaces } from '../services/base/text/width.ts';
 import type { Span } from './spans.ts';
 import { styleOf } from './theme.ts';
 
@@ -25,12 +25,10 @@ export function draw(spans: readonly Span[], surface: Surface = 'pane'): Drawn {
  * The only way that text gets to the screen. The caller makes it fit.
  * Ink lays out a blank block and is given the text afterwards: it would scan every character at every frame.
  */
-export function Lines({ width, lines }: { readonly width?: number; readonly lines: readonly Drawn[] }) {
+export function Lines({ width = 1, lines }: { readonly width?: number; readonly lines: readonly Drawn[] }) {
   return (
-    <Box width={width} flexShrink={0}>
-      <Transform transform={(_, index) => lines[index] ?? ''}>
-        {`${'\n'.repeat(Math.max(0, lines.length - 1))} `}
-      </Transform>
-    </Box>
+    <Transform transform={(_, index) => lines[index] ?? ''}>
+      {'\n'.repeat(Math.max(0, lines.length - 1)) + spaces(Math.max(1, width))}
+    </Transform>
   );
 }

@@ -1,5 +1,5 @@
 import { Box } from 'ink';
-import type { ReactNode } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import { draw, Lines, type Surface } from './lines.tsx';
 import type { Span } from './spans.ts';
 
@@ -16,12 +16,13 @@ export interface ScreenProps {
 export const BOTTOM_ROWS = 2;
 
 export function Screen({ columns, rows, children, status, keys, overlays }: ScreenProps) {
+  const keyLine = useMemo(() => draw(keys, 'status'), [keys]);
   return (
     <Box flexDirection="column" width={columns} height={rows}>
       <Box height={rows - BOTTOM_ROWS} flexShrink={0}>
         {children}
       </Box>
-      <Lines lines={[draw(status, 'status'), draw(keys, 'status')]} />
+      <Lines lines={[draw(status, 'status'), keyLine]} />
       {overlays.map((overlay, index) => (
         <Overlay key={index} {...overlay} />
       ))}

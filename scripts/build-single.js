@@ -15,7 +15,7 @@ import {
 import { fileURLToPath } from 'node:url';
 import { inject } from 'postject';
 import { compileAddon } from './build/addon.js';
-import { isCommander, rehearsedBytecodeOf } from './build/bytecode.js';
+import { isRehearsed, rehearsedBytecodeOf } from './build/bytecode.js';
 
 // Later lines of Node need libatomic, which many servers lack.
 const NODE_VERSION = '24.24.0';
@@ -64,9 +64,10 @@ async function buildSingle(arch, scratch) {
   const scripts = readdirSync('dist/chunks').filter((name) => name.endsWith('.js'));
   // Only the Node that will run the bytecode can make it.
   runNode('scripts/build/write-bytecode.js', scratch, ...scripts.map((name) => `dist/chunks/${name}`));
-  const commander = scripts.find(isCommander);
-  const rehearsed = rehearsedBytecodeOf(commander, [program, ...first]);
-  if (rehearsed) writeFileSync(`${scratch}/${commander}.bytecode`, rehearsed);
+  for (const script of scripts.filter(isRehearsed)) {
+    const rehearsed = rehearsedBytecodeOf(script, [program, ...first]);
+    if (rehearsed) writeFileSync(`${scratch}/${script}.bytecode`, rehearsed);
+  }
   const assets = {
     'launcher.js': 'dist/launcher.js',
     [`native/linux-${arch}.node`]: `${scratch}/addon.node`,

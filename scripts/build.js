@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { build } from 'esbuild';
 import { compileAddon } from './build/addon.js';
-import { bytecodeOf, isCommander, rehearsedBytecodeOf } from './build/bytecode.js';
+import { bytecodeOf, isRehearsed, rehearsedBytecodeOf } from './build/bytecode.js';
 import { scriptsOf } from './build/chunks.js';
 import { INK_STAND_INS } from './build/ink-stand-ins.js';
 import { licensesOf } from './build/licenses.js';
@@ -72,7 +72,8 @@ for (const [name, content] of files) install(name, content);
 for (const name of readdirSync('dist', { recursive: true })) {
   if (/\.(js|bytecode|node)$/.test(name) && !files.has(name)) rmSync(`dist/${name}`, { force: true });
 }
-const commander = readdirSync('dist/chunks').find(isCommander);
-const rehearsed = rehearsedBytecodeOf(commander);
-if (rehearsed) install(`chunks/${commander}${BYTECODE_SUFFIX}`, rehearsed);
+for (const script of readdirSync('dist/chunks').filter(isRehearsed)) {
+  const rehearsed = rehearsedBytecodeOf(script);
+  if (rehearsed) install(`chunks/${script}${BYTECODE_SUFFIX}`, rehearsed);
+}
 writeFileSync('dist/purser.1', execFileSync(process.execPath, ['dist/purser.js', 'manual']));

@@ -28,6 +28,8 @@ export function createFolderFacts(workspace: Workspace, folder: Place, onLoaded:
   let space: Space | undefined;
   let spaceIs: 'stale' | 'loading' | 'fresh' = 'stale';
   let loadingRows = false;
+  /** Where nothing was left to load. */
+  let loaded: Pick<PaneState, 'rows' | 'top' | 'height'> | undefined;
   let counted:
     | (Pick<PaneState, 'marks' | 'rows'> & { total: MarkedTotal; abort: AbortController })
     | undefined;
@@ -76,12 +78,15 @@ export function createFolderFacts(workspace: Workspace, folder: Place, onLoaded:
       return space;
     },
     loadAround({ rows, top, height }) {
-      if (loadingRows) return;
+      if (loadingRows || (loaded?.rows === rows && loaded.top === top && loaded.height === height)) return;
       const stale = (from: number, to: number): Entry[] =>
         rows.slice(Math.max(0, from), to).filter((entry) => !stats.isFresh(entry));
       const onScreen = stale(top, top + height);
       const wanted = onScreen.length > 0 ? onScreen : stale(top - height, top + 2 * height);
-      if (wanted.length === 0) return;
+      if (wanted.length === 0) {
+        loaded = { rows, top, height };
+        return;
+      }
       loadingRows = true;
       void stats.load(wanted).then(() => {
         loadingRows = false;
@@ -90,6 +95,7 @@ export function createFolderFacts(workspace: Workspace, folder: Place, onLoaded:
     },
     expire() {
       stats.expire();
+      loaded = undefined;
       forgetCount();
       if (spaceIs === 'fresh') spaceIs = 'stale';
     },

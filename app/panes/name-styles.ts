@@ -9,21 +9,25 @@ import type { RowStat } from './row-stats.ts';
 /** For one kind of entry it always gives the same object, so that rows compare cheaply. */
 export type NameStyler = (entry: Entry, stat: RowStat | undefined) => Style;
 
-const ROLES_BY_NAME: readonly (readonly [Role, RegExp])[] = [
-  ['vault', /\.cdb$/i],
-  ['archive', /\.(zip|jar|tar|t[gbx]z2?|gz|bz2|xz|zst|lz4|lzma|7z|rar|deb|rpm|iso|cpio)$/i],
-  [
-    'media',
-    /\.(jpe?g|png|gif|webp|avif|heic|bmp|tiff?|svg|mp[34]|flac|og[agv]|opus|m4[av]|wav|mkv|webm|avi|mov)$/i,
-  ],
-];
+const withRole = (role: Role, list: string) => list.split(' ').map((ending) => [`.${ending}`, role] as const);
+
+const ROLES_BY_ENDING = new Map<string, Role>([
+  ...withRole('vault', 'cdb'),
+  ...withRole(
+    'archive',
+    'zip jar tar tgz tgz2 tbz tbz2 txz txz2 gz bz2 xz zst lz4 lzma 7z rar deb rpm iso cpio',
+  ),
+  ...withRole('media', 'jpg jpeg png gif webp avif heic bmp tif tiff svg'),
+  ...withRole('media', 'mp3 mp4 flac oga ogg ogv opus m4a m4v wav mkv webm avi mov'),
+]);
 
 function roleOf({ kind, name }: Entry, { mode = 0, trouble }: Partial<RowStat> = {}): Role {
   if (trouble === 'missing') return 'missing';
   if (kind !== 'file') return kind === 'other' ? 'special' : kind;
   // On FAT every file is executable, so the name comes first.
   return (
-    ROLES_BY_NAME.find(([, pattern]) => pattern.test(name))?.[0] ?? (mode & 0o111 ? 'executable' : 'file')
+    ROLES_BY_ENDING.get(name.slice(name.lastIndexOf('.')).toLowerCase()) ??
+    (mode & 0o111 ? 'executable' : 'file')
   );
 }
 

@@ -176,6 +176,9 @@ export function createPane(host: PaneHost): Pane {
         listing = listed;
         latestListing++;
         arrive(next, nextFacts, direction);
+        // Nothing is left to abort, and the first abort of a run takes a millisecond.
+        if (opening?.abort === abort) opening = undefined;
+        redraw();
       } finally {
         if (opening?.abort === abort) pane.stopLoading();
       }

@@ -15,6 +15,7 @@ import type { App } from '../app.ts';
 import { button } from '../dialogs/buttons.ts';
 import { rowLayoutOf } from '../panes/columns.ts';
 import { paneProps, rowNameOf, tabProps } from '../panes/pane-props.ts';
+import type { PaneState } from '../state/pane.ts';
 import type { Size } from '../terminal/terminal.ts';
 import { keyBarButtons } from './key-bar-buttons.ts';
 import { type Region, regionsOf, tabRowsOf } from './view.ts';
@@ -43,7 +44,15 @@ function longName({ pane, view }: App, width: number): string {
   return textWidth(name) > nameWidthOf(rowLayoutOf(pane, width)) ? name : '';
 }
 
-function renderRegion(app: App, { pane, view, width, height }: Region, side: number): ReactNode {
+/** What each pane without the keyboard showed in the last frame. */
+const resting = new WeakMap<Region['pane'], { state: PaneState; node: ReactNode }>();
+
+function renderRegion(
+  app: App,
+  { pane, view, width, height }: Region,
+  side: number,
+  onlyCursorMoved: boolean,
+): ReactNode {
   if (view) {
     return (
       <Box key={side} width={width} flexShrink={0} flexDirection="column">
@@ -51,20 +60,25 @@ function renderRegion(app: App, { pane, view, width, height }: Region, side: num
       </Box>
     );
   }
+  const last = resting.get(pane);
+  if (onlyCursorMoved && pane !== app.pane && last?.state === pane.state) return last.node;
   pane.facts.loadAround(pane.state);
-  return (
+  const node = (
     <Pane
       key={side}
       {...paneProps(app, pane, { width, height })}
       tabs={tabRowsOf(app) ? tabProps(app, pane) : undefined}
     />
   );
+  if (pane === app.pane) resting.delete(pane);
+  else resting.set(pane, { state: pane.state, node });
+  return node;
 }
 
 export const isTooSmall = ({ columns, rows }: Size) => columns < LEAST.columns || rows < LEAST.rows;
 
-/** The whole screen, from the state as it is now. */
-export function renderScreen(app: App): ReactNode {
+/** The whole screen, from the state as it is now. With `onlyCursorMoved`, the other pane stays as it was. */
+export function renderScreen(app: App, onlyCursorMoved: boolean): ReactNode {
   const { columns, rows } = app.terminal.size();
   if (isTooSmall({ columns, rows })) {
     return <Lines lines={[draw([{ text: cut('Window too small', columns) }])]} />;
@@ -96,7 +110,7 @@ export function renderScreen(app: App): ReactNode {
   const buttons = prompt ? PROMPT_BUTTONS : dialog ? [] : keyBarButtons(app);
   return (
     <Screen {...{ columns, rows, status, overlays }} keys={keyBar(buttons, columns)}>
-      {regions.map((region, side) => renderRegion(app, region, side))}
+      {regions.map((region, side) => renderRegion(app, region, side, onlyCursorMoved))}
     </Screen>
   );
 }

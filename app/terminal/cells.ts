@@ -26,8 +26,10 @@ function putNarrow({ characters, styles }: Cells, column: number, text: string, 
   const end = column + text.length;
   if (characters[column] === '') characters[column - 1] = ' ';
   if (characters[end] === '') characters[end] = ' ';
-  characters.splice(column, text.length, ...text.split(''));
-  styles.fill(style, column, end);
+  for (let at = column; at < end; at++) {
+    characters[at] = text[at - column] as string;
+    styles[at] = style;
+  }
 }
 
 /** Lays a line over the cells from `start` on. Of all control characters, only styles survive this. */

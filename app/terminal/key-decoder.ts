@@ -21,6 +21,7 @@ type Step = readonly [length: number, decoded?: Decoded];
 
 const PASTE_START = '\x1b[200~';
 const PASTE_END = '\x1b[201~';
+const ARROW = /^\x1b[[O][A-D]/;
 const SGR_MOUSE = /^\x1b\[<(\d+);(\d+);(\d+)([Mm])/;
 // On the first row it would look like F3 with a modifier.
 const POSITION = /^\x1b\[2;(\d+)R/;
@@ -58,6 +59,8 @@ function next(bytes: string, final: boolean): Step | undefined {
 }
 
 function nextEscape(bytes: string, final: boolean): Step | undefined {
+  // Most of all that is pressed, so it does not wait for the other forms to be tried.
+  if (ARROW.test(bytes)) return [3, pressed(keyOfSequence('[', '', bytes.charAt(2)))];
   const dropTheRest: Step | undefined = final ? [bytes.length] : undefined;
   if (bytes.startsWith(PASTE_START)) {
     const end = bytes.indexOf(PASTE_END);

@@ -91,7 +91,7 @@ export function createLink(onClear: () => void, onBroken: () => void): Link {
   }
 
   function write(text: string): void {
-    unsent = Buffer.concat([unsent, Buffer.from(text)]);
+    unsent = unsent.length > 0 ? Buffer.concat([unsent, Buffer.from(text)]) : Buffer.from(text);
     writeUnsent(terminal);
   }
 

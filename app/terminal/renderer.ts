@@ -12,14 +12,19 @@ export function createRenderer(
   const frames = Object.defineProperties(new PassThrough(), {
     columns: { get: () => terminal.size().columns },
     rows: { get: () => terminal.size().rows },
-    write: { value: (frame: string) => terminal.draw(frame) },
+    write: {
+      value(frame: string, onWritten?: () => void) {
+        terminal.draw(frame);
+        // Ink waits for this before it reports a component that has thrown.
+        if (onWritten) setImmediate(onWritten);
+      },
+    },
   });
 
   return (screen) => {
     if (ink) return ink.rerender(screen);
     ink = render(screen, {
       stdout: frames as unknown as NodeJS.WriteStream,
-      stdin: new PassThrough() as unknown as NodeJS.ReadStream,
       // Whole frames, unthrottled, also where CI is set.
       debug: true,
       patchConsole: false,

@@ -14,6 +14,19 @@ export interface ScreenWriter {
 const WORTH_A_SEQUENCE = 5;
 const REMEMBERED_STYLES = 1000;
 const UNKNOWN = -1;
+const FIRST_SYMBOL = 0x2600;
+
+/** Where a run of one style ends that holds no blank, and only characters that surely take one cell. */
+function endOfWord(characters: readonly string[], styles: readonly string[], start: number, end: number) {
+  const style = styles[start];
+  let column = start;
+  for (; column < end && styles[column] === style; column++) {
+    const character = characters[column] as string;
+    if (character.length !== 1 || character === ' ' || character.charCodeAt(0) >= FIRST_SYMBOL) break;
+    if (characters[column + 1] === '') break;
+  }
+  return column;
+}
 
 export function createScreenWriter(display: Display): ScreenWriter {
   let width = 0;
@@ -82,6 +95,13 @@ export function createScreenWriter(display: Display): ScreenWriter {
         column += blanks;
         continue;
       }
+      const plainEnd = blanks > 0 ? column + blanks : endOfWord(characters, styles, column, end);
+      if (plainEnd > column) {
+        output += characters.slice(column, plainEnd).join('');
+        column = plainEnd;
+        cursorColumn = column < width ? column : UNKNOWN;
+        continue;
+      }
       const character = characters[column] ?? '';
       output += character;
       column += characters[column + 1] === '' ? 2 : 1;
@@ -92,18 +112,19 @@ export function createScreenWriter(display: Display): ScreenWriter {
   }
 
   function writeRow(row: number, before: Cells, after: Cells): void {
-    const differs = (column: number) =>
-      before.characters[column] !== after.characters[column] ||
-      before.styles[column] !== after.styles[column];
+    const { characters, styles } = after;
+    const { characters: oldCharacters, styles: oldStyles } = before;
+    let start = 0;
+    let end = 0;
     for (let column = 0; column < width; column++) {
-      if (!differs(column)) continue;
-      const start = after.characters[column] === '' ? column - 1 : column;
-      let end = column + 1;
-      for (; column < width && column < end + WORTH_A_SEQUENCE; column++)
-        if (differs(column)) end = column + 1;
-      writeRun(row, after, start, end);
-      column--;
+      if (characters[column] === oldCharacters[column] && styles[column] === oldStyles[column]) continue;
+      if (end === 0 || column >= end + WORTH_A_SEQUENCE) {
+        writeRun(row, after, start, end);
+        start = characters[column] === '' ? column - 1 : column;
+      }
+      end = column + 1;
     }
+    writeRun(row, after, start, end);
   }
 
   return {
@@ -113,7 +134,7 @@ export function createScreenWriter(display: Display): ScreenWriter {
 
     reset(columns, rows) {
       width = columns;
-      shown = Array.from({ length: rows }, () => ({ line: '', cells: blankCells(columns) }));
+      shown = Array(rows).fill({ line: '', cells: blankCells(columns) });
       output = '\x1b[m\x1b[2J';
       cursorRow = cursorColumn = UNKNOWN;
       pen = '';
@@ -121,13 +142,13 @@ export function createScreenWriter(display: Display): ScreenWriter {
 
     update(frame) {
       const lines = frame.split('\n');
-      for (const [row, before] of shown.entries()) {
+      shown.forEach((before, row) => {
         const line = lines[row] ?? '';
-        if (line === before.line) continue;
+        if (line === before.line) return;
         const cells = toCells(line);
         writeRow(row, before.cells, cells);
         shown[row] = { line, cells };
-      }
+      });
       const bytes = output;
       output = '';
       return bytes;

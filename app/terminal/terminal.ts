@@ -65,9 +65,10 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   const { stdin, stdout } = process;
   const display = detectDisplay(process.env);
   const writer = createScreenWriter(display);
-  const link = createLink(events.onReady, hangUp);
+  const link = createLink(onClear, hangUp);
   const decoder = createKeyDecoder();
   let phase: 'drawing' | 'leaving' | 'handed-over' | 'closed' = 'handed-over';
+  let hasRefusedFrame = false;
   let decoderTimer: NodeJS.Timeout | undefined;
   let onAwaitedKey: (() => void) | undefined;
   let graphics: Promise<Graphics | undefined> | undefined;
@@ -76,6 +77,10 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
   let drawnImage: PlacedImage | undefined;
 
   const size = () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 });
+
+  function onClear(): void {
+    if (hasRefusedFrame) events.onReady();
+  }
 
   function deliver(decoded: readonly Decoded[]): void {
     const inputs = decoded.filter(
@@ -212,7 +217,10 @@ export function openTerminal({ mouse }: { mouse: boolean }, events: TerminalEven
     waitForKey,
     suspend,
     delivered: link.delivered,
-    canDraw: () => phase === 'drawing' && link.isClear(),
+    canDraw() {
+      hasRefusedFrame = !link.isClear();
+      return phase === 'drawing' && !hasRefusedFrame;
+    },
     isHandedOver: () => phase === 'handed-over',
     close: () => leave('closed'),
     copyToClipboard: (text) => link.send(`\x1b]52;c;${encodeName(text).toString('base64')}\x07`),

@@ -15,10 +15,11 @@ export function bytecodeOf(source) {
   return script.createCachedData();
 }
 
-export const isCommander = (script) => /^commander-\w+\.js$/.test(script);
+/** The two large scripts: the commander's, and the one that all subcommands share. */
+export const isRehearsed = (script) => /^(commander|program)-\w+\.js$/.test(script);
 
 /**
- * For the commander's script in dist/chunks: only what a start and the first keys run, on the Node that the
+ * For such a script in dist/chunks: only what its rehearsal runs, on the Node that the
  * second argument starts. Undefined if that did not get so far, and the whole bytecode must do.
  */
 export function rehearsedBytecodeOf(script, [program, ...args] = [process.execPath]) {

@@ -13,9 +13,19 @@ export function patchPlugin(patches) {
     name: 'patches',
     setup(build) {
       const unused = new Set(patches);
-      for (const patch of patches)
-        (patch.file ? editFile : swapModule)(build, patch, () => unused.delete(patch));
-      build.onLoad({ filter: /./, namespace: 'stub' }, ({ pluginData }) => ({ contents: pluginData }));
+      const onUsed = (patch) => unused.delete(patch);
+      for (const patch of patches) if (patch.module) swapModule(build, patch, () => onUsed(patch));
+      for (const file of new Set(patches.flatMap(({ file }) => file ?? [])))
+        editFile(
+          build,
+          file,
+          patches.filter((patch) => patch.file === file),
+          onUsed,
+        );
+      build.onLoad({ filter: /./, namespace: 'stub' }, ({ pluginData }) => ({
+        contents: pluginData,
+        resolveDir: '.',
+      }));
       build.onEnd(() => ({
         errors: [...unused].map(({ file, module }) => ({
           text: `The patch for ${file ?? module} no longer matches. Mend or remove it in scripts/build/.`,
@@ -35,11 +45,15 @@ function swapModule(build, { module, from = '', standIn, stub }, onUsed) {
   });
 }
 
-function editFile(build, { file, find, put }, onUsed) {
+function editFile(build, file, patches, onUsed) {
   build.onLoad({ filter: new RegExp(`/${literal(file)}$`) }, ({ path }) => {
-    const source = readFileSync(path, 'utf8');
-    if (find !== undefined && !source.includes(find)) return undefined;
-    onUsed();
-    return { contents: find === undefined ? put : source.replaceAll(find, () => put) };
+    let contents = readFileSync(path, 'utf8');
+    for (const patch of patches) {
+      const { find, put } = patch;
+      if (find !== undefined && !contents.includes(find)) continue;
+      onUsed(patch);
+      contents = find === undefined ? put : contents.replaceAll(find, () => put);
+    }
+    return { contents };
   });
 }

@@ -45,8 +45,9 @@ export async function withPlainImports(modules) {
     constant.has(name)
       ? `var {${pairsOf(list).map((pair) => pair.join(':'))}} = require("./${name}");`
       : text;
+  // Without a prototype it is a plain table, for which V8 builds no hidden classes.
   const plainExports = (_, list) =>
-    `module.exports = {${pairsOf(list).map(([from, to]) => `${to}:${from}`)}};`;
+    `module.exports = {__proto__:null,${pairsOf(list).map(([from, to]) => `${to}:${from}`)}};`;
   return new Map(
     [...modules].map(([name, text]) => {
       const importing = text.replace(SHARED_IMPORT, plainImport);

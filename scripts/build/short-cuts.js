@@ -2,6 +2,13 @@
 export const SHORT_CUTS = [
   // Importing the real one copies its hundred properties, once for each importer.
   { module: 'node:process', stub: 'export default process; export const { env } = process;' },
+  // The same goes for React, whose every use would also go through a getter.
+  {
+    module: 'react',
+    stub: `const React = require('react');
+      export default React;
+      export const { PureComponent, createContext, forwardRef, memo, useContext, useMemo, useState } = React;`,
+  },
   // Ink is given the size, and app/lifecycle.ts handles every way out.
   { module: 'terminal-size', stub: 'export default () => undefined;' },
   { module: 'signal-exit', stub: 'export default () => () => {};' },

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { isCommander, rehearsedBytecodeOf } from '../../scripts/build/bytecode.js';
+import { isRehearsed, rehearsedBytecodeOf } from '../../scripts/build/bytecode.js';
 import { startPurser } from '../support/commander.js';
 import { createSandbox, PROJECT } from '../support/sandbox.js';
 
@@ -37,12 +37,15 @@ test.each([
   expect(runFrom(disguise)).toEqual(['source']);
 });
 
-test('the commander takes its rehearsed bytecode, and the rehearsal gets to its end', async () => {
+test('the commander takes its rehearsed bytecode', async () => {
   const box = createSandbox({ 'watch.cjs': WATCH_SCRIPTS });
   const session = startPurser(box, [], { env: { NODE_OPTIONS: '--require ./watch.cjs' } });
   await session.waitFor('watch.cjs');
   expect([...new Set(session.output.match(/(source|rejected|bytecode)(?=\r)/g))]).toEqual(['bytecode']);
-  expect(rehearsedBytecodeOf(readdirSync(`${PROJECT}/dist/chunks`).find(isCommander)).length).toBeGreaterThan(
-    100_000,
-  );
+});
+
+test('both rehearsals get to their end', () => {
+  const scripts = readdirSync(`${PROJECT}/dist/chunks`).filter(isRehearsed);
+  expect(scripts).toHaveLength(2);
+  for (const script of scripts) expect(rehearsedBytecodeOf(script).length).toBeGreaterThan(100_000);
 });

@@ -44,10 +44,19 @@ test.each([
   expect(started.shell.screen()).toContain(`status ${status}`);
 });
 
-test('restores the terminal after a crash, and says what happened without a stack trace', async () => {
+const FAULT = "throw new Error('planted fault')";
+// A pane turns an array into JSON as React draws it.
+const FAULT_IN_PANE = `const { stringify } = JSON;
+  JSON.stringify = (value) => { if (Array.isArray(value)) ${FAULT}; return stringify(value); };
+  process.stdout.emit('resize');`;
+
+test.each([
+  ['a crash', FAULT],
+  ['a fault in drawing', FAULT_IN_PANE],
+])('restores the terminal after %s, and says what happened without a stack trace', async (_, fault) => {
   const sandbox = createSandbox(TREE);
   writeTree(sandbox.home, {
-    'fault.cjs': "process.on('SIGUSR2', () => { throw new Error('planted fault'); });",
+    'fault.cjs': `process.on('SIGUSR2', () => { ${fault} });`,
   });
   const { shell, pid } = await startInShell(sandbox, `-r ${sandbox.home}/fault.cjs`);
   process.kill(pid, 'SIGUSR2');

@@ -6,6 +6,7 @@ import {
   usageDetail,
   usageWidths,
 } from '../../../components/cleanup/usage-columns.ts';
+import type { RowProps } from '../../../components/pane-row.ts';
 import type { Entry } from '../../../services/base/files/entry.ts';
 import { isWithin, joinPath } from '../../../services/base/files/paths.ts';
 import { formatCount, formatNumber, formatSize } from '../../../services/base/text/quantities.ts';
@@ -39,6 +40,8 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
   const seen = new WeakSet<object>();
   const lastOrders = new WeakMap<readonly Entry[], readonly Entry[]>();
   const markedTotals = new WeakMap<PaneState['marks'], { rows: PaneState['rows']; text: string }>();
+  /** While totals grow, a folder's row stays as it is until the next sorting. Each key would draw them all again. */
+  const growingRows = new Map<Entry, Partial<RowProps>>();
   let width = 0;
 
   const rowOf = (entry: Entry, { path }: Place): Omit<UsageRow, 'name' | 'kind'> | undefined =>
@@ -83,6 +86,7 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
 
     arrange(entries, folder) {
       relistOnce(entries);
+      growingRows.clear();
       // Sorting the last order again takes one pass, as little has changed.
       const ordered = (lastOrders.get(entries) ?? entries)
         .map((entry) => ({ entry, bytes: bytesOf(entry, folder) }))
@@ -93,6 +97,7 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
     },
 
     detailWidth(paneWidth) {
+      if (width !== paneWidth) growingRows.clear();
       width = paneWidth;
       return usageWidths(width).detail;
     },
@@ -102,6 +107,9 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
     },
 
     row(entry, folder, stat) {
+      const isGrowing = entry.kind === 'folder' && usage.at(folder.path)?.unread;
+      const kept = isGrowing && growingRows.get(entry);
+      if (kept) return kept;
       const row = rowOf(entry, folder);
       if (!source.filesIn(folder.path)) relistOnce(folder);
       else if (stat && entry.kind !== 'folder' && stat.size !== row?.size) relistOnce(stat);
@@ -111,11 +119,13 @@ export function usageLens(pane: Pane, source: UsageSource): Lens {
       // The largest entry fills the bar, so that a folder of many small shares can be read too.
       const largest = bytesOf(pane.state.entries[0] ?? entry, folder);
       const last = entry.kind === 'folder' ? row.files : row.isHardLinked && !entry.id ? 'hard' : '';
-      return {
+      const props = {
         size: sizeOf(row),
         bar: usageBar(row[source.measure] / (largest || 1), widths.bar),
         detail: usageDetail(shareOf(entry, folder), last, widths.detail),
       };
+      if (isGrowing) growingRows.set(entry, props);
+      return props;
     },
 
     describeEntry(entry, folder) {

@@ -6,7 +6,6 @@ type Transformer = (line: string, index: number) => string;
 
 interface Piece {
   readonly column: number;
-  readonly width: number;
   readonly line: string;
 }
 
@@ -20,10 +19,9 @@ export default class Output {
   }
 
   write(column: number, row: number, text: string, { transformers }: { transformers: Transformer[] }): void {
-    for (const [index, plain] of text.split('\n').entries()) {
-      const line = transformers.reduce((styled, transform) => transform(styled, index), plain);
-      this.#rows[row + index]?.push({ column, width: lineWidth(line), line });
-    }
+    let lines = text.split('\n');
+    for (const transform of transformers) lines = lines.map(transform);
+    lines.forEach((line, index) => void this.#rows[row + index]?.push({ column, line }));
   }
 
   get(): { output: string; height: number } {
@@ -40,11 +38,12 @@ export default class Output {
 
 function sideBySide(pieces: readonly Piece[]): string | undefined {
   let joined = '';
-  let end = 0;
-  for (const { column, width, line } of pieces) {
-    if (column < end) return undefined;
-    joined += ' '.repeat(column - end) + line;
-    end = column + width;
+  let last: Piece | undefined;
+  for (const piece of pieces) {
+    const gap = piece.column - (last ? last.column + lineWidth(last.line) : 0);
+    if (gap < 0) return undefined;
+    joined += gap > 0 ? ' '.repeat(gap) + piece.line : piece.line;
+    last = piece;
   }
   return joined;
 }
