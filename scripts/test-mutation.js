@@ -1,10 +1,13 @@
-// Would the tests notice if a safeguard went? Usage: npm run test:mutation [-- PART-OF-A-PATH...]
+// Would the tests notice if a safeguard went?
+// Usage: npm run test:mutation -- [PART-OF-A-PATH...] [--tests PART-OF-A-PATH]... [--again EARLIER-OUTPUT]
+// `--tests` runs only some test files, and `--again` tries only the mutants that an earlier run has listed.
 // Mutants exist only in the memory of the test process. The files, and dist/ with its workers, stay as they are.
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { relative } from 'node:path';
+import { basename, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { startVitest } from 'vitest/node';
+import { parseArgs } from 'node:util';
+import { BaseSequencer, startVitest } from 'vitest/node';
 import { instrument } from './mutation/instrument.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -12,27 +15,42 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const [TRANSFER, WIPE, COMPRESS] = ['transfer', 'wipe', 'compress'].map(
   (name) => `test/services/operations/${name}/`,
 );
-const DISK = 'test/services/devices/disk';
+const [DISK, VAULT] = ['disk', 'vault'].map((name) => `test/services/devices/${name}`);
+const AIMED_AT_GUARDS =
+  /^(keeping-|guards|same-place|conflicts|written-paths|renaming|late-changes|leaving-alone|order-of-steps)/;
 /** The sources, and how the paths of the tests that concern them begin. */
 const SUBJECTS = [
   [
-    /operations\/transfer\/(remove-sources|make-durable|verify|guards|conflicts|written-paths)\.ts$/,
+    /operations\/transfer\/(remove-sources|make-durable|verify|guards|conflicts|written-paths|rename)\.ts$/,
     [TRANSFER],
   ],
-  [/operations\/wipe\/(guards|random-names|erase-batch|moved|resume|unfinished)\.ts$/, [WIPE]],
+  [/operations\/wipe\//, [WIPE]],
   [/operations\/compress\//, [COMPRESS]],
   [/devices\/same-place\.ts$/, [TRANSFER, 'test/services/devices/same-place']],
   [/devices\/eraser\.ts$/, [DISK, WIPE]],
-  [/devices\/disk\/(erase.*|write|rename)\.ts$/, [DISK, WIPE]],
+  [/devices\/disk\/(erase.*|overwrite|shared-blocks|write|rename)\.ts$/, [DISK, WIPE]],
+  [/devices\/remote\/(erase|write|change)\.ts$/, ['test/system/remote-guards/']],
+  [/devices\/vault\/(destroy|upkeep\/(compact|rekey|verify))\.ts$/, [VAULT]],
+  [/devices\/vault\/store\/(transaction|write-roots|overwrite|interrupted-commit|fence)\.ts$/, [VAULT]],
 ];
 
-const wanted = process.argv.slice(2);
+const { positionals: wanted, values: flags } = parseArgs({
+  allowPositionals: true,
+  options: { tests: { type: 'string', multiple: true }, again: { type: 'string' } },
+});
+/** An edit above a mutant moves it. */
+const withoutPosition = (text) => text.replace(/:\d+:\d+ /g, ' ');
+const listed = flags.again && withoutPosition(readFileSync(flags.again, 'utf8'));
+const isTried = (id) => listed === undefined || listed.includes(withoutPosition(id));
+
 const subjects = readdirSync('services', { recursive: true })
   .map((name) => `services/${name}`)
   .filter((file) => wanted.length === 0 || wanted.some((part) => file.includes(part)))
   .flatMap((file) => {
     const [, tests] = SUBJECTS.find(([pattern]) => pattern.test(file)) ?? [];
-    return tests ? { file, tests, ...instrument(file, readFileSync(file, 'utf8')) } : [];
+    if (!tests) return [];
+    const { code, ids } = instrument(file, readFileSync(file, 'utf8'));
+    return { file, tests, code, ids: ids.filter(isTried) };
   });
 if (subjects.length === 0) {
   console.error(
@@ -41,10 +59,33 @@ if (subjects.length === 0) {
   process.exit(2);
 }
 
-async function runTests(some, log, env) {
-  const testsByFile = Object.fromEntries(some.map(({ file, tests }) => [file, tests]));
+const folder = mkdtempSync(`${tmpdir()}/purser-mutation-`);
+writeFileSync(`${folder}/log`, '');
+const recorded = (what) =>
+  new Set(readFileSync(`${folder}/log`, 'utf8').match(new RegExp(`(?<=^${what}\t).*`, 'gm')));
+
+/** A mutant costs a run of each test that reaches it, until one notices. So the tests of guards go first. */
+class GuardsFirst extends BaseSequencer {
+  sort(files) {
+    const rankOf = ({ moduleId }) => Number(!AIMED_AT_GUARDS.test(basename(moduleId)));
+    return files.toSorted(
+      (one, other) => rankOf(one) - rankOf(other) || one.moduleId.localeCompare(other.moduleId),
+    );
+  }
+}
+
+async function runTests(some, env) {
+  const killed = recorded('killed');
+  const living = some.flatMap(({ ids, tests }) => ids.flatMap((id) => (killed.has(id) ? [] : { id, tests })));
+  const beginnings = [...new Set(living.flatMap(({ tests }) => tests))];
+  const testFiles = readdirSync('test', { recursive: true })
+    .map((name) => `test/${name}`)
+    .filter((file) => file.endsWith('.test.js') && beginnings.some((start) => file.startsWith(start)))
+    .filter((file) => flags.tests?.some((part) => file.includes(part)) ?? true);
+  if (testFiles.length === 0) return true;
+  writeFileSync(`${folder}/living`, JSON.stringify(living));
   const transform = (_, path) => some.find(({ file }) => file === relative('.', path))?.code;
-  Object.assign(process.env, env, { PURSER_MUTATION: JSON.stringify({ log, testsByFile }) });
+  Object.assign(process.env, env, { PURSER_MUTATION: folder });
   const options = {
     config: false,
     watch: false,
@@ -54,11 +95,16 @@ async function runTests(some, log, env) {
     exclude: ['**/node_modules/**', '**/model.test.js'],
     setupFiles: ['test/support/setup.js'],
     runner: 'scripts/mutation/runner.js',
+    sequence: { sequencer: GuardsFirst },
     dangerouslyIgnoreUnhandledErrors: true,
-    reporters: [{ onTestModuleEnd: ({ relativeModuleId }) => console.error(relativeModuleId) }],
+    reporters: [
+      {
+        onTestModuleEnd: ({ relativeModuleId }) =>
+          console.error(`${Math.round(process.uptime())} s  ${relativeModuleId}`),
+      },
+    ],
   };
-  const filters = [...new Set(some.flatMap(({ tests }) => tests))];
-  const vitest = await startVitest('test', filters, options, {
+  const vitest = await startVitest('test', testFiles, options, {
     plugins: [{ name: 'mutants', enforce: 'pre', transform }],
   });
   const unfinished = vitest.state
@@ -70,18 +116,12 @@ async function runTests(some, log, env) {
   return unfinished.length === 0;
 }
 
-const folder = mkdtempSync(`${tmpdir()}/purser-mutation-`);
-const log = `${folder}/log`;
-writeFileSync(log, '');
-let isComplete = await runTests(subjects, log, { PURSER_NATIVE: '' });
+let isComplete = await runTests(subjects, { PURSER_NATIVE: '' });
 const onDisk = subjects.filter(({ tests }) => tests.includes(DISK));
-if (onDisk.length > 0 && !(await runTests(onDisk, log, { PURSER_NATIVE: '0' }))) isComplete = false;
-const lines = readFileSync(log, 'utf8');
+if (onDisk.length > 0 && !(await runTests(onDisk, { PURSER_NATIVE: '0' }))) isComplete = false;
+const [killed, reached, slow, broken] = ['killed', 'reached', 'slow', 'broken'].map(recorded);
 rmSync(folder, { recursive: true });
 
-const [killed, reached, slow, broken] = ['killed', 'reached', 'slow', 'broken'].map(
-  (what) => new Set(lines.match(new RegExp(`(?<=^${what}\t).*`, 'gm'))),
-);
 const all = subjects.flatMap(({ ids }) => ids);
 const scoreOf = (ids) => `${ids.filter((id) => killed.has(id)).length} of ${ids.length}`;
 for (const id of all)

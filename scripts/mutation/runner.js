@@ -11,15 +11,25 @@ const SLOW_TEST_MS = 2000;
 /** More than any quick test needs. A mutant that gets here is in an endless loop. */
 const MOST_PICKS = 200_000;
 
-const { log, testsByFile } = JSON.parse(process.env.PURSER_MUTATION);
-const record = (what, text) => appendFileSync(log, `${what}\t${text}\n`);
-const killed = new Set(readFileSync(log, 'utf8').match(/(?<=^killed\t).*/gm));
+const folder = process.env.PURSER_MUTATION;
+const record = (what, text) => appendFileSync(`${folder}/log`, `${what}\t${text}\n`);
+const killed = new Set(readFileSync(`${folder}/log`, 'utf8').match(/(?<=^killed\t).*/gm));
+const mutants = JSON.parse(readFileSync(`${folder}/living`, 'utf8'));
+const livingFor = ({ file }) =>
+  mutants.flatMap(({ id, tests }) =>
+    !killed.has(id) && tests.some((start) => file.name.startsWith(start)) ? id : [],
+  );
 const NONE = 'no mutant, and nothing is noted';
 let [active, picks, reached] = [NONE, 0, new Set()];
 
+/** In `stat && stat.identity` or `size || DEFAULT`, dropping a clause changes what is given, though both are true. */
+const differ = (one, other) =>
+  Boolean(one || other) &&
+  (!one || !other || typeof one !== typeof other || (typeof one === 'number' && one !== other));
+
 globalThis.mutation = {
   pick(id, value, mutated) {
-    if (active === undefined && Boolean(value) !== mutated) reached.add(id);
+    if (active === undefined && differ(value, mutated)) reached.add(id);
     if (active !== id) return value;
     if (++picks > MOST_PICKS) throw new Error('The mutant loops.');
     return mutated;
@@ -33,7 +43,7 @@ globalThis.mutation = {
       for (const id of ids) {
         [active, picks] = [id, 0];
         try {
-          if (Boolean(condition()) !== Boolean(value)) reached.add(id);
+          if (differ(condition(), value)) reached.add(id);
         } catch {
           reached.add(id);
         }
@@ -51,13 +61,15 @@ globalThis.mutation = {
 /** Yields each run that is wanted, and is told whether it passed. */
 function* trialsOf(test) {
   reached = new Set();
-  const startedMs = performance.now();
-  if (!(yield { mutant: undefined })) return record('broken', test.fullName);
-  const tookMs = performance.now() - startedMs;
+  let tookMs = Infinity;
+  // The first run may have waited for a module to load, or for a busy core.
+  for (let tries = 0; tries < 2 && tookMs > SLOW_TEST_MS; tries++) {
+    const startedMs = performance.now();
+    if (!(yield { mutant: undefined })) return record('broken', test.fullName);
+    tookMs = performance.now() - startedMs;
+  }
   if (tookMs > SLOW_TEST_MS) return record('slow', test.fullName);
-  for (const mutant of reached) {
-    const concerns = testsByFile[mutant.split(':')[0]].some((folder) => test.file.name.startsWith(folder));
-    if (!concerns || killed.has(mutant)) continue;
+  for (const mutant of livingFor(test).filter((id) => reached.has(id))) {
     record('reached', mutant);
     if (yield { mutant, limitMs: SLOW_TEST_MS + 5 * tookMs }) continue;
     // A test that also fails without the mutant proves nothing.
@@ -69,6 +81,7 @@ function* trialsOf(test) {
 
 export default class MutationRunner extends TestRunner {
   onBeforeRunTask(test) {
+    if (livingFor(test).length === 0) test.mode = 'skip';
     test.retry = Number.MAX_SAFE_INTEGER;
     this.trials = trialsOf(test);
     this.trial = this.trials.next().value;
