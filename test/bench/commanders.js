@@ -48,8 +48,8 @@ export async function withListing(command, options, measure) {
   }
 }
 
-/** Opens the folder in each of the programs named, in turn. */
-export function compare(folder, names, rounds, measure, options) {
+/** For each program named, a function that opens the folder in it once. */
+export function openers(folder, names, measure, options) {
   const empty = join(folder, '../empty');
   mkdirSync(empty, { recursive: true });
   const commands = programs(folder, empty);
@@ -57,7 +57,12 @@ export function compare(folder, names, rounds, measure, options) {
     name,
     () => withListing(commands[name], { cwd: empty, ...options }, measure),
   ]);
-  return alternate(Object.fromEntries(contenders), rounds);
+  return Object.fromEntries(contenders);
+}
+
+/** Opens the folder in each of the programs named, in turn. */
+export function compare(folder, names, rounds, measure, options) {
+  return alternate(openers(folder, names, measure, options), rounds);
 }
 
 /** `targets` are `[peer, ratio aimed at]`. */

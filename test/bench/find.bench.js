@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { reportGrowth } from './growth.js';
 import { alternate, needPrograms, purser, reportRatio, timeCommand } from './measure.js';
 
 export async function run(scratch) {
@@ -42,7 +41,6 @@ async function findByName(scratch) {
   await compare('find by name, 200,000 files', ours, 'fd -u', ['fdfind', '-u', '-g', '*.mp3', root], {
     atMost: 1.1,
   });
-  await reportGrowth('find by name', root, (folder) => purser('find', folder, '--name', '*.mp3'));
   const bySize = purser('find', root, '--larger', '1K');
   await compare('find by size, 200,000 files', bySize, 'fd -u', ['fdfind', '-u', '-S', '+1ki', '.', root], {
     rounds: 3,
@@ -67,7 +65,4 @@ async function findByContent(scratch) {
   const ours = purser('find', root, '--contains', 'connection refused');
   const peer = ['rg', '-uulF', 'connection refused', root];
   await compare('find by content, 20,000 files of 530 MB in all', ours, 'rg -uulF', peer, { atMost: 1.5 });
-  await reportGrowth('find by content', root, (folder) =>
-    purser('find', folder, '--contains', 'connection refused'),
-  );
 }

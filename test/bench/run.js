@@ -6,7 +6,8 @@ import { join } from 'node:path';
 const available = readdirSync(new URL('.', import.meta.url))
   .filter((file) => file.endsWith('.bench.js'))
   .map((file) => file.replace('.bench.js', ''));
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : available;
+const usual = available.filter((name) => name !== 'tenfold' || process.env.PURSER_BENCH_LARGE);
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
 const unknown = chosen.find((name) => !available.includes(name));
 if (unknown) {
   console.error(`There is no benchmark "${unknown}". Choose from: ${available.join(', ')}.`);

@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
-import { beside, compare, makeFolder, SINGLE_FILE } from './commanders.js';
+import { beside, compare, makeFolder, openers, SINGLE_FILE } from './commanders.js';
 import { alternate, needPrograms, purser, reportFigure, timeCommand } from './measure.js';
+
+const timeBareNode = () => timeCommand([process.execPath, '-e', '0']);
 
 export async function run(scratch) {
   needPrograms({ mc: 'mc', nnn: 'nnn', ranger: 'ranger' });
@@ -8,17 +10,18 @@ export async function run(scratch) {
   const calls = await alternate(
     {
       purser: () => timeCommand(purser('ls', few)),
-      'bare Node': () => timeCommand([process.execPath, '-e', '0']),
+      'bare Node': timeBareNode,
     },
     41,
   );
   beside('`purser ls`, 20 files', calls, 'ms', 'ms', ['bare Node', 1.6]);
 
   const thousand = makeFolder(scratch, 1000, 'text');
-  const starts = {
-    ...(await compare(thousand, ['purser', 'ranger'], 15)),
-    'bare Node': { startMs: calls['bare Node'].ms },
-  };
+  // Node is timed again in these rounds, since a machine's speed drifts.
+  const starts = await alternate(
+    { ...openers(thousand, ['purser', 'ranger']), 'bare Node': () => ({ startMs: timeBareNode().ms }) },
+    31,
+  );
   beside('start to first listing, 1,000 files', starts, 'startMs', 'ms', ['ranger', 1], ['bare Node', 2.2]);
   if (existsSync(SINGLE_FILE)) {
     const { purser: packaged, single } = await compare(thousand, ['purser', 'single'], 15);
@@ -31,9 +34,4 @@ export async function run(scratch) {
   const large = await compare(makeFolder(scratch, 100_000), ['purser', 'mc', 'nnn'], 5);
   beside('start to first listing, 100,000 files', large, 'startMs', 'ms', ['mc', 0.4], ['nnn', 0.7]);
   reportFigure('memory, 100,000 files', { ours: large.purser.megabytes, unit: 'MB', atMost: 150 });
-
-  if (!process.env.PURSER_BENCH_LARGE) return;
-  const huge = (await compare(makeFolder(scratch, 1_000_000), ['purser'], 1)).purser;
-  reportFigure('start to first listing, 1,000,000 files', { ours: huge.startMs, unit: 'ms' });
-  reportFigure('memory, 1,000,000 files', { ours: huge.megabytes, unit: 'MB', atMost: 600 });
 }

@@ -1,7 +1,6 @@
-// The cold cache needs root, for a loop mount. PURSER_BENCH_LARGE=1 adds 2,000,000 files, in a few minutes.
+// The cold cache needs root, for a loop mount.
 import { execFileSync } from 'node:child_process';
 import { closeSync, mkdirSync, openSync, truncateSync, writeFileSync } from 'node:fs';
-import { reportGrowth } from './growth.js';
 import { alternate, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
 
 const FILES_PER_FOLDER = 50;
@@ -63,7 +62,6 @@ async function measureCold(scratch) {
 
 export async function run(scratch) {
   needPrograms({ ncdu: 'ncdu', gdu: 'gdu' });
-  const du = (folder) => purser('du', folder);
   const root = `${scratch}/tree`;
   makeFiles(root, 200_000);
   const { megabytes } = await compare('usage, 200,000 files', root, {
@@ -71,16 +69,7 @@ export async function run(scratch) {
     rounds: 7,
   });
   reportFigure('memory of usage, 200,000 files', { ours: megabytes, unit: 'MB' });
-  await reportGrowth('usage, 200,000 files', root, du);
 
   if (process.getuid() === 0) await measureCold(scratch);
   else console.log('| usage with a cold cache | needs root | | | |');
-
-  if (!process.env.PURSER_BENCH_LARGE) return;
-  const large = `${scratch}/large`;
-  makeFiles(large, 2_000_000);
-  await reportGrowth('usage, 2,000,000 files', large, du);
-  await reportGrowth('find by name, 2,000,000 files', large, (folder) =>
-    purser('find', folder, '--name', '*-7.dat'),
-  );
 }
