@@ -18,15 +18,17 @@ export interface Pace {
 }
 
 const BUFFER_BYTES = 4 * 1024 * 1024;
-const SYNC_EVERY_BYTES = 32 * 1024 * 1024;
+const PART_BYTES = 16 * 1024 * 1024;
+/** The medium has the next part before it is done with one. */
+const PARTS_UNDER_WAY = 2;
 
 /** The caller syncs the file afterwards. */
 export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass: Pass, pace: Pace) {
   let [buffer, spare] = [Buffer.alloc(0), Buffer.alloc(0)];
   let writing = Promise.resolve();
-  let syncing = Promise.resolve();
-  let unsynced = 0;
-  let syncedTo = 0;
+  const sending: Promise<void>[] = [];
+  let unsent = 0;
+  let sentTo = 0;
   try {
     for (const { start, end } of ranges) {
       for (let position = start; position < end; position += BUFFER_BYTES) {
@@ -36,30 +38,34 @@ export async function writePass(file: FileHandle, ranges: Iterable<Range>, pass:
         // One buffer is filled while the other is written, and the medium works while both go on.
         await fillPass(buffer.subarray(0, length), pass, position);
         await writing;
-        if (unsynced >= SYNC_EVERY_BYTES) {
-          await syncing;
-          syncing = inBackground(syncAndForget(file, syncedTo, position));
-          syncedTo = position;
-          unsynced = 0;
+        if (unsent >= PART_BYTES) {
+          if (sending.length === PARTS_UNDER_WAY) await sending.shift();
+          sending.push(inBackground(sendToMedium(file, sentTo, position)));
+          sentTo = position;
+          unsent = 0;
         }
         writing = inBackground(writeAll(file, buffer.subarray(0, length), position, pace));
-        unsynced += length;
+        unsent += length;
         [buffer, spare] = [spare, buffer];
       }
     }
-    await writing;
-    await syncing;
+    await Promise.all([writing, ...sending]);
   } finally {
-    await Promise.allSettled([writing, syncing]);
+    await Promise.allSettled([writing, ...sending]);
   }
 }
 
-/** Nobody reads a pass again. Left in the cache, a long one would push out what other programs have there. */
-async function syncAndForget(file: FileHandle, start: number, end: number): Promise<void> {
-  await file.datasync();
-  await fileCalls()
-    ?.dropCache(file.fd, start, end - start)
-    .catch(() => {});
+/** Keeps little unwritten, so that progress is true and the sync at the end of the pass is short. */
+async function sendToMedium(file: FileHandle, start: number, end: number): Promise<void> {
+  const calls = fileCalls();
+  if (!calls) return file.datasync();
+  await calls.writeBack(file.fd, start, end - start).catch((error) => {
+    // A failed write is reported only once, so a sync may stand in only where the call was refused.
+    if (codeOf(error) !== 'ENOSYS' && codeOf(error) !== 'EPERM') throw error;
+    return file.datasync();
+  });
+  // Nobody reads a pass again. Left in the cache, a long one would push out what other programs have there.
+  await calls.dropCache(file.fd, start, end - start).catch(() => {});
 }
 
 export async function pauseAfterPass({ pauseMs, signal }: Pace): Promise<void> {

@@ -64,6 +64,11 @@ CALL(setTimes, "fnn", RETURNS_NUMBER) {
 
 CALL(syncFileSystem, "i", RETURNS_NUMBER) { return SYS(syncfs, args[0].number); }
 
+CALL(writeBack, "iii", RETURNS_NUMBER) {
+  return SYS(sync_file_range, args[0].number, args[1].number, args[2].number,
+             SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE | SYNC_FILE_RANGE_WAIT_AFTER);
+}
+
 CALL(dropCache, "iii", RETURNS_NUMBER) {
   return SYS(fadvise64, args[0].number, args[1].number, args[2].number, POSIX_FADV_DONTNEED);
 }

@@ -23,6 +23,8 @@ interface FileCalls {
   setTimes(file: File, accessedNs: bigint, modifiedNs: bigint): void;
   /** Syncs the whole file system that holds the descriptor. */
   syncFileSystem(descriptor: number): void;
+  /** Writes a range's cached pages and waits for them. Unlike a sync, it leaves the drive's own cache alone. */
+  writeBack(descriptor: number, offset: number, length: number): void;
   /** Lets the kernel forget the cached pages of a range. It keeps those that are not written yet. */
   dropCache(descriptor: number, offset: number, length: number): void;
   /** An exclusive `flock`, which lasts until the file is closed. `EAGAIN` if another holds it. */

@@ -1,5 +1,6 @@
 // An overwrite covers all of a file's data and none of its holes, whatever its file system tells.
 import { open } from 'node:fs/promises';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { dataRanges, endOfLastBlock, writePass } from '../../../../services/devices/disk/overwrite.ts';
 import { fileCalls } from '../../../../services/system/native/file-calls.ts';
@@ -18,12 +19,40 @@ async function rangesOf(content, { showsHoles = true, ...told } = {}) {
   return dataRanges(file, { ...(await file.stat()), ...told }, { showsHoles }, checkpoint);
 }
 
-test('a long pass is synced as it goes, and fails when that does', async () => {
-  const file = {
-    write: async (_bytes, _from, length) => ({ bytesWritten: length }),
-    datasync: () => Promise.reject(systemError('EIO')),
-  };
-  await expect(writePass(file, [{ start: 0, end: 40 * MIB }], [0], pace)).rejects.toThrow('EIO');
+/** A file whose writes all succeed. `writeBack` and `datasync` are what the two ways to the medium do. */
+function fileWith({ writeBack, datasync }) {
+  const spy = fileCalls() && vi.spyOn(fileCalls(), 'writeBack').mockImplementation(writeBack);
+  onTestFinished(() => spy?.mockRestore());
+  return { fd: -1, write: async (_bytes, _from, length) => ({ bytesWritten: length }), datasync };
+}
+
+const failingOnce = (code) => vi.fn().mockRejectedValueOnce(systemError(code)).mockResolvedValue();
+
+test.each([20, 80])('a pass of %i MiB fails when a part does not reach the medium', async (length) => {
+  const datasync = fileCalls() ? async () => {} : failingOnce('EIO');
+  const file = fileWith({ writeBack: failingOnce('EIO'), datasync });
+  await expect(writePass(file, [{ start: 0, end: length * MIB }], [0], pace)).rejects.toThrow('EIO');
+});
+
+test.each(['ENOSYS', 'EPERM'])(
+  'a long pass is synced as it goes where a sandbox answers %s',
+  async (code) => {
+    const file = fileWith({ writeBack: failingOnce(code), datasync: failingOnce('EIO') });
+    await expect(writePass(file, [{ start: 0, end: 20 * MIB }], [0], pace)).rejects.toThrow('EIO');
+  },
+);
+
+test('a pass waits for a medium that falls behind', async () => {
+  let [underWay, most] = [0, 0];
+  async function slowly() {
+    most = Math.max(most, ++underWay);
+    await delay(30);
+    underWay--;
+  }
+  const file = fileWith({ writeBack: slowly, datasync: slowly });
+  await writePass(file, [{ start: 0, end: 80 * MIB }], [0], pace);
+  expect(most).toBeOneOf([1, 2]);
+  expect(underWay).toBe(0);
 });
 
 test('a pass fails when the medium takes no more', async () => {
