@@ -1,6 +1,7 @@
 // The cold cache needs root, for a loop mount.
 import { execFileSync } from 'node:child_process';
-import { closeSync, mkdirSync, openSync, truncateSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { withExt4 } from './image.js';
 import { alternate, needPrograms, purser, reportFigure, reportRatio, timeCommand } from './measure.js';
 
 const FILES_PER_FOLDER = 50;
@@ -36,29 +37,12 @@ async function compare(title, root, { targets = {}, before = () => {}, rounds })
   return ours;
 }
 
-/** Mounting afresh empties the cache of this one file system, and direct I/O keeps its image out of it. */
-async function measureCold(scratch) {
-  const [image, folder] = [`${scratch}/cold.img`, `${scratch}/cold`];
-  const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' }).trim();
-  mkdirSync(folder);
-  writeFileSync(image, '');
-  truncateSync(image, 2 ** 30);
-  run('mkfs.ext4', '-q', '-N', '250000', '-E', 'lazy_itable_init=0', image);
-  run('sync', image);
-  const loop = run('losetup', '--find', '--show', '--direct-io=on', image);
-  try {
-    run('mount', loop, folder);
-    makeFiles(`${folder}/tree`, 200_000);
-    const before = () => {
-      run('umount', folder);
-      run('blockdev', '--flushbufs', loop);
-      run('mount', '-o', 'ro', loop, folder);
-    };
-    await compare('usage, 200,000 files, cold cache', `${folder}/tree`, { before, rounds: 3 });
-  } finally {
-    execFileSync('sh', ['-c', 'umount "$1"; losetup --detach "$2"', 'sh', folder, loop]);
-  }
-}
+const measureCold = (scratch) =>
+  withExt4(`${scratch}/cold`, (mountAfresh) => {
+    const root = `${scratch}/cold/tree`;
+    makeFiles(root, 200_000);
+    return compare('usage, 200,000 files, cold cache', root, { before: mountAfresh, rounds: 3 });
+  });
 
 export async function run(scratch) {
   needPrograms({ ncdu: 'ncdu', gdu: 'gdu' });

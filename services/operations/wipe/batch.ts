@@ -133,10 +133,14 @@ export async function attemptBatch<T extends Attempted>(
   }
 }
 
-/** Consecutive items, until their weights add up to 1. */
+/** Consecutive items whose weights add up to 1 at most. A heavier one goes alone. */
 export function* batchesOf<T>(items: readonly T[], weightOf: (item: T) => number): Iterable<T[]> {
   for (let start = 0, end = 0; start < items.length; start = end) {
-    for (let weight = 0; end < items.length && weight < 1; end++) weight += weightOf(items[end] as T);
+    let weight = weightOf(items[end++] as T);
+    for (; end < items.length; end++) {
+      weight += weightOf(items[end] as T);
+      if (weight > 1) break;
+    }
     yield items.slice(start, end);
   }
 }
