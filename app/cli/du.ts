@@ -11,7 +11,7 @@ import type { Measure } from '../../services/operations/usage/reading.ts';
 import { fileRows, folderRows } from '../../services/operations/usage/rows.ts';
 import { describeSpace } from '../../services/operations/usage/space.ts';
 import { openUsage, scanJob, type Usage } from '../../services/operations/usage/usage.ts';
-import { optimizeLater } from '../../services/system/optimize-later.ts';
+import { optimizeLater } from '../../services/system/tune-v8.ts';
 import { addExamples } from './shell/examples.ts';
 import { writeLines } from './shell/output.ts';
 import { runJob } from './shell/run-job.ts';

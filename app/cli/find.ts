@@ -20,7 +20,7 @@ import {
   sortsByStat,
   sortsByTags,
 } from '../../services/operations/playlists/order.ts';
-import { optimizeLater } from '../../services/system/optimize-later.ts';
+import { optimizeLater } from '../../services/system/tune-v8.ts';
 import { addExamples } from './shell/examples.ts';
 import { reportError, warn, writeLines } from './shell/output.ts';
 import { addRules, readRules } from './shell/rules.ts';

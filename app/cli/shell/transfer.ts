@@ -9,7 +9,7 @@ import { previewJob } from '../../../services/operations/transfer/preview-job.ts
 import { sampleSources, wipesSources } from '../../../services/operations/transfer/rename-or-wipe.ts';
 import type { Selection, Source, TransferRequest } from '../../../services/operations/transfer/request.ts';
 import { transferJob } from '../../../services/operations/transfer/transfer-job.ts';
-import { optimizeLater } from '../../../services/system/optimize-later.ts';
+import { optimizeLater } from '../../../services/system/tune-v8.ts';
 import { answersFor, CONFLICT_POLICIES, type ConflictPolicy } from './conflicts.ts';
 import { warn, writeLines } from './output.ts';
 import { addRules, readRules } from './rules.ts';

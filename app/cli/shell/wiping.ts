@@ -14,7 +14,7 @@ import { describeSpaceFreed } from '../../../services/operations/wipe/estimate.t
 import { type WipeChoice, wipeJob } from '../../../services/operations/wipe/job.ts';
 import { planWipe, type WipePlan } from '../../../services/operations/wipe/plan.ts';
 import { describeDoubts, findWarnings, modeToOffer } from '../../../services/operations/wipe/warnings.ts';
-import { optimizeLater } from '../../../services/system/optimize-later.ts';
+import { optimizeLater } from '../../../services/system/tune-v8.ts';
 import { reportError, warn, writeLines } from './output.ts';
 import { prompt } from './prompt.ts';
 import { runJob } from './run-job.ts';

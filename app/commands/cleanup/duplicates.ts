@@ -9,7 +9,7 @@ import {
 } from '../../../services/operations/duplicates/find-duplicates.ts';
 import { type Keeper, spareCopies } from '../../../services/operations/duplicates/spare-copies.ts';
 import { parseRules } from '../../../services/operations/find/typed-rules.ts';
-import { collectSooner } from '../../../services/system/collect-sooner.ts';
+import { collectSooner } from '../../../services/system/tune-v8.ts';
 import type { App } from '../../app.ts';
 import { askForm } from '../../dialogs/form.ts';
 import { titleOf } from '../../panes/pane-props.ts';

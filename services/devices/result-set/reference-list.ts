@@ -1,6 +1,6 @@
 import { refusal } from '../../base/errors/failure.ts';
 import { formatNumber } from '../../base/text/quantities.ts';
-import { collectSooner } from '../../system/collect-sooner.ts';
+import { collectSooner } from '../../system/tune-v8.ts';
 import type { Change } from '../changes.ts';
 import { createMoveLog } from './move-log.ts';
 import { type NewReference, nameOfTarget, type Reference, type References } from './reference.ts';

@@ -2,7 +2,7 @@ import { causeOf } from '../../base/errors/describe.ts';
 import { codeOf, Failure, refusal } from '../../base/errors/failure.ts';
 import type { Content, ReadOptions } from '../../base/files/content.ts';
 import type { Config } from '../../system/config/config.ts';
-import { inlineLess } from '../../system/inline-less.ts';
+import { inlineLess } from '../../system/tune-v8.ts';
 import type { Device, Place } from '../device.ts';
 import { locationOf } from '../place.ts';
 import { createCompressor } from './content/compress-many.ts';

@@ -2,7 +2,7 @@ import { collect, type ReadOptions } from '../../base/files/content.ts';
 import type { Stat } from '../../base/files/entry.ts';
 import { decodeName } from '../../base/text/names.ts';
 import { formatCount } from '../../base/text/quantities.ts';
-import { collectSooner } from '../../system/collect-sooner.ts';
+import { collectSooner } from '../../system/tune-v8.ts';
 import type { Catalog, LoadContext } from '../archive/catalog.ts';
 import { type Source, sourceOf, withReadAhead } from '../archive/source.ts';
 import { createTree, type Member } from '../archive/tree.ts';

@@ -6,7 +6,7 @@ import { childOf, locationOf } from '../../devices/place.ts';
 import { isRemote } from '../../devices/result-set/reference.ts';
 import { type WalkedEntry, walk } from '../../devices/walk.ts';
 import type { Workspace } from '../../devices/workspace.ts';
-import { collectSooner } from '../../system/collect-sooner.ts';
+import { collectSooner } from '../../system/tune-v8.ts';
 import { compileRules, type Rules } from '../find/rules.ts';
 import { isInScope, problemOf } from '../usage/scope.ts';
 import { type Catalog, createCatalog } from './catalog.ts';

@@ -5,7 +5,7 @@ import { checkName, isWithin, joinPath } from '../../base/files/paths.ts';
 import { mapLimited } from '../../base/jobs/limit.ts';
 import { callsAtOnce } from '../../devices/copying.ts';
 import type { Device, StoredEntry } from '../../devices/device.ts';
-import { collectSooner } from '../../system/collect-sooner.ts';
+import { collectSooner } from '../../system/tune-v8.ts';
 import { bytesOf, type SourceEntry, versionOf } from './entries.ts';
 import { readMetadata } from './metadata.ts';
 import type { Run } from './run.ts';

@@ -6,7 +6,7 @@ import { byName } from '../../base/sorting/sort.ts';
 import type { Device, Place } from '../../devices/device.ts';
 import { childOf, nameOf } from '../../devices/place.ts';
 import { type Listing, type WalkedEntry, type WalkedFolder, walkAll } from '../../devices/walk.ts';
-import { collectNow, collectSooner } from '../../system/collect-sooner.ts';
+import { collectNow, collectSooner } from '../../system/tune-v8.ts';
 import { compileRules, type Rules } from '../find/rules.ts';
 import { type ChosenEntry, chooseEntry } from './chosen.ts';
 import type { Guards } from './guards.ts';

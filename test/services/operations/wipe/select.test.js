@@ -1,9 +1,9 @@
 // Judging a listing, on a device whose folders are given. Nothing is wiped here.
 import { expect, test, vi } from 'vitest';
 import { select } from '../../../../services/operations/wipe/select.ts';
-import { collectSooner } from '../../../../services/system/collect-sooner.ts';
+import { collectSooner } from '../../../../services/system/tune-v8.ts';
 
-vi.mock('../../../../services/system/collect-sooner.ts');
+vi.mock('../../../../services/system/tune-v8.ts');
 
 const [FILE, FOLDER] = [
   { kind: 'file', size: 1, mtimeMs: 1 },
