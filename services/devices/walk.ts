@@ -47,7 +47,7 @@ interface Pending {
 /** Reading stops this far ahead of the consumer. */
 const ENTRIES_AHEAD = 32_768;
 const READS_AHEAD = 4;
-const ENTRIES_PER_BATCH = 4096;
+const ENTRIES_PER_BATCH = 1024;
 /** A folder costs its consumer as much as many entries do, and keys wait for a batch. */
 const FOLDER_WEIGHT = 64;
 const SORTED_IN_ONE_TURN = 2048;

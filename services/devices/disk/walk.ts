@@ -6,6 +6,8 @@ import { openScanner } from './scanner.ts';
 /** Enough to be worth a trip to another thread, and few enough to keep all of them busy. */
 const ENTRIES_PER_READ = 4096;
 const SEARCHED_ENTRIES_PER_READ = 512;
+/** Those that become objects. Keys wait while they are made, and too many outlive the quick collections. */
+const KEPT_ENTRIES_PER_READ = 512;
 const FIRST_FOLDERS_PER_READ = 8;
 const MOST_FOLDERS_PER_READ = 128;
 const STATS_PER_CALL = 1024;
@@ -47,10 +49,13 @@ export async function createDiskReader(options: ReaderOptions): Promise<FolderRe
       const contents: FolderContent[] = [];
       while (contents.length < folders.length)
         contents.push(...(await readFirst(folders.slice(contents.length))));
-      let seen = folders.length;
-      for (const { entries, unwanted, sum } of contents)
-        seen += entries.length + unwanted + (sum?.files ?? 0);
-      const fitting = Math.ceil((entriesPerRead * folders.length) / seen);
+      let [kept, leftOut] = [folders.length, 0];
+      for (const { entries, unwanted, sum } of contents) {
+        kept += entries.length;
+        leftOut += unwanted + (sum?.files ?? 0);
+      }
+      const fullness = Math.max((kept + leftOut) / entriesPerRead, kept / KEPT_ENTRIES_PER_READ);
+      const fitting = Math.ceil(folders.length / fullness);
       reader.foldersPerRead = Math.min(fitting, 2 * reader.foldersPerRead, MOST_FOLDERS_PER_READ);
       return contents;
     },
