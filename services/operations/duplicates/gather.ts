@@ -11,7 +11,7 @@ import { compileRules, type Rules } from '../find/rules.ts';
 import { isInScope, problemOf } from '../usage/scope.ts';
 import { type Catalog, createCatalog } from './catalog.ts';
 
-const HUGE = 500_000;
+const HUGE = 100_000;
 
 /** The regular files under `sources` that pass the rules. Empty files and further hard links are left out. */
 export async function gatherFiles(
