@@ -59,29 +59,39 @@ function showing(session, pattern) {
   };
 }
 
-/** Each scan runs in the right pane, while the cursor moves in the left. */
-async function measureCommander(root, files) {
+/** The scan runs in the right pane, while the cursor moves in the left. */
+async function measureScan(root, keys, ending) {
+  const session = openSession(purser(`${root}/group-1`, root), { cwd: root });
+  try {
+    await session.until(() => session.output.includes('folder-1'));
+    await session.settle();
+    const idle = await pressKeys(session, (times) => times.length === 100);
+    session.send(`\t${keys}\t`);
+    const during = await pressKeys(session, showing(session, ending));
+    return { idle, during, megabytes: session.peakMegabytes() };
+  } finally {
+    await session.close();
+  }
+}
+
+/** One scan may be over after twenty keys, so the keys of several are pooled. */
+async function measureCommander(root, files, rounds) {
   const scans = {
     usage: ['u', / in [\d,]+ files ─/],
     duplicates: [':duplicates.find\r\r', /spare/],
   };
   for (const [name, [keys, ending]] of Object.entries(scans)) {
-    const session = openSession(purser(`${root}/group-1`, root), { cwd: root });
-    try {
-      await session.until(() => session.output.includes('folder-1'));
-      await session.settle();
-      const idle = await pressKeys(session, (times) => times.length === 100);
-      session.send(`\t${keys}\t`);
-      const during = await pressKeys(session, showing(session, ending));
-      const title = `key to paint while ${name} scans ${files} files`;
-      reportRatio(title, { ours: median(during), peer: 'idle', theirs: median(idle), atMost: 2 });
-      const slow = during.toSorted((a, b) => a - b)[Math.floor(0.95 * during.length)];
-      reportFigure(`the same, 95th percentile of ${during.length} keys`, { ours: slow, unit: 'ms' });
-      const memory = { ours: session.peakMegabytes(), unit: 'MB', atMost: MOST_MEGABYTES };
-      reportFigure(`memory of the commander with ${name}, ${files} files`, memory);
-    } finally {
-      await session.close();
-    }
+    const runs = [];
+    while (runs.length < rounds) runs.push(await measureScan(root, keys, ending));
+    const [idle, during, megabytes] = ['idle', 'during', 'megabytes'].map((figure) =>
+      runs.flatMap((one) => one[figure]),
+    );
+    const title = `key to paint while ${name} scans ${files} files`;
+    reportRatio(title, { ours: median(during), peer: 'idle', theirs: median(idle), atMost: 2 });
+    const slow = during.toSorted((a, b) => a - b)[Math.floor(0.95 * during.length)];
+    reportFigure(`the same, 95th percentile of ${during.length} keys`, { ours: slow, unit: 'ms' });
+    const memory = { ours: median(megabytes), unit: 'MB', atMost: MOST_MEGABYTES };
+    reportFigure(`memory of the commander with ${name}, ${files} files`, memory);
   }
 }
 
@@ -107,7 +117,7 @@ export async function run(scratch) {
     reportFigure(`memory of ${name}, 200,000 files`, { ours: megabytes, unit: 'MB', atMost: MOST_MEGABYTES });
   }
 
-  await measureCommander(root, '200,000');
+  await measureCommander(root, '200,000', 5);
 
   if (!process.env.PURSER_BENCH_LARGE) return;
   makeFiles(root, FILES, 10 * FILES);
@@ -124,5 +134,5 @@ export async function run(scratch) {
       atMost: MOST_MEGABYTES,
     });
   }
-  await measureCommander(root, '2,000,000');
+  await measureCommander(root, '2,000,000', 1);
 }
