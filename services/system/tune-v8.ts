@@ -1,5 +1,5 @@
 // Settings of V8 that a job changes while it runs. V8 refuses saved bytecode while one of its flags is
-// changed, so each of these is called once the job's code and workers are loaded.
+// changed, so code that is loaded afterwards is compiled from its source.
 import { whyNoAddon } from './native/addon.ts';
 
 /** By then the code of a scan is loaded. */
